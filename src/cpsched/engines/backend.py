@@ -1,0 +1,31 @@
+"""The one protocol that CP-SAT and the MILP both meet."""
+
+from typing import Protocol
+
+from cpsched.engines.loads import Loads, Shares
+from cpsched.engines.outcome import Outcome
+from cpsched.engines.run import Run
+from cpsched.options import Options
+from cpsched.problem import Problem, Solution
+
+
+class Backend(Protocol):
+    def refuse_unsupported(self, problem: Problem) -> None:
+        """Raise an InputError that names each rule of the problem that this backend cannot honour."""
+
+    def balance(self, loads: Loads, run: Run) -> Shares | None:
+        """Step 1. None where nothing was found."""
+
+    def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
+        """Step 2. The outcome is never worse than `start`."""
+
+
+def backend_for(options: Options) -> Backend:
+    """Loads only the solver that is asked for."""
+    if options.backend == "milp":
+        from cpsched.engines.milp import Milp
+
+        return Milp(options.solver)
+    from cpsched.engines.cpsat import CpSat
+
+    return CpSat()

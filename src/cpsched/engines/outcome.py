@@ -1,0 +1,40 @@
+"""What an engine returns."""
+
+from dataclasses import dataclass
+
+from cpsched.problem import Solution
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best solution found, if any, and what is proved.
+
+    No solution has a lateness below `lateness_bound`. None that is at most as late as `solution` has an
+    objective below `bound`. `infeasible` says that there is no solution at all, which takes crew rules.
+    """
+
+    solution: Solution | None = None
+    lateness_bound: int = 0
+    bound: int | None = None
+    infeasible: bool = False
+
+    @property
+    def least_late(self) -> bool:
+        return self.solution is not None and self.solution.lateness <= self.lateness_bound
+
+    @property
+    def optimal(self) -> bool:
+        if self.solution is None or self.bound is None:
+            return False
+        return self.least_late and self.solution.objective <= self.bound
+
+    def merged(self, other: "Outcome") -> "Outcome":
+        """The best of two outcomes of one problem. A bound holds for every less late solution too."""
+        solutions = [outcome.solution for outcome in (self, other) if outcome.solution is not None]
+        bounds = [outcome.bound for outcome in (self, other) if outcome.bound is not None]
+        return Outcome(
+            min(solutions, key=lambda solution: solution.cost, default=None),
+            max(self.lateness_bound, other.lateness_bound),
+            max(bounds, default=None),
+            self.infeasible or other.infeasible,
+        )

@@ -1,0 +1,121 @@
+"""What an engine is given besides the problem: time, cores, a seed and someone to tell."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from threading import Event, Thread
+from time import monotonic
+
+
+class Clock:
+    """Seconds since the run began, without first compilations. Setting `stop` ends every budget."""
+
+    def __init__(self, stop: Event | None = None) -> None:
+        self.stop = stop or Event()
+        self._began = monotonic()
+        self._paused_at: float | None = None
+
+    def now(self) -> float:
+        return (self._paused_at or monotonic()) - self._began
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        paused_at = self._paused_at = monotonic()
+        try:
+            yield
+        finally:
+            self._began += monotonic() - paused_at
+            self._paused_at = None
+
+
+class Budget:
+    """The seconds that a piece of work may take.
+
+    A `repeatable` budget ignores the clock: `left` is a nominal figure, which an engine turns into a fixed
+    amount of work, and which falls only when a share is handed out.
+    """
+
+    def __init__(self, seconds: float, clock: Clock | None = None, repeatable: bool = False) -> None:
+        self.clock = clock or Clock()
+        self.repeatable = repeatable
+        self._end = seconds if repeatable else self.clock.now() + seconds
+        self._parent: Budget | None = None
+        self._cancelled = False
+
+    @property
+    def cancelled(self) -> bool:
+        """Whether to stop now, whatever time is left."""
+        return self._cancelled or self.clock.stop.is_set() or bool(self._parent and self._parent.cancelled)
+
+    def cancel(self) -> None:
+        self._cancelled = True
+
+    def left(self) -> float:
+        if self.cancelled:
+            return 0.0
+        return max(0.0, self._end if self.repeatable else self._end - self.clock.now())
+
+    def over(self) -> bool:
+        return self.left() <= 0
+
+    def share(self, fraction: float = 1.0, at_most: float = float("inf")) -> "Budget":
+        seconds = min(self.left() * fraction, at_most)
+        if self.repeatable:
+            self._end -= seconds
+        child = Budget(seconds, self.clock, self.repeatable)
+        child._parent = self
+        return child
+
+    @contextmanager
+    def interrupting(self, interrupt: Callable[[], object]) -> Iterator[None]:
+        """Keep calling `interrupt` from another thread once the budget is over, while the block runs."""
+        done = Event()
+
+        def watch() -> None:
+            while not done.wait(0.02):
+                if self.over():
+                    interrupt()
+
+        thread = Thread(target=watch, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
+
+
+class Watcher:
+    """Hears how a run goes, from any thread. This one ignores it."""
+
+    def found(self, lateness: int, objective: int) -> None:
+        """A solution of the whole problem that the engine was given."""
+
+    def bounded(self, bound: int) -> None:
+        """A proved lower bound on its objective."""
+
+    def built(self, variables: int, constraints: int) -> None:
+        """A model of this size went to a solver."""
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Run:
+    """With `lateness_only`, the objective does not matter, and a lateness of `enough` or less will do."""
+
+    budget: Budget
+    seed: int = 0
+    workers: int = 1
+    watcher: Watcher = field(default_factory=Watcher)
+    lateness_only: bool = False
+    enough: int = 0
+
+    def share(self, fraction: float = 1.0, at_most: float = float("inf")) -> "Run":
+        return replace(self, budget=self.budget.share(fraction, at_most))
+
+    def unwatched(self) -> "Run":
+        return replace(self, watcher=Watcher())

@@ -1,0 +1,1 @@
+"""Cells and headers in; workbooks, CSV and JSON out."""

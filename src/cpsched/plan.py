@@ -1,0 +1,129 @@
+"""The result in the planner's terms. Times are minutes from `Plan.start`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+Kind: TypeAlias = Literal["running", "order", "maintenance"]
+Status: TypeAlias = Literal["optimal", "feasible"]
+ColourMap: TypeAlias = tuple[tuple[str, str], ...]
+"""Pairs of (colour, line)."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Activity:
+    """What holds a line from `start` to `end`, after a setup of `setup` minutes from `setup_start`.
+
+    `setup` and `reference` follow from the case, so a plan read from a file may leave them as None.
+    """
+
+    line: str
+    kind: Kind
+    order: str | None = None
+    quantity: Fraction | None = None
+    setup_start: int
+    start: int
+    end: int
+    setup: int | None = None
+    reference: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProductPlan:
+    """One product's plan. `activities` go by line, then by time, with the stops of lines not in use.
+
+    `lateness` is the first objective: weight x minutes past due + `max_tardiness`. `lateness_bound` is a
+    proved lower bound on it, and `bound` one on the `objective` of any plan that is no later than this.
+    `opened_lines` are those added to step 1's to cut lateness; `lines_proved` says that no fewer would do.
+    """
+
+    product: str
+    status: Status
+    objective: int
+    bound: int | None
+    total_completion: int
+    total_setup: int
+    setup_weight: int
+    total_tardiness: int
+    lines: tuple[str, ...]
+    activities: tuple[Activity, ...]
+    lateness: int = 0
+    lateness_bound: int = 0
+    late_orders: tuple[str, ...] = ()
+    moved_jobs: int = 0
+    colour_map: ColourMap = ()
+    opened_lines: tuple[str, ...] = ()
+    lines_proved: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the objective that the bound leaves open."""
+        if self.bound is None:
+            return None
+        return (self.objective - self.bound) / self.objective if self.objective else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statistics:
+    """How a run went. The model is the largest that a solver was given."""
+
+    seconds: float = 0.0
+    variables: int = 0
+    constraints: int = 0
+    interrupted: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """The plans of all products.
+
+    `states_figures` is False for a plan read from a workbook, where an edit leaves the totals stale:
+    `check` then works them out without comparing. `costs` is money by kind, empty without cost settings.
+    """
+
+    products: tuple[ProductPlan, ...]
+    start: datetime | None = None
+    notices: tuple[str, ...] = ()
+    costs: Mapping[str, float] = field(default_factory=dict, hash=False)
+    states_figures: bool = True
+    statistics: Statistics = field(default_factory=Statistics, compare=False)
+
+    @property
+    def activities(self) -> tuple[Activity, ...]:
+        return tuple(activity for product in self.products for activity in product.activities)
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        return tuple(line for product in self.products for line in product.lines)
+
+    @property
+    def status(self) -> Status:
+        return "optimal" if all(product.status == "optimal" for product in self.products) else "feasible"
+
+    @property
+    def objective(self) -> int:
+        return sum(product.objective for product in self.products)
+
+    @property
+    def bound(self) -> int | None:
+        bounds = [product.bound for product in self.products if product.bound is not None]
+        return sum(bounds) if len(bounds) == len(self.products) else None
+
+    @property
+    def total_setup(self) -> int:
+        return sum(product.total_setup for product in self.products)
+
+    @property
+    def total_tardiness(self) -> int:
+        return sum(product.total_tardiness for product in self.products)
+
+    @property
+    def lateness(self) -> int:
+        return sum(product.lateness for product in self.products)
+
+    @property
+    def late_orders(self) -> tuple[str, ...]:
+        """Orders with a job past due + `max_tardiness`, whatever their weight."""
+        return tuple(order for product in self.products for order in product.late_orders)

@@ -1,0 +1,176 @@
+"""One product on its lines in use, as integers. Engines see nothing else.
+
+A *node* is something to sequence: jobs are 0 to n - 1, and fixture k is n + k.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[np.int64]
+Span: TypeAlias = tuple[int, int]
+Sequences: TypeAlias = tuple[tuple[int, ...], ...]
+
+CLEAN_STATE = 0
+NEVER = 1 << 40
+
+
+@dataclass(frozen=True)
+class Head:
+    """A line as its running order, or a stop under way, leaves it: free at `free_at`, in `state`.
+
+    No job, nor a job's setup, starts before `opens`. `objective` and `lateness` are what the line adds
+    whatever the plan.
+    """
+
+    free_at: int = 0
+    state: int = CLEAN_STATE
+    opens: int = 0
+    objective: int = 0
+    lateness: int = 0
+
+
+@dataclass(frozen=True)
+class Fixture:
+    """A stop or a frozen job: tied to a line, and starting from `earliest` to `latest`."""
+
+    line: int
+    earliest: int
+    latest: int
+    length: int
+    state: int = CLEAN_STATE
+    weight: int = 1
+
+
+@dataclass(frozen=True)
+class Crews:
+    """Limits on setups of more than 0 minutes, across lines. A setup is unbroken.
+
+    At most `count` are under way at once, and at most `minutes_per_day` of their minutes fall in a day;
+    days begin at `midnight` (0 or less) + 1440 k. Each lies within one of `shifts`, which are sorted and
+    apart. `booked` are other products' setups, which count towards both caps. None means no limit.
+    """
+
+    count: int | None = None
+    minutes_per_day: int | None = None
+    midnight: int = 0
+    shifts: tuple[Span, ...] | None = None
+    booked: tuple[Span, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    """Minimise lateness, then the objective.
+
+    lateness  = heads' + sum over jobs of weight x max(0, end - due)
+    objective = heads' + sum over nodes of weight x end + setup_weight x setup minutes + move_price x moves
+
+    `duration[job, line]` is at least 1, or 0 where the job may not run. `due` is NEVER for no deadline.
+    The setup between two different states is `family_setup[family[a], family[b]]`; the triangle inequality
+    need not hold. It starts once the node before has ended, and may end before a release.
+    A job with a `home_line` (else -1) is a move when it runs elsewhere or starts after `home_start`.
+    A line's fixtures are listed in an order that fits with no jobs; their windows may allow others.
+    """
+
+    duration: Ints
+    state: Ints
+    weight: Ints
+    release: Ints
+    due: Ints
+    home_line: Ints
+    home_start: Ints
+    family: Ints
+    family_setup: Ints
+    heads: tuple[Head, ...]
+    fixtures: tuple[Fixture, ...] = ()
+    setup_weight: int = 0
+    move_price: int = 0
+    crews: Crews | None = None
+
+    @property
+    def num_jobs(self) -> int:
+        return len(self.state)
+
+    @property
+    def num_lines(self) -> int:
+        return len(self.heads)
+
+    @property
+    def num_nodes(self) -> int:
+        return self.num_jobs + len(self.fixtures)
+
+    @property
+    def fixed_objective(self) -> int:
+        return sum(head.objective for head in self.heads)
+
+    @property
+    def fixed_lateness(self) -> int:
+        return sum(head.lateness for head in self.heads)
+
+    @cached_property
+    def node_state(self) -> Ints:
+        return np.array([*self.state, *(fixture.state for fixture in self.fixtures)], np.int64)
+
+    @cached_property
+    def node_weight(self) -> Ints:
+        return np.array([*self.weight, *(fixture.weight for fixture in self.fixtures)], np.int64)
+
+    @cached_property
+    def line_fixtures(self) -> Sequences:
+        """Each line's fixtures, as nodes."""
+        nodes: list[list[int]] = [[] for _ in self.heads]
+        for node, fixture in enumerate(self.fixtures, self.num_jobs):
+            nodes[fixture.line].append(node)
+        return tuple(map(tuple, nodes))
+
+    def fixture(self, node: int) -> Fixture:
+        return self.fixtures[node - self.num_jobs]
+
+    def setup(self, source: int, target: int) -> int:
+        """Minutes between two states."""
+        return 0 if source == target else int(self.family_setup[self.family[source], self.family[target]])
+
+    def length(self, node: int, line: int) -> int:
+        return int(self.duration[node, line]) if node < self.num_jobs else self.fixture(node).length
+
+    def part(self, jobs: Sequence[int], lines: Sequence[int]) -> tuple["Problem", list[int]]:
+        """These jobs on these lines as a problem of its own, and what each of its nodes is here."""
+        rows, columns = np.array(jobs, np.int64), np.array(lines, np.int64)
+        renumbered = np.full(self.num_lines, len(lines), np.int64)  # A home elsewhere is a move anywhere.
+        renumbered[columns] = np.arange(len(lines))
+        fixtures = [node for line in lines for node in self.line_fixtures[line]]
+        home = self.home_line[rows]
+        part = replace(
+            self,
+            duration=self.duration[np.ix_(rows, columns)],
+            state=self.state[rows],
+            weight=self.weight[rows],
+            release=self.release[rows],
+            due=self.due[rows],
+            home_line=np.where(home < 0, -1, np.append(renumbered, len(lines))[home]),
+            home_start=self.home_start[rows],
+            heads=tuple(self.heads[line] for line in lines),
+            fixtures=tuple(
+                replace(fixture, line=int(renumbered[fixture.line])) for fixture in map(self.fixture, fixtures)
+            ),
+        )
+        return part, [*jobs, *fixtures]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Each line's nodes in order, and each node's times. `engines.timing` makes and prices one."""
+
+    sequences: Sequences
+    setup_start: tuple[int, ...]
+    start: tuple[int, ...]
+    lateness: int
+    objective: int
+
+    @property
+    def cost(self) -> tuple[int, int]:
+        return self.lateness, self.objective

@@ -1,0 +1,33 @@
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+INSTANCES = Path(__file__).parent.parent / "instances"
+
+
+@pytest.fixture(scope="session")
+def instances():
+    return INSTANCES
+
+
+@pytest.fixture(scope="session")
+def caps():
+    from cpsched.files.case_reader import read_case
+
+    return read_case(INSTANCES / "caps-2020")
+
+
+@pytest.fixture
+def cli(monkeypatch):
+    """Runs a command in this process, with its time limit counted from the call."""
+    import time
+
+    import cpsched.cli
+    from cpsched.cli.app import app
+
+    def run(*arguments):
+        monkeypatch.setattr(cpsched.cli, "STARTED", time.monotonic())
+        return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+
+    return run

@@ -1,0 +1,124 @@
+"""Small random problems and their optima by brute force. Nothing here calls an engine."""
+
+import random
+from functools import cache
+from itertools import permutations, product
+
+import numpy as np
+
+from cpsched.problem import NEVER, Fixture, Head, Problem
+
+
+def make_problem(duration, **given):
+    """A problem with one state per job, no setups, no dates and idle lines, except as `given`."""
+    duration = np.array(duration, np.int64)
+    jobs, lines = duration.shape
+    states = len(given.get("family_setup", range(jobs + 1)))
+    fields = {
+        "state": range(1, jobs + 1),
+        "weight": [1] * jobs,
+        "release": [0] * jobs,
+        "due": [NEVER] * jobs,
+        "home_line": [-1] * jobs,
+        "home_start": [0] * jobs,
+        "family": range(states),
+        "family_setup": np.zeros((states, states)),
+    }
+    arrays = {name: np.array(given.pop(name, default), np.int64) for name, default in fields.items()}
+    return Problem(duration=duration, **arrays, **{"heads": (Head(),) * lines, **given})
+
+
+def random_problem(seed, jobs=None, lines=None, moves=False):
+    """Stops, frozen jobs, releases, pins, unrelated lines, zero weights, late jobs, non-triangle setups."""
+    rng = random.Random(seed)
+    jobs, lines = jobs or rng.randint(2, 5), lines or rng.randint(1, 3)
+    states, families = rng.randint(2, 5), rng.randint(1, 4)
+    family = [rng.randrange(families) for _ in range(states)]
+    table = [[rng.choice([0, 2, 5, 10, 45]) for _ in range(families)] for _ in range(families)]
+    duration = [[rng.choice([0, *[rng.randint(1, 40)] * 3]) for _ in range(lines)] for _ in range(jobs)]
+    for row in duration:
+        if not any(row):
+            row[rng.randrange(lines)] = rng.randint(1, 40)
+    heads, fixtures = [], []
+    for line in range(lines):
+        now, state = rng.choice([0, rng.randint(1, 30)]), rng.randrange(states)
+        heads.append(Head(now, state, rng.choice([0, 0, rng.randint(1, 60)]), now, rng.choice([0] * 9 + [3])))
+        for _ in range(rng.choice([0, 0, 1, 1, 2])):
+            target = rng.choice([0, 0, 0, rng.randrange(states)])
+            now += (0 if state == target else table[family[state]][family[target]]) + rng.randint(0, 50)
+            slack, length = rng.choice([0, 5, 20, 40]), rng.randint(1, 25)
+            weight = rng.randint(0, 3) if target else 1
+            fixtures.append(Fixture(line, max(0, now - slack), now + slack, length, target, weight))
+            now, state = now + length, target
+    latest_due = rng.choice([60, 150, 300]) * max(1, jobs // (3 * lines))
+    return make_problem(
+        duration,
+        state=[rng.randrange(1, states) for _ in range(jobs)],
+        weight=[rng.choice([0, 1, 1, 1, 2, 5]) for _ in range(jobs)],
+        release=[rng.choice([0, 0, rng.randint(1, 80)]) for _ in range(jobs)],
+        due=[rng.choice([NEVER, *[rng.randint(-5, latest_due)] * 2]) for _ in range(jobs)],
+        family=family,
+        family_setup=table,
+        heads=tuple(heads),
+        fixtures=tuple(fixtures),
+        setup_weight=rng.choice([0, 1, 7, 60]),
+        home_line=[rng.randrange(-1, lines) if moves else -1 for _ in range(jobs)],
+        home_start=[rng.randint(0, 90) for _ in range(jobs)],
+        move_price=rng.choice([10, 100]) if moves else 0,
+    )
+
+
+def setup_between(problem, source, target):
+    return 0 if source == target else int(problem.family_setup[problem.family[source], problem.family[target]])
+
+
+def line_cost(problem, line, sequence):
+    """(lateness, objective) of one line, or None where the sequence breaks a rule."""
+    head, jobs = problem.heads[line], len(problem.state)
+    now, state, lateness, objective = head.free_at, head.state, head.lateness, head.objective
+    for node in sequence:
+        fixture = problem.fixtures[node - jobs] if node >= jobs else None
+        target = fixture.state if fixture else problem.state[node]
+        setup = setup_between(problem, state, target)
+        if fixture:
+            start = max(now + setup, fixture.earliest)
+            if start > fixture.latest or fixture.line != line:
+                return None
+            now, weight = start + fixture.length, fixture.weight
+        else:
+            if not problem.duration[node, line]:
+                return None
+            start = max(now + setup, head.opens + setup, problem.release[node])
+            now, weight = start + problem.duration[node, line], problem.weight[node]
+            lateness += weight * max(0, now - problem.due[node])
+            if problem.home_line[node] >= 0:
+                stays = problem.home_line[node] == line and start <= problem.home_start[node]
+                objective += 0 if stays else problem.move_price
+        objective += weight * now + problem.setup_weight * setup
+        state = target
+    return int(lateness), int(objective)
+
+
+def brute_force(problem):
+    """The least (lateness, objective), without crew rules."""
+    jobs, lines = problem.duration.shape
+
+    @cache
+    def best(line, chosen):
+        nodes = [*chosen, *(jobs + k for k, fixture in enumerate(problem.fixtures) if fixture.line == line)]
+        return min(filter(None, (line_cost(problem, line, order) for order in permutations(nodes))), default=None)
+
+    totals = []
+    for places in product(*(np.flatnonzero(row) for row in problem.duration)):
+        costs = [best(line, tuple(j for j in range(jobs) if places[j] == line)) for line in range(lines)]
+        if None not in costs:
+            totals.append(tuple(map(sum, zip(*costs, strict=True))))
+    return min(totals)
+
+
+def true_cost(problem, solution):
+    """Prices a solution afresh, after making sure that it holds each node once."""
+    nodes = sorted(node for sequence in solution.sequences for node in sequence)
+    assert nodes == list(range(len(problem.state) + len(problem.fixtures)))
+    costs = [line_cost(problem, line, sequence) for line, sequence in enumerate(solution.sequences)]
+    return tuple(map(sum, zip(*costs, strict=True)))
