@@ -1,0 +1,23 @@
+"""Loads, and the first time compiles, what a solve needs, so that no run is charged for it."""
+
+from datetime import datetime
+from fractions import Fraction
+
+from cpsched.case import Case, Line, Order
+from cpsched.options import Options
+from cpsched.settings import Settings
+
+
+def warm_up() -> None:
+    """Meant as a task's `prepare`. A tiny plant goes through the search, the bound and CP-SAT."""
+    from cpsched.planner import solve
+
+    colours = ("White", "Blue", "Red", "Yellow")
+    case = Case(
+        orders=tuple(
+            Order(colour, colour, Fraction(100 + 10 * n), colour) for n, colour in enumerate(colours)
+        ),
+        lines=(Line("L1", Fraction(600)), Line("L2", Fraction(700))),
+        settings=Settings(start=datetime(2026, 1, 1)),
+    )
+    solve(case, Options(time_limit=5, lines="all", workers=1))
