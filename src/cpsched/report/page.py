@@ -1,0 +1,180 @@
+"""One HTML page that works offline, from headings, text, tables, links and Altair charts."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from fractions import Fraction
+from functools import cache
+from html import escape
+from importlib.resources import files
+from json import dumps
+from typing import Any, Protocol, TypeAlias
+from urllib.parse import quote
+
+from cpsched.report.vega import vega_script
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Link:
+    """A link to a file, by its path from the page. It can be a block or a table's cell."""
+
+    text: str
+    href: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are text, numbers, times, links or None. The rows numbered in `alerts` stand out."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    alerts: Collection[int] = ()
+
+
+@dataclass(frozen=True)
+class Notes:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    value: object
+    alert: bool = False
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Headline figures, side by side."""
+
+    items: Sequence[Figure]
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Blocks that open on a click. Paper shows them only when they are open."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+class Chart(Protocol):
+    """Any Altair chart. Give it `alt.Data(values=...)`: Altair refuses a DataFrame above 5,000 rows."""
+
+    def to_dict(self, validate: bool = ...) -> dict[str, Any]: ...
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A chart, and the sheets that stand for it on paper."""
+
+    screen: Chart
+    paper: Sequence[Chart]
+
+
+Block: TypeAlias = str | Heading | Link | Table | Notes | Figures | Folded | Printed | Chart
+"""A plain string is a paragraph."""
+
+# The browser itself then holds the page to its promise of fetching nothing.
+_POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"  # noqa: E501
+
+
+def render_page(title: str, blocks: Iterable[Block]) -> str:
+    """All text is escaped here: pass it as the user wrote it."""
+    body = "\n".join(map(_block, blocks))
+    scripts = [vega_script(), _asset("page.js")] if '<div class="chart' in body else []
+    return "\n".join(
+        [
+            '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f'<link rel="icon" href="data:,">\n<title>{escape(title)}</title>',
+            f"<style>\n{_asset('page.css')}</style>\n</head>\n<body>\n<h1>{escape(title)}</h1>",
+            body,
+            *(f"<script>\n{script}\n</script>" for script in scripts),
+            "</body>\n</html>\n",
+        ]
+    )
+
+
+def shown(value: object) -> str:
+    """A value as people read it."""
+    match value:
+        case None:
+            return ""
+        case bool():
+            return "yes" if value else "no"
+        case int():
+            return f"{value:,}"
+        case float() | Fraction():
+            return f"{float(value):,.3f}".rstrip("0").rstrip(".")
+        case datetime():
+            return value.isoformat(" ", "minutes")
+    return str(value)
+
+
+@cache
+def _asset(name: str) -> str:
+    return files(__package__).joinpath("assets", name).read_text(encoding="utf-8")
+
+
+def _block(block: Block) -> str:
+    match block:
+        case str() | Link():
+            return f"<p>{_inline(block)}</p>"
+        case Heading(text):
+            return f"<h2>{escape(text)}</h2>"
+        case Table():
+            return _table(block)
+        case Notes(items):
+            return '<ul class="notes">' + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>"
+        case Figures(figures):
+            return '<dl class="figures">' + "".join(map(_figure, figures)) + "</dl>"
+        case Folded(title, blocks):
+            return f"<details><summary>{escape(title)}</summary>{''.join(map(_block, blocks))}</details>"
+        case Printed(screen, paper):
+            return _chart(screen, "chart screen") + "".join(_chart(sheet, "chart paper") for sheet in paper)
+    return _chart(block, "chart")
+
+
+def _inline(value: object) -> str:
+    if isinstance(value, Link):
+        return f'<a href="{quote(value.href)}">{escape(value.text)}</a>'
+    return escape(shown(value))
+
+
+def _figure(figure: Figure) -> str:
+    opening = '<div class="alert">' if figure.alert else "<div>"
+    return f"{opening}<dt>{escape(figure.label)}</dt><dd>{_inline(figure.value)}</dd></div>"
+
+
+def _table(table: Table) -> str:
+    def style(column: int) -> str:
+        first = next((row[column] for row in table.rows if row[column] not in (None, "")), None)
+        if isinstance(first, int | float | Fraction) and not isinstance(first, bool):
+            return ' class="number"'
+        return ' class="time"' if isinstance(first, datetime) else ""
+
+    def cells(tag: str, row: Sequence[object]) -> str:
+        return "".join(
+            f"<{tag}{kind}>{_inline(value)}</{tag}>" for kind, value in zip(styles, row, strict=True)
+        )
+
+    styles = [style(column) for column in range(len(table.header))]
+    rows = "\n".join(
+        ('<tr class="alert">' if index in table.alerts else "<tr>") + cells("td", row) + "</tr>"
+        for index, row in enumerate(table.rows)
+    )
+    head = f"<thead><tr>{cells('th', table.header)}</tr></thead>"
+    return f'<div class="table"><table>{head}<tbody>\n{rows}\n</tbody></table></div>'
+
+
+def _chart(chart: Chart, classes: str) -> str:
+    # With no "<" left in the data, no name can close the script element or open a comment in it.
+    spec = dumps(chart.to_dict(validate=False), separators=(",", ":")).replace("<", "\\u003c")
+    return f'<div class="{classes}"><script type="application/json">{spec}</script></div>'
