@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TypeAlias
 
+from cpsched.coercion import Coerced
 from cpsched.errors import Origin
 from cpsched.settings import Settings
 
@@ -19,7 +20,7 @@ MINUTES_PER_DAY = 1440
 
 
 @dataclass(frozen=True, kw_only=True)
-class Row:
+class Row(Coerced):
     origin: Origin | None = field(default=None, compare=False, repr=False)
 
 
@@ -41,7 +42,10 @@ class Order(Row):
 
 @dataclass(frozen=True)
 class Line(Row):
-    """`rate` is in pieces a minute; 0 is out of service."""
+    """`rate` is in pieces a minute; 0 is out of service.
+
+    `running_order` and `running_due` tell a re-plan whose remainder is running, and by when it is due.
+    """
 
     line: str
     rate: Fraction
@@ -50,6 +54,8 @@ class Line(Row):
     running_colour: str | None = None
     running_quantity: Fraction = Fraction(0)
     available_from: Moment | None = None
+    running_order: str | None = None
+    running_due: Moment | None = None
 
     @property
     def in_service(self) -> bool:
@@ -130,7 +136,19 @@ class PlannedJob(Row):
 # The thesis's plant (R. Márquez Bueno, 2020).
 DEFAULT_COLOURS = tuple(
     Colour(name, "light" if name in ("White", "Yellow", "Gray") else "dark")
-    for name in ("White", "Blue", "Yellow", "Red", "Black", "Gray", "Green", "Orange", "Mocha", "Pink", "Gold")
+    for name in (
+        "White",
+        "Blue",
+        "Yellow",
+        "Red",
+        "Black",
+        "Gray",
+        "Green",
+        "Orange",
+        "Mocha",
+        "Pink",
+        "Gold",
+    )
 )
 DEFAULT_SETUPS = (
     Setup("light", "light", 10),
@@ -141,7 +159,7 @@ DEFAULT_SETUPS = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Case:
+class Case(Coerced):
     """A plant and its order book. Change one with `dataclasses.replace`.
 
     `sources` are the files it was read from, which no output may replace; `notices` is what the

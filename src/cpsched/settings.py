@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from datetime import datetime, time
 from fractions import Fraction
 
+from cpsched.coercion import Coerced
+
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(Coerced):
     """Plant-wide settings. Times are minutes unless the name says otherwise; None is off, or derived."""
 
     start: datetime | None = None

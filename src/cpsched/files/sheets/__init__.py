@@ -1,0 +1,1 @@
+"""Files as grids of cells, with no meaning given to them yet."""
