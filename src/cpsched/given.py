@@ -1,0 +1,96 @@
+"""The lines that `--lines` and `--colour-map` dictate, held against the case."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from cpsched import rules
+from cpsched.case import Case, Order
+from cpsched.errors import Fault, InputError, unknown
+from cpsched.options import Options
+from cpsched.plan import ColourMap
+
+
+def given_lines(case: Case, options: Options) -> dict[str, tuple[str, ...] | None]:
+    """Each product's lines in use, or None where step 1 chooses them."""
+    _refuse(_bad_names(case, options))
+    given = {product: _lines_of(case, product, options) for product in case.product_names}
+    _refuse(
+        fault
+        for product, lines in given.items()
+        if lines is not None
+        for fault in _left_out(case, product, lines, options.colour_map)
+    )
+    return given
+
+
+def tied_line(job: rules.Job) -> str | None:
+    """The only line that a frozen or pinned job may run on."""
+    return job.planned.line if job.planned and job.planned.frozen else job.order.line
+
+
+def colour_of(case: Case, order: Order) -> str | None:
+    return order.colour or case.colour_of.get(order.reference)
+
+
+def _refuse(messages: Iterator[str]) -> None:
+    if faults := [Fault(message) for message in dict.fromkeys(messages)]:
+        raise InputError(faults)
+
+
+def _bad_names(case: Case, options: Options) -> Iterator[str]:
+    for name in () if options.lines in (None, "all") else options.lines or ():
+        if name not in case.line_named:
+            yield f"--lines: {unknown('line', name, case.line_named)}"
+        elif not case.line_named[name].in_service:
+            yield f"--lines: line '{name}' is out of service"
+    for _, name in options.colour_map or ():
+        if name not in case.line_named:
+            yield f"--colour-map: {unknown('line', name, case.line_named)}"
+
+
+def _lines_of(case: Case, product: str, options: Options) -> tuple[str, ...] | None:
+    lines = [line for line in case.lines_of(product) if line.in_service]
+    if options.lines is not None:
+        return tuple(line.line for line in lines if options.lines == "all" or line.line in options.lines)
+    if options.colour_map is None:
+        return None
+    jobs = rules.jobs(case, product)
+    mapped = {name for _, name in options.colour_map} & {line.line for line in lines}
+    if not mapped and not any(colour_of(case, job.order) for job in jobs if not tied_line(job)):
+        return None  # A map has nothing to say about a product without colours.
+    names = mapped | {tied_line(job) for job in jobs}
+    return tuple(line.line for line in lines if line.running or line.line in names)
+
+
+def _left_out(
+    case: Case, product: str, lines: tuple[str, ...], colour_map: ColourMap | None
+) -> Iterator[str]:
+    for line in case.lines_of(product):
+        if line.running and line.in_service and line.line not in lines:
+            yield f"--lines must hold '{line.line}', which is running an order"
+    lines_with: dict[str, list[str]] = defaultdict(list)
+    for colour, name in colour_map or ():
+        lines_with[colour].append(name)
+    for job in rules.jobs(case, product):
+        reference, colour = job.order.reference, colour_of(case, job.order)
+        if tied := tied_line(job):
+            if tied not in lines:
+                yield f"--lines must hold '{tied}': order '{job.order.order}' is tied to it"
+        elif colour_map is not None and colour:
+            if not _can_make(case, [name for name in lines_with.get(colour, ()) if name in lines], reference):
+                yield _off_the_map(colour, reference, lines_with)
+        elif not lines:
+            yield "--lines names no line" + (f" of product '{product}', which has orders" if product else "")
+        elif not _can_make(case, lines, reference):
+            yield f"none of the given lines can make reference '{reference}'"
+
+
+def _can_make(case: Case, lines: list[str] | tuple[str, ...], reference: str) -> bool:
+    return any(case.rate(case.line_named[name], reference) for name in lines)
+
+
+def _off_the_map(colour: str, reference: str, lines_with: dict[str, list[str]]) -> str:
+    if colour in lines_with:
+        return f"--colour-map: no line in use that has colour '{colour}' can make reference '{reference}'"
+    alike = [f"; it has '{name}'" for name in lines_with if name.casefold() == colour.casefold()]
+    return f"--colour-map gives no line to colour '{colour}', which has orders{''.join(alike)}"
