@@ -20,13 +20,14 @@ T = TypeVar("T")
 
 
 def plan_to_json(plan: Plan, case: Case | None = None) -> dict[str, Any]:
-    """With the case, each job also carries its order's colour, due minute and extra columns."""
+    """With the case, each job also carries its order's due minute and extra columns."""
     case = case and case.anchored(plan.start)
     return {
         "format": FORMAT,
         "start": plan.start and plan.start.isoformat(timespec="minutes"),
         "notices": list(plan.notices),
         "costs": dict(plan.costs),
+        "made": {order: _exactly(quantity) for order, quantity in plan.made.items()},
         "states_figures": plan.states_figures,
         "statistics": asdict(plan.statistics),
         "products": [_product_to_json(product, case) for product in plan.products],
@@ -72,23 +73,33 @@ def _product_to_json(product: ProductPlan, case: Case | None) -> dict[str, Any]:
 
 def _activity_to_json(activity: Activity, case: Case | None) -> dict[str, Any]:
     quantity = activity.quantity
-    number = None if quantity is None else int(quantity) if quantity.denominator == 1 else float(quantity)
     result: dict[str, Any] = {
         "line": activity.line,
         "kind": activity.kind,
         "order": activity.order,
-        "quantity": number,
+        "quantity": None if quantity is None else _nearest(quantity),
         "setup_start": activity.setup_start,
         "start": activity.start,
         "end": activity.end,
         "setup": activity.setup,
         "reference": activity.reference,
+        "colour": activity.colour,
     }
-    if number is not None and _number(number) != quantity:
-        result["quantity_exact"] = str(quantity)
+    if quantity is not None and isinstance(exact := _exactly(quantity), str):
+        result["quantity_exact"] = exact
     if case and activity.order is not None and (order := case.order_named.get(activity.order)):
-        result |= {"colour": order.colour, "due": case.due_minute(order), "extra": dict(order.extra)}
+        result |= {"due": case.due_minute(order), "extra": dict(order.extra)}
     return result
+
+
+def _nearest(quantity: Fraction) -> int | float:
+    return int(quantity) if quantity.denominator == 1 else float(quantity)
+
+
+def _exactly(quantity: Fraction) -> int | float | str:
+    """A number where its digits are exact, or else a ratio."""
+    number = _nearest(quantity)
+    return number if _number(number) == quantity else str(quantity)
 
 
 def plan_from_json(data: object, file: str | None = None) -> Plan:
@@ -103,6 +114,7 @@ def plan_from_json(data: object, file: str | None = None) -> Plan:
         start=top.get("start", _moment, None),
         notices=top.get("notices", _texts, ()),
         costs=top.get("costs", _costs, {}),
+        made=top.get("made", _made, {}),
         states_figures=top.get("states_figures", _flag, True),
         statistics=_statistics(_Members(top.get("statistics", _object, {}), "statistics", faults)),
         products=tuple(map(_product, top.objects("products"))),
@@ -159,6 +171,7 @@ def _activity(members: "_Members") -> Activity:
         end=members.need("end", _minute),
         setup=members.get("setup", _minute, None),
         reference=members.get("reference", _text, None),
+        colour=members.get("colour", _text, None),
     )
 
 
@@ -284,3 +297,11 @@ def _costs(value: object) -> dict[str, float]:
         return {kind: float(_number(amount)) for kind, amount in _object(value).items()}
     except _Expected:
         raise _Expected("an object of amounts") from None
+
+
+def _made(value: object) -> dict[str, Fraction]:
+    try:
+        amounts = _object(value).items()
+        return {order: (_ratio if isinstance(made, str) else _number)(made) for order, made in amounts}
+    except _Expected:
+        raise _Expected("an object of quantities") from None

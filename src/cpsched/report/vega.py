@@ -22,11 +22,6 @@ def vega_script() -> str:
         return _script()
 
 
-def is_bundled() -> bool:
-    """Whether `vega_script` will return at once."""
-    return bool(_script.cache_info().currsize) or _kept() is not None
-
-
 def _cache_file() -> Path:
     return user_cache_path("cpsched") / f"vega-{version('vl-convert-python')}.js"
 

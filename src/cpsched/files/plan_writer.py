@@ -1,0 +1,48 @@
+"""A plan's four files."""
+
+from collections.abc import Iterable
+from importlib import import_module
+from pathlib import Path
+
+from cpsched.case import Case
+from cpsched.files.atomic import Location, write_files
+from cpsched.files.plan_json import plan_json_bytes
+from cpsched.files.safe_text import csv_bytes
+from cpsched.plan import Plan
+from cpsched.report import tables
+from cpsched.report.timetable import Timetable
+from cpsched.report.vega import vega_script
+
+PLAN_FILES = ("plan.json", "plan.csv", "plan.xlsx", "report.html")
+
+
+def write_plan(case: Case, plan: Plan, folder: Location, protect: Iterable[Location] = ()) -> list[Path]:
+    """Write the four files into `folder`. None may replace a file of the case, or one in `protect`."""
+    return write_files(folder, plan_files(case, plan), (*case.sources, *protect))
+
+
+def plan_files(case: Case, plan: Plan) -> dict[str, bytes]:
+    from cpsched.files.plan_workbook import workbook_bytes
+    from cpsched.report.plan_page import plan_page
+
+    timetable = Timetable(case, plan)
+    activities = tables.activities(timetable)
+    contents = (
+        plan_json_bytes(plan, case),
+        csv_bytes(activities.header, activities.rows),
+        workbook_bytes(timetable),
+        plan_page(timetable).encode("utf-8", errors="replace"),
+    )
+    return dict(zip(PLAN_FILES, contents, strict=True))
+
+
+def preload() -> None:
+    """Do now, perhaps in a thread beside a solve, the part of writing that needs no plan."""
+    vega_script()
+    for module in ("cpsched.files.plan_workbook", "cpsched.report.plan_page"):
+        import_module(module)
+
+
+def seconds_to_write(case: Case) -> float:
+    """How long `write_plan` takes after `preload`, with room for a machine half as fast as ours."""
+    return 0.4 + 0.001 * len(case.orders) + 0.01 * len(case.lines)

@@ -1,0 +1,76 @@
+"""report.html."""
+
+from collections.abc import Iterator
+
+import altair as alt
+from altair.utils.schemapi import debug_mode
+
+from cpsched.report import summary, tables
+from cpsched.report.gantt import Gantt
+from cpsched.report.page import Block, Figures, Folded, Heading, Notes, Printed, render_page
+from cpsched.report.palette import INK, SETUP
+from cpsched.report.timetable import Timetable
+
+_LOAD_PAINTS = {"Production": "#8fb8de", "Setup": SETUP, "Maintenance": "#7b838f", "Waiting": "#ffffff"}
+_LOAD_LINES = 40
+"""Bars to a chart, so that each chart fits a page."""
+_OPEN_ROWS = 60
+"""Longer tables are folded away."""
+
+
+def plan_page(timetable: Timetable) -> str:
+    with debug_mode(False):
+        return render_page(summary.title(timetable), _blocks(timetable))
+
+
+def _blocks(timetable: Timetable) -> Iterator[Block]:
+    yield Figures(summary.figures(timetable))
+    if notes := summary.notes(timetable):
+        yield Notes(notes)
+    if timetable.lines:
+        yield Heading("Schedule")
+        gantt = Gantt(timetable)
+        yield Printed(gantt.on_screen("container"), gantt.on_paper())
+    if (late := tables.orders(timetable, late_only=True)).rows:
+        yield Heading("Late orders")
+        yield late
+    if timetable.in_use:
+        yield Heading("Load per line")
+        yield from _load_charts(timetable)
+        yield Folded("The figures per line", [tables.loads(timetable)])
+    yield Heading("How good the plan is")
+    yield summary.quality(timetable)
+    yield summary.QUALITY_EXPLAINED
+    yield from summary.rules(timetable)
+    if timetable.plan.costs:
+        yield Heading("Costs")
+        yield summary.costs(timetable)
+    lists = {"Orders, tightest first": tables.orders, "Setups and stops": tables.setups_and_stops}
+    for heading, build in lists.items():
+        if (table := build(timetable)).rows:
+            yield Heading(heading)
+            yield table if len(table.rows) <= _OPEN_ROWS else Folded(f"Show all {len(table.rows):,}", [table])
+
+
+def _load_charts(timetable: Timetable) -> Iterator[alt.Chart]:
+    loads = [
+        (line, tables.Load.of(rows)) for line, rows in timetable.lines.items() if line in timetable.in_use
+    ]
+    hours = alt.Scale(domain=[0, max(timetable.finish / 60, 1)])
+    paints = alt.Scale(domain=list(_LOAD_PAINTS), range=list(_LOAD_PAINTS.values()))
+    for first in range(0, len(loads), _LOAD_LINES):
+        chart = alt.Chart(alt.NamedData("loads"), width=800, height=alt.Step(22 if len(loads) <= 20 else 14))
+        chart = chart.mark_bar(stroke=INK, strokeWidth=0.5).encode(
+            x=alt.X("Hours:Q", scale=hours, title="Hours until the line's last job ends"),
+            y=alt.Y("Line:N", sort=None, title=None),
+            fill=alt.Fill("Use:N", scale=paints, title=None),
+            order="rank:Q",
+            tooltip=["Line:N", "Use:N", alt.Tooltip("Hours:Q", format=",.1f")],
+        )
+        records = [
+            {"Line": line, "Use": use, "rank": rank, "Hours": minutes / 60}
+            for line, load in loads[first : first + _LOAD_LINES]
+            for rank, (use, minutes) in enumerate(load.parts.items())
+        ]
+        chart.datasets = {"loads": records}
+        yield chart
