@@ -1,0 +1,15 @@
+"""Quantities as a file gives them back."""
+
+from fractions import Fraction
+
+PIECE = Fraction(1, 1000)
+
+
+def size(quantity: Fraction | None) -> int:
+    """A key that is equal for quantities which differ only by a trip through floating point."""
+    return round((quantity or 0) * 10**6)
+
+
+def spell(quantity: Fraction | None) -> str:
+    whole, part = divmod(abs(size(quantity)), 10**6)
+    return f"{'-' if size(quantity) < 0 else ''}{whole}.{part:06}".rstrip("0").rstrip(".")

@@ -1,0 +1,32 @@
+"""`cpsched check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cpsched.cli.console import print_json
+from cpsched.cli.reading import CasePath, Reading
+from cpsched.cli.solving import Json
+
+PANEL = "Plan"
+
+
+def command(
+    case: CasePath,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="plan.json, or an edited plan.xlsx.")],
+    reading: Reading,
+    as_json: Json = False,
+) -> None:
+    """Check a plan against every rule of a case, and work out its figures afresh."""
+    from cpsched.check import check
+    from cpsched.check.summary import verdict_lines, verdict_to_json
+    from cpsched.files.plan_reader import read_plan
+
+    plant = reading.case(case)
+    verdict = check(plant, read_plan(plan, plant))
+    if as_json:
+        print_json(verdict_to_json(verdict))
+    else:
+        typer.echo("\n".join(verdict_lines(verdict)))
+    raise typer.Exit(1 if not verdict.valid else 3 if verdict.plan.late_orders else 0)
