@@ -1,0 +1,36 @@
+"""What goes to the solver's process, and what comes back before its `Answer`."""
+
+from dataclasses import dataclass
+
+from cpsched.engines.linear import Floats, Linear
+from cpsched.options import SolverName
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """`deadline` is on the clock of `time.time`. `scratch` is a file that the solver may write."""
+
+    solver: SolverName
+    linear: Linear
+    hint: Floats | None
+    gap: float
+    seed: int
+    threads: int
+    deadline: float | None
+    nodes: int | None
+    scratch: str
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: float
+
+
+@dataclass(frozen=True)
+class Failure:
+    reason: str

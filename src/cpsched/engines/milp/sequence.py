@@ -1,0 +1,112 @@
+"""Step 2 by a MILP solver: the least lateness first, then the least objective at that lateness."""
+
+from math import ceil, inf, isfinite
+
+from cpsched.engines.linear import Floats
+from cpsched.engines.milp.model import SequenceMilp, size_of
+from cpsched.engines.milp.solver import solve_linear
+from cpsched.engines.milp.windows import least_lateness, windows
+from cpsched.engines.outcome import Outcome
+from cpsched.engines.run import Run
+from cpsched.engines.timing import timed
+from cpsched.options import SolverName
+from cpsched.problem import Problem, Solution
+
+# Optima are whole numbers. The solver closes the gap to a quarter, and its bound is trusted to a half.
+_GAP, _DOUBT = 0.25, 0.5
+
+# A solver needs kilobytes a row, and at this size it does not finish the first LP.
+_MOST_ROWS = 500_000
+_ROWS_A_SECOND = 50_000
+
+
+def sequence(solver: SolverName, problem: Problem, run: Run, start: Solution | None) -> Outcome:
+    if not problem.num_nodes:
+        empty = timed(problem, [()] * problem.num_lines)
+        assert empty is not None
+        run.watcher.found(*empty.cost)
+        return Outcome(empty, *empty.cost)
+    unavoidable = problem.fixed_lateness + int(least_lateness(problem, windows(problem).first_end).sum())
+    known = Outcome(start, unavoidable)
+    if not known.least_late and not known.settles(run):
+        known = _least_lateness(solver, problem, run, known)
+    if known.solution is not None and not run.lateness_only:
+        known = _least_objective(solver, problem, run, known, known.solution)
+    return known
+
+
+def _least_lateness(solver: SolverName, problem: Problem, run: Run, known: Outcome) -> Outcome:
+    """Asks first whether the target can be met at all: deadlines remove arcs and shrink every M."""
+    target = max(known.lateness_bound, run.enough if run.lateness_only else 0)
+    decided = run.lateness_only and run.yes_or_no and known.solution is not None
+    known = _below(solver, problem, run.share(1 if decided else 0.4), known, target, target)
+    if known.least_late or known.settles(run):
+        return known
+    most = None if known.solution is None else known.solution.lateness
+    share = 1 if run.lateness_only or most is None else 0.7
+    return _below(solver, problem, run.share(share), known, max(target, known.lateness_bound), most)
+
+
+def _below(
+    solver: SolverName, problem: Problem, run: Run, known: Outcome, enough: int, most: int | None
+) -> Outcome:
+    """Minimise lateness down to `enough`, among the solutions with at most `most` of it."""
+    limits = windows(problem, most)
+    if most is not None and not limits.fits.any(axis=1).all():
+        return known.merged(Outcome(lateness_bound=most + 1))
+    if not _affordable(size_of(limits), run):
+        return known
+    model = SequenceMilp(problem, limits)
+    model.minimise_lateness(enough, most)
+    keeper = _Keeper(model, run, known.solution)
+    hint = model.hint(known.solution) if known.solution and known.solution.lateness == most else None
+    answer = solve_linear(solver, model.linear, run, hint, _GAP, keeper.offer)
+    keeper.offer(answer.values)
+    proved = most + 1 if most is not None and answer.bound == inf else _whole(answer.bound)
+    if proved is None or proved <= enough or (keeper.best and proved > keeper.best.lateness):
+        return known.merged(Outcome(keeper.best))
+    return known.merged(Outcome(keeper.best, proved))
+
+
+def _least_objective(
+    solver: SolverName, problem: Problem, run: Run, known: Outcome, start: Solution
+) -> Outcome:
+    limits = windows(problem, start.lateness)
+    if not _affordable(size_of(limits), run):
+        return known
+    model = SequenceMilp(problem, limits)
+    model.minimise_objective(start.lateness)
+    keeper = _Keeper(model, run, start)
+    answer = solve_linear(solver, model.linear, run, model.hint(start), _GAP, keeper.offer, keeper.bounded)
+    keeper.offer(answer.values)
+    return known.merged(Outcome(keeper.best, bound=keeper.bounded(answer.bound)))
+
+
+def _affordable(rows: int, run: Run) -> bool:
+    return rows < min(_MOST_ROWS, _ROWS_A_SECOND * run.budget.left())
+
+
+def _whole(bound: float) -> int | None:
+    return ceil(bound - _DOUBT - 1e-9 * abs(bound)) if isfinite(bound) else None
+
+
+class _Keeper:
+    """Holds the best solution outside the solver, in exact arithmetic."""
+
+    def __init__(self, model: SequenceMilp, run: Run, best: Solution | None) -> None:
+        self._model, self._watcher = model, run.watcher
+        self.best = best
+
+    def offer(self, values: Floats | None) -> None:
+        solution = None if values is None else self._model.solution(values)
+        if solution is not None and (self.best is None or solution.cost < self.best.cost):
+            self.best = solution
+            self._watcher.found(*solution.cost)
+
+    def bounded(self, bound: float) -> int | None:
+        """A bound above a true solution shows that the solver's arithmetic failed, and is dropped."""
+        whole = _whole(bound)
+        if whole is None or self.best is None or whole > self.best.objective:
+            return None
+        self._watcher.bounded(whole)
+        return whole
