@@ -135,4 +135,6 @@ def _quantity(job: Activity) -> float:
 
 
 def _place(job: Activity | None) -> dict[str, object] | None:
-    return job and {"line": job.line, "quantity": _quantity(job), "start": job.start, "end": job.end}
+    if job is None:
+        return None
+    return {"line": job.line, "quantity": _quantity(job), "start": job.start, "end": job.end}

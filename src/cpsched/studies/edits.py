@@ -110,7 +110,7 @@ def take_down(case: Case, name: str) -> Case:
     pinned = [order.order for order in case.orders if order.line == name]
     notices = [f"{name} is down, so order {order} is no longer pinned to it" for order in pinned]
     return replace(
-        _with_line(case, name, rate=Fraction(0)),
+        with_line(case, name, rate=Fraction(0)),
         orders=tuple(replace(order, line=None) if order.line == name else order for order in case.orders),
         jobs=tuple(
             replace(job, line=None, start=None, frozen=False) if job.line == name else job
@@ -160,7 +160,7 @@ def outage(case: Case, name: str, start: Moment, end: Moment) -> Case:
 def _in_the_way(case: Case, job: PlannedJob, first: int, last: int) -> bool:
     """Whether a frozen job, with its setup and its purge, meets the period."""
     reference, setups = case.order_named[job.order].reference, rules.Setups(case)
-    rate = case.rate(case.line_named[job.line], reference) if job.line else 0
+    rate = case.rate(case.line_named[job.line], reference) if job.line else None
     if job.start is None or not rate:
         return False
     start = case.minute(job.start)
@@ -177,14 +177,14 @@ def _cut_running(case: Case, name: str, keep: Fraction) -> Case:
     order = free_name(case, f"{name} remainder")
     notice = f"{float(rest):g} of {reference}, which {name} was running, is now order '{order}'"
     case = add_order(case, Order(order, reference, rest, product=line.product))
-    return replace(_with_line(case, name, running_quantity=keep), notices=(*case.notices, notice))
+    return replace(with_line(case, name, running_quantity=keep), notices=(*case.notices, notice))
 
 
 def change_rate(case: Case, name: str, rate: Fraction, reference: str | None = None) -> Case:
     """The line's rate, or its rate for one reference. A line's rate of 0 takes it down."""
     line_named(case, name)
     if reference is None:
-        return _with_line(case, name, rate=rate) if rate else take_down(case, name)
+        return with_line(case, name, rate=rate) if rate else take_down(case, name)
     known = [*(order.reference for order in case.orders), *(row.reference for row in case.rates)]
     _require_known("reference", [reference], {*known, *(row.running_reference or "" for row in case.lines)})
     if not rate and case.line_named[name].running_reference == reference:
@@ -210,12 +210,6 @@ def replace_stop(case: Case, old: Stop, new: Stop | None) -> Case:
     return replace(case, maintenance=tuple(stop for stop in stops if stop is not None))
 
 
-def shift_stop(case: Case, stop: Stop, minutes: int) -> Case:
-    case = case.anchored()
-    start, end = (case.clock(case.minute(moment) + minutes) for moment in (stop.start, stop.end))
-    return replace_stop(case, stop, replace(stop, start=start, end=end))
-
-
 def stops_of(case: Case, name: str) -> list[Stop]:
     """The line's stops, by planned start."""
     return sorted(
@@ -239,7 +233,7 @@ def free_name(case: Case, wanted: str) -> str:
     return next(name for name in names if name not in case.order_named)
 
 
-def _with_line(case: Case, name: str, **fields: Any) -> Case:
+def with_line(case: Case, name: str, **fields: Any) -> Case:
     return replace(
         case, lines=tuple(replace(row, **fields) if row.line == name else row for row in case.lines)
     )

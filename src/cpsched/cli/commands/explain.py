@@ -1,0 +1,29 @@
+"""`cpsched explain`."""
+
+from dataclasses import replace
+
+import typer
+
+from cpsched.cli.console import interruptible, print_json, tell
+from cpsched.cli.reading import CasePath, Reading
+from cpsched.cli.solving import Json, Solving, time_left
+
+PANEL = "Ask what if"
+
+
+def command(case: CasePath, reading: Reading, solving: Solving, as_json: Json = False) -> None:
+    """Say why orders are late and what would fix it; or else, which have the least slack."""
+    from cpsched.studies.explain.study import explain
+    from cpsched.studies.explain.telling import explanation_json, explanation_text
+
+    plant, options = reading.case(case), solving.options()
+    with interruptible() as stop:
+        explanation = explain(plant, replace(options, time_limit=time_left(options, 0.6)), stop=stop)
+    tell(explanation.plan.notices)
+    if options.backend == "milp" and explanation.conflicts:
+        tell(["the plan and the fixes come from the MILP; conflicts also use CP-SAT and its assumptions"])
+    if as_json:
+        print_json(explanation_json(explanation))
+    else:
+        typer.echo(explanation_text(plant, explanation))
+    raise typer.Exit(3 if explanation.plan.late_orders else 0)

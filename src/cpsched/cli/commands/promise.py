@@ -1,0 +1,38 @@
+"""`cpsched promise`."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from cpsched.cli.console import interruptible, print_json, tell
+from cpsched.cli.reading import CasePath, Reading
+from cpsched.cli.solving import Json, Solving, time_left
+
+PANEL = "Ask what if"
+
+
+def command(
+    case: CasePath,
+    reference: Annotated[str, typer.Option(metavar="R", help="What the new order is for.")],
+    quantity: Annotated[str, typer.Option(metavar="Q", help="Thousand pieces.")],
+    reading: Reading,
+    solving: Solving,
+    colour: Annotated[str | None, typer.Option(metavar="C", help="By default, the reference's.")] = None,
+    product: Annotated[str | None, typer.Option(metavar="P", help="By default, the reference's.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Find the earliest date for a new order that makes no other order late."""
+    from cpsched.files.cells import parse_number
+    from cpsched.studies.promise import promise, promise_json, promise_text
+
+    plant, options, amount = reading.case(case), solving.options(), parse_number(quantity)
+    options = replace(options, time_limit=time_left(options, 0.6))
+    with interruptible() as stop:
+        answer = promise(plant, reference, amount, options, colour=colour, product=product, stop=stop)
+    tell([*answer.base.notices, *answer.notices])
+    if as_json:
+        print_json(promise_json(answer))
+    else:
+        typer.echo(promise_text(answer))
+    raise typer.Exit(3 if answer.plan.late_orders else 0)

@@ -1,0 +1,1 @@
+"""Why orders are late: the requirements that conflict, and the smallest fixes."""

@@ -1,0 +1,152 @@
+"""Changes that each leave no order late. One is offered only with a checked plan to show for it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from cpsched.case import Case
+from cpsched.engines.run import Budget
+from cpsched.errors import NoPlanError
+from cpsched.options import Options
+from cpsched.plan import Plan
+from cpsched.planner import make_plan
+from cpsched.rules import jobs
+from cpsched.studies.edits import shift_due
+from cpsched.studies.explain.conflicts import Conflict
+from cpsched.studies.explain.easing import easing_of
+from cpsched.studies.explain.requirements import Requirement
+from cpsched.studies.probing import (
+    Answer,
+    Least,
+    held_to,
+    least_late,
+    narrowed,
+    on_time,
+    overruns,
+    repriced,
+    strict,
+    tightest,
+    within,
+)
+from cpsched.studies.wording import listing, span, when
+
+_MOST_SINGLE_DATES = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fix:
+    """`case` has the change made, and `plan` is on time in it. `proved` says that less would not do.
+
+    `kind` is that of the requirement that gives way, or "plan" if none has to.
+    """
+
+    kind: str
+    text: str
+    case: Case
+    plan: Plan
+    proved: bool
+
+
+class Fixer:
+    """`late` is the least late plan known, counting orders of weight 0 too."""
+
+    def __init__(self, case: Case, options: Options, late: Plan) -> None:
+        self._real, self._case, self._options, self._late = case, strict(case, late), options, late
+
+    def later_dates(self, budget: Budget) -> Fix | None:
+        """Every late order gets the date that it can meet."""
+        return self._dates(self._late, self._options, budget)
+
+    def others(self, conflicts: Sequence[Conflict], budget: Budget) -> Iterator[Fix]:
+        """A single change can be a fix only if it touches every conflict."""
+        first = conflicts[0].requirements if conflicts else ()
+        shared = [r for r in first if all(r in conflict.requirements for conflict in conflicts)]
+        attempts: list[Callable[[Budget], Fix | None]] = []
+        if len(self._late.lines) < sum(line.in_service for line in self._case.lines):
+            attempts.append(self._more_lines)
+        attempts += [partial(self._eased, r) for r in shared if r.kind not in ("due", "lines")]
+        orders = [r.subject for r in shared if r.kind == "due" and (r.subject,) != self._late.late_orders]
+        orders.sort(key=lambda order: -self._case.order_named[order].quantity)
+        attempts += [partial(self._one_date, order) for order in orders[:_MOST_SINGLE_DATES]]
+        for number, attempt in enumerate(attempts):
+            share = budget.share(min(1, 2 / (len(attempts) - number + 1)))
+            if not share.over() and (fix := attempt(share)):
+                yield fix
+
+    def _fix(self, kind: str, text: str, edited: Case, plan: Plan, proved: bool) -> Fix:
+        """`edited` is strict; the fix gets the real weights back."""
+        orders = tuple(replace(o, weight=self._real.order_named[o.order].weight) for o in edited.orders)
+        case = replace(edited, orders=orders)
+        return Fix(kind=kind, text=text, case=case, plan=repriced(case, plan), proved=proved)
+
+    def _dates(self, plan: Plan, options: Options, budget: Budget, opening: str = "") -> Fix | None:
+        case, delays = self._case, {o: m for o, m in overruns(self._case, plan).items() if m > 0}
+        for order, minutes in delays.items():
+            case = shift_due(case, minutes, [order])
+        # The least lateness is summed over jobs. It settles the dates unless an order has several.
+        proved = all(part.lateness == part.lateness_bound for part in plan.products)
+        parts = [job.order.order for product in case.product_names for job in jobs(case, product)]
+        if proved and any(parts.count(order) > 1 for order in delays):
+            for number, order in enumerate(delays):
+                share = budget.share(0.8 / (len(delays) - number))
+                least = tightest(case, options, [order], plan, share, floor=-delays[order])
+                case, plan, proved = (
+                    shift_due(case, least.shift, [order]),
+                    least.plan,
+                    proved and least.proved,
+                )
+                delays[order] += least.shift
+        verified = least_late(case, options, plan, budget.share())
+        if verified is None or verified.late_orders:
+            return None
+        moves = [self._new_date(order, minutes) for order, minutes in delays.items() if minutes]
+        text = f"{opening}move the due date of {listing(moves)}"
+        return self._fix("lines" if opening else "due", text, case, verified, proved and not opening)
+
+    def _new_date(self, order: str, minutes: int) -> str:
+        due = self._case.due_minute(self._case.order_named[order]) or 0
+        return f"{order} by {span(minutes)} to {when(self._case, due + minutes)}"
+
+    def _one_date(self, order: str, budget: Budget) -> Fix | None:
+        undated = tuple(replace(row, due=None) if row.order == order else row for row in self._case.orders)
+        plan = on_time(replace(self._case, orders=undated), self._options, self._late, budget.share(0.4)).plan
+        if plan is None:
+            return None
+        least = tightest(self._case, self._options, [order], plan, budget, floor=1)
+        text = f"move the due date of {self._new_date(order, least.shift)}"
+        return self._fix("due", text, shift_due(self._case, least.shift, [order]), least.plan, least.proved)
+
+    def _eased(self, requirement: Requirement, budget: Budget) -> Fix | None:
+        easing = easing_of(requirement, self._case, self._options, self._late)
+
+        def probe(amount: int, hint: Plan, time: Budget) -> Answer:
+            return on_time(easing.case(amount), easing.options, hint, time)
+
+        plan = probe(easing.most, self._late, budget.share(0.4)).plan
+        if plan is None:
+            return None
+        least = narrowed(Least(easing.most, 1, plan), probe, budget)
+        text = easing.text(least.shift, least.plan)
+        return self._fix(requirement.kind, text, easing.case(least.shift), least.plan, least.proved)
+
+    def _more_lines(self, budget: Budget) -> Fix | None:
+        """The planner opens the fewest lines that cut the lateness. Dates give way to any that is left."""
+        free = replace(self._options, lines=None, method="integrated", colour_map=None)
+        try:
+            plan = make_plan(
+                self._case,
+                within(free, budget.share(0.9)),
+                stop=budget.clock.stop,
+                start_from=self._late,
+                base_lines=self._late.lines,
+                enough=0,
+            )
+        except NoPlanError:
+            return None
+        opened = [line for line in plan.lines if line not in self._late.lines]
+        if not opened:
+            return None
+        text = f"open {listing(opened)}" + (" and drop the colour map" if self._options.colour_map else "")
+        if plan.late_orders:
+            return self._dates(plan, held_to(free, plan), budget, f"{text}, and ")
+        return self._fix("lines", text, self._case, plan, all(part.lines_proved for part in plan.products))

@@ -1,0 +1,92 @@
+"""Solves the case, then shares the rest of the time between conflicts and fixes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from threading import Event
+
+from cpsched.case import Case
+from cpsched.engines.run import Budget
+from cpsched.options import Options
+from cpsched.plan import Plan
+from cpsched.studies.explain.conflicts import Conflict, ConflictSearch
+from cpsched.studies.explain.fixes import Fix, Fixer
+from cpsched.studies.explain.requirements import Requirements
+from cpsched.studies.probing import base_plan, held_to, least_late, overruns, repriced, strict
+from cpsched.windows import has_crew_rules
+
+_DEFAULT = Options()
+
+
+@dataclass(frozen=True)
+class Slack:
+    """An order's `end` in the plan, and the `minutes` left until due + `max_tardiness`; below 0 if late."""
+
+    order: str
+    end: int
+    minutes: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation:
+    """`slack` has every order with a date, the tightest first.
+
+    `complete` says it is proved that all other dates can be met once those in `conflicts` are lifted.
+    """
+
+    plan: Plan
+    slack: tuple[Slack, ...]
+    conflicts: tuple[Conflict, ...] = ()
+    complete: bool = True
+    fixes: tuple[Fix, ...] = ()
+
+
+def explain(case: Case, options: Options = _DEFAULT, *, stop: Event | None = None) -> Explanation:
+    """Why the plan that `solve` makes has late orders, and what would put that right."""
+    case = case.anchored()
+    plan, budget = base_plan(case, options, 0.3, stop)
+    explanation = Explanation(plan=plan, slack=_slack(case, plan))
+    if not plan.late_orders:
+        return explanation
+    options, exacting = held_to(options, plan), strict(case, plan)
+    late = least_late(exacting, options, plan, budget.share(0.15)) or plan
+    if not late.late_orders:
+        return replace(explanation, fixes=(_no_change(case, plan, late),))
+    fixer = Fixer(case, options, late)
+    dates = fixer.later_dates(budget.share(0.15))
+    conflicts, complete = [], True
+    for search in _searches(exacting, options, late, budget.share(0.6)):
+        conflicts += list(search)
+        complete = complete and search.complete
+    fixes = (*([dates] if dates else []), *fixer.others(conflicts, budget))
+    return replace(explanation, conflicts=tuple(conflicts), complete=complete, fixes=fixes)
+
+
+def _slack(case: Case, plan: Plan) -> tuple[Slack, ...]:
+    rows = [
+        Slack(
+            order, over + (case.due_minute(case.order_named[order]) or 0) + case.settings.max_tardiness, -over
+        )
+        for order, over in overruns(case, plan).items()
+    ]
+    return tuple(sorted(rows, key=lambda row: row.minutes))
+
+
+def _no_change(case: Case, plan: Plan, on_time: Plan) -> Fix:
+    if any(not case.order_named[order].weight for order in plan.late_orders):
+        text = "give the orders of weight 0 a weight of 1"
+        case = strict(case, plan)
+    else:
+        text = "solve with due_buffer 0" if case.settings.due_buffer else "solve with a longer time limit"
+    text += ": every date can be met as it stands"
+    return Fix(kind="plan", text=text, case=case, plan=repriced(case, on_time), proved=True)
+
+
+def _searches(case: Case, options: Options, late: Plan, budget: Budget) -> Iterator[ConflictSearch]:
+    """Products are explained apart, unless they share crews."""
+    groups = [[part.product] for part in late.products if part.late_orders]
+    if has_crew_rules(case):
+        groups = [[part.product for part in late.products if part.lines]]
+    for number, products in enumerate(groups):
+        yield ConflictSearch(
+            Requirements(case, products, options), options, budget.share(1 / (len(groups) - number))
+        )

@@ -1,0 +1,83 @@
+"""An explanation as text, and as JSON."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from cpsched.case import Case
+from cpsched.plan import Plan
+from cpsched.studies.explain.study import Explanation
+from cpsched.studies.wording import certainty, listing, span, when
+
+_TIGHTEST_SHOWN = 5
+
+
+def explanation_text(case: Case, explanation: Explanation) -> str:
+    case = case.anchored(explanation.plan.start)
+    return "\n".join((_late if explanation.plan.late_orders else _on_time)(case, explanation))
+
+
+def _least_late(plan: Plan) -> bool:
+    return all(part.lateness == part.lateness_bound for part in plan.products)
+
+
+def _on_time(case: Case, explanation: Explanation) -> Iterator[str]:
+    plan = explanation.plan
+    yield f"No order is late on {listing(plan.lines) or 'any line'}."
+    if explanation.slack:
+        quality = "proved optimal" if plan.status == "optimal" else certainty(False)
+        yield f"\nLeast slack in this plan ({quality}):"
+    for row in explanation.slack[:_TIGHTEST_SHOWN]:
+        yield f"  {row.order} ends {when(case, row.end)}, with {span(row.minutes)} to spare"
+
+
+def _late(case: Case, explanation: Explanation) -> Iterator[str]:
+    plan = explanation.plan
+    least = "proved the least" if _least_late(plan) else certainty(False)
+    yield f"Late on {listing(plan.lines)}, with a tardiness of {plan.total_tardiness:,} ({least}):"
+    for row in explanation.slack:
+        if row.minutes < 0:
+            yield f"  {row.order} ends {when(case, row.end)}, {span(-row.minutes)} late"
+    for number, conflict in enumerate(explanation.conflicts, 1):
+        alone = len(conflict.requirements) == 1
+        claim = "This cannot hold, whatever else gives way" if alone else "These cannot all hold"
+        size = "minimal" if conflict.minimal else "perhaps not minimal"
+        yield f"\nConflict {number} (proved, {size}). {claim}:"
+        yield from (f"  - {requirement.text}" for requirement in conflict.requirements)
+    if not explanation.complete:
+        further = "further " if explanation.conflicts else ""
+        yield f"\nNo {further}conflict was proved or ruled out in the time given."
+    yield (
+        "\nEach of these leaves no order late, verified by solving:"
+        if explanation.fixes
+        else "\nNo fix was found."
+    )
+    for fix in explanation.fixes:
+        size = "" if fix.kind == "plan" else " (proved the smallest)" if fix.proved else " (smallest found)"
+        yield f"  - {fix.text}{size}"
+
+
+def explanation_json(explanation: Explanation) -> dict[str, object]:
+    plan = explanation.plan
+    return {
+        "lines": plan.lines,
+        "status": plan.status,
+        "late_orders": plan.late_orders,
+        "total_tardiness": plan.total_tardiness,
+        "proved": _least_late(plan),
+        "conflicts": [
+            {
+                "orders": conflict.orders,
+                "minimal": conflict.minimal,
+                "requirements": [
+                    {"kind": r.kind, "subject": r.subject, "text": r.text} for r in conflict.requirements
+                ],
+            }
+            for conflict in explanation.conflicts
+        ],
+        "complete": explanation.complete,
+        "fixes": [
+            {"kind": fix.kind, "text": fix.text, "lines": fix.plan.lines, "proved": fix.proved}
+            for fix in explanation.fixes
+        ],
+        "slack": [asdict(row) for row in explanation.slack],
+    }

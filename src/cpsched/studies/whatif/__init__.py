@@ -1,0 +1,1 @@
+"""Scenarios side by side: their file, their runs, the breaking point and the page."""

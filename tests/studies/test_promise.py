@@ -1,0 +1,91 @@
+import json
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+from cpsched.case import Line, Product, Rate
+from cpsched.check import check
+from cpsched.errors import InputError
+from cpsched.studies.promise import promise
+from tests.small_plants import PATIENT, order, outcomes, plant, random_plant
+
+ONE_LINE = replace(PATIENT, lines=("L1",))
+
+
+def ends(plan):
+    return {job.order: job.end for job in plan.activities if job.kind == "order"}
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_promise_is_the_earliest_that_harms_nobody(seed):
+    case = random_plant(seed, orders=3)
+    answer = promise(case, "A", 20, PATIENT)
+    allowed = {row.order: max(row.due, ends(answer.base)[row.order]) for row in case.orders if row.due}
+
+    def harmless(outcome):
+        return all(outcome[name] <= latest for name, latest in allowed.items())
+
+    assert answer.end == min(
+        each[answer.order] for each in filter(harmless, outcomes(answer.case, PATIENT.lines))
+    )
+    assert answer.proved
+    assert harmless(ends(answer.plan))
+    assert check(answer.case, answer.plan).valid
+
+
+@pytest.mark.parametrize("backend", ["cpsat", "milp"])
+def test_an_order_of_weight_zero_is_protected_too(backend):
+    case = plant(order("a", 10, 15, weight=0), order("b", 5, 99, release=10))
+    answer = promise(case, "R", 10, replace(ONE_LINE, backend=backend))
+    assert answer.end == 20
+    assert "b" in [move.order for move in answer.moves]
+
+
+def test_max_tardiness_is_room_to_use():
+    assert promise(plant(order("a", 10, 15), settings={"max_tardiness": 5}), "R", 10, ONE_LINE).end == 10
+
+
+def test_a_large_quantity_is_split_and_ends_with_its_last_job():
+    case = plant(order("a", 5, 5), lines=2, products=(Product("", max_order=Fraction(20)),))
+    answer = promise(case, "R", 50, PATIENT)
+    assert (sorted(job.quantity for job in answer.jobs), answer.end) == ([10, 20, 20], 30)
+
+
+def test_a_line_opens_only_if_none_in_use_can_make_it():
+    lines = Line("L1", Fraction(1000), "", "R", None, Fraction(5)), Line("L2", Fraction(500))
+    case = plant(
+        order("a", 5), lines=lines, rates=(Rate("L1", "S", Fraction(0)), Rate("L2", "R", Fraction(0)))
+    )
+    answer = promise(case, "S", 10, replace(PATIENT, lines=None))
+    assert (answer.line, answer.end) == ("L2", 20)
+    with pytest.raises(InputError, match="none of the lines in use"):
+        promise(case, "S", 10, ONE_LINE)
+
+
+def test_the_real_case(cli, instances):
+    asked = "--reference", "A100000036", "--quantity", 1050, "--lines", "L01,L03,L04,L08,L11,L12"
+    result = cli("promise", instances / "caps-2020", *asked, "--time-limit", 6, "--json")
+    answer = json.loads(result.stdout)
+    assert result.exit_code == 0
+    assert [answer[key] for key in ("end", "line", "date", "proved")] == [
+        1662,
+        "L04",
+        "2020-11-20 00:57",
+        True,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--reference", "A10000036", "--quantity", 5], "nearest is 'A100000036'"),
+        (["--reference", "A100000036", "--quantity", 0], "above 0"),
+        (["--reference", "A100000036", "--quantity", 5, "--colour", "Red"], "White"),
+        (["--reference", "A100000036", "--quantity", 5, "--product", "AA"], "nearest is 'A'"),
+    ],
+)
+def test_bad_requests(cli, instances, arguments, message):
+    result = cli("promise", instances / "caps-2020", *arguments)
+    assert result.exit_code == 2
+    assert message in result.stderr
