@@ -16,7 +16,7 @@ ColourMap: TypeAlias = tuple[tuple[str, str], ...]
 class Activity:
     """What holds a line from `start` to `end`, after a setup of `setup` minutes from `setup_start`.
 
-    `setup` and `reference` follow from the case, so a plan read from a file may leave them as None.
+    `setup`, `reference` and `colour` follow from the case, so a plan read from a file may leave them as None.
     """
 
     line: str
@@ -28,6 +28,7 @@ class Activity:
     end: int
     setup: int | None = None
     reference: str | None = None
+    colour: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,12 +82,14 @@ class Plan:
 
     `states_figures` is False for a plan read from a workbook, where an edit leaves the totals stale:
     `check` then works them out without comparing. `costs` is money by kind, empty without cost settings.
+    `made` is what earlier plans made of each order before `start`; only `replan` sets it.
     """
 
     products: tuple[ProductPlan, ...]
     start: datetime | None = None
     notices: tuple[str, ...] = ()
     costs: Mapping[str, float] = field(default_factory=dict, hash=False)
+    made: Mapping[str, Fraction] = field(default_factory=dict, hash=False)
     states_figures: bool = True
     statistics: Statistics = field(default_factory=Statistics, compare=False)
 

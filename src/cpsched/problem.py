@@ -17,6 +17,7 @@ Sequences: TypeAlias = tuple[tuple[int, ...], ...]
 
 CLEAN_STATE = 0
 NEVER = 1 << 40
+DAY = 1440
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Head:
     """A line as its running order, or a stop under way, leaves it: free at `free_at`, in `state`.
 
     No job, nor a job's setup, starts before `opens`. `objective` and `lateness` are what the line adds
-    whatever the plan.
+    whatever the plan. It has a `setup_weight` of its own only where several products share crews.
     """
 
     free_at: int = 0
@@ -32,6 +33,7 @@ class Head:
     opens: int = 0
     objective: int = 0
     lateness: int = 0
+    setup_weight: int | None = None
 
 
 @dataclass(frozen=True)
@@ -52,14 +54,16 @@ class Crews:
 
     At most `count` are under way at once, and at most `minutes_per_day` of their minutes fall in a day;
     days begin at `midnight` (0 or less) + 1440 k. Each lies within one of `shifts`, which are sorted and
-    apart. `booked` are other products' setups, which count towards both caps. None means no limit.
+    apart. None means no limit. Under these rules a frozen job's setup waits for `Head.opens` too.
+    Setups under way hold a crew each until `busy_until`, and `spent` is what is gone of each day's cap.
     """
 
     count: int | None = None
     minutes_per_day: int | None = None
     midnight: int = 0
     shifts: tuple[Span, ...] | None = None
-    booked: tuple[Span, ...] = ()
+    busy_until: tuple[int, ...] = ()
+    spent: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -134,6 +138,10 @@ class Problem:
         """Minutes between two states."""
         return 0 if source == target else int(self.family_setup[self.family[source], self.family[target]])
 
+    def setup_price(self, line: int) -> int:
+        own = self.heads[line].setup_weight
+        return self.setup_weight if own is None else own
+
     def length(self, node: int, line: int) -> int:
         return int(self.duration[node, line]) if node < self.num_jobs else self.fixture(node).length
 
@@ -155,7 +163,8 @@ class Problem:
             home_start=self.home_start[rows],
             heads=tuple(self.heads[line] for line in lines),
             fixtures=tuple(
-                replace(fixture, line=int(renumbered[fixture.line])) for fixture in map(self.fixture, fixtures)
+                replace(fixture, line=int(renumbered[fixture.line]))
+                for fixture in map(self.fixture, fixtures)
             ),
         )
         return part, [*jobs, *fixtures]

@@ -13,8 +13,8 @@ class Backend(Protocol):
     def refuse_unsupported(self, problem: Problem) -> None:
         """Raise an InputError that names each rule of the problem that this backend cannot honour."""
 
-    def balance(self, loads: Loads, run: Run) -> Shares | None:
-        """Step 1. None where nothing was found."""
+    def balance(self, loads: Loads, run: Run) -> Shares:
+        """Step 1."""
 
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
         """Step 2. The outcome is never worse than `start`."""

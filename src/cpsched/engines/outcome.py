@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from cpsched.engines.run import Run
 from cpsched.problem import Solution
 
 
@@ -27,6 +28,15 @@ class Outcome:
         if self.solution is None or self.bound is None:
             return False
         return self.least_late and self.solution.objective <= self.bound
+
+    def settles(self, run: Run) -> bool:
+        """Whether the run has what it asked for."""
+        if self.solution is None:
+            return self.infeasible
+        if not run.lateness_only:
+            return self.optimal
+        refuted = run.yes_or_no and self.lateness_bound > run.enough
+        return self.least_late or refuted or self.solution.lateness <= run.enough
 
     def merged(self, other: "Outcome") -> "Outcome":
         """The best of two outcomes of one problem. A bound holds for every less late solution too."""

@@ -105,7 +105,10 @@ def all_cores() -> int:
 
 @dataclass(frozen=True)
 class Run:
-    """With `lateness_only`, the objective does not matter, and a lateness of `enough` or less will do."""
+    """With `lateness_only`, the objective does not matter, and a lateness of `enough` or less will do.
+
+    With `yes_or_no` as well, so will a proof that `enough` cannot be reached.
+    """
 
     budget: Budget
     seed: int = 0
@@ -113,6 +116,7 @@ class Run:
     watcher: Watcher = field(default_factory=Watcher)
     lateness_only: bool = False
     enough: int = 0
+    yes_or_no: bool = False
 
     def share(self, fraction: float = 1.0, at_most: float = float("inf")) -> "Run":
         return replace(self, budget=self.budget.share(fraction, at_most))

@@ -1,8 +1,15 @@
 """From sequences to a timed and priced `Solution`: the plain statement of what engines minimise."""
 
+from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 
-from cpsched.problem import Problem, Solution
+import numpy as np
+
+from cpsched.problem import CLEAN_STATE, DAY, NEVER, Ints, Problem, Solution
+
+_MOST_DAYS_WAITED = 3650
 
 
 def timed(
@@ -27,7 +34,7 @@ def timed(
             earliest = int(problem.release[node]) if is_job else problem.fixture(node).earliest
             setup_start[node], start[node] = now, max(now + setup, earliest)
             now, state = start[node] + problem.length(node, line), int(problem.node_state[node])
-            objective += int(problem.node_weight[node]) * now + problem.setup_weight * setup
+            objective += int(problem.node_weight[node]) * now + problem.setup_price(line) * setup
             if is_job:
                 lateness += int(problem.weight[node]) * max(0, now - int(problem.due[node]))
                 objective += problem.move_price * is_move(problem, node, line, start[node])
@@ -42,9 +49,59 @@ def is_move(problem: Problem, job: int, line: int, start: int) -> bool:
 
 
 def horizon(problem: Problem) -> int:
-    """A time by which every node has ended, in any sequences timed as early as they can be (no crews)."""
+    """A time by which every node has ended, in any sequences timed as early as they can be."""
     waits = [0, *problem.release.tolist(), *(fixture.latest + fixture.length for fixture in problem.fixtures)]
     waits += [max(head.free_at, head.opens) for head in problem.heads]
     longest_setup = problem.family_setup.max(axis=0)[problem.family[problem.state]]
-    work = (problem.duration + longest_setup[:, None] * (problem.duration > 0)).sum(axis=0)
-    return int(max(waits) + work.max(initial=0))
+    work = problem.duration + longest_setup[:, None] * (problem.duration > 0)
+    crews = problem.crews
+    if crews is None:
+        return int(max(waits) + work.sum(axis=0).max(initial=0))
+    # Lines may have to take turns, and each setup to wait for a fresh day or for its shift of next week.
+    days = 8 if crews.shifts is not None else 2 if crews.minutes_per_day is not None else 0
+    waiting = min(problem.num_jobs * days, _MOST_DAYS_WAITED) * DAY
+    return int(
+        max(*waits, *crews.busy_until, len(crews.spent) * DAY) + work.max(axis=1, initial=0).sum() + waiting
+    )
+
+
+def latest_ends(problem: Problem, lateness: int | None = None, objective: int | None = None) -> Ints:
+    """When each job must have ended, in a solution with at most this lateness and this objective."""
+    latest = np.full(problem.num_jobs, horizon(problem), np.int64)
+    weight = np.maximum(problem.weight, 1)
+    limits = []
+    if lateness is not None:
+        limits.append(problem.due + (lateness - problem.fixed_lateness) // weight)
+    if objective is not None:
+        limits.append((objective - problem.fixed_objective) // weight)
+    for limit in limits:
+        latest = np.where(problem.weight > 0, np.minimum(latest, limit), latest)
+    return latest
+
+
+def keeps_crew_rules(problem: Problem, solution: Solution) -> bool:
+    crews = problem.crews
+    if crews is None:
+        return True
+    spans = []
+    for head, nodes in zip(problem.heads, solution.sequences, strict=True):
+        states = pairwise([head.state, *problem.node_state[list(nodes)].tolist()])
+        for node, (source, target) in zip(nodes, states, strict=True):
+            if minutes := problem.setup(source, target):
+                spans.append((solution.setup_start[node], solution.setup_start[node] + minutes))
+                if target != CLEAN_STATE and spans[-1][0] < head.opens:
+                    return False
+    if crews.count is not None:
+        busy = [*spans, *((0, until) for until in crews.busy_until)]
+        changes = sorted([(start, 1) for start, _ in busy] + [(end, -1) for _, end in busy])
+        if max(accumulate(change for _, change in changes), default=0) > crews.count:
+            return False
+    if crews.minutes_per_day is not None:
+        worked = Counter({day: min(spent, crews.minutes_per_day) for day, spent in enumerate(crews.spent)})
+        worked.update((minute - crews.midnight) // DAY for span in spans for minute in range(*span))
+        if max(worked.values(), default=0) > crews.minutes_per_day:
+            return False
+    if crews.shifts is not None:
+        shifts = [(-NEVER, -NEVER), *crews.shifts]
+        return all(end <= shifts[bisect_right(shifts, (start, NEVER)) - 1][1] for start, end in spans)
+    return True

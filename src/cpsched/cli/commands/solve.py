@@ -1,0 +1,39 @@
+import typer
+
+from cpsched.cli.console import interruptible, print_json, tell
+from cpsched.cli.reading import CasePath, Reading
+from cpsched.cli.solving import Json, Out, Solving, time_left
+
+PANEL = "Plan"
+
+
+def command(path: CasePath, out: Out, solving: Solving, reading: Reading, as_json: Json = False) -> None:
+    """Make a checked plan: plan.json, plan.csv, plan.xlsx and report.html."""
+    with interruptible() as stop:
+        from dataclasses import replace
+
+        from cpsched.cli.live import live_progress
+        from cpsched.cli.summary import summary
+        from cpsched.engines.background import in_background
+        from cpsched.files.atomic import require_writable
+        from cpsched.files.plan_json import plan_to_json
+        from cpsched.files.plan_writer import PLAN_FILES, preload, seconds_to_write, write_plan
+
+        options, case = solving.options(), reading.case(path).anchored()
+        others = [] if solving.colour_map is None else [solving.colour_map]
+        require_writable(out, PLAN_FILES, [*case.sources, *others])
+
+        from cpsched.planner import solve
+
+        in_background(preload)
+        options = replace(options, time_limit=time_left(options, seconds_to_write(case)))
+        with live_progress() as progress:
+            plan = solve(case, options, progress=progress, stop=stop)
+        tell(plan.notices)
+        written = write_plan(case, plan, out, others)
+    if as_json:
+        print_json(plan_to_json(plan, case))
+    else:
+        typer.echo(summary(plan, written))
+    if plan.late_orders:
+        raise typer.Exit(3)

@@ -1,0 +1,55 @@
+"""Runs CP-SAT within a budget."""
+
+from time import monotonic
+
+from ortools.sat.python import cp_model
+
+from cpsched.engines.background import finishes, in_background
+from cpsched.engines.run import Run
+
+FOUND = (cp_model.OPTIMAL, cp_model.FEASIBLE)
+
+_GRACE_SECONDS = 0.25
+_DETERMINISTIC_TIME_PER_SECOND = 0.3
+
+
+def solve_model(
+    model: cp_model.CpModel,
+    run: Run,
+    callback: cp_model.CpSolverSolutionCallback | None = None,
+    solver: cp_model.CpSolver | None = None,
+) -> tuple[cp_model.CpSolverStatus, cp_model.CpSolver]:
+    """Read values from the solver only if the status is in FOUND.
+
+    Large circuit models overrun their limit. Such a solver is left to wind down by itself and the status is
+    UNKNOWN, so keep solutions as they come, through `callback`.
+    """
+    solver = solver or cp_model.CpSolver()
+    if run.budget.over():
+        return cp_model.UNKNOWN, solver
+    run.watcher.built(len(model.proto.variables), len(model.proto.constraints))
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.random_seed = run.seed
+    if run.budget.repeatable:
+        solver.parameters.num_workers = 1
+        solver.parameters.max_deterministic_time = run.budget.left() * _DETERMINISTIC_TIME_PER_SECOND
+    else:
+        solver.parameters.num_workers = run.workers
+        solver.parameters.max_time_in_seconds = run.budget.left()
+    solving = in_background(lambda: solver.solve(model, callback))
+    try:
+        if not finishes(solving, run.budget.over):
+            last_moment = monotonic() + _GRACE_SECONDS
+
+            def give_up() -> bool:
+                solver.stop_search()
+                return monotonic() > last_moment
+
+            if not finishes(solving, give_up):
+                return cp_model.UNKNOWN, solver
+    finally:
+        solver.stop_search()
+    status = solving.result()
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model: {model.validate() or solver.solution_info()}")
+    return status, solver

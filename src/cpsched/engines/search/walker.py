@@ -1,0 +1,109 @@
+"""One thread's annealer, as Python sees it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from time import monotonic
+
+import numpy as np
+
+from cpsched.engines.run import Budget
+from cpsched.engines.search.anneal import BATCH, anneal, load
+from cpsched.engines.search.layout import Plant, lay_out_roster, lay_out_walk
+from cpsched.engines.timing import timed
+from cpsched.problem import Problem, Sequences, Solution
+
+_NONE_YET = np.iinfo(np.int64).max
+_SECONDS_PER_CALL = 0.03
+
+
+@dataclass(frozen=True)
+class Round:
+    """One cooling from `hot` to `cold`, in `moves` moves or by the end of its budget.
+
+    With `lateness_only` it ends once lateness is down to `target`; otherwise it holds lateness near that.
+    """
+
+    moves: int
+    hot: float
+    cold: float
+    target: int = 0
+    lateness_only: bool = False
+    ruins: float = 0.0
+    penalty: float = 1.0
+    tolerance: float = 0.0
+    penalty_step: float = 1.002
+
+
+class Walker:
+    def __init__(self, problem: Problem, plant: Plant, seed: int) -> None:
+        self._problem, self._plant = problem, plant
+        self._walk, self._roster = lay_out_walk(problem), lay_out_roster(problem)
+        self._tally = self._walk.tally[0]
+        self._tally["random"] = np.random.default_rng(seed).integers(2**62)
+        self.moves_per_second = 1e5
+
+    def load(self, sequences: Sequences) -> None:
+        """Start afresh from these sequences, forgetting the best solution."""
+        self._tally["best_lateness"] = self._tally["best_objective"] = _NONE_YET
+        nodes = np.array([node for sequence in sequences for node in sequence], np.int64)
+        load(self._plant, self._walk, self._roster, nodes, np.array(list(map(len, sequences)), np.int64))
+
+    def cool(self, plan: Round, budget: Budget, between_calls: Callable[[float], None]) -> None:
+        """`between_calls` is told what share of the round is done, some thirty times a second."""
+        tally, batches, done = self._tally, max(1, plan.moves // BATCH), 0.0
+        tally["objective_share"], tally["penalty"] = (0.0, 1.0) if plan.lateness_only else (1.0, plan.penalty)
+        step, floor = (1.0, 1.0) if plan.lateness_only else (plan.penalty_step, plan.penalty / 100)
+        enough = plan.target if plan.lateness_only else -1
+        while done < 1 and not budget.over() and tally["best_lateness"] > enough:
+            if budget.repeatable:
+                count, share = 64, 64 / batches
+            else:
+                count = math.ceil(min(self.moves_per_second * _SECONDS_PER_CALL / BATCH, batches / 8))
+                seconds = count * BATCH / self.moves_per_second
+                share = max(
+                    count / batches, min(1.0, (1 - done) * seconds / max(budget.left() - seconds, 1e-9))
+                )
+            tally["temperature"] = plan.hot * (plan.cold / plan.hot) ** done
+            cooling = (plan.cold / plan.hot) ** (share / count)
+            tolerated = plan.target + int(plan.tolerance * max(0.0, 1 - done / 0.6))
+            began = monotonic()
+            anneal(
+                self._plant,
+                self._walk,
+                self._roster,
+                count,
+                cooling,
+                plan.ruins,
+                tolerated,
+                step,
+                floor,
+                enough,
+            )
+            speed = count * BATCH / max(monotonic() - began, 1e-4)
+            self.moves_per_second = min(4 * self.moves_per_second, (self.moves_per_second + speed) / 2)
+            done += share
+            between_calls(done)
+
+    @property
+    def best_cost(self) -> tuple[int, int]:
+        return int(self._tally["best_lateness"]), int(self._tally["best_objective"])
+
+    def sequences(self) -> Sequences:
+        """The present solution."""
+        nodes, sizes = self._walk.slots["node"], self._walk.rows["size"][:-1].tolist()
+        return tuple(tuple(nodes[line, 1 : size + 1].tolist()) for line, size in enumerate(sizes))
+
+    def best(self) -> Solution | None:
+        """None if no solution since `load` has kept the crew rules."""
+        if self._tally["best_lateness"] == _NONE_YET:
+            return None
+        places = self._walk.places
+        sequences: list[list[int]] = [[] for _ in self._problem.heads]
+        line_of = places["best_line"].tolist()
+        for node in np.argsort(places["best_end"]).tolist():
+            sequences[line_of[node]].append(node)
+        setup_starts = places["best_setup_start"].tolist() if self._problem.crews else None
+        solution = timed(self._problem, sequences, setup_starts)
+        assert solution is not None and solution.cost == self.best_cost, "the search has mispriced a solution"
+        return solution
