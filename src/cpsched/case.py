@@ -45,6 +45,7 @@ class Line(Row):
     """`rate` is in pieces a minute; 0 is out of service.
 
     `running_order` and `running_due` tell a re-plan whose remainder is running, and by when it is due.
+    A setup under way holds a crew from minute 0 to `setup_until`.
     """
 
     line: str
@@ -56,6 +57,7 @@ class Line(Row):
     available_from: Moment | None = None
     running_order: str | None = None
     running_due: Moment | None = None
+    setup_until: Moment | None = None
 
     @property
     def in_service(self) -> bool:

@@ -22,6 +22,7 @@ class Settings(Coerced):
 
     setup_crews: int | None = None
     crew_minutes_per_day: int | None = None
+    crew_minutes_used: int = 0
     due_buffer: int = 0
     move_price: int | None = None
     split_at_stops: bool = False

@@ -47,7 +47,7 @@ _COLUMNS = {
 }
 _MOMENTS = {
     "orders": ("due", "release"),
-    "lines": ("available_from", "running_due"),
+    "lines": ("available_from", "running_due", "setup_until"),
     "maintenance": ("start", "end"),
     "jobs": ("start",),
 }
@@ -60,6 +60,7 @@ _SETTINGS = {
     "setup_weight": _PRICE,
     "setup_crews": _COUNT,
     "crew_minutes_per_day": Range(1, limits.MINUTES),
+    "crew_minutes_used": _MINUTES,
     "due_buffer": _MINUTES,
     "move_price": _PRICE,
     "split_parts": _COUNT,
