@@ -48,7 +48,7 @@ class LineJudge:
         if activity.kind == "running":
             order, reference = line.running_order, line.running_reference
             quantity = line.running_quantity if size(quantity) == size(line.running_quantity) else quantity
-        elif activity.kind == "order" and order in self._case.order_named:
+        elif activity.kind == "order" and order and order in self._case.order_named:
             reference = self._case.order_named[order].reference
         colour = self._case.colour_of.get(reference or "")
         return replace(activity, order=order, reference=reference, colour=colour, quantity=quantity)

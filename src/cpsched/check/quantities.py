@@ -5,7 +5,7 @@ from fractions import Fraction
 PIECE = Fraction(1, 1000)
 
 
-def size(quantity: Fraction | None) -> int:
+def size(quantity: Fraction | int | None) -> int:
     """A key that is equal for quantities which differ only by a trip through floating point."""
     return round((quantity or 0) * 10**6)
 

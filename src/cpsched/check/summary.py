@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 from cpsched.check.figures import STATED
 from cpsched.check.verdict import Verdict
+from cpsched.plan import Plan
 
 
 def verdict_lines(verdict: Verdict) -> Iterator[str]:
@@ -16,6 +17,10 @@ def verdict_lines(verdict: Verdict) -> Iterator[str]:
             yield "Only its figures are wrong. If it was made with --set, give the same settings here."
         return
     yield "The plan is valid, with late jobs." if plan.late_orders else "The plan is valid."
+    yield from figure_lines(plan)
+
+
+def figure_lines(plan: Plan) -> Iterator[str]:
     for product in plan.products:
         moves = f", moved jobs {product.moved_jobs}" if product.moved_jobs else ""
         yield (

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import print_json
+from cpsched.cli.console import print_json, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json
 
@@ -24,7 +24,9 @@ def command(
     from cpsched.files.plan_reader import read_plan
 
     plant = reading.case(case)
-    verdict = check(plant, read_plan(plan, plant))
+    planned = read_plan(plan, plant)
+    tell(() if planned.states_figures else planned.notices)
+    verdict = check(plant, planned)
     if as_json:
         print_json(verdict_to_json(verdict))
     else:

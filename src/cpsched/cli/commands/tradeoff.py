@@ -1,0 +1,67 @@
+"""`cpsched tradeoff`."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from cpsched.cli.console import interruptible, print_json, tell
+from cpsched.cli.reading import CasePath, Reading
+from cpsched.cli.solving import Json, Out, Solving, time_left
+from cpsched.cli.studying import whole_numbers
+
+PANEL = "Ask what if"
+
+
+def command(
+    path: CasePath,
+    out: Out,
+    solving: Solving,
+    reading: Reading,
+    weights: Annotated[
+        str | None,
+        typer.Option(
+            metavar="0,50,1000", help="Setup weights to try; by default, 0 to ten times the case's."
+        ),
+    ] = None,
+    allow_late: Annotated[
+        str | None,
+        typer.Option(
+            metavar="MINUTES,...", help="Values of max_tardiness to try; by default, 1 and 3 days more."
+        ),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Plot setup time against delivery and cost, with a plan behind each point."""
+    with interruptible() as stop:
+        from cpsched.engines.background import in_background
+        from cpsched.files.atomic import require_writable
+        from cpsched.files.plan_writer import preload, seconds_to_write
+        from cpsched.studies import tradeoff_report as report
+        from cpsched.studies.tradeoff import point_count, tradeoff
+
+        prices = None if weights is None else whole_numbers("--weights", [weights])
+        minutes = None if allow_late is None else whole_numbers("--allow-late", [allow_late])
+        options, case = solving.options(), reading.case(path)
+        require_writable(out, report.TRADEOFF_FILES, case.sources)
+        in_background(preload)
+        reserve = seconds_to_write(case) * point_count(case, prices, minutes)
+        study = tradeoff(
+            case,
+            replace(options, time_limit=time_left(options, min(reserve, options.time_limit / 2))),
+            weights=prices,
+            allow_late=minutes,
+            finished=lambda point: typer.echo(
+                f"{point.name}: {point.plan.total_setup} setup minutes", err=True
+            ),
+            stop=stop,
+        )
+        tell(study.notices)
+        report.write_tradeoff(study, out)
+    if as_json:
+        print_json({"points": report.tradeoff_rows(study), "notices": study.notices})
+    else:
+        typer.echo("\n".join(report.tradeoff_lines(study)))
+        typer.echo(f"The plans are in {out}; open {out / 'tradeoff.html'}")
+    if study.points[0].plan.late_orders:
+        raise typer.Exit(3)

@@ -1,0 +1,50 @@
+"""A risk study as text and as CSV."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from cpsched.case import Case
+from cpsched.files.safe_text import csv_bytes
+from cpsched.studies.risk import Chance, Risk
+
+_FAR = 5_000_000  # About ten years: a setup for which no shift is left waits for ever.
+
+
+def risk_csv(case: Case, result: Risk) -> bytes:
+    header = ("order", "on_time", "on_time_low", "on_time_high", "due", "planned_end", "median_end", "end_90")
+    rows = [
+        (
+            row.order,
+            *(round(share, 4) for share in (row.on_time.value, row.on_time.low, row.on_time.high)),
+            *(_clock(case, minute) for minute in (row.due, row.planned_end, row.median_end, row.end_90)),
+        )
+        for row in result.orders
+    ]
+    return csv_bytes(header, rows)
+
+
+def risk_lines(case: Case, result: Risk) -> Iterator[str]:
+    variation = result.variation
+    breakdowns = (
+        f"a breakdown of {variation.repair_minutes:g} min every {variation.mtbf_hours:g} running hours"
+    )
+    breakdowns = breakdowns if variation.mtbf_hours else "no breakdowns"
+    yield (
+        f"{result.runs} runs: rates vary by {variation.rate_spread * 100:g}%, "
+        f"setups by {variation.setup_spread * 100:g}%, {breakdowns}."
+    )
+    width = max([5, *(len(row.order) for row in result.orders)])
+    yield f"{'order':{width}}  {'on time (95% interval)':24}  {'due':16}  {'planned end':16}  9 in 10 end by"
+    for row in result.orders:
+        times = (_clock(case, minute) for minute in (row.due, row.planned_end, row.end_90))
+        shown = "  ".join(f"{time:%Y-%m-%d %H:%M}" if time else "-".ljust(16) for time in times)
+        yield f"{row.order:{width}}  {_percent(row.on_time):24}  {shown}"
+    yield f"All orders on time: {_percent(result.all_on_time).strip()}"
+
+
+def _clock(case: Case, minute: int | None) -> datetime | None:
+    return None if minute is None or minute > _FAR else case.clock(minute)
+
+
+def _percent(chance: Chance) -> str:
+    return f"{chance.value:6.1%} ({chance.low * 100:.1f} to {chance.high * 100:.1f})"

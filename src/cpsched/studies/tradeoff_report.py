@@ -1,0 +1,135 @@
+"""A trade-off study as a table, a page, and a folder of plans."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from cpsched.check.figures import minutes_past_due
+from cpsched.files.atomic import Location, write_files
+from cpsched.files.plan_writer import plan_files
+from cpsched.files.safe_text import csv_bytes
+from cpsched.report.page import Block, Chart, Heading, Link, Notes, Table, render_page, shown
+from cpsched.studies.tradeoff import Point, Tradeoff
+
+TRADEOFF_FILES = ("tradeoff.csv", "tradeoff.html")
+_LABELS = {
+    "point": "Plan",
+    "setup_weight": "Setup weight",
+    "max_tardiness": "Lateness allowed (min)",
+    "total_setup": "Setup minutes",
+    "total_completion": "Sum of end times (min)",
+    "total_tardiness": "Tardiness (min)",
+    "orders_past_due": "Orders past due",
+    "cost": "Cost",
+    "status": "Status",
+    "dominated": "Dominated",
+}
+
+
+def tradeoff_rows(study: Tradeoff) -> list[dict[str, Any]]:
+    """`setup_weight` is None where the products have different ones."""
+    return [dict(zip(_LABELS, _values(point), strict=True)) for point in study.points]
+
+
+def _values(point: Point) -> tuple[object, ...]:
+    case, plan = point.case, point.plan
+    weights = {product.setup_weight for product in plan.products}
+    jobs = ((case.order_named[a.order or ""], a.end) for a in plan.activities if a.kind == "order")
+    return (
+        point.name,
+        weights.pop() if len(weights) == 1 else None,
+        case.settings.max_tardiness,
+        plan.total_setup,
+        point.total_completion,
+        plan.total_tardiness,
+        len({order.order for order, end in jobs if minutes_past_due(case, order, end)}),
+        plan.costs.get("total"),
+        plan.status,
+        point.dominated,
+    )
+
+
+def tradeoff_lines(study: Tradeoff) -> Iterator[str]:
+    cells = [
+        list(_LABELS),
+        *([shown(value) or "-" for value in row.values()] for row in tradeoff_rows(study)),
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for name, *figures in cells:
+        yield "  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])])
+
+
+def write_tradeoff(study: Tradeoff, folder: Location) -> list[Path]:
+    """tradeoff.csv, tradeoff.html, and each point's plan in a folder of its name."""
+    rows = tradeoff_rows(study)
+    table = csv_bytes(
+        list(_LABELS), [[shown(v) if isinstance(v, bool) else v for v in row.values()] for row in rows]
+    )
+    files = dict(
+        zip(TRADEOFF_FILES, (table, _page(study, rows).encode("utf-8", errors="replace")), strict=True)
+    )
+    for point in study.points:
+        files |= {
+            f"{point.name}/{name}": content for name, content in plan_files(point.case, point.plan).items()
+        }
+    return write_files(folder, files, study.points[0].case.sources)
+
+
+def _page(study: Tradeoff, rows: list[dict[str, Any]]) -> str:
+    base = study.points[0]
+    keys = [key for key in _LABELS if key != "cost" or base.plan.costs]
+    cells = [
+        [Link(row["point"], f"{row['point']}/report.html"), *(row[key] for key in keys[1:])] for row in rows
+    ]
+    blocks: list[Block] = [
+        f"Each point is a plan on the lines {', '.join(base.plan.lines)}. Lower and further left is better. "
+        "A hollow point is dominated: another plan is as good in every measure, and better in one.",
+        *([Notes(study.notices)] if study.notices else []),
+        Table([_LABELS[key] for key in keys], cells),
+    ]
+    charts = {"total_completion": "When jobs end", "total_tardiness": "Tardiness", "cost": "Cost"}
+    for key, title in charts.items():
+        if any(row[key] for row in rows):
+            blocks += [Heading(f"{title} against setup time"), _chart(rows, key)]
+    if not base.plan.costs:
+        blocks.append("The case has no cost settings, such as labour_cost_per_hour, so no costs are shown.")
+    return render_page(": ".join(filter(None, ("Trade-off", base.case.name))), blocks)
+
+
+def _chart(rows: list[dict[str, Any]], key: str) -> Chart:
+    import altair as alt
+
+    together = defaultdict(list)
+    for row in rows:
+        together[row["total_setup"], row[key]].append(row)
+    values = [
+        {
+            "x": x,
+            "y": y,
+            "plans": ", ".join(row["point"] for row in group),
+            "hollow": all(r["dominated"] for r in group),
+        }
+        for (x, y), group in together.items()
+    ]
+    scale = alt.Scale(zero=False, padding=40)
+    plot = alt.Chart(alt.InlineData(values=values)).encode(
+        alt.X("x:Q", title=_LABELS["total_setup"], scale=scale, axis=alt.Axis(tickCount=8)),
+        alt.Y(
+            "y:Q",
+            title=_LABELS[key],
+            scale=scale,
+            axis=alt.Axis(tickCount=5, labelExpr="datum.value < 0 ? '' : datum.label"),
+        ),
+        tooltip=[
+            alt.Tooltip("plans:N", title="Plan"),
+            alt.Tooltip("x:Q", title=_LABELS["total_setup"], format=","),
+            alt.Tooltip("y:Q", title=_LABELS[key], format=","),
+        ],
+    )
+    points = plot.mark_point(size=110, stroke="#1f5c99", opacity=1).encode(
+        fill=alt.condition("datum.hollow", alt.value("white"), alt.value("#1f5c99"))
+    )
+    labels = plot.mark_text(dy=-14).encode(text="plans:N")
+    chart: Chart = (points + labels).properties(width="container", height=280)
+    return chart
