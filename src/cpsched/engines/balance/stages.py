@@ -1,7 +1,7 @@
 """The objectives of step 1, one after another. Arithmetic settles a stage where it can; else a solver."""
 
 from dataclasses import replace
-from math import ceil
+from math import ceil, inf
 
 import numpy as np
 
@@ -15,7 +15,7 @@ TIE = 1.0
 """Spreads this many minutes apart count as equal."""
 
 _PRECISION = 0.1  # minutes
-_TIDY_SECONDS = 0.5
+_TIE_BREAK_SECONDS = 0.5
 _PARTS_A_SECOND = 20_000
 
 
@@ -29,10 +29,11 @@ def balance_with(solver: LinearSolver, loads: Loads, run: Run) -> Shares:
     if (loads.able.any(axis=0) & ~loads.required).any():
         stages.choose_line_count()
     stages.minimise("max_load", _lowest_max_load(loads, int(stages.best.used.sum())), _PRECISION)
-    stages.minimise("spread", 0, 3 * _PRECISION)
     proved = stages.proved
+    # The rest only breaks ties.
+    stages.minimise("spread", 0, max(3 * _PRECISION, stages.best.spread / 500), _TIE_BREAK_SECONDS)
     if loads.tidy and len(loads.limit):
-        stages.tidy()
+        stages.minimise("clutter", 0, 0.5, _TIE_BREAK_SECONDS)
     return replace(stages.best, proved=proved)
 
 
@@ -77,13 +78,12 @@ class _Stages:
         self._solver, self._run, self._loads = solver, run, start.loads
         self._kept: dict[Figure, tuple[float, float]] = {}
 
-    def minimise(self, figure: Figure, floor: float, precision: float) -> None:
+    def minimise(self, figure: Figure, floor: float, precision: float, seconds: float = inf) -> None:
         """Lower a figure to `floor` or as far as it goes, and keep it there from now on."""
         if figure in ("max_load", "spread") and not self._run.budget.over():
             self._consider(relevelled(self.best, self._run.share(0.1).budget), figure)
         if figures(self.best)[figure] > floor + precision:
-            run = self._run.share(1.0, _TIDY_SECONDS) if figure == "clutter" else self._run.share(0.6)
-            bound = self._improve(figure, floor, precision, run)
+            bound = self._improve(figure, floor, precision, self._run.share(0.6, seconds))
             self.proved &= bool(figures(self.best)[figure] <= max(floor, bound) + 2 * precision - 1e-9)
         reached = figures(self.best)[figure]
         whole = figure in ("extra_lines", "lines", "clutter") or (figure == "overflow" and not reached)
@@ -100,9 +100,6 @@ class _Stages:
         del self._kept["spread"]
         if self.best.max_load > _lowest_max_load(self._loads, count) + _PRECISION:
             self._consider(levelled(self._loads, count, self._run.share(0.2).budget), "max_load")
-
-    def tidy(self) -> None:
-        self.minimise("clutter", 0, 0.5)
 
     def _consider(self, shares: Shares, figure: Figure) -> None:
         reached = figures(shares)

@@ -6,11 +6,11 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from cpsched.engines.balance.stages import balance_with
+from cpsched.engines.cpsat.solver import FOUND, solve_model
 from cpsched.engines.linear import Answer, Floats, Linear
 from cpsched.engines.loads import Loads, Shares
 from cpsched.engines.run import Run
 
-_WORK_A_SECOND = 0.3  # CP-SAT's deterministic time
 _ROW_RANGE = 2.0**50
 
 
@@ -25,18 +25,9 @@ def _solve(linear: Linear, run: Run, hint: Floats, gap: float) -> Answer:
     model.proto.solution_hint.vars.extend(range(linear.num_columns))
     model.proto.solution_hint.values.extend(np.rint(hint / linear.step).astype(np.int64).tolist())
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solver.parameters.random_seed = run.seed
-    solver.parameters.catch_sigint_signal = False
     solver.parameters.linearization_level = 2
     solver.parameters.absolute_gap_limit = gap / linear.step[goal]
-    if run.budget.repeatable:
-        solver.parameters.max_deterministic_time = run.budget.left() * _WORK_A_SECOND
-    else:
-        solver.parameters.max_time_in_seconds = run.budget.left()
-    with run.budget.interrupting(solver.stop_search):
-        status = solver.solve(model)
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    if solve_model(model, run, solver=solver)[0] not in FOUND:
         return Answer()
     values = np.array(list(solver.response_proto.solution)) * linear.step
     return Answer(values, solver.best_objective_bound * linear.step[goal])

@@ -4,6 +4,7 @@ import re
 import time
 from collections.abc import Callable
 from datetime import timedelta
+from decimal import Decimal
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,10 @@ import numpy as np
 from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, parameters_pb2, result_pb2
 from ortools.math_opt.core.python import solver as core
 from ortools.math_opt.solution_pb2 import SOLUTION_STATUS_FEASIBLE
+from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from cpsched.engines.linear import Answer, Floats, Linear
-from cpsched.engines.milp.messages import Bound, Incumbent, Request
+from cpsched.engines.milp.messages import Bound, Cost, Incumbent, Request
 
 _SOLVERS = {
     "scip": parameters_pb2.SOLVER_TYPE_GSCIP,
@@ -28,18 +30,16 @@ _SOUND = (
 )
 _EMPTY = (result_pb2.TERMINATION_REASON_INFEASIBLE, result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED)
 
-# MathOpt has no callback for the bound on these two, so it is read from the rows of their logs.
-_LOGGED_BOUND = {
-    "scip": re.compile(r"\| *(\d\.\d{6}e[+-]\d+) *\|[^|]*\|[^|]*\|[^|]*$"),
-    "highs": re.compile(r"^.{4}(?: *\d+k?){3} +[\d.]+% +(\d+(?:\.\d+)?) "),
-}
-_LOG_PRECISION = 1e-6
+# MathOpt has no callback for HiGHS, and its callback makes SCIP many times slower, so their logs are read.
+_SCIP_ROW = re.compile(r"\| *(?P<bound>\S+) *\| *(?P<cost>\S+?)\*? *\|[^|]*\|[^|]*$")
+_HIGHS_ROW = re.compile(r"^.{4}(?: *\d+k?){3} +[\d.]+% +(?P<bound>\S+) ")
+_FIGURE = re.compile(r"\d+(\.\d+)?(e[+-]\d+)?")
 
 
-def solve(request: Request, tell: Callable[[object], None]) -> Answer:
+def solve(request: Request, interrupter: SolveInterrupter, tell: Callable[[object], None]) -> Answer:
     listener = _Listener(request, tell)
     events = callback_pb2.CallbackRegistrationProto()
-    if request.solver != "highs":
+    if request.solver == "gurobi":
         events.request_registration.append(callback_pb2.CALLBACK_EVENT_MIP_SOLUTION)
         events.mip_solution_filter.skip_zero_values = True
     model = _model(request.linear)
@@ -52,7 +52,7 @@ def solve(request: Request, tell: Callable[[object], None]) -> Answer:
         listener.read_log,
         events,
         listener.on_solution if events.request_registration else None,
-        None,
+        None if request.solver == "highs" else interrupter.pybind_interrupter,
     )
     if result.termination.reason in _EMPTY:
         return Answer(bound=np.inf)
@@ -97,6 +97,8 @@ def _parameters(request: Request) -> parameters_pb2.SolveParametersProto:
         parameters.threads = request.threads
     elif request.solver == "scip":
         parameters.gscip.bool_params["misc/catchctrlc"] = False
+        parameters.gscip.separating = parameters.gscip.OFF  # Cuts do little for a big-M but slow its LPs.
+        parameters.solution_pool_size = 1
     else:
         parameters.highs.int_options["threads"] = 1  # Its search is serial.
         parameters.highs.string_options["mip_improving_solution_file"] = request.scratch
@@ -120,8 +122,13 @@ def _dense(vector: Any, linear: Linear) -> Floats:
     return values
 
 
+def _rounding(figure: str) -> float:
+    """Half of the last digit printed."""
+    return 0.5 * 10.0 ** int(Decimal(figure).as_tuple().exponent)
+
+
 class _Listener:
-    """Passes on each better point and bound at once, so that ending the process loses nothing."""
+    """Passes on each better point and bound at once, in case the process has to be ended."""
 
     def __init__(self, request: Request, tell: Callable[[object], None]) -> None:
         self._request, self._tell = request, tell
@@ -132,16 +139,27 @@ class _Listener:
         return callback_pb2.CallbackResultProto()
 
     def read_log(self, lines: list[str]) -> None:
-        pattern = _LOGGED_BOUND.get(self._request.solver)
-        for match in filter(None, map(pattern.search, lines)) if pattern else ():
-            if float(match[1]) > self._bound:
-                self._bound = float(match[1])
-                self._tell(Bound(self._bound * (1 - _LOG_PRECISION)))
-        if self._request.solver == "highs":
+        if self._request.solver == "scip":
+            for row in filter(None, map(_SCIP_ROW.search, lines)):
+                self._read_cost(row["cost"])
+                self._read_bound(row["bound"])
+        elif self._request.solver == "highs":
             self._read_improving_solutions()
+            for row in filter(None, map(_HIGHS_ROW.search, lines)):
+                self._read_bound(row["bound"])
+
+    def _read_cost(self, text: str) -> None:
+        if _FIGURE.fullmatch(text) and (cost := float(text) + _rounding(text)) < self._cost:
+            self._cost = cost
+            self._tell(Cost(cost))
+
+    def _read_bound(self, text: str) -> None:
+        if _FIGURE.fullmatch(text) and (bound := float(text) - _rounding(text)) > self._bound:
+            self._bound = bound
+            self._tell(Bound(bound))
 
     def _read_improving_solutions(self) -> None:
-        """HiGHS has no callback either, but appends each to a file: lines of name, value and column."""
+        """HiGHS appends each to a file: lines of name, value and column."""
         with Path(self._request.scratch).open("rb") as file:
             file.seek(self._read)
             text = file.read()

@@ -22,8 +22,20 @@ class Request:
 
 
 @dataclass(frozen=True)
+class Interrupt:
+    """Answer the last request now."""
+
+
+@dataclass(frozen=True)
 class Incumbent:
     values: Floats
+
+
+@dataclass(frozen=True)
+class Cost:
+    """The solver holds a point that costs at most this, but will not show it before it ends."""
+
+    value: float
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from math import ceil, inf, isfinite
 
 from cpsched.engines.linear import Floats
 from cpsched.engines.milp.model import SequenceMilp, size_of
-from cpsched.engines.milp.solver import solve_linear
+from cpsched.engines.milp.solver import Listener, solve_linear
 from cpsched.engines.milp.windows import least_lateness, windows
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.run import Run
@@ -60,8 +60,8 @@ def _below(
     model.minimise_lateness(enough, most)
     keeper = _Keeper(model, run, known.solution)
     hint = model.hint(known.solution) if known.solution and known.solution.lateness == most else None
-    answer = solve_linear(solver, model.linear, run, hint, _GAP, keeper.offer)
-    keeper.offer(answer.values)
+    answer = solve_linear(solver, model.linear, run, hint, _GAP, keeper)
+    keeper.incumbent(answer.values)
     proved = most + 1 if most is not None and answer.bound == inf else _whole(answer.bound)
     if proved is None or proved <= enough or (keeper.best and proved > keeper.best.lateness):
         return known.merged(Outcome(keeper.best))
@@ -76,10 +76,11 @@ def _least_objective(
         return known
     model = SequenceMilp(problem, limits)
     model.minimise_objective(start.lateness)
-    keeper = _Keeper(model, run, start)
-    answer = solve_linear(solver, model.linear, run, model.hint(start), _GAP, keeper.offer, keeper.bounded)
-    keeper.offer(answer.values)
-    return known.merged(Outcome(keeper.best, bound=keeper.bounded(answer.bound)))
+    keeper = _ObjectiveKeeper(model, run, start)
+    answer = solve_linear(solver, model.linear, run, model.hint(start), _GAP, keeper)
+    keeper.incumbent(answer.values)
+    keeper.bound(answer.bound)
+    return known.merged(Outcome(keeper.best, bound=keeper.sound(answer.bound)))
 
 
 def _affordable(rows: int, run: Run) -> bool:
@@ -90,23 +91,38 @@ def _whole(bound: float) -> int | None:
     return ceil(bound - _DOUBT - 1e-9 * abs(bound)) if isfinite(bound) else None
 
 
-class _Keeper:
+class _Keeper(Listener):
     """Holds the best solution outside the solver, in exact arithmetic."""
 
     def __init__(self, model: SequenceMilp, run: Run, best: Solution | None) -> None:
         self._model, self._watcher = model, run.watcher
-        self.best = best
+        self.best, self._told = best, best and best.cost
 
-    def offer(self, values: Floats | None) -> None:
+    def incumbent(self, values: Floats | None) -> None:
         solution = None if values is None else self._model.solution(values)
         if solution is not None and (self.best is None or solution.cost < self.best.cost):
             self.best = solution
-            self._watcher.found(*solution.cost)
+            self._tell(solution.cost)
 
-    def bounded(self, bound: float) -> int | None:
+    def _tell(self, cost: tuple[int, int]) -> None:
+        if self._told is None or cost < self._told:
+            self._told = cost
+            self._watcher.found(*cost)
+
+
+class _ObjectiveKeeper(_Keeper):
+    def __init__(self, model: SequenceMilp, run: Run, start: Solution) -> None:
+        super().__init__(model, run, start)
+        self._start = start
+
+    def cost(self, value: float) -> None:
+        self._tell((self._start.lateness, ceil(value - _DOUBT)))
+
+    def bound(self, value: float) -> None:
+        if (bound := self.sound(value)) is not None:
+            self._watcher.bounded(bound)
+
+    def sound(self, value: float) -> int | None:
         """A bound above a true solution shows that the solver's arithmetic failed, and is dropped."""
-        whole = _whole(bound)
-        if whole is None or self.best is None or whole > self.best.objective:
-            return None
-        self._watcher.bounded(whole)
-        return whole
+        bound = _whole(value)
+        return bound if bound is not None and bound <= (self.best or self._start).objective else None

@@ -10,7 +10,7 @@ import pickle
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 from functools import cache
 from pathlib import Path
@@ -21,12 +21,14 @@ from threading import Thread
 import numpy as np
 
 from cpsched.engines.linear import Answer, Floats, Linear
-from cpsched.engines.milp.messages import Bound, Failure, Incumbent, Request
+from cpsched.engines.milp.messages import Bound, Cost, Failure, Incumbent, Interrupt, Request
 from cpsched.engines.run import Budget, Run
 from cpsched.errors import InputError
 from cpsched.options import SolverName
 
-_GRACE_SECONDS = 0.15
+_GRACE_SECONDS = 0.2
+_INTERRUPT_SECONDS = 1.0
+_SECONDS_A_ROW_TO_END = 1e-5
 _WORK_A_SECOND = 300_000  # nodes x (rows + columns)
 
 
@@ -41,30 +43,31 @@ class _Worker:
             stderr=subprocess.DEVNULL,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
         )
-        Thread(target=self._receive, daemon=True).start()
+        self._outbox: SimpleQueue[bytes | None] = SimpleQueue()
+        Thread(target=self._write, daemon=True).start()
+        Thread(target=self._read, daemon=True).start()
 
     @property
     def alive(self) -> bool:
         return self.parent == os.getpid() and self._process.poll() is None
 
-    def send(self, request: Request) -> None:
-        """From a thread, because the pipe blocks until the process has started."""
-        Thread(target=self._write, args=(pickle.dumps(request),), daemon=True).start()
+    def send(self, message: Request | Interrupt) -> None:
+        self._outbox.put(pickle.dumps(message))
 
     def kill(self) -> None:
-        assert self._process.stdin is not None
         self._process.kill()
         self._process.wait()
-        with suppress(OSError):
-            self._process.stdin.close()
+        self._outbox.put(None)
 
-    def _write(self, request: bytes) -> None:
+    def _write(self) -> None:
+        """In a thread, because the pipe blocks until the process has started."""
         assert self._process.stdin is not None
-        with suppress(OSError, ValueError):
-            self._process.stdin.write(request)
-            self._process.stdin.flush()
+        with suppress(OSError), self._process.stdin as requests:
+            for message in iter(self._outbox.get, None):
+                requests.write(message)
+                requests.flush()
 
-    def _receive(self) -> None:
+    def _read(self) -> None:
         assert self._process.stdout is not None
         with self._process.stdout as replies, suppress(EOFError, pickle.UnpicklingError):
             while True:
@@ -89,17 +92,29 @@ def _end_idle_workers() -> None:
         worker.kill()
 
 
+class Listener:
+    """Hears of a solve as it goes. This one ignores it."""
+
+    def incumbent(self, values: Floats) -> None:
+        """A better point."""
+
+    def cost(self, value: float) -> None:
+        """What a better point costs at most, from a solver that shows the point only at the end."""
+
+    def bound(self, value: float) -> None:
+        """A better bound."""
+
+
 def solve_linear(
     solver: SolverName,
     linear: Linear,
     run: Run,
     hint: Floats | None,
     gap: float,
-    on_incumbent: Callable[[Floats], None] = lambda _: None,
-    on_bound: Callable[[float], None] = lambda _: None,
+    listener: Listener | None = None,
 ) -> Answer:
     """A solver that is stopped, or fails, leaves the best point and bound that it had told of."""
-    so_far = Answer()
+    so_far, listener = Answer(), listener or Listener()
     if run.budget.over():
         return so_far
     run.watcher.built(linear.num_columns, linear.num_rows)
@@ -110,10 +125,12 @@ def solve_linear(
         for message in news:
             if isinstance(message, Incumbent):
                 so_far = Answer(message.values, so_far.bound)
-                on_incumbent(message.values)
+                listener.incumbent(message.values)
+            elif isinstance(message, Cost):
+                listener.cost(message.value)
             elif isinstance(message, Bound):
                 so_far = Answer(so_far.values, message.value)
-                on_bound(message.value)
+                listener.bound(message.value)
             elif isinstance(message, Answer):
                 return Answer(so_far.values if message.values is None else message.values, message.bound)
     return so_far
@@ -124,6 +141,7 @@ def _request(
 ) -> Request:
     seconds, repeatable = run.budget.left(), run.budget.repeatable
     nodes = int(min(1 + seconds * _WORK_A_SECOND / (linear.num_rows + linear.num_columns), 2**31 - 1))
+    seconds -= min(seconds / 4, linear.num_rows * _SECONDS_A_ROW_TO_END)
     scratch.touch()
     return Request(
         solver=solver,
@@ -142,11 +160,15 @@ def _news(request: Request, budget: Budget) -> Generator[object, None, None]:
     worker = next(_idle_workers(), None) or _Worker()
     last_moment = np.inf if request.deadline is None else time.monotonic() + budget.left() + _GRACE_SECONDS
     message: object = None
+    interrupted = False
     try:
         worker.send(request)
-        while (
-            not (isinstance(message, Answer | Failure) or budget.cancelled) and time.monotonic() < last_moment
-        ):
+        while not isinstance(message, Answer | Failure) and time.monotonic() < last_moment:
+            if budget.cancelled and not interrupted:
+                interrupted = True
+                worker.send(Interrupt())
+                wait = 0 if request.solver == "highs" else _INTERRUPT_SECONDS
+                last_moment = min(last_moment, time.monotonic() + wait)
             with suppress(Empty):
                 message = worker.news.get(timeout=0.02)
                 yield message
