@@ -15,7 +15,8 @@ class Coerced:
     """A base for frozen dataclasses, which converts each field to its declared type, exactly."""
 
     def __post_init__(self) -> None:
-        for name, ready, convert in _conversions(type(self)):
+        owner: type = type(self)
+        for name, ready, convert in _conversions(owner):
             value = getattr(self, name)
             if type(value) not in ready:
                 try:
@@ -84,7 +85,8 @@ def _conversions(owner: Any) -> list[tuple[str, set[type], Callable[[Any], objec
     """For each field: its name, the types that need no conversion, and the conversion for the rest."""
     conversions = []
     for field in fields(owner):
-        allowed = {tuple} if get_origin(field.type) is tuple else set(get_args(field.type) or [field.type])
+        hint: Any = field.type
+        allowed: set[type] = {tuple} if get_origin(hint) is tuple else set(get_args(hint) or [hint])
         convert = next((convert for kind, convert in _BY_TYPE.items() if kind in allowed), None)
         if convert is not None and field.name != "extra":
             conversions.append((field.name, allowed - {datetime, time}, convert))

@@ -1,23 +1,34 @@
-"""One typed value."""
+"""One value, typed in a command or a scenario."""
 
-from datetime import date, datetime
 from fractions import Fraction
+from typing import Any, cast
 
 from cpsched.case import Moment
 from cpsched.errors import InputError
+from cpsched.files.tables.columns import ColumnReader
+from cpsched.files.tables.field import Field
+from cpsched.files.tables.schema import Column, Kind
+from cpsched.files.tables.setting_rows import TYPED
+from cpsched.validation import raise_any
 
 
 def parse_number(text: str) -> Fraction:
-    try:
-        return Fraction(text)
-    except ValueError:
-        raise InputError(f"'{text}' is not a number") from None
+    """`1.155` has a decimal point; `1,155` is ambiguous, and so an InputError."""
+    return Fraction(_parse(text, Kind.NUMBER))
 
 
 def parse_moment(text: str) -> Moment:
-    try:
-        if text.lstrip("-").isdigit():
-            return int(text)
-        return date.fromisoformat(text) if len(text) == 10 else datetime.fromisoformat(text)
-    except ValueError:
-        raise InputError(f"'{text}' is not a date") from None
+    """A date, a date and time, or whole minutes from the start. Nobody types a spreadsheet serial."""
+    moment = _parse(text, Kind.MOMENT)
+    if isinstance(moment, Fraction) and moment.denominator > 1:
+        raise InputError(f"'{text}' is not {Kind.MOMENT.value}")
+    return int(moment) if isinstance(moment, Fraction) else cast(Moment, moment)
+
+
+def _parse(text: str, kind: Kind) -> Any:
+    reader = ColumnReader.without_evidence()
+    (value,) = reader.values(Field(Column("value", kind, ""), TYPED, None, "", [None], [text]))
+    raise_any(reader.log.faults)
+    if value is None:
+        raise InputError(f"'{text}' is not {kind.value}")
+    return value

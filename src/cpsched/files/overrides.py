@@ -1,24 +1,19 @@
 """Settings given outside the case."""
 
-from dataclasses import fields, replace
-from datetime import datetime, time
-from fractions import Fraction
+from collections.abc import Mapping
+from dataclasses import replace
 
-from cpsched.errors import InputError, unknown
-from cpsched.settings import Settings
+from cpsched.case import Case
+from cpsched.files.tables.columns import ColumnReader
+from cpsched.files.tables.setting_rows import applied, given_settings, with_product_settings
+from cpsched.validation import raise_any
 
 
-def with_settings(case, values):
-    types = {f.name: str(f.type) for f in fields(Settings)}
-    new = {}
-    for name, value in values.items():
-        if name not in types:
-            raise InputError(unknown("setting", name, types))
-        if isinstance(value, str):
-            kind = types[name]
-            value = (
-                datetime.fromisoformat(value) if name == "start" else time.fromisoformat(value) if name == "due_time"
-                else Fraction(value) if "Fraction" in kind else value.lower() in ("1", "true", "yes") if "bool" in kind else int(value)
-            )
-        new[name] = value
-    return replace(case, settings=replace(case.settings, **new))
+def with_settings(case: Case, settings: Mapping[str, object]) -> Case:
+    """The case with these settings. Each is a value, or text as in the table; None or "" is the default."""
+    reader = ColumnReader.without_evidence()
+    values = given_settings(settings, reader)
+    raise_any(reader.log.faults)
+    return with_product_settings(
+        replace(case, settings=applied(case.settings, values)), values, override=True
+    )

@@ -8,6 +8,7 @@ from cpsched.validation.ranges import range_faults
 from cpsched.validation.routes import Routes, route_faults
 from cpsched.validation.setups import setup_faults
 from cpsched.validation.size import row_count_faults, size_faults
+from cpsched.validation.slips import slips
 from cpsched.validation.stops import stop_faults
 
 _MOST_FAULTS = 500
@@ -15,11 +16,22 @@ _MOST_FAULTS = 500
 
 def require_valid(case: Case) -> None:
     """Raise InputError with every fault of the case."""
-    raise_any([*plant_faults(case), *job_faults(case)])
+    raise_any(case_faults(case))
 
 
-def plant_faults(case: Case) -> list[Fault]:
-    """Every fault but those of the `jobs` table, which may be out of date until the next re-plan."""
+def validate(case: Case) -> list[Fault]:
+    """The warnings for what is probably a slip. Raises InputError with every fault that stops `solve`."""
+    stranded = [
+        Fault(f"line '{line.line}' is out of service but has a running order", line.origin, "rate")
+        for line in case.lines
+        if line.running and not line.rate
+    ]
+    raise_any(case_faults(case) + stranded)
+    return slips(case)
+
+
+def case_faults(case: Case) -> list[Fault]:
+    """A running order on a line out of service is none: a re-plan or a what-if moves it elsewhere."""
     if too_large := list(row_count_faults(case)):
         return too_large
     routes = Routes(case)
@@ -30,6 +42,7 @@ def plant_faults(case: Case) -> list[Fault]:
         *route_faults(case, routes),
         *setup_faults(case, routes),
         *stop_faults(case),
+        *job_faults(case),
         *(() if out_of_range else size_faults(case)),
     ]
 

@@ -44,7 +44,7 @@ def route_faults(case: Case, routes: Routes) -> Iterator[Fault]:
         if order.line is None and not made[order.product] & routes.bit[order.reference]:
             message = f"no line in service can make order '{order.order}' (reference '{order.reference}')"
             yield Fault(message, order.origin, "reference")
-        elif order.line in case.line_named and (why := obstacle(case, order, case.line_named[order.line])):
+        elif (pin := case.line_named.get(order.line or "")) and (why := obstacle(case, order, pin)):
             yield Fault(
                 f"order '{order.order}' is pinned to line '{order.line}', {why}", order.origin, "line"
             )

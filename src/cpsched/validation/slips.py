@@ -84,7 +84,9 @@ def _rates(case: Case) -> Iterator[Fault]:
         usual = median_low(line.rate for line in lines) if lines else Fraction(0)
         for line in lines:
             if _far(line.rate, usual, _RATE_FACTOR):
-                message = f"the rate of line '{line.line}', {shown(line.rate)}, is far from the usual {shown(usual)}"
+                message = (
+                    f"line '{line.line}' has a rate of {shown(line.rate)}, far from the usual {shown(usual)}"
+                )
                 yield Fault(message, line.origin, "rate")
     for row in case.rates:
         usual = case.line_named[row.line].rate
@@ -114,9 +116,8 @@ def _quantities(case: Case) -> Iterator[Fault]:
 
 def _leading_zeros(case: Case) -> Iterator[Fault]:
     spellings = defaultdict(set)
-    for name in [row.reference for row in (*case.orders, *case.rates)] + [
-        line.running_reference or "" for line in case.lines
-    ]:
+    references = {order.reference for order in case.orders} | {row.reference for row in case.rates}
+    for name in sorted(references | {line.running_reference or "" for line in case.lines}):
         spellings[name.lstrip("0")].add(name)
     for digits, names in spellings.items():
         if digits and len(names) > 1:

@@ -21,24 +21,28 @@ from cpsched.files.sheets.sheet import (
     pads_with_zeros,
 )
 
+_SIGNED_BY_XLWT = b"\x5c\x00\x70\x00None "
+
 
 def xls_sheets(content: bytes, origin: Origin) -> list[Sheet]:
     book = xlrd.open_workbook(
         file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
+    # The format has no mark for "not calculated": xlwt, which cannot calculate, stores empty text.
+    empty_result = UNCALCULATED if _SIGNED_BY_XLWT in content else ""
     return [
-        Sheet(sheet.name, Origin(origin.file, sheet.name), partial(_grid, book, sheet))
+        Sheet(sheet.name, Origin(origin.file, sheet.name), partial(_grid, book, sheet, empty_result))
         for sheet in book.sheets()
     ]
 
 
-def _grid(book: Any, sheet: Any) -> Grid:
-    rows = [[_value(book, cell) for cell in row] for row in sheet.get_rows()]
+def _grid(book: Any, sheet: Any, empty_result: Cell) -> Grid:
+    rows = [[_value(book, cell, empty_result) for cell in row] for row in sheet.get_rows()]
     merged = [Span(top, left, below - 1, beyond - 1) for top, below, left, beyond in sheet.merged_cells]
     return Grid(rows, merged, epoch=EPOCH_1904 if book.datemode else EPOCH_1900)
 
 
-def _value(book: Any, cell: Any) -> Cell:
+def _value(book: Any, cell: Any, empty_result: Cell) -> Cell:
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
@@ -49,9 +53,8 @@ def _value(book: Any, cell: Any) -> Cell:
         style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
         code = style.format_str if style else ""
         return padded(cell.value, len(code)) if pads_with_zeros(code) else float(cell.value)
-    # The format has no mark for "not calculated". xlwt, which signs as "None", stores empty text.
-    if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and book.user_name.strip() == "None":
-        return UNCALCULATED
+    if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
+        return empty_result
     return str(cell.value)
 
 

@@ -1,0 +1,28 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cpsched.cli.console import print_json
+from cpsched.cli.reading import Reading
+from cpsched.cli.solving import Json
+
+PANEL = "Files"
+
+Source = Annotated[
+    Path,
+    typer.Argument(metavar="SOURCE", help="A workbook, a folder of CSV files or a public benchmark file."),
+]
+Target = Annotated[Path, typer.Argument(metavar="TARGET", help="FILE.xlsx, or a folder for CSV files.")]
+
+
+def command(source: Source, target: Target, reading: Reading, as_json: Json = False) -> None:
+    """Write a case as a clean workbook or a folder of CSV files."""
+    from cpsched.files.case_writer import write_case
+
+    case = reading.case(source)
+    written = write_case(case, target)
+    if as_json:
+        print_json({"orders": len(case.orders), "lines": len(case.lines), "files": list(map(str, written))})
+    else:
+        typer.echo(f"Wrote {target}: {len(case.orders)} order(s), {len(case.lines)} line(s).")

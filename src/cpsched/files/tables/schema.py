@@ -1,0 +1,73 @@
+"""The shape of a table's description. `catalogue` holds the descriptions."""
+
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+
+from cpsched.files.tables.words import key, keys
+
+
+class Kind(Enum):
+    """What a column holds. The value completes "is not ..." in a message."""
+
+    NAME = "a name"
+    WHOLE = "a whole number"
+    NUMBER = "a number"
+    QUANTITY = "a quantity in thousand pieces"
+    RATE = "a rate in pieces a minute"
+    SHARE = "a share such as 0.95 or 95%"
+    SECONDS = "a number of seconds"
+    MINUTES = "a whole number of minutes"
+    DAYS = "a number of days"
+    MOMENT = "a date such as 2020-11-18 or 2020-11-18 21:15, or whole minutes from the start"
+    TIME = "a time of day such as 06:00"
+    FLAG = "yes or no"
+    WEEKDAYS = "a weekday, a range such as Mon-Fri, or a date"
+    VALUE = "a setting's value"
+
+    @property
+    def numeric(self) -> bool:
+        return self not in (Kind.NAME, Kind.MOMENT, Kind.TIME, Kind.FLAG, Kind.WEEKDAYS, Kind.VALUE)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A column or a setting. `aliases` are its other names; `vague` ones count only for want of those."""
+
+    name: str
+    kind: Kind
+    note: str
+    aliases: str = ""
+    vague: str = ""
+    required: bool = False
+
+    @cached_property
+    def keys(self) -> frozenset[str]:
+        return keys(self.aliases) | {key(self.name)}
+
+    @cached_property
+    def vague_keys(self) -> frozenset[str]:
+        return keys(self.vague)
+
+    @property
+    def attribute(self) -> str:
+        """Its name in the row's class."""
+        return {"from": "source", "to": "target"}.get(self.name, self.name)
+
+
+@dataclass(frozen=True, eq=False)
+class Schema:
+    name: str
+    aliases: str
+    columns: tuple[Column, ...]
+
+    @cached_property
+    def keys(self) -> frozenset[str]:
+        return keys(self.aliases) | {key(self.name)}
+
+    @cached_property
+    def required(self) -> tuple[Column, ...]:
+        return tuple(column for column in self.columns if column.required)
+
+    def __getitem__(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
