@@ -72,12 +72,13 @@ def _require_no_input(targets: Iterable[Path], protect: Iterable[Location]) -> N
 
 def _identity(path: Location) -> object:
     """Equal for every name of one file: through links, or in another letter case."""
+    real = Path(os.path.realpath(path))  # "new/.." leads somewhere as soon as "new" is made.
     try:
-        status = Path(path).stat()
+        status = real.stat()
     except OSError:
         return None
     # Some network drives number no files.
-    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(os.path.realpath(path))
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(real)
 
 
 def _folder_problem(folder: Path) -> str | None:

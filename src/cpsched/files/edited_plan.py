@@ -28,7 +28,9 @@ _NO_FIGURES = ProductPlan(
 def read_edited_plan(sheets: Sequence[Sheet], file: str, case: Case | None) -> Plan:
     named = {sheet.name: sheet for sheet in sheets}
     hidden = named.pop(RECORD_SHEET, None)
-    record = hidden and Record.from_cells((row[0] for row in hidden.load().rows if row), hidden.origin)
+    record = None
+    if hidden:
+        record = Record.from_cells((row[0] for row in hidden.load().rows if row), hidden.origin)
     seals = record.seals if record else {}
     others = [sheet for name, sheet in named.items() if name not in seals]
     edited = _edited_sheet(others, file)

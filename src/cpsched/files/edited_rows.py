@@ -1,6 +1,5 @@
 """The rows of the sheet that planners edit, as activities."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -136,13 +135,16 @@ class EditedRows:
             yield from (row.activity for row in rows)
             return
         setups = Setups(case)
-        states: dict[str, str | None] = defaultdict(lambda: None)
-        states.update((line.line, line.running_reference) for line in case.lines)
+        states = {line.line: line.running_reference for line in case.lines}
         for row in sorted(rows, key=lambda row: row.activity.start):
             activity = row.activity
             reference = _reference(case, activity)
+            line = case.line_named.get(activity.line)
+            if line and activity.kind == "running" and activity.order not in (None, line.running_order):
+                message = f"'{activity.order}' is not what {line.line} is running; a job has the kind 'order'"
+                self.faults.append(Fault(message, row.origin, "order"))
             if "setup_start" in row.blank and activity.kind != "running" and activity.start >= 0:
-                minutes = setups.minutes(states[activity.line], reference) or 0
+                minutes = setups.minutes(states.get(activity.line), reference) or 0
                 activity = replace(activity, setup_start=activity.start - minutes)
             if "end" in row.blank:
                 try:

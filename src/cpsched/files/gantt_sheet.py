@@ -14,7 +14,10 @@ from cpsched.report.timetable import Entry, Timetable
 _MOST_CELLS = 170
 _STEPS = (5, 10, 15, 30, 60, 120, 180, 240, 360, 720, MINUTES_PER_DAY)
 _CELL_PIXELS = 8
-_TOP = 4
+_LEAST_CELLS = 120
+"""Room for the key above the chart."""
+_TOP = 5
+_LINES_PER_PAGE = 13
 _SETUP: Style = {"bg_color": SETUP}
 _STOP: Style = {"bg_color": "#e4e7ec", "font_color": INK}
 
@@ -27,7 +30,8 @@ def gantt_sheet(book: Book, timetable: Timetable) -> Sheet:
     key = f"One cell is {length}. Purple: setup. M: maintenance. Red frame: late."
     codes = ", ".join(f"{swatch.code} {name}" for name, swatch in paints.items() if name)
     sheet.put(0, 0, "Gantt chart", TITLE)
-    sheet.put(1, 0, f"{key}  {codes}", {"font_size": 9})
+    sheet.put(1, 0, key, {"font_size": 9})
+    sheet.put(2, 0, codes, {"font_size": 9})
     _time_axis(sheet, timetable, minutes)
     for index, (line, entries) in enumerate(timetable.lines.items()):
         row = _TOP + 3 * index + 1
@@ -37,11 +41,14 @@ def gantt_sheet(book: Book, timetable: Timetable) -> Sheet:
             sheet.put(row + 1, 0, "not in use", {"font_size": 8})
         for held, columns in _stretches(entries, minutes):
             _bar(sheet, row, columns, held, paints)
+    bottom = _TOP + 3 * len(timetable.lines)
+    width = max(len(minutes), _LEAST_CELLS)
     sheet.page.set_column(0, 0, min(max([9, *(len(line) + 2 for line in timetable.lines)]), 30))
-    sheet.page.set_column_pixels(1, len(minutes), _CELL_PIXELS)
+    sheet.page.set_column_pixels(1, width, _CELL_PIXELS)
+    sheet.page.set_h_pagebreaks(list(range(_TOP + 3 * _LINES_PER_PAGE, bottom, 3 * _LINES_PER_PAGE)))
     sheet.page.freeze_panes(_TOP, 1)
     sheet.page.repeat_rows(0, _TOP - 1)
-    sheet.page.print_area(0, 0, _TOP + 3 * len(timetable.lines), max(len(minutes), 120))
+    sheet.page.print_area(0, 0, bottom - 1, width)
     return sheet
 
 
@@ -55,17 +62,16 @@ def _cell_starts(timetable: Timetable) -> range:
 
 
 def _time_axis(sheet: Sheet, timetable: Timetable, minutes: range) -> None:
-    style = {**HEADER, "text_wrap": False, "bottom": 0, "font_size": 9, "align": "left"}
+    style = {**HEADER, "text_wrap": False, "bottom": 0, "font_size": 8, "align": "left"}
     by_day = minutes.step <= 240
     moments = [timetable.clock(minute) for minute in minutes]
     periods = [moment.date() if by_day else moment.replace(day=1).date() for moment in moments]
     for _, group in groupby(range(len(minutes)), key=periods.__getitem__):
         first, *rest = group
-        label = f"{moments[first]:%a %d %b}" if len(rest) >= 8 else f"{moments[first]:%d}"
+        label = f"{moments[first]:%a %d %b}" if len(rest) >= 7 else f"{moments[first]:%d}"
         sheet.put(_TOP - 2, first + 1, label if by_day else f"{moments[first]:%b %Y}", {**style, "left": 1})
-        for index in rest:
-            sheet.put(_TOP - 2, index + 1, None, style)
-    style |= {"bold": False, "font_size": 8, "bottom": 1}
+        sheet.fill(_TOP - 2, [index + 1 for index in rest], style)
+    style |= {"bold": False, "bottom": 1}
     every = next(cells for cells in (6, 4) if not by_day or MINUTES_PER_DAY % (cells * minutes.step) == 0)
     for index, moment in enumerate(moments):
         position = (moment.hour * 60 + moment.minute) // minutes.step if by_day else index
@@ -100,22 +106,23 @@ def _bar(
     """Two rows of cells: the colour over the order."""
     entry, is_setup = held
     swatch = paints[entry.colour]
-    upper: Sequence[str] = (entry.colour or entry.reference or "", swatch.code)
+    name = entry.colour or entry.reference or ""
+    upper: Sequence[str] = (f"LATE {name}", f"! {swatch.code}", "!") if entry.late else (name, swatch.code)
     lower: Sequence[str] = (task_name(entry),)
     fill: Style = {"bg_color": swatch.paint, "font_color": swatch.ink}
     if is_setup or entry.is_stop:
         fill, upper, lower = (_SETUP, (), ()) if is_setup else (_STOP, ("M",), ())
     late = entry.late and not is_setup
     frame = (5, ALERT) if late else (1, INK)
+    # A setup too short for a cell of its own still shows, as a thick edge.
+    left, right = _edge("left", *((5, SETUP) if entry.setup else frame)), _edge("right", *frame)
     for offset, edge, texts in ((0, "top", upper), (1, "bottom", lower)):
         text = next((text for text in texts if len(text) * 6 <= len(columns) * _CELL_PIXELS), None)
-        for column in columns:
-            style = {**fill, "font_size": 8, "bold": not offset, **_edge(edge, *frame)}
-            if column == columns[0]:  # A setup too short for a cell of its own still shows, as this edge.
-                style |= _edge("left", 5, SETUP) if entry.setup else _edge("left", *frame)
-            if column == columns[-1]:
-                style |= _edge("right", *frame)
-            sheet.put(row + offset, column, text if column == columns[0] else None, style)
+        style = {**fill, "font_size": 8, "bold": not offset, **_edge(edge, *frame)}
+        first, *rest = columns
+        sheet.put(row + offset, first, text, {**style, **left, **({} if rest else right)})
+        sheet.fill(row + offset, rest[:-1], style)
+        sheet.fill(row + offset, rest[-1:], {**style, **right})
 
 
 def _edge(side: str, weight: int, colour: str) -> Style:

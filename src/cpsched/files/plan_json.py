@@ -2,21 +2,29 @@
 
 import json
 import math
-from collections.abc import Callable
 from dataclasses import asdict
 from datetime import datetime
 from fractions import Fraction
-from typing import Any, TypeVar, get_args
+from typing import Any, get_args
 
 from cpsched.case import Case
 from cpsched.errors import Fault, InputError, Origin
+from cpsched.files.json_members import (
+    Expected,
+    Members,
+    as_flag,
+    as_list,
+    as_number,
+    as_object,
+    as_text,
+    as_whole,
+    one_of,
+)
 from cpsched.plan import Activity, Kind, Plan, ProductPlan, Statistics, Status
 
 FORMAT = 1
 LONGEST = 10**9
 """Minutes either side of the start: about as far as a calendar date reaches."""
-
-T = TypeVar("T")
 
 
 def plan_to_json(plan: Plan, case: Case | None = None) -> dict[str, Any]:
@@ -99,14 +107,14 @@ def _nearest(quantity: Fraction) -> int | float:
 def _exactly(quantity: Fraction) -> int | float | str:
     """A number where its digits are exact, or else a ratio."""
     number = _nearest(quantity)
-    return number if _number(number) == quantity else str(quantity)
+    return number if as_number(number) == quantity else str(quantity)
 
 
 def plan_from_json(data: object, file: str | None = None) -> Plan:
     """InputError names every fault by its path, such as products[0].activities[3].end."""
     faults: list[str] = []
-    top = _Members(data, "", faults)
-    version = top.get("format", _whole, FORMAT)
+    top = Members(data, "", faults)
+    version = top.get("format", as_whole, FORMAT)
     if not 1 <= version <= FORMAT:
         message = f"the plan has format {version}, and this cpsched reads format {FORMAT}"
         raise InputError(Fault(message + ("; install a newer one" if version > FORMAT else ""), Origin(file)))
@@ -115,8 +123,8 @@ def plan_from_json(data: object, file: str | None = None) -> Plan:
         notices=top.get("notices", _texts, ()),
         costs=top.get("costs", _costs, {}),
         made=top.get("made", _made, {}),
-        states_figures=top.get("states_figures", _flag, True),
-        statistics=_statistics(_Members(top.get("statistics", _object, {}), "statistics", faults)),
+        states_figures=top.get("states_figures", as_flag, True),
+        statistics=_statistics(Members(top.get("statistics", as_object, {}), "statistics", faults)),
         products=tuple(map(_product, top.objects("products"))),
     )
     if faults:
@@ -124,184 +132,108 @@ def plan_from_json(data: object, file: str | None = None) -> Plan:
     return plan
 
 
-def _statistics(members: "_Members") -> Statistics:
+def _statistics(members: Members) -> Statistics:
     return Statistics(
-        seconds=float(members.get("seconds", _number, Fraction(0))),
-        variables=members.get("variables", _whole, 0),
-        constraints=members.get("constraints", _whole, 0),
-        interrupted=members.get("interrupted", _flag, False),
+        seconds=float(members.get("seconds", as_number, Fraction(0))),
+        variables=members.get("variables", as_whole, 0),
+        constraints=members.get("constraints", as_whole, 0),
+        interrupted=members.get("interrupted", as_flag, False),
     )
 
 
-def _product(members: "_Members") -> ProductPlan:
+def _product(members: Members) -> ProductPlan:
     return ProductPlan(
-        product=members.get("product", _text, ""),
-        status=members.need("status", _one_of(get_args(Status))),
-        objective=members.need("objective", _whole),
+        product=members.get("product", as_text, ""),
+        status=members.need("status", one_of(get_args(Status))),
+        objective=members.need("objective", as_whole),
         bound=members.get("bound", _bound, None),
-        total_completion=members.need("total_completion", _whole),
-        total_setup=members.need("total_setup", _whole),
-        setup_weight=members.need("setup_weight", _whole),
-        total_tardiness=members.need("total_tardiness", _whole),
-        lateness=members.get("lateness", _whole, 0),
-        lateness_bound=members.get("lateness_bound", _whole, 0),
+        total_completion=members.need("total_completion", as_whole),
+        total_setup=members.need("total_setup", as_whole),
+        setup_weight=members.need("setup_weight", as_whole),
+        total_tardiness=members.need("total_tardiness", as_whole),
+        lateness=members.get("lateness", as_whole, 0),
+        lateness_bound=members.get("lateness_bound", as_whole, 0),
         late_orders=members.get("late_orders", _texts, ()),
-        moved_jobs=members.get("moved_jobs", _whole, 0),
+        moved_jobs=members.get("moved_jobs", as_whole, 0),
         lines=members.need("lines", _texts),
         opened_lines=members.get("opened_lines", _texts, ()),
-        lines_proved=members.get("lines_proved", _flag, False),
+        lines_proved=members.get("lines_proved", as_flag, False),
         colour_map=members.get("colour_map", _pairs, ()),
         activities=tuple(map(_activity, members.objects("activities"))),
     )
 
 
-def _activity(members: "_Members") -> Activity:
-    kind = members.need("kind", _one_of(get_args(Kind)))
-    quantity = members.get("quantity", _number, None)
+def _activity(members: Members) -> Activity:
+    kind = members.need("kind", one_of(get_args(Kind)))
+    quantity = members.get("quantity", as_number, None)
     exact = members.get("quantity_exact", _ratio, None)
     if exact is not None and quantity is not None and float(exact) == float(quantity):
         quantity = exact  # Only while they agree: an edit of `quantity` wins.
     return Activity(
-        line=members.need("line", _text),
+        line=members.need("line", as_text),
         kind=kind,
-        order=members.get("order", _text, None),
+        order=members.get("order", as_text, None),
         quantity=quantity,
         setup_start=members.need("setup_start", _minute),
         start=members.need("start", _minute),
         end=members.need("end", _minute),
         setup=members.get("setup", _minute, None),
-        reference=members.get("reference", _text, None),
-        colour=members.get("colour", _text, None),
+        reference=members.get("reference", as_text, None),
+        colour=members.get("colour", as_text, None),
     )
 
 
-class _Members:
-    """One JSON object. Faults are collected, so that all are reported at once."""
-
-    def __init__(self, data: object, path: str, faults: list[str]) -> None:
-        self._data = data if isinstance(data, dict) else None
-        self._prefix = f"{path}." if path else ""
-        self._faults = faults
-        if self._data is None:
-            faults.append(f"{path or 'a plan'} must be an object, not {_shown(data)}")
-
-    def get(self, key: str, read: Callable[[Any], T], default: T) -> T:
-        if self._data is None or self._data.get(key) is None:
-            return default
-        try:
-            return read(self._data[key])
-        except _Expected as expected:
-            self._faults.append(f"{self._prefix}{key} must be {expected}, not {_shown(self._data[key])}")
-            return default
-
-    def need(self, key: str, read: Callable[[Any], Any]) -> Any:
-        """None after a fault."""
-        if self._data is not None and self._data.get(key) is None:
-            self._faults.append(f"{self._prefix}{key} is missing")
-        return self.get(key, read, None)
-
-    def objects(self, key: str) -> list["_Members"]:
-        items = enumerate(self.need(key, _list) or ())
-        return [_Members(item, f"{self._prefix}{key}[{index}]", self._faults) for index, item in items]
-
-
-class _Expected(Exception):
-    """What a value should have been."""
-
-
-def _shown(value: object) -> str:
-    text = json.dumps(value, default=repr, ensure_ascii=False)
-    return text if len(text) <= 40 else text[:37] + "..."
-
-
-def _of_type(kind: type[T], expected: str) -> Callable[[object], T]:
-    def read(value: object) -> T:
-        if not isinstance(value, kind):
-            raise _Expected(expected)
-        return value
-
-    return read
-
-
-_text = _of_type(str, "text in quotes")
-_flag = _of_type(bool, "true or false")
-_list = _of_type(list, "a list")
-_object = _of_type(dict, "an object")
-
-
-def _one_of(choices: tuple[str, ...]) -> Callable[[object], object]:
-    def read(value: object) -> object:
-        if value not in choices:
-            raise _Expected(" or ".join(f'"{choice}"' for choice in choices))
-        return value
-
-    return read
-
-
-def _number(value: object) -> Fraction:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e100:
-        raise _Expected("a number")
-    return Fraction(str(value))
-
-
-def _whole(value: object) -> int:
-    number = _number(value)
-    if number.denominator != 1:
-        raise _Expected("a whole number")
-    return int(number)
-
-
 def _bound(value: object) -> int:
-    return math.floor(_number(value))
+    return math.floor(as_number(value))
 
 
 def _minute(value: object) -> int:
-    minute = _whole(value)
+    minute = as_whole(value)
     if abs(minute) > LONGEST:
-        raise _Expected(f"within {LONGEST:,} minutes of the start")
+        raise Expected(f"within {LONGEST:,} minutes of the start")
     return minute
 
 
 def _ratio(value: object) -> Fraction:
-    parts = _text(value).split("/")
+    parts = as_text(value).split("/")
     if len(parts) > 2 or not all(part.isdecimal() and len(part) < 100 and int(part) for part in parts):
-        raise _Expected('a ratio such as "1000/3"')
+        raise Expected('a ratio such as "1000/3"')
     return Fraction(*map(int, parts))
 
 
 def _moment(value: object) -> datetime:
     try:
-        moment = datetime.fromisoformat(_text(value))
+        moment = datetime.fromisoformat(as_text(value))
     except ValueError:
         moment = None
     if moment is None or moment.tzinfo:
-        raise _Expected('a time on the plant\'s clock such as "2020-11-18T21:15"')
+        raise Expected('a time on the plant\'s clock such as "2020-11-18T21:15"')
     return moment
 
 
 def _texts(value: object) -> tuple[str, ...]:
     if not isinstance(value, list) or not all(isinstance(item, str) for item in value):
-        raise _Expected("a list of texts in quotes")
+        raise Expected("a list of texts in quotes")
     return tuple(value)
 
 
 def _pairs(value: object) -> tuple[tuple[str, str], ...]:
-    pairs = _list(value)
+    pairs = as_list(value)
     if not all(isinstance(pair, list) and list(map(type, pair)) == [str, str] for pair in pairs):
-        raise _Expected("a list of [colour, line] pairs")
+        raise Expected("a list of [colour, line] pairs")
     return tuple((colour, line) for colour, line in pairs)
 
 
 def _costs(value: object) -> dict[str, float]:
     try:
-        return {kind: float(_number(amount)) for kind, amount in _object(value).items()}
-    except _Expected:
-        raise _Expected("an object of amounts") from None
+        return {kind: float(as_number(amount)) for kind, amount in as_object(value).items()}
+    except Expected:
+        raise Expected("an object of amounts") from None
 
 
 def _made(value: object) -> dict[str, Fraction]:
     try:
-        amounts = _object(value).items()
-        return {order: (_ratio if isinstance(made, str) else _number)(made) for order, made in amounts}
-    except _Expected:
-        raise _Expected("an object of quantities") from None
+        amounts = as_object(value).items()
+        return {order: (_ratio if isinstance(made, str) else as_number)(made) for order, made in amounts}
+    except Expected:
+        raise Expected("an object of quantities") from None

@@ -85,8 +85,7 @@ def _summary(book: Book, timetable: Timetable) -> Sheet:
 
 def _paragraph(sheet: Sheet, row: int, text: str) -> int:
     sheet.merge(row, 0, _SUMMARY_COLUMNS - 1, text, {"text_wrap": True, "valign": "top"})
-    # Excel does not fit the height of merged cells.
-    sheet.page.set_row(row, min(15 * (1 + len(text) // (_SUMMARY_COLUMNS * _SUMMARY_WIDTH)), 409))
+    sheet.fit(row, len(text), _SUMMARY_COLUMNS * _SUMMARY_WIDTH)
     return row + 1
 
 
@@ -138,7 +137,7 @@ def _run_sheet(book: Book, timetable: Timetable, line: str) -> Sheet:
     product = timetable.case.line_named[line].product
     sheet.put(0, 0, f"Line {line}" + (f", product {product}" if product else ""), TITLE)
     sheet.put(1, 0, f"{summary.title(timetable)}, from {shown(timetable.clock(0))}", {})
-    sheet.listing(3, tables.run_sheet(timetable, line))
+    sheet.listing(3, tables.run_sheet(timetable, line), compact=True)
     return sheet
 
 

@@ -12,6 +12,7 @@ from cpsched.plan import Plan
 from cpsched.report import tables
 from cpsched.report.timetable import Timetable
 from cpsched.report.vega import vega_script
+from cpsched.rules import jobs
 
 PLAN_FILES = ("plan.json", "plan.csv", "plan.xlsx", "report.html")
 
@@ -44,5 +45,7 @@ def preload() -> None:
 
 
 def seconds_to_write(case: Case) -> float:
-    """How long `write_plan` takes after `preload`, with room for a machine half as fast as ours."""
-    return 0.4 + 0.001 * len(case.orders) + 0.01 * len(case.lines)
+    """How long `write_plan` takes after `preload`, with half as much again to spare."""
+    count = sum(len(jobs(case, product)) for product in case.product_names) + len(case.maintenance)
+    extra_cells = sum(len(order.extra) for order in case.orders)
+    return 0.3 + 0.001 * count + 0.007 * len(case.lines) + 0.00005 * extra_cells

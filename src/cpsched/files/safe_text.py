@@ -56,10 +56,10 @@ def write_cell(
         sheet.write_blank(row, column, None, style)
     elif isinstance(value, bool):
         sheet.write_boolean(row, column, value, style)
-    elif isinstance(value, int | float | Fraction):
-        sheet.write_number(row, column, float(value), style)
-    elif isinstance(value, date | time):
+    elif isinstance(value, (date, time)):
         sheet.write_datetime(row, column, value, style)
+    elif not isinstance(value, str) and isinstance(value, (int, float, Fraction)):
+        sheet.write_number(row, column, float(value), style)
     elif (text := str(value)).startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter takes such a string for its own rich-text markup, unless it comes in pieces.
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], *([style] if style else []))

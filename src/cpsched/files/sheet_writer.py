@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from fractions import Fraction
 from io import BytesIO
@@ -23,11 +23,12 @@ TIME: Style = {"num_format": "ddd yyyy-mm-dd hh:mm", "align": "left"}
 TITLE: Style = {"bold": True, "font_size": 15}
 HEADER: Style = {"bold": True, "bg_color": "#dfe5ec", "bottom": 1, "text_wrap": True, "valign": "vcenter"}
 ALERTED: Style = {"font_color": ALERT, "bold": True}
-RULED: Style = {"bottom": 1, "bottom_color": "#d5d9df", "valign": "top"}
+RULED: Style = {"bottom": 1, "bottom_color": "#d5d9df", "valign": "top", "indent": 1}
 
 _A4 = 9
 _NAME_LENGTH = 31
 _WIDEST = 44
+_HIGHEST = 409
 _NOT_IN_NAMES = re.compile(r"[\[\]:*?/\\'\x00-\x1f\U00010000-\U0010ffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -69,19 +70,25 @@ class Sheet:
         self.page.set_landscape()
         self.page.set_paper(_A4)
         self.page.fit_to_pages(1, 0)
-        self.page.set_margins(0.4, 0.4, 0.5, 0.7)
+        self.page.set_margins(0.3, 0.3, 0.5, 0.7)
         self.page.set_footer("&L&A&RPage &P of &N")
         self.page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
     def put(self, row: int, column: int, value: object, style: Style) -> None:
         self._put(row, column, value, self.book.format({**_style_of(value), **style}))
 
+    def fill(self, row: int, columns: Sequence[int], style: Style) -> None:
+        paint = self.book.format(style)
+        for column in columns:
+            self.page.write_blank(row, column, None, paint)
+
     def merge(self, row: int, first: int, last: int, value: object, style: Style) -> None:
         self.page.merge_range(row, first, row, last, "", self.book.format(style))
         self.put(row, first, value, style)
 
-    def table(self, top: int, table: Table) -> int:
-        """Returns the first row below the table."""
+    def table(self, top: int, table: Table, look: Callable[[object], Style] = lambda _: {}) -> int:
+        """`look` adds to the style of each type of value. Returns the first row below the table."""
+        self.page.set_row(top, 32)
         for column, name in enumerate(table.header):
             first = next((row[column] for row in table.rows if row[column] is not None), None)
             side = "right" if isinstance(first, int | float | Fraction) else "left"
@@ -92,19 +99,24 @@ class Sheet:
             for column, value in enumerate(row):
                 key = (type(value), type(value) is Fraction and value.denominator == 1, alert)
                 if key not in formats:
-                    style = {**_style_of(value), **RULED, "indent": 1, **(ALERTED if alert else {})}
+                    style = {**_style_of(value), **RULED, **look(value), **(ALERTED if alert else {})}
                     formats[key] = self.book.format(style)
                 self._put(top + 1 + index, column, value, formats[key])
         return top + 1 + len(table.rows)
 
-    def listing(self, top: int, table: Table) -> None:
-        """A sheet's one table: its header stays in view, and repeats on each page."""
-        self.table(top, table)
+    def listing(self, top: int, table: Table, *, compact: bool = False) -> None:
+        """A sheet's one table, under a header that stays in view. A compact one prints in larger type."""
+        self.table(top, table, _compact if compact else lambda _: {})
         for column, name in enumerate(table.header):
-            self.page.set_column(column, column, _width(name, [row[column] for row in table.rows]))
-        self.page.set_row(top, 32)
+            self.page.set_column(column, column, _width(name, [row[column] for row in table.rows], compact))
+        for row, cells in enumerate(table.rows if compact else (), start=top + 1):
+            self.fit(row, max(len(cell) if isinstance(cell, str) else 0 for cell in cells), _WIDEST - 4)
         self.page.freeze_panes(top + 1, 1)
         self.page.repeat_rows(0, top)
+
+    def fit(self, row: int, letters: int, width: int) -> None:
+        """Make a row high enough for wrapped text: spreadsheets do not always do so themselves."""
+        self.page.set_row(row, min(15 * (1 + letters // width) + 3, _HIGHEST))
 
     def sealed(self) -> str:
         """Lock the sheet, with no password, and return the fingerprints of its rows."""
@@ -115,6 +127,8 @@ class Sheet:
     def _put(self, row: int, column: int, value: object, style: Format) -> None:
         if isinstance(value, datetime) and not 1900 < value.year < 9999:  # Excel's calendar ends there.
             value = shown(value)
+        elif isinstance(value, str) and not value.isascii():  # A file's name may not be valid Unicode.
+            value = value.encode(errors="replace").decode()
         write_cell(self.page, row, column, value, style)
         if value is not None:
             cells = self._rows[row]
@@ -132,11 +146,15 @@ def _style_of(value: object) -> Style:
     return {"align": "left"}
 
 
-def _width(header: str, values: Sequence[object]) -> float:
+def _compact(value: object) -> Style:
+    return {"num_format": "ddd dd mmm hh:mm"} if isinstance(value, datetime) else {"text_wrap": True}
+
+
+def _width(header: str, values: Sequence[object], compact: bool) -> float:
     def length(value: object) -> float:
         if isinstance(value, str):
             return len(value) * 1.1
-        return 20 if isinstance(value, datetime) else 0 if value is None else 8
+        return (17 if compact else 20) if isinstance(value, datetime) else 0 if value is None else 8
 
-    words = (len(word) + 3 for word in header.split())
+    words = (len(word) + 2 for word in header.split())
     return min(max([len(header) / 2 + 3, *words, *map(length, values)]) + 2, _WIDEST)

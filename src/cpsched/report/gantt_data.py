@@ -42,6 +42,7 @@ class GanttData:
     """Times are the plant's wall clock given as UTC, which no viewer's zone shifts."""
 
     def __init__(self, timetable: Timetable) -> None:
+        self.lines = list(timetable.lines)
         self._timetable = timetable
         self._zero = (timetable.clock(0) - datetime(1970, 1, 1)) // timedelta(milliseconds=1)
         self._until = horizon(timetable) * 101 // 100
@@ -50,6 +51,8 @@ class GanttData:
         self._extras = dict(zip(extras, passed_through(extras, _TIP_KEYS), strict=True))
         self._records = {line: list(self._of_line(line)) for line in timetable.lines}
         self._off = list(self._off_shift())
+        self.has_late = any(entry.late for entry in timetable.entries)
+        self.has_shifts = bool(self._off)
 
     @property
     def span(self) -> tuple[int, int]:
@@ -67,6 +70,7 @@ class GanttData:
         for line in lines:
             for name, record in self._records[line]:
                 result[name].append(record if tips else {key: record[key] for key in record if key != "tip"})
+        result["dues"].sort(key=lambda due: due["late"])  # Missed ones on top.
         return result | {"off": self._off}
 
     def _at(self, minute: int) -> int:
@@ -115,8 +119,9 @@ class GanttData:
         order = job.order or "running"
         flags = ("LATE" if entry.late else "", name, entry.hold)
         record = {"order": order if job.order else f"running on {job.line}", "late": entry.late}
-        labels = {"title": " \N{MIDDLE DOT} ".join(filter(None, flags)), "name": name, "code": swatch.code}
-        paint = {"colour": self._key(entry.colour), "ink": swatch.ink, "held": entry.hold}
+        title, alarm = " \N{MIDDLE DOT} ".join(filter(None, flags)), "! " if entry.late else ""
+        labels = {"title": title, "name": alarm + name, "code": alarm + swatch.code, "label": order}
+        paint = {"colour": self._key(entry.colour), "ink": swatch.ink}
         yield "jobs", record | self._span(job.start, job.end) | labels | paint | {"tip": self._job_tip(entry)}
         if entry.due is not None:
             tip = {"title": f"Due: {order}", "Due": self._said(entry.due), "Slack": _slack(entry.slack)}

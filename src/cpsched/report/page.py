@@ -1,6 +1,6 @@
 """One HTML page that works offline, from headings, text, tables, links and Altair charts."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
@@ -8,6 +8,7 @@ from functools import cache
 from html import escape
 from importlib.resources import files
 from json import dumps
+from numbers import Real
 from typing import Any, Protocol, TypeAlias
 from urllib.parse import quote
 
@@ -71,17 +72,17 @@ class Chart(Protocol):
 
 @dataclass(frozen=True)
 class Printed:
-    """A chart, and the sheets that stand for it on paper."""
+    """The Vega-Lite specifications of a chart, and of the sheets that stand for it on paper."""
 
-    screen: Chart
-    paper: Sequence[Chart]
+    screen: Mapping[str, Any]
+    paper: Sequence[Mapping[str, Any]]
 
 
 Block: TypeAlias = str | Heading | Link | Table | Notes | Figures | Folded | Printed | Chart
 """A plain string is a paragraph."""
 
 # The browser itself then holds the page to its promise of fetching nothing.
-_POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"  # noqa: E501
+_POLICY = "default-src data:; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'"
 
 
 def render_page(title: str, blocks: Iterable[Block]) -> str:
@@ -139,7 +140,7 @@ def _block(block: Block) -> str:
             return f"<details><summary>{escape(title)}</summary>{''.join(map(_block, blocks))}</details>"
         case Printed(screen, paper):
             return _chart(screen, "chart screen") + "".join(_chart(sheet, "chart paper") for sheet in paper)
-    return _chart(block, "chart")
+    return _chart(block.to_dict(validate=False), "chart")
 
 
 def _inline(value: object) -> str:
@@ -154,27 +155,30 @@ def _figure(figure: Figure) -> str:
 
 
 def _table(table: Table) -> str:
-    def style(column: int) -> str:
-        first = next((row[column] for row in table.rows if row[column] not in (None, "")), None)
-        if isinstance(first, int | float | Fraction) and not isinstance(first, bool):
-            return ' class="number"'
-        return ' class="time"' if isinstance(first, datetime) else ""
-
-    def cells(tag: str, row: Sequence[object]) -> str:
-        return "".join(
-            f"<{tag}{kind}>{_inline(value)}</{tag}>" for kind, value in zip(styles, row, strict=True)
-        )
-
-    styles = [style(column) for column in range(len(table.header))]
-    rows = "\n".join(
-        ('<tr class="alert">' if index in table.alerts else "<tr>") + cells("td", row) + "</tr>"
-        for index, row in enumerate(table.rows)
+    columns = [_column(name, [row[at] for row in table.rows]) for at, name in enumerate(table.header)]
+    head, *rows = ["".join(cells) for cells in zip(*columns, strict=True)] or [""]
+    body = "\n".join(
+        f'<tr class="alert">{row}</tr>' if index in table.alerts else f"<tr>{row}</tr>"
+        for index, row in enumerate(rows)
     )
-    head = f"<thead><tr>{cells('th', table.header)}</tr></thead>"
-    return f'<div class="table"><table>{head}<tbody>\n{rows}\n</tbody></table></div>'
+    return f'<div class="table"><table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table></div>'
 
 
-def _chart(chart: Chart, classes: str) -> str:
+def _column(name: str, values: Sequence[object]) -> list[str]:
+    """The header's cell, then the others. Numbers line up on their points, and short texts stay whole."""
+    texts = [_inline(value) for value in values]
+    numbers = [
+        at for at, value in enumerate(values) if isinstance(value, Real) and not isinstance(value, bool)
+    ]
+    if decimals := max((len(texts[at].partition(".")[2]) for at in numbers), default=0):
+        for at in numbers:
+            whole, _, part = texts[at].partition(".")
+            texts[at] = f"{whole}.{part:0<{decimals}}"
+    kind = ' class="number"' if numbers else ' class="long"' if max(map(len, texts), default=0) > 24 else ""
+    return [f"<th{kind}>{escape(name)}</th>", *(f"<td{kind}>{text}</td>" for text in texts)]
+
+
+def _chart(spec: Mapping[str, Any], classes: str) -> str:
     # With no "<" left in the data, no name can close the script element or open a comment in it.
-    spec = dumps(chart.to_dict(validate=False), separators=(",", ":")).replace("<", "\\u003c")
-    return f'<div class="{classes}"><script type="application/json">{spec}</script></div>'
+    data = dumps(spec, separators=(",", ":")).replace("<", "\\u003c")
+    return f'<div class="{classes}"><script type="application/json">{data}</script></div>'

@@ -6,8 +6,8 @@ import altair as alt
 from altair.utils.schemapi import debug_mode
 
 from cpsched.report import summary, tables
-from cpsched.report.gantt import Gantt
-from cpsched.report.page import Block, Figures, Folded, Heading, Notes, Printed, render_page
+from cpsched.report.gantt import gantt_block
+from cpsched.report.page import Block, Figures, Folded, Heading, Notes, render_page
 from cpsched.report.palette import INK, SETUP
 from cpsched.report.timetable import Timetable
 
@@ -29,8 +29,7 @@ def _blocks(timetable: Timetable) -> Iterator[Block]:
         yield Notes(notes)
     if timetable.lines:
         yield Heading("Schedule")
-        gantt = Gantt(timetable)
-        yield Printed(gantt.on_screen("container"), gantt.on_paper())
+        yield gantt_block(timetable)
     if (late := tables.orders(timetable, late_only=True)).rows:
         yield Heading("Late orders")
         yield late

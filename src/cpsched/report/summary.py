@@ -26,11 +26,13 @@ def figures(timetable: Timetable) -> list[Figure]:
         Figure("Setups", sum(entry.setup > 0 for entry in entries)),
         Figure("Setup minutes", sum(entry.setup for entry in entries)),
     ]
+    if (gap := _gap(plan.objective, plan.bound)) != "unknown":
+        result.append(Figure("Status", "optimal" if plan.status == "optimal" else f"gap {gap}"))
     holds = {"Frozen jobs": "frozen", "Moved jobs": "moved"}
     counts = {label: sum(entry.hold == hold for entry in entries) for label, hold in holds.items()}
     result += [Figure(label, count) for label, count in counts.items() if count]
     if "total" in plan.costs:
-        result.append(Figure("Cost", round(plan.costs["total"], 2)))
+        result.append(Figure("Cost", round(plan.costs["total"])))
     return result
 
 
@@ -51,7 +53,7 @@ def quality(timetable: Timetable) -> Table:
             product.status,
             product.objective,
             "none" if product.bound is None else product.bound,
-            _gap(product),
+            _gap(product.objective, product.bound),
             product.setup_weight,
             product.total_tardiness,
         ]
@@ -66,10 +68,11 @@ QUALITY_EXPLAINED = (
 )
 
 
-def _gap(product: ProductPlan) -> str:
-    if product.gap is None:
+def _gap(objective: int, bound: int | None) -> str:
+    if bound is None:
         return "unknown"
-    return "< 0.01%" if 0 < product.gap < 1e-4 else f"{product.gap:.2%}"
+    gap = (objective - bound) / objective if objective else 0
+    return "< 0.01%" if 0 < gap < 1e-4 else f"{gap:.2%}"
 
 
 def rules(timetable: Timetable) -> list[str]:

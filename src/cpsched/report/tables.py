@@ -21,7 +21,7 @@ _ACTIVITY_COLUMNS = (
     *("due", "slack", "late", "remarks"),
 )
 _RUN_SHEET_EXTRAS = 3
-"""As many of the orders' own columns as fit across a page."""
+"""As many of the orders' own columns as leave a row short."""
 
 
 def plan_table(case: Case, plan: Plan) -> "pd.DataFrame":
@@ -88,26 +88,27 @@ def _standing(entry: Entry) -> str:
 
 def run_sheet(timetable: Timetable, line: str) -> Table:
     """What the line does, step by step: a setup has a row of its own."""
-    header = ["From", "To", "Task", "Reference", "Colour", "Quantity (thousands)", "Due", "Remarks"]
-    extras = timetable.extra_columns[:_RUN_SHEET_EXTRAS]
     rows: list[Sequence[object]] = []
     alerts = set()
     for entry in timetable.lines[line]:
         activity = entry.activity
         if entry.setup:
             times = _times(timetable, activity.setup_start, activity.setup_start + entry.setup)
-            task = f"{_setup_name(entry)}, {entry.setup} min"
-            rows.append([*times, task, entry.reference, entry.colour, *[None] * (3 + len(extras))])
+            change = f"{entry.previous} \N{RIGHTWARDS ARROW} {entry.state}"
+            rows.append([*times, f"{_setup_name(entry)}, {entry.setup} min", None, None, None, None, change])
         if entry.late:
             alerts.add(len(rows))
+        extra = entry.order.extra if entry.order else {}
+        details = [f"{name}: {value}" for name, value in extra.items() if value][:_RUN_SHEET_EXTRAS]
         rows.append(
             [
                 *_times(timetable, activity.start, activity.end),
                 *(task_name(entry), entry.reference, entry.colour, activity.quantity),
-                *(_due(timetable, entry), _remarks(timetable, entry), *_extra_cells(entry, extras)),
+                *(_due(timetable, entry), "; ".join(filter(None, (entry.remarks, *details)))),
             ]
         )
-    return Table([*header, *passed_through(extras, header)], rows, alerts)
+    header = ["From", "To", "Order or task", "Reference", "Colour", "Quantity (thousands)", "Due", "Remarks"]
+    return Table(header, rows, alerts)
 
 
 def setups_and_stops(timetable: Timetable) -> Table:

@@ -176,7 +176,7 @@ def _take_window(windows: list[Window], stop: Activity) -> Window | None:
 
 def _with_parts(entries: list[Entry]) -> list[Entry]:
     """Number the jobs of a split order by time."""
-    totals = Counter(entry.activity.order for entry in entries if entry.activity.order)
+    totals: Counter[str | None] = Counter(entry.activity.order for entry in entries if entry.activity.order)
     seen: Counter[str | None] = Counter()
     for index, entry in sorted(enumerate(entries), key=lambda item: item[1].activity.start):
         if totals[order := entry.activity.order] > 1:

@@ -54,8 +54,11 @@ def _keep(script: str, path: Path) -> None:
 
 def _bundle() -> str:
     # The bundler holds the interpreter's lock, which would stall a solve, so it gets its own process.
+    # In its own session, it outlives the Ctrl-C after which its script is wanted at once.
     with suppress(OSError, subprocess.CalledProcessError):
-        done = subprocess.run([sys.executable, "-P", "-c", _BUNDLE], capture_output=True, check=True)
+        done = subprocess.run(
+            [sys.executable, "-P", "-c", _BUNDLE], capture_output=True, check=True, start_new_session=True
+        )
         return done.stdout.decode("utf-8")
     import vl_convert
 
