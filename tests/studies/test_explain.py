@@ -3,10 +3,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from cpsched.files.case_writer import write_case
 
 from cpsched.case import Line, PlannedJob, Product, Stop
 from cpsched.check import check
+from cpsched.files.case_writer import write_case
 from cpsched.studies.edits import shift_due
 from cpsched.studies.explain.study import explain
 from tests.small_plants import PATIENT, can_be_on_time, order, plant, random_plant
@@ -61,7 +61,7 @@ def a_minute_less(case, fixed):
         yield replace(fixed, maintenance=tuple(tighter if row == stop else row for row in fixed.maintenance))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 33])
 def test_conflicts_are_minimal_and_fixes_are_the_smallest(seed):
     case = random_plant(seed)
     explanation = explain(case, PATIENT)
@@ -158,3 +158,11 @@ def test_the_real_case_a_day_earlier(cli, caps, tmp_path):
     assert (result.exit_code, answer["total_tardiness"]) == (3, 762)
     assert answer["conflicts"][0]["orders"] == ["0128704050/10"]
     assert "0128704050/10 by 762 min" in answer["fixes"][0]["text"]
+
+
+def test_a_running_order_that_is_late_is_a_conflict_of_its_own():
+    line = Line("L1", Fraction(1000), "", "R", None, Fraction(20), running_order="r", running_due=15)
+    explanation = explain(plant(order("a", 10, 25), lines=(line,)), ONE_LINE)
+    assert [conflict.orders for conflict in explanation.conflicts] == [("a",), ("r",)]
+    assert [(row.order, row.minutes) for row in explanation.slack] == [("a", -5), ("r", -5)]
+    assert explanation.fixes[0].plan.late_orders == ("r",)

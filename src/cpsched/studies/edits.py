@@ -110,7 +110,7 @@ def take_down(case: Case, name: str) -> Case:
     pinned = [order.order for order in case.orders if order.line == name]
     notices = [f"{name} is down, so order {order} is no longer pinned to it" for order in pinned]
     return replace(
-        with_line(case, name, rate=Fraction(0)),
+        with_line(case, name, rate=Fraction(0), setup_until=None),
         orders=tuple(replace(order, line=None) if order.line == name else order for order in case.orders),
         jobs=tuple(
             replace(job, line=None, start=None, frozen=False) if job.line == name else job
@@ -169,15 +169,16 @@ def _in_the_way(case: Case, job: PlannedJob, first: int, last: int) -> bool:
 
 
 def _cut_running(case: Case, name: str, keep: Fraction) -> Case:
-    """The line runs at most `keep` more; the rest is a new order with no due date."""
+    """The line runs at most `keep` more; the rest is a new order."""
     line = line_named(case, name)
     if line.running_reference is None or line.running_quantity <= keep:
         return case
     reference, rest = line.running_reference, line.running_quantity - keep
-    order = free_name(case, f"{name} remainder")
+    order = free_name(case, line.running_order or f"{name} remainder")
     notice = f"{float(rest):g} of {reference}, which {name} was running, is now order '{order}'"
-    case = add_order(case, Order(order, reference, rest, product=line.product))
-    return replace(with_line(case, name, running_quantity=keep), notices=(*case.notices, notice))
+    case = add_order(case, Order(order, reference, rest, due=line.running_due, product=line.product))
+    idle = {} if keep else {"running_order": None, "running_due": None}
+    return replace(with_line(case, name, running_quantity=keep, **idle), notices=(*case.notices, notice))
 
 
 def change_rate(case: Case, name: str, rate: Fraction, reference: str | None = None) -> Case:

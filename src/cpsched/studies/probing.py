@@ -70,7 +70,8 @@ def strict(case: Case, plan: Plan) -> Case:
     if case.settings.split_at_stops or case.settings.split_parts > 1:
         case = replace(case, jobs=planned_jobs(case, plan))
     orders = tuple(order if order.weight else replace(order, weight=1) for order in case.orders)
-    return replace(case, orders=orders, settings=settings)
+    lines = tuple(replace(line, running_due=None) for line in case.lines)  # No plan can change when they end.
+    return replace(case, orders=orders, lines=lines, settings=settings)
 
 
 def planned_jobs(case: Case, plan: Plan) -> tuple[PlannedJob, ...]:

@@ -18,7 +18,7 @@ def command(case: CasePath, reading: Reading, solving: Solving, as_json: Json = 
 
     plant, options = reading.case(case), solving.options()
     with interruptible() as stop:
-        explanation = explain(plant, replace(options, time_limit=time_left(options, 0.6)), stop=stop)
+        explanation = explain(plant, replace(options, time_limit=time_left(options, 1.0)), stop=stop)
     tell(explanation.plan.notices)
     if options.backend == "milp" and explanation.conflicts:
         tell(["the plan and the fixes come from the MILP; conflicts also use CP-SAT and its assumptions"])

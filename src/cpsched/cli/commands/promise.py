@@ -27,7 +27,7 @@ def command(
     from cpsched.studies.promise import promise, promise_json, promise_text
 
     plant, options, amount = reading.case(case), solving.options(), parse_number(quantity)
-    options = replace(options, time_limit=time_left(options, 0.6))
+    options = replace(options, time_limit=time_left(options, 1.0))
     with interruptible() as stop:
         answer = promise(plant, reference, amount, options, colour=colour, product=product, stop=stop)
     tell([*answer.base.notices, *answer.notices])

@@ -3,7 +3,7 @@
 Here a due date is a hard deadline, whatever the job's weight.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,14 +33,23 @@ class Refutation:
 
     def core(self, run: Run) -> frozenset[int]:
         """Nodes whose deadlines and windows are enough for the proof. Seldom minimal."""
-        # CP-SAT gives a core only on one worker, for a model with no objective and no hint.
+        # CP-SAT gives a core only on one worker, for a model with no objective and no hint. After presolve,
+        # 9.15 can name variables that are no assumptions, so presolve is off and the core is confirmed.
         model = self.model.clone()
         model.add_assumptions(list(self.switches.values()))
-        status, solver = _solve(model, replace(run, workers=1))
-        if status != cp_model.INFEASIBLE:
-            return self.given.union(self.switches)
-        blamed = set(solver.sufficient_assumptions_for_infeasibility())
-        return self.given.union(node for node, switch in self.switches.items() if switch.index in blamed)
+        status, solver = _solve(model, replace(run.share(0.6), workers=1), presolve=False)
+        if status == cp_model.INFEASIBLE:
+            indices = set(solver.sufficient_assumptions_for_infeasibility())
+            blamed = [node for node, switch in self.switches.items() if switch.index in indices]
+            if len(blamed) < len(self.switches) and self.holds_for(blamed, run):
+                return self.given.union(blamed)
+        return self.given.union(self.switches)
+
+    def holds_for(self, nodes: Iterable[int], run: Run) -> bool:
+        """Whether it is proved with these switches on. Fixed outright, they let presolve work."""
+        model = self.model.clone()
+        model.add_bool_and([self.switches[node] for node in nodes])
+        return _solve(model, run)[0] == cp_model.INFEASIBLE
 
 
 def refute(problem: Problem, run: Run) -> Refutation | None:
@@ -49,18 +58,17 @@ def refute(problem: Problem, run: Run) -> Refutation | None:
     overrun = ends.min(axis=1, initial=NEVER) - problem.due
     if (overrun > 0).any():
         return _loads(problem, [int(overrun.argmax())], ends)
-    for attempt in _relaxations(problem, ends, run):
-        # Fixed outright, the switches let presolve work, which assumptions do not.
-        model = attempt.model.clone()
-        model.add_bool_and(list(attempt.switches.values()))
-        if _solve(model, run.share(0.5))[0] == cp_model.INFEASIBLE:
-            return attempt
-    return None
+    attempts = _relaxations(problem, ends, run)
+    return next((each for each in attempts if each.holds_for(each.switches, run.share(0.6))), None)
 
 
-def _solve(model: cp_model.CpModel, run: Run) -> tuple[cp_model.CpSolverStatus, cp_model.CpSolver]:
+def _solve(
+    model: cp_model.CpModel, run: Run, presolve: bool = True
+) -> tuple[cp_model.CpSolverStatus, cp_model.CpSolver]:
     solver = cp_model.CpSolver()
     solver.parameters.linearization_level = 2
+    solver.parameters.cp_model_presolve = presolve
+    solver.parameters.cp_model_probing_level = 0
     return solve_model(model, run, solver=solver)
 
 

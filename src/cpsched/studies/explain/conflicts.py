@@ -15,6 +15,7 @@ from cpsched.problem import Problem, Solution
 from cpsched.studies.explain.requirements import Requirement, Requirements
 
 _Set = tuple[Requirement, ...]
+_GLANCE_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class ConflictSearch:
         ]
         for share in (0.3, 1.0):  # Easy questions first: their answers make the hard ones smaller.
             while runs and not budget.over():
-                trial = [r for r in runs.pop() if r in conflict]
+                trial = [r for r in runs.pop() if r in conflict and r not in needed]
                 rest = tuple(r for r in conflict if r not in trial)
                 if not trial:
                     continue
@@ -99,19 +100,27 @@ class ConflictSearch:
         problem, owners = self._requirements.problem(kept)
         workers = self._options.workers or all_cores()
         run = Run(budget, self._options.seed, workers, lateness_only=True, yes_or_no=True)
-        if refutation := refute(problem, replace(run, workers=1).share(0.4)):
-            blamed = {r for node in refutation.core(run.share(0.3)) for r in owners[node]}
-            return _Verdict(conflict=tuple(r for r in kept if r in blamed or r.kind not in ("due", "stop")))
         bound = [node for node in range(problem.num_nodes) if owners[node]]
         split = sum(node < problem.num_jobs for node in bound)
         part, nodes = only(problem, bound[:split], bound[split:])
-        outcome = self._sequencer.sequence(part, run.share(0.4 if problem.crews else 0.9))
-        if _on_time(outcome) and outcome.solution is not None:
+        # Most sets that hold do so at a glance, and most that cannot fall to a relaxation.
+        outcome = self._sequencer.sequence(part, run.share(0.2, at_most=_GLANCE_SECONDS))
+        if not _on_time(outcome):
+            if refutation := refute(problem, replace(run, workers=1).share(0.6)):
+                blamed = {r for node in refutation.core(run.share(0.5)) for r in owners[node]}
+                return _Verdict(
+                    conflict=tuple(r for r in kept if r in blamed or r.kind not in ("due", "stop"))
+                )
+            if not outcome.lateness_bound:
+                outcome = self._sequencer.sequence(
+                    part, run.share(0.4 if problem.crews else 0.9), outcome.solution
+                )
+        if outcome.solution is not None and _on_time(outcome):
             # The smaller problem is only easier, so its solution counts once it is one of the whole.
             whole = _completed(problem, outcome.solution, nodes)
             if whole is not None and not whole.lateness and problem.crews is None:
                 return _Verdict(holds=True)
-            outcome = self._sequencer.sequence(problem, run.share())
+            outcome = self._sequencer.sequence(problem, run.share(), whole)
         return _Verdict(_on_time(outcome), kept if outcome.lateness_bound or outcome.infeasible else None)
 
 

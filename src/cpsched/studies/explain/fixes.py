@@ -1,5 +1,6 @@
 """Changes that each leave no order late. One is offered only with a checked plan to show for it."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -63,7 +64,7 @@ class Fixer:
         shared = [r for r in first if all(r in conflict.requirements for conflict in conflicts)]
         attempts: list[Callable[[Budget], Fix | None]] = []
         if len(self._late.lines) < sum(line.in_service for line in self._case.lines):
-            attempts.append(self._more_lines)
+            attempts.append(partial(self._more_lines, bool(conflicts)))
         attempts += [partial(self._eased, r) for r in shared if r.kind not in ("due", "lines")]
         orders = [r.subject for r in shared if r.kind == "due" and (r.subject,) != self._late.late_orders]
         orders.sort(key=lambda order: -self._case.order_named[order].quantity)
@@ -74,34 +75,40 @@ class Fixer:
                 yield fix
 
     def _fix(self, kind: str, text: str, edited: Case, plan: Plan, proved: bool) -> Fix:
-        """`edited` is strict; the fix gets the real weights back."""
+        """`edited` is strict; the fix gets back the real weights, and the dates of running orders."""
         orders = tuple(replace(o, weight=self._real.order_named[o.order].weight) for o in edited.orders)
-        case = replace(edited, orders=orders)
+        lines = (
+            replace(row, running_due=self._real.line_named[row.line].running_due) for row in edited.lines
+        )
+        case = replace(edited, orders=orders, lines=tuple(lines))
         return Fix(kind=kind, text=text, case=case, plan=repriced(case, plan), proved=proved)
 
     def _dates(self, plan: Plan, options: Options, budget: Budget, opening: str = "") -> Fix | None:
         case, delays = self._case, {o: m for o, m in overruns(self._case, plan).items() if m > 0}
         for order, minutes in delays.items():
             case = shift_due(case, minutes, [order])
-        # The least lateness is summed over jobs. It settles the dates unless an order has several.
-        proved = all(part.lateness == part.lateness_bound for part in plan.products)
-        parts = [job.order.order for product in case.product_names for job in jobs(case, product)]
-        if proved and any(parts.count(order) > 1 for order in delays):
-            for number, order in enumerate(delays):
-                share = budget.share(0.8 / (len(delays) - number))
-                least = tightest(case, options, [order], plan, share, floor=-delays[order])
-                case, plan, proved = (
-                    shift_due(case, least.shift, [order]),
-                    least.plan,
-                    proved and least.proved,
-                )
-                delays[order] += least.shift
+        # The least lateness is summed over jobs, so it settles the dates only of orders with one job.
+        parts = Counter(job.order.order for product in case.product_names for job in jobs(case, product))
+        proved = plan.lateness == sum(part.lateness_bound for part in plan.products)
+        unsettled = [] if proved and all(parts[order] == 1 for order in delays) else list(delays)
+        tightening, open_ended = budget.share(0.8), False
+        while unsettled and not tightening.over():
+            order = unsettled.pop()
+            share = tightening.share(1 / (len(unsettled) + 1))
+            least = tightest(case, options, [order], plan, share, floor=-delays[order])
+            case, plan, delays[order] = (
+                shift_due(case, least.shift, [order]),
+                least.plan,
+                delays[order] + least.shift,
+            )
+            open_ended = open_ended or not least.proved
         verified = least_late(case, options, plan, budget.share())
-        if verified is None or verified.late_orders:
-            return None
         moves = [self._new_date(order, minutes) for order, minutes in delays.items() if minutes]
-        text = f"{opening}move the due date of {listing(moves)}"
-        return self._fix("lines" if opening else "due", text, case, verified, proved and not opening)
+        if verified is None or verified.late_orders or not moves:
+            return None
+        what = f"the due date of {moves[0]}" if len(moves) == 1 else "\n".join(["these due dates", *moves])
+        proved = not (opening or unsettled or open_ended)
+        return self._fix("lines" if opening else "due", f"{opening}move {what}", case, verified, proved)
 
     def _new_date(self, order: str, minutes: int) -> str:
         due = self._case.due_minute(self._case.order_named[order]) or 0
@@ -129,7 +136,7 @@ class Fixer:
         text = easing.text(least.shift, least.plan)
         return self._fix(requirement.kind, text, easing.case(least.shift), least.plan, least.proved)
 
-    def _more_lines(self, budget: Budget) -> Fix | None:
+    def _more_lines(self, surely_late: bool, budget: Budget) -> Fix | None:
         """The planner opens the fewest lines that cut the lateness. Dates give way to any that is left."""
         free = replace(self._options, lines=None, method="integrated", colour_map=None)
         try:
@@ -149,4 +156,5 @@ class Fixer:
         text = f"open {listing(opened)}" + (" and drop the colour map" if self._options.colour_map else "")
         if plan.late_orders:
             return self._dates(plan, held_to(free, plan), budget, f"{text}, and ")
-        return self._fix("lines", text, self._case, plan, all(part.lines_proved for part in plan.products))
+        proved = all(part.lines_proved for part in plan.products) or (surely_late and len(opened) == 1)
+        return self._fix("lines", text, self._case, plan, proved)

@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 from threading import Event
 
 from cpsched.case import Case
+from cpsched.check.figures import order_behind
 from cpsched.engines.run import Budget
 from cpsched.options import Options
-from cpsched.plan import Plan
+from cpsched.plan import Kind, Plan
 from cpsched.studies.explain.conflicts import Conflict, ConflictSearch
 from cpsched.studies.explain.fixes import Fix, Fixer
-from cpsched.studies.explain.requirements import Requirements
-from cpsched.studies.probing import base_plan, held_to, least_late, overruns, repriced, strict
+from cpsched.studies.explain.requirements import Requirement, Requirements
+from cpsched.studies.probing import base_plan, held_to, least_late, repriced, strict
+from cpsched.studies.wording import when
 from cpsched.windows import has_crew_rules
 
 _DEFAULT = Options()
@@ -44,11 +46,16 @@ def explain(case: Case, options: Options = _DEFAULT, *, stop: Event | None = Non
     """Why the plan that `solve` makes has late orders, and what would put that right."""
     case = case.anchored()
     plan, budget = base_plan(case, options, 0.3, stop)
-    explanation = Explanation(plan=plan, slack=_slack(case, plan))
-    if not plan.late_orders:
+    orders, running = _slack(case, plan, "order"), _slack(case, plan, "running")
+    explanation = Explanation(
+        plan=plan,
+        slack=tuple(sorted([*orders, *running], key=lambda row: row.minutes)),
+        conflicts=tuple(_already_running(case, row) for row in running if row.minutes < 0),
+    )
+    if all(row.minutes >= 0 for row in orders):
         return explanation
     options, exacting = held_to(options, plan), strict(case, plan)
-    late = least_late(exacting, options, plan, budget.share(0.15)) or plan
+    late = least_late(exacting, options, plan, budget.share(0.15)) or repriced(exacting, plan)
     if not late.late_orders:
         return replace(explanation, fixes=(_no_change(case, plan, late),))
     fixer = Fixer(case, options, late)
@@ -58,21 +65,29 @@ def explain(case: Case, options: Options = _DEFAULT, *, stop: Event | None = Non
         conflicts += list(search)
         complete = complete and search.complete
     fixes = (*([dates] if dates else []), *fixer.others(conflicts, budget))
-    return replace(explanation, conflicts=tuple(conflicts), complete=complete, fixes=fixes)
+    return replace(
+        explanation, conflicts=(*conflicts, *explanation.conflicts), complete=complete, fixes=fixes
+    )
 
 
-def _slack(case: Case, plan: Plan) -> tuple[Slack, ...]:
-    rows = [
-        Slack(
-            order, over + (case.due_minute(case.order_named[order]) or 0) + case.settings.max_tardiness, -over
-        )
-        for order, over in overruns(case, plan).items()
-    ]
-    return tuple(sorted(rows, key=lambda row: row.minutes))
+def _slack(case: Case, plan: Plan, kind: Kind) -> list[Slack]:
+    rows = {}
+    for activity in sorted(plan.activities, key=lambda activity: activity.end):
+        order = order_behind(case, activity) if activity.kind == kind else None
+        if order is not None and (due := case.due_minute(order)) is not None:
+            rows[order.order] = Slack(
+                order.order, activity.end, due + case.settings.max_tardiness - activity.end
+            )
+    return list(rows.values())
+
+
+def _already_running(case: Case, row: Slack) -> Conflict:
+    text = f"order {row.order}, which is running already, is ready by {when(case, row.end + row.minutes)}"
+    return Conflict((Requirement("due", row.order, text),), minimal=True)
 
 
 def _no_change(case: Case, plan: Plan, on_time: Plan) -> Fix:
-    if any(not case.order_named[order].weight for order in plan.late_orders):
+    if any(not order.weight and order.order in plan.late_orders for order in case.orders):
         text = "give the orders of weight 0 a weight of 1"
         case = strict(case, plan)
     else:

@@ -46,14 +46,16 @@ def _late(case: Case, explanation: Explanation) -> Iterator[str]:
     if not explanation.complete:
         further = "further " if explanation.conflicts else ""
         yield f"\nNo {further}conflict was proved or ruled out in the time given."
+    but = " but those already running" if any(fix.plan.late_orders for fix in explanation.fixes) else ""
     yield (
-        "\nEach of these leaves no order late, verified by solving:"
+        f"\nEach of these leaves no order late{but}, verified by solving:"
         if explanation.fixes
         else "\nNo fix was found."
     )
     for fix in explanation.fixes:
         size = "" if fix.kind == "plan" else " (proved the smallest)" if fix.proved else " (smallest found)"
-        yield f"  - {fix.text}{size}"
+        first, *more = fix.text.split("\n")
+        yield "\n      ".join([f"  - {first}{size}", *more])
 
 
 def explanation_json(explanation: Explanation) -> dict[str, object]:
