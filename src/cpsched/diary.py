@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections.abc import Iterable
+from heapq import heappop, heappush
 
 from cpsched.case import Case
 from cpsched.check.crews import minutes_spent, setups_under_way
@@ -51,9 +52,12 @@ class Diary:
         first, last = bisect_left(self._spans, (start - self._longest, 0)), bisect_left(self._spans, (end, 0))
         busy: list[int] = []
         for begins, ends in self._spans[first:last]:
-            busy = [until for until in (*busy, ends) if until > max(start, begins)]
-            if len(busy) >= self._crews:
-                return min(busy)
+            if ends > start:
+                heappush(busy, ends)
+                while busy[0] <= begins:
+                    heappop(busy)
+                if len(busy) >= self._crews:
+                    return busy[0]
         return start
 
     def _day_free(self, start: int, end: int) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from math import ceil, floor
 
 from cpsched.case import Case
 from cpsched.files.safe_text import csv_bytes
@@ -47,4 +48,6 @@ def _clock(case: Case, minute: int | None) -> datetime | None:
 
 
 def _percent(chance: Chance) -> str:
-    return f"{chance.value:6.1%} ({chance.low * 100:.1f} to {chance.high * 100:.1f})"
+    """Rounded so that nothing looks surer than it is."""
+    value, low = (floor(round(share * 1000, 6)) / 10 for share in (chance.value, chance.low))
+    return f"{value:5.1f}% ({low:.1f} to {ceil(chance.high * 1000) / 10:.1f})"

@@ -1,5 +1,6 @@
 """What fewer setups cost in delivery and in money: one plan for each price of a setup minute."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from threading import Event
@@ -9,7 +10,7 @@ from cpsched.case import MINUTES_PER_DAY, Case
 from cpsched.check import check
 from cpsched.errors import Fault, InputError, NoPlanError
 from cpsched.options import Options
-from cpsched.plan import Plan
+from cpsched.plan import Plan, ProductPlan
 from cpsched.planner import solve
 from cpsched.studies.probing import base_plan, held_to, within
 
@@ -79,7 +80,7 @@ def tradeoff(
         else:
             points.append(Point(name, variant, plan))
             report(points[-1])
-    return Tradeoff(marked(points), tuple(notices))
+    return Tradeoff(marked([_improved(point, points) for point in points]), tuple(notices))
 
 
 def point_count(case: Case, weights: Sequence[int] | None, allow_late: Sequence[int] | None) -> int:
@@ -131,6 +132,27 @@ def _best_for(case: Case, points: Sequence[Point]) -> Plan:
     """Starting from it, no point is worse by its own objective than one found before."""
     plans = (check(case, replace(point.plan, states_figures=False)).plan for point in points)
     return min(plans, key=lambda plan: (plan.lateness, plan.objective))
+
+
+def _improved(point: Point, points: Sequence[Point]) -> Point:
+    """A later point's plan may suit this one's weight better than its own. The bounds still hold."""
+    own, best = point.plan, _best_for(point.case, points)
+    pairs = list(zip(best.products, own.products, strict=True))
+    as_late = all(theirs.lateness <= ours.lateness for theirs, ours in pairs)
+    if (
+        point.case.settings.due_buffer
+        or not as_late
+        or (best.lateness, best.objective) >= (own.lateness, own.objective)
+    ):
+        return point
+    products = (replace(theirs, bound=_bound(ours, theirs)) for theirs, ours in pairs)
+    return replace(point, plan=replace(best, products=tuple(products), notices=own.notices))
+
+
+def _bound(ours: ProductPlan, theirs: ProductPlan) -> int | None:
+    """It was proved for our jobs, and the splitting options may have cut theirs otherwise."""
+    sizes = [Counter((job.order, job.quantity) for job in plan.activities) for plan in (ours, theirs)]
+    return ours.bound if sizes[0] == sizes[1] else None
 
 
 def marked(points: Sequence[Point]) -> tuple[Point, ...]:

@@ -1,6 +1,5 @@
 """A trade-off study as a table, a page, and a folder of plans."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -88,7 +87,7 @@ def _page(study: Tradeoff, rows: list[dict[str, Any]]) -> str:
         *([Notes(study.notices)] if study.notices else []),
         Table([_LABELS[key] for key in keys], cells),
     ]
-    charts = {"total_completion": "When jobs end", "total_tardiness": "Tardiness", "cost": "Cost"}
+    charts = {"total_completion": "End times", "total_tardiness": "Tardiness", "cost": "Cost"}
     for key, title in charts.items():
         if any(row[key] for row in rows):
             blocks += [Heading(f"{title} against setup time"), _chart(rows, key)]
@@ -100,19 +99,18 @@ def _page(study: Tradeoff, rows: list[dict[str, Any]]) -> str:
 def _chart(rows: list[dict[str, Any]], key: str) -> Chart:
     import altair as alt
 
-    together = defaultdict(list)
-    for row in rows:
-        together[row["total_setup"], row[key]].append(row)
     values = [
         {
-            "x": x,
-            "y": y,
-            "plans": ", ".join(row["point"] for row in group),
-            "hollow": all(r["dominated"] for r in group),
+            "x": row["total_setup"],
+            "y": row[key],
+            "plans": row["point"],
+            "hollow": row["dominated"],
+            "label": label,
         }
-        for (x, y), group in together.items()
+        for row, label in zip(rows, _labels(rows, key), strict=True)
     ]
-    scale = alt.Scale(zero=False, padding=40)
+    values.sort(key=lambda value: not value["hollow"])  # Filled points are drawn on top.
+    scale = alt.Scale(zero=False, padding=60)
     plot = alt.Chart(alt.InlineData(values=values)).encode(
         alt.X("x:Q", title=_LABELS["total_setup"], scale=scale, axis=alt.Axis(tickCount=8)),
         alt.Y(
@@ -130,6 +128,22 @@ def _chart(rows: list[dict[str, Any]], key: str) -> Chart:
     points = plot.mark_point(size=110, stroke="#1f5c99", opacity=1).encode(
         fill=alt.condition("datum.hollow", alt.value("white"), alt.value("#1f5c99"))
     )
-    labels = plot.mark_text(dy=-14).encode(text="plans:N")
+    labels = plot.mark_text(align="left", dx=6, dy=-12).encode(text="label:N")
     chart: Chart = (points + labels).properties(width="container", height=280)
     return chart
+
+
+def _labels(rows: list[dict[str, Any]], key: str) -> list[str]:
+    """Points too close for a label each share that of the first."""
+    width, height = (max(r[name] for r in rows) - min(r[name] for r in rows) for name in ("total_setup", key))
+    labels: list[list[str]] = [[] for _ in rows]
+    for place, row in enumerate(rows):
+        near = (
+            number
+            for number, other in enumerate(rows)
+            if labels[number]
+            and abs(other["total_setup"] - row["total_setup"]) <= width / 14
+            and abs(other[key] - row[key]) <= height / 10
+        )
+        labels[next(near, place)].append(row["point"])
+    return [", ".join(names) for names in labels]

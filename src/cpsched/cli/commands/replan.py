@@ -43,7 +43,7 @@ def command(
             moment = parse_moment(now)
         except InputError as error:
             raise InputError(Fault(f"--now: {fault}") for fault in error.faults) from None
-        options, case = solving.options(), reading.case(path)
+        options, case = solving.options(), reading.case(path, validate=False)
         inputs = [old, *filter(None, [solving.colour_map])]
         outputs.require_room(case, out, inputs)
         followed = read_plan(old, case)

@@ -8,18 +8,23 @@ from cpsched.case import Case
 from cpsched.check.quantities import size, spell
 from cpsched.errors import Fault, InputError
 from cpsched.plan import Plan
+from cpsched.validation import raise_any
+from cpsched.validation.names import name_faults
+from cpsched.validation.ranges import range_faults
+from cpsched.validation.stops import stop_faults
 
 _ADVICE = "edit the case that the plan was made from; after a re-plan, that is the folder `case` beside it"
 
 
 def require_fit(case: Case, old: Plan) -> None:
+    # Whether each order still has a line is asked of the updated case: the finished ones need none.
+    raise_any([*range_faults(case), *name_faults(case), *stop_faults(case)])
     if case.settings.start is None:
         raise InputError("neither the case nor the plan has a start; give it with --set start=TIME")
     if old.start not in (None, case.start):
         starts = f"the plan starts at {old.start:%Y-%m-%d %H:%M}, the case at {case.start:%Y-%m-%d %H:%M}"
         raise InputError(f"{starts}. Leave `start` as it was, and {_ADVICE}")
-    if faults := [*_senseless(old), *_running(case, old), *_made_before(case, old)]:
-        raise InputError(faults)
+    raise_any([*_senseless(old), *_running(case, old), *_made_before(case, old)])
 
 
 def _senseless(old: Plan) -> Iterator[Fault]:

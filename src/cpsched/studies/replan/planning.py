@@ -44,7 +44,6 @@ def replan(
     """`case` is the one that `old` was made from, with today's edits. The floor has followed `old` so far."""
     began, options = monotonic(), options or Options()
     case = replace(case.anchored(old.start) if old.start else case, jobs=())
-    require_valid(case)
     require_fit(case, old)
     old = replace(old, start=case.start)
     updated = update(case, old, _minute(case, now))

@@ -164,6 +164,9 @@ class _Updater:
             self._notices.append(f"order {name} is already made, with {spell(-left)} over")
         if size(left) <= 0:
             return None
+        if order.line is not None and not self._case.line_named[order.line].in_service:
+            self._notices.append(f"{order.line} is down, so order {name} is no longer pinned to it")
+            order = replace(order, line=None)
         return replace(
             order,
             quantity=left,
