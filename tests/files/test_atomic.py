@@ -57,7 +57,7 @@ def test_a_full_disk_keeps_the_old_set_whole_and_saves_the_new_one_elsewhere(out
 
 def test_with_room_for_one_file_the_first_is_saved(out, monkeypatch):
     fill_disk(monkeypatch, lambda number: number == 1)
-    with pytest.raises(OutputError, match=r"Only plan\.json was saved"):
+    with pytest.raises(OutputError, match=r"Only plan\.json could be saved"):
         write_files(out, NEW)
     assert list(held(Path()).values()) == [b"new json"]
 

@@ -120,6 +120,12 @@ def test_an_edit_on_another_sheet_is_refused_until_that_sheet_is_deleted(book, r
     assert check(CASE, read()).plan == PLAN
 
 
+def test_a_quantity_in_text_that_reads_two_ways_is_refused(book, read):
+    type_in(book[SHEET], D3="1.575")
+    with pytest.raises(InputError, match="could be 1575 or"):
+        read()
+
+
 def test_a_job_typed_over_the_running_order_is_refused(book, read):
     type_in(book[SHEET], C2="W1")
     with pytest.raises(InputError, match="row 2, column order: 'W1' is not what L1 is running"):

@@ -154,7 +154,7 @@ def _rescue(folder: Path, files: Mapping[str, bytes]) -> str:
                 saved.append(name)
         if saved:
             what = "Everything" if len(saved) == len(files) else f"Only {', '.join(saved)}"
-            return f"{what} was saved in {place} instead."
+            return f"{what} could be saved, in {place}."
         shutil.rmtree(place, ignore_errors=True)
     return "There was no room anywhere else either."
 

@@ -1,5 +1,6 @@
 """The rows of the sheet that planners edit, as activities."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -111,6 +112,10 @@ class EditedRows:
     def _quantity(self, cell: Cell) -> Fraction:
         if not isinstance(cell, str | float):
             raise InputError(f"'{cell}' is not a quantity")
+        if isinstance(cell, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell):
+            raise InputError(
+                f"the text '{cell}' could be {cell.replace('.', '')} or {cell}; make it a number"
+            )
         number = parse_number(cell) if isinstance(cell, str) else Fraction(f"{cell:.15g}")
         if number <= 0:
             raise InputError("a quantity must be above 0")

@@ -214,7 +214,7 @@ class _Drawing:
         dues = self._over("dues").mark_point(
             shape="triangle-down",
             size=70,
-            yOffset=3 - _ROW / 2,
+            yOffset=5 - _ROW / 2,
             fill=alt.ExprRef(f"datum.late ? '{ALERT}' : 'white'"),
             stroke=INK,
             strokeWidth=1,
