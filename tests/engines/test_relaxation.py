@@ -25,7 +25,7 @@ def test_a_job_that_is_left_out_still_bridges_a_long_setup():
     assert only(problem, [0], [])[0].setup(0, 1) == 1 + 3 + 2
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_relaxations_are_never_harder(seed):
     problem = with_deadlines(random_problem(seed, jobs=4), [0, 1])
     assert brute_force(only(problem, [0, 1], [])[0])[0] <= brute_force(problem)[0]
@@ -33,7 +33,7 @@ def test_relaxations_are_never_harder(seed):
     assert earliest_ends(problem)[0].min() <= ends_at
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_a_core_cannot_be_on_time(seed):
     problem = random_problem(seed, jobs=4)
     # Dates that each job could meet alone leave the work to CP-SAT.

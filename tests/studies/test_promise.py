@@ -26,6 +26,11 @@ def test_a_promise_is_the_earliest_that_harms_nobody(seed):
     def harmless(outcome):
         return all(outcome[name] <= latest for name, latest in allowed.items())
 
+    for row in case.orders:  # An order of weight 0 need not be as late as the base leaves it.
+        if row.due and not row.weight:
+            allowed[row.order] = max(
+                row.due, min(each[row.order] for each in filter(harmless, outcomes(case, PATIENT.lines)))
+            )
     assert answer.end == min(
         each[answer.order] for each in filter(harmless, outcomes(answer.case, PATIENT.lines))
     )
@@ -40,6 +45,11 @@ def test_an_order_of_weight_zero_is_protected_too(backend):
     answer = promise(case, "R", 10, replace(ONE_LINE, backend=backend))
     assert answer.end == 20
     assert "b" in [move.order for move in answer.moves]
+
+
+def test_an_order_of_weight_zero_that_could_be_on_time_is_not_left_late():
+    answer = promise(plant(order("a", 10, 10, weight=0), order("b", 10)), "R", 10, ONE_LINE)
+    assert (answer.base.late_orders, answer.plan.late_orders, answer.end) == (("a",), (), 20)
 
 
 def test_max_tardiness_is_room_to_use():

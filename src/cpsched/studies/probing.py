@@ -93,6 +93,10 @@ def repriced(case: Case, plan: Plan) -> Plan:
     return verdict.plan
 
 
+def is_least_late(plan: Plan) -> bool:
+    return all(part.lateness == part.lateness_bound for part in plan.products)
+
+
 def overruns(case: Case, plan: Plan) -> dict[str, int]:
     """For each order with a date, how long after due + `max_tardiness` it ends. Below 0, that is slack."""
     ends = {job.order: job.end for job in sorted(plan.activities, key=lambda a: a.end) if job.kind == "order"}
@@ -169,6 +173,27 @@ def tightest(
         return on_time(shift_due(case, shift, chosen), options, hint, time)
 
     return narrowed(Least(needs(plan), max(bounds), plan), probe, budget, needs)
+
+
+def dates_to_meet(
+    case: Case, options: Options, plan: Plan, pressed: Collection[str], budget: Budget
+) -> tuple[Case, Plan, bool]:
+    """Each late order is given the date that it meets in the plan; those `pressed`, in turn, the earliest.
+
+    Returns that case, a plan that is on time in it, and whether each pressed date is proved the earliest.
+    """
+    delays = {order: minutes for order, minutes in overruns(case, plan).items() if minutes > 0}
+    for order, minutes in delays.items():
+        case = shift_due(case, minutes, [order])
+    orders, proved = [order for order in delays if order in pressed], True
+    for number, order in enumerate(orders):
+        if budget.over():
+            return case, plan, False
+        least = tightest(
+            case, options, [order], plan, budget.share(1 / (len(orders) - number)), -delays[order]
+        )
+        case, plan, proved = shift_due(case, least.shift, [order]), least.plan, proved and least.proved
+    return case, plan, proved
 
 
 def narrowed(best: Least, probe: Probe, budget: Budget, needs: Callable[[Plan], int] | None = None) -> Least:

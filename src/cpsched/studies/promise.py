@@ -23,12 +23,14 @@ _DEFAULT = Options()
 class Promise:
     """The new order's last job ends at minute `end`, on `line`. It is proved that none can before `bound`.
 
+    `proved` says that `end` is the earliest, and that the orders late already could be no less late.
     `plan` keeps the promise in `case`, which holds the new `order`. `moves` are the other jobs that differ
     from the `base` plan.
     """
 
     order: str
     bound: int
+    proved: bool
     case: Case
     plan: Plan
     base: Plan
@@ -52,10 +54,6 @@ class Promise:
     def date(self) -> datetime:
         return self.case.clock(self.end)
 
-    @property
-    def proved(self) -> bool:
-        return self.end <= self.bound
-
 
 def promise(
     case: Case,
@@ -71,12 +69,15 @@ def promise(
     case = case.anchored()
     new = _new_order(case, reference, quantity, colour, product)
     base, budget = probing.base_plan(case, options, 0.35, stop)
+    # The base may leave an order of weight 0 later than it must be.
+    free = {order.order for order in case.orders if not order.weight}
+    guarded, punctual, settled = probing.dates_to_meet(
+        probing.strict(case, base), probing.held_to(options, base), base, free, budget.share(0.2)
+    )
+    settled = settled and probing.is_least_late(base)
     options, notices = _with_a_line_for(case, new, options, base)
-    real = replace(case, orders=(*case.orders, new))
-    guarded = probing.strict(real, base)
-    for order, minutes in probing.overruns(case, base).items():
-        guarded = edits.shift_due(guarded, minutes, [order]) if minutes > 0 else guarded
-    first = probing.least_late(guarded, options, base, budget.share(0.5))
+    guarded, real = edits.add_order(guarded, new), edits.add_order(case, new)
+    first = probing.least_late(guarded, options, punctual, budget.share(0.5))
     if first is None or first.late_orders:
         raise NoPlanError("no place for the new order was found in the time given")
     # With its deadline at minute 0, the shift that the new order needs is its end.
@@ -86,13 +87,20 @@ def promise(
         edits.shift_due(guarded, least.shift, [new.order]), options, base, least.plan, budget
     )
     plan = probing.repriced(real, calm)
-    if any(part.lateness > part.lateness_bound for part in base.products):
+    if not settled:
         notices += ("the late orders are held to the best plan found, which is not proved the least late",)
     if new.colour is None:
         notices += (f"reference {reference} has no known colour; give one if its setups depend on it",)
     moves = tuple(change for change in changes(base, plan) if change.order != new.order)
     return Promise(
-        order=new.order, bound=least.bound, case=real, plan=plan, base=base, moves=moves, notices=notices
+        order=new.order,
+        bound=least.bound,
+        proved=least.proved and settled,
+        case=real,
+        plan=plan,
+        base=base,
+        moves=moves,
+        notices=notices,
     )
 
 
@@ -159,7 +167,7 @@ def _moving_little(case: Case, options: Options, base: Plan, found: Plan, budget
 
 def promise_text(answer: Promise) -> str:
     case, new = answer.case, answer.case.order_named[answer.order]
-    limit = "" if answer.proved else f"; not before {when(case, answer.bound)}"
+    limit = "" if answer.end == answer.bound else f"; not before {when(case, answer.bound)}"
     rows = [
         f"{float(new.quantity):,g} of {new.reference} can be ready by {when(case, answer.end)} "
         f"(minute {answer.end}) on {answer.line}.",
@@ -172,7 +180,10 @@ def promise_text(answer: Promise) -> str:
     if answer.plan.late_orders:
         rows.append(f"Late already, and made no later: {listing(answer.plan.late_orders)}.")
     rows.append("What moves, with no order made late:" if answer.moves else "No other job moves.")
-    return "\n".join([*rows, *(f"  {move}" for move in answer.moves)])
+    rows += [f"  {move}" for move in answer.moves if move.kind != "earlier"]
+    if earlier := sum(move.kind == "earlier" for move in answer.moves):
+        rows.append(f"  jobs that keep their place and end earlier: {earlier}")
+    return "\n".join(rows)
 
 
 def promise_json(answer: Promise) -> dict[str, object]:

@@ -20,7 +20,7 @@ PANEL = "Ask what if"
 class _SolvingEach(Solving):
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For each scenario, and for the breaking point.")
-    ] = 6.0
+    ] = 5.0
 
 
 def command(

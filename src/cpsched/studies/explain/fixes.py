@@ -11,7 +11,6 @@ from cpsched.errors import NoPlanError
 from cpsched.options import Options
 from cpsched.plan import Plan
 from cpsched.planner import make_plan
-from cpsched.rules import jobs
 from cpsched.studies.edits import shift_due
 from cpsched.studies.explain.conflicts import Conflict
 from cpsched.studies.explain.easing import easing_of
@@ -19,7 +18,9 @@ from cpsched.studies.explain.requirements import Requirement
 from cpsched.studies.probing import (
     Answer,
     Least,
+    dates_to_meet,
     held_to,
+    is_least_late,
     least_late,
     narrowed,
     on_time,
@@ -54,11 +55,12 @@ class Fixer:
     def __init__(self, case: Case, options: Options, late: Plan) -> None:
         self._real, self._case, self._options, self._late = case, strict(case, late), options, late
 
-    def later_dates(self, budget: Budget) -> Fix | None:
-        """Every late order gets the date that it can meet."""
-        return self._dates(self._late, self._options, budget)
+    def fixes(self, conflicts: Sequence[Conflict], budget: Budget) -> tuple[Fix, ...]:
+        """Later dates are listed first but sought last, since the late plan gives them in no time."""
+        others = list(self._single_changes(conflicts, budget.share(0.7)))
+        return tuple(filter(None, [self._dates(self._late, self._options, budget), *others]))
 
-    def others(self, conflicts: Sequence[Conflict], budget: Budget) -> Iterator[Fix]:
+    def _single_changes(self, conflicts: Sequence[Conflict], budget: Budget) -> Iterator[Fix]:
         """A single change can be a fix only if it touches every conflict."""
         first = conflicts[0].requirements if conflicts else ()
         shared = [r for r in first if all(r in conflict.requirements for conflict in conflicts)]
@@ -84,31 +86,21 @@ class Fixer:
         return Fix(kind=kind, text=text, case=case, plan=repriced(case, plan), proved=proved)
 
     def _dates(self, plan: Plan, options: Options, budget: Budget, opening: str = "") -> Fix | None:
-        case, delays = self._case, {o: m for o, m in overruns(self._case, plan).items() if m > 0}
-        for order, minutes in delays.items():
-            case = shift_due(case, minutes, [order])
         # The least lateness is summed over jobs, so it settles the dates only of orders with one job.
-        parts = Counter(job.order.order for product in case.product_names for job in jobs(case, product))
-        proved = plan.lateness == sum(part.lateness_bound for part in plan.products)
-        unsettled = [] if proved and all(parts[order] == 1 for order in delays) else list(delays)
-        tightening, open_ended = budget.share(0.8), False
-        while unsettled and not tightening.over():
-            order = unsettled.pop()
-            share = tightening.share(1 / (len(unsettled) + 1))
-            least = tightest(case, options, [order], plan, share, floor=-delays[order])
-            case, plan, delays[order] = (
-                shift_due(case, least.shift, [order]),
-                least.plan,
-                delays[order] + least.shift,
-            )
-            open_ended = open_ended or not least.proved
+        parts = Counter(job.order for job in plan.activities if job.kind == "order")
+        settled = is_least_late(plan) and all(parts[order] == 1 for order in plan.late_orders)
+        pressed = () if settled else plan.late_orders
+        case, plan, proved = dates_to_meet(self._case, options, plan, pressed, budget.share(0.8))
         verified = least_late(case, options, plan, budget.share())
+        before = overruns(self._case, plan)
+        delays = {order: before[order] - over for order, over in overruns(case, plan).items()}
         moves = [self._new_date(order, minutes) for order, minutes in delays.items() if minutes]
         if verified is None or verified.late_orders or not moves:
             return None
         what = f"the due date of {moves[0]}" if len(moves) == 1 else "\n".join(["these due dates", *moves])
-        proved = not (opening or unsettled or open_ended)
-        return self._fix("lines" if opening else "due", f"{opening}move {what}", case, verified, proved)
+        return self._fix(
+            "lines" if opening else "due", f"{opening}move {what}", case, verified, proved and not opening
+        )
 
     def _new_date(self, order: str, minutes: int) -> str:
         due = self._case.due_minute(self._case.order_named[order]) or 0

@@ -58,13 +58,11 @@ def explain(case: Case, options: Options = _DEFAULT, *, stop: Event | None = Non
     late = least_late(exacting, options, plan, budget.share(0.15)) or repriced(exacting, plan)
     if not late.late_orders:
         return replace(explanation, fixes=(_no_change(case, plan, late),))
-    fixer = Fixer(case, options, late)
-    dates = fixer.later_dates(budget.share(0.15))
     conflicts, complete = [], True
-    for search in _searches(exacting, options, late, budget.share(0.6)):
+    for search in _searches(exacting, options, late, budget.share(0.55)):
         conflicts += list(search)
         complete = complete and search.complete
-    fixes = (*([dates] if dates else []), *fixer.others(conflicts, budget))
+    fixes = Fixer(case, options, late).fixes(conflicts, budget)
     return replace(
         explanation, conflicts=(*conflicts, *explanation.conflicts), complete=complete, fixes=fixes
     )

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from cpsched.case import Case
-from cpsched.plan import Plan
 from cpsched.studies.explain.study import Explanation
+from cpsched.studies.probing import is_least_late
 from cpsched.studies.wording import certainty, listing, span, when
 
 _TIGHTEST_SHOWN = 5
@@ -14,10 +14,6 @@ _TIGHTEST_SHOWN = 5
 def explanation_text(case: Case, explanation: Explanation) -> str:
     case = case.anchored(explanation.plan.start)
     return "\n".join((_late if explanation.plan.late_orders else _on_time)(case, explanation))
-
-
-def _least_late(plan: Plan) -> bool:
-    return all(part.lateness == part.lateness_bound for part in plan.products)
 
 
 def _on_time(case: Case, explanation: Explanation) -> Iterator[str]:
@@ -32,7 +28,7 @@ def _on_time(case: Case, explanation: Explanation) -> Iterator[str]:
 
 def _late(case: Case, explanation: Explanation) -> Iterator[str]:
     plan = explanation.plan
-    least = "proved the least" if _least_late(plan) else certainty(False)
+    least = "proved the least" if is_least_late(plan) else certainty(False)
     yield f"Late on {listing(plan.lines)}, with a tardiness of {plan.total_tardiness:,} ({least}):"
     for row in explanation.slack:
         if row.minutes < 0:
@@ -65,7 +61,7 @@ def explanation_json(explanation: Explanation) -> dict[str, object]:
         "status": plan.status,
         "late_orders": plan.late_orders,
         "total_tardiness": plan.total_tardiness,
-        "proved": _least_late(plan),
+        "proved": is_least_late(plan),
         "conflicts": [
             {
                 "orders": conflict.orders,

@@ -37,7 +37,7 @@ def combined(scenarios: Sequence[Scenario], due_earlier: Sequence[float | Fracti
 
 
 def _earlier(scenario: Scenario, days: float | Fraction) -> Scenario:
-    if not abs(days) * MINUTES_PER_DAY <= limits.DISTANCE:
+    if not -limits.DISTANCE <= days * MINUTES_PER_DAY <= limits.DISTANCE:
         raise InputError(f"due dates can move by {limits.DISTANCE // MINUTES_PER_DAY:,} days at most")
     name = f"due-earlier-{float(days):g}"
     minutes = round(days * MINUTES_PER_DAY)

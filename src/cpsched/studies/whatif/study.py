@@ -22,7 +22,7 @@ from cpsched.studies.whatif.scenario import BASE, Scenario, combined
 from cpsched.studies.whatif.writer import require_room, write_whatif
 from cpsched.validation import require_valid
 
-_DEFAULT = Options(time_limit=6)
+_DEFAULT = Options(time_limit=5)
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,11 @@ def summary(results: Sequence[ScenarioResult]) -> tuple[list[str], list[list[obj
     ]
     rows = []
     for result in results:
-        change = result.note if result.objective_change is None else f"{result.objective_change:+,}"
+        change = (
+            result.note
+            if result.objective_change is None
+            else f"{result.objective_change:+,}".replace("+0", "same")
+        )
         rows.append([*list(row(result).values())[: len(header) - 1], change])
     return header, rows
 

@@ -1,6 +1,7 @@
 """A what-if study as files: the table, the page, and each scenario's plan beside them."""
 
 from collections.abc import Collection, Iterator, Sequence
+from typing import Any
 
 import altair as alt
 
@@ -69,11 +70,15 @@ def _blocks(study: WhatIf, places: dict[str, str]) -> Iterator[Block]:
 def _bars(results: Sequence[ScenarioResult]) -> alt.VConcatChart:
     """The objective is left out: bars would invite a comparison that may not hold."""
     measures = {"lines": "Lines in use", "total_tardiness": "Tardiness (min)", "total_setup": "Setups (min)"}
-    values = [{key: row(result)[key] for key in ("scenario", *measures)} for result in results]
+    values: list[dict[str, Any]] = [
+        {key: row(result)[key] for key in ("scenario", *measures)} for result in results
+    ]
     charts = []
     for key, title in measures.items():
+        most = 1.15 * max(1, *(value[key] for value in values))
         base = alt.Chart(alt.InlineData(values=values), title=title, width=480).encode(
-            x=alt.X(f"{key}:Q", axis=None), y=alt.Y("scenario:N", sort=None, title=None).axis(labelLimit=300)
+            x=alt.X(f"{key}:Q", axis=None).scale(domain=[0, most]),
+            y=alt.Y("scenario:N", sort=None, title=None).axis(labelLimit=300),
         )
         charts.append(
             base.mark_bar() + base.mark_text(align="left", dx=4).encode(alt.Text(f"{key}:Q", format=","))
