@@ -172,7 +172,7 @@ class _GapFiller:
         return sequence
 
     def _cuts(self, sequence: list[Activity], place: int) -> Iterator[list[Activity]]:
-        """As much as fits with the stop where it is, and with the stop as late as it may be."""
+        """As much as fits with the stop where it is, a pallet more, and as much as its window allows."""
         case, stop = self._case, sequence[place]
         after = next(k for k in range(place, len(sequence)) if sequence[k].kind == "order")
         job = sequence[after]
@@ -190,9 +190,11 @@ class _GapFiller:
             ready + (self._setups.minutes(state, order.reference) or 0), case.minute(order.release or 0)
         )
         purge = self._setups.minutes(order.reference, None) or 0
-        for until in sorted({stop.start, *(window.latest for window in self._windows if window.holds(stop))}):
-            room = (until - purge - ready) * case.rate(self._line, order.reference) / 1000
-            quantity = min(floor(room / pallet), ceil(_quantity(job) / pallet) - 1) * pallet
+        latest = max(window.latest for window in self._windows if window.holds(stop))
+        pace = case.rate(self._line, order.reference) / 1000 / pallet
+        fitting, most = (floor((until - purge - ready) * pace) for until in (stop.start, latest))
+        most = min(most, ceil(_quantity(job) / pallet) - 1)
+        for quantity in sorted({min(pallets, most) * pallet for pallets in (fitting, fitting + 1, most)}):
             if quantity > 0:
                 first, rest = (
                     replace(job, quantity=quantity),

@@ -63,7 +63,8 @@ def tradeoff(
     """
     case, options = case.anchored(), options or Options()
     _require_in_range(weights or (), allow_late or ())
-    base, budget = base_plan(case, options, 1 / point_count(case, weights, allow_late), stop)
+    # The first solve also chooses the lines for all the others.
+    base, budget = base_plan(case, options, max(0.3, 1 / point_count(case, weights, allow_late)), stop)
     points, notices = [Point("base", case, base)], list(base.notices)
     report = finished or (lambda point: None)
     report(points[0])
