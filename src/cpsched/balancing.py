@@ -9,10 +9,10 @@ import numpy as np
 from cpsched.case import Case
 from cpsched.engines.backend import Backend, backend_for
 from cpsched.engines.linear import Bools
-from cpsched.engines.loads import Shares
+from cpsched.engines.loads import Loads, Shares
 from cpsched.engines.run import Budget, Clock, Run
 from cpsched.errors import InputError, NoPlanError
-from cpsched.given import given_lines
+from cpsched.given import given_lines, respelled
 from cpsched.options import Options
 from cpsched.plan import ColourMap
 from cpsched.validation import require_valid
@@ -59,7 +59,7 @@ def balance(case: Case, options: Options | None = None, *, stop: Event | None = 
     require_valid(case)
     if options.colour_map is not None:
         raise InputError("balance makes a colour map, so it cannot be given one")
-    given, backend = given_lines(case, options), backend_for(options)
+    given, backend = given_lines(case, respelled(case, options)), backend_for(options)
     return Balance(
         tuple(
             balance_product(case, product, backend, run.share(1 / (len(given) - done)), lines)
@@ -82,11 +82,10 @@ def balance_product(
     The map has as few pairs as it can, so without `widen` a higher limit often gives the same one.
     """
     workload = Workload(case, product, lines)
-    shares = _shares(workload, backend, run, tidy=True)
+    shares = _shares(workload.loads(tidy=True), backend, run)
     pairs = _widened(shares) if widen else shares.pairs
     index = {line.line: index for index, line in enumerate(workload.lines)}
     names = _in_case_order(case, workload, shares.used)
-    notices = [*workload.capacity_notices(shares), *workload.colour_notices(shares)]
     return ProductBalance(
         product=product,
         lines=names,
@@ -98,7 +97,7 @@ def balance_product(
             for name in names
             for colour in np.flatnonzero(pairs[:, index[name]])
         ),
-        notices=_labelled(product, notices, shares.proved),
+        notices=_labelled(product, workload.notices(shares.loads, shares), shares.proved),
         proved=shares.proved,
     )
 
@@ -108,18 +107,18 @@ def lines_in_use(
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Step 1's lines and notices, without the work on its map."""
     workload = Workload(case, product)
-    if workload.required.all():
-        notices = _labelled(product, workload.capacity_notices(None), proved=True)
-        return _in_case_order(case, workload, workload.required), notices
-    shares = _shares(workload, backend, run, tidy=False)
-    notices = _labelled(
-        product, [*workload.capacity_notices(shares), *workload.colour_notices(shares)], shares.proved
-    )
+    loads = workload.loads(tidy=False)
+    if loads.required.all():
+        return _in_case_order(case, workload, loads.required), _labelled(
+            product, workload.notices(loads), True
+        )
+    shares = _shares(loads, backend, run)
+    notices = _labelled(product, workload.notices(loads, shares), shares.proved)
     return _in_case_order(case, workload, shares.used), notices
 
 
-def _shares(workload: Workload, backend: Backend, run: Run, tidy: bool) -> Shares:
-    shares = backend.balance(workload.loads(tidy), run)
+def _shares(loads: Loads, backend: Backend, run: Run) -> Shares:
+    shares = backend.balance(loads, run)
     if shares is None:
         raise NoPlanError("step 1 found no way to share the colours")
     return shares

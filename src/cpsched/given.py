@@ -1,10 +1,11 @@
 """The lines that `--lines` and `--colour-map` dictate, held against the case."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
 
 from cpsched import rules
-from cpsched.case import Case, Order
+from cpsched.case import Case
 from cpsched.errors import Fault, InputError, unknown
 from cpsched.options import Options
 from cpsched.plan import ColourMap
@@ -28,8 +29,24 @@ def tied_line(job: rules.Job) -> str | None:
     return job.planned.line if job.planned and job.planned.frozen else job.order.line
 
 
-def colour_of(case: Case, order: Order) -> str | None:
-    return order.colour or case.colour_of.get(order.reference)
+def respelled(case: Case, options: Options) -> Options:
+    """With the names in `lines` and `colour_map` in the case's letter case, where only that differs."""
+    lines = _spelling(case.line_named)
+    colours = _spelling({*case.colour_of.values(), *(row.colour for row in case.colours)})
+    if options.lines is not None and options.lines != "all":
+        options = replace(options, lines=tuple(map(lines, options.lines)))
+    if options.colour_map is not None:
+        pairs = dict.fromkeys((colours(colour), lines(line)) for colour, line in options.colour_map)
+        options = replace(options, colour_map=tuple(pairs))
+    return options
+
+
+def _spelling(known: Collection[str]) -> Callable[[str], str]:
+    def spelled(name: str) -> str:
+        alike = [candidate for candidate in known if candidate.casefold() == name.casefold()]
+        return alike[0] if len(alike) == 1 else name
+
+    return spelled
 
 
 def _refuse(messages: Iterator[str]) -> None:
@@ -56,7 +73,7 @@ def _lines_of(case: Case, product: str, options: Options) -> tuple[str, ...] | N
         return None
     jobs = rules.jobs(case, product)
     mapped = {name for _, name in options.colour_map} & {line.line for line in lines}
-    if not mapped and not any(colour_of(case, job.order) for job in jobs if not tied_line(job)):
+    if not mapped and not any(job.order.reference in case.colour_of for job in jobs if not tied_line(job)):
         return None  # A map has nothing to say about a product without colours.
     names = mapped | {tied_line(job) for job in jobs}
     return tuple(line.line for line in lines if line.running or line.line in names)
@@ -72,11 +89,12 @@ def _left_out(
     for colour, name in colour_map or ():
         lines_with[colour].append(name)
     for job in rules.jobs(case, product):
-        reference, colour = job.order.reference, colour_of(case, job.order)
+        reference = job.order.reference
         if tied := tied_line(job):
             if tied not in lines:
                 yield f"--lines must hold '{tied}': order '{job.order.order}' is tied to it"
-        elif colour_map is not None and colour:
+        elif colour_map is not None and reference in case.colour_of:
+            colour = case.colour_of[reference]
             if not _can_make(case, [name for name in lines_with.get(colour, ()) if name in lines], reference):
                 yield _off_the_map(colour, reference, lines_with)
         elif not lines:
@@ -85,12 +103,11 @@ def _left_out(
             yield f"none of the given lines can make reference '{reference}'"
 
 
-def _can_make(case: Case, lines: list[str] | tuple[str, ...], reference: str) -> bool:
+def _can_make(case: Case, lines: Sequence[str], reference: str) -> bool:
     return any(case.rate(case.line_named[name], reference) for name in lines)
 
 
 def _off_the_map(colour: str, reference: str, lines_with: dict[str, list[str]]) -> str:
     if colour in lines_with:
         return f"--colour-map: no line in use that has colour '{colour}' can make reference '{reference}'"
-    alike = [f"; it has '{name}'" for name in lines_with if name.casefold() == colour.casefold()]
-    return f"--colour-map gives no line to colour '{colour}', which has orders{''.join(alike)}"
+    return f"--colour-map gives no line to colour '{colour}', which has orders"

@@ -11,7 +11,7 @@ from cpsched.case import Case, Line
 from cpsched.engines.linear import Bools, Floats
 from cpsched.engines.loads import NO_COLOUR, Loads, Shares
 from cpsched.errors import InputError
-from cpsched.given import colour_of, tied_line
+from cpsched.given import tied_line
 from cpsched.problem import Ints
 
 
@@ -23,13 +23,13 @@ class Workload:
         lines = [line for line in case.lines_of(product) if line.in_service]
         self.lines = sorted((line for line in lines if given is None or line.line in given), key=self._delay)
         jobs = rules.jobs(case, product)
-        colours = [colour_of(case, job.order) for job in jobs]
+        colours = [case.colour_of.get(job.order.reference) for job in jobs]
         colours += [self._colour_on(line) for line in self.lines if line.running]
         self.colours = [colour for colour in dict.fromkeys(colours) if colour]
         self._colour_index = {colour: index for index, colour in enumerate(self.colours)}
         self._line_index = {line.line: index for index, line in enumerate(self.lines)}
-        self._rates = self._own_rates()
         self._line_rates = np.array([float(line.rate) for line in self.lines])
+        self._rates = self._own_rates()
         self.required = np.full(len(self.lines), given is not None)
         self._held = np.zeros((len(self.colours), len(self.lines)), bool)
         self._held_quantity, self._held_minutes = np.zeros(len(self.lines)), np.zeros(len(self.lines))
@@ -37,7 +37,6 @@ class Workload:
         self._take_in(jobs)
         self._capacity = self._raised_capacity = float(rules.capacity(case, product))
         self._raise_capacity()
-        self._shared_out: list[str] = []
 
     def loads(self, tidy: bool) -> Loads:
         colour, quantity, rate = self._batches()
@@ -63,28 +62,41 @@ class Workload:
             tidy=tidy,
         )
 
-    def capacity_notices(self, shares: Shares | None) -> Iterator[str]:
+    def notices(self, loads: Loads, shares: Shares | None = None) -> Iterator[str]:
+        """The limits that were raised. Without `shares`, those that arithmetic alone shows cannot hold."""
+        yield from self._capacity_notices(np.zeros(len(self.lines)) if shares is None else shares.overflow)
+        yield from self._colour_notices(loads.limit if shares is None else shares.pairs.sum(axis=1))
+        for colour, name in enumerate(self.colours):
+            able = loads.able[loads.colour == colour]
+            if (able.any(axis=0) & ~able.all(axis=0) & ~loads.held[colour]).any():
+                yield f"too few lines make every reference of {name}, so it may go to those that make some"
+
+    def _capacity_notices(self, overflow: Floats) -> Iterator[str]:
         capacity = f"the capacity of {self._capacity:,.0f}"
         if self._raised_capacity > self._capacity:
             yield (
                 "there is more work than the horizon holds: every line is in use, and "
                 f"{capacity} a line is raised to {self._raised_capacity:,.0f}"
             )
-        overflow = np.zeros(len(self.lines)) if shares is None else shares.overflow
-        for line, held, beyond in zip(self.lines, self._held_quantity, overflow, strict=True):
-            if beyond or held > self._raised_capacity:
-                why = "other lines cannot take the work" if beyond else "that much is running or tied there"
-                raised = max(held, self._raised_capacity) + beyond
-                yield f"line {line.line}: {capacity} is raised to {raised:,.0f}, because {why}"
+        raised = np.maximum(self._held_quantity, self._raised_capacity) + overflow
+        lines = [
+            f"{line.line} to {to:,.0f}"
+            for line, to in zip(self.lines, raised, strict=True)
+            if to > self._raised_capacity
+        ]
+        if lines:
+            yield f"{capacity} is raised for work that no other line can take: {', '.join(lines)}"
 
-    def colour_notices(self, shares: Shares) -> Iterator[str]:
-        counts = zip(self.colours, self._limits(), self._held.sum(1), shares.pairs.sum(1), strict=True)
-        for colour, limit, held, count in counts:
+    def _colour_notices(self, counts: Ints) -> Iterator[str]:
+        raised: dict[str, list[str]] = defaultdict(list)
+        for colour, limit, held, count in zip(
+            self.colours, self._limits(), self._held.sum(1), counts, strict=True
+        ):
             if count > limit:
-                why = "it is already running on or tied to" if count == held else "its work needs"
-                yield f"colour {colour}: the limit is raised from {limit} to {count} lines, as {why} that many"
-        for colour in self._shared_out:
-            yield f"colour {colour}: it may go to lines that can make only some of its references"
+                why = "is already running on, or tied to, more lines" if count == held else "needs more lines"
+                raised[why].append(f"{colour} from {limit} to {count}")
+        for why, colours in raised.items():
+            yield f"the limit of lines per colour is raised where a colour {why}: {', '.join(colours)}"
 
     def _delay(self, line: Line) -> tuple[int, bool]:
         """Breaks ties between equally fast lines."""
@@ -95,8 +107,7 @@ class Workload:
         return line.running_colour or self._case.colour_of.get(line.running_reference or "")
 
     def _own_rates(self) -> dict[str, Floats]:
-        usual = np.array([float(line.rate) for line in self.lines])
-        rates: dict[str, Floats] = defaultdict(usual.copy)
+        rates: dict[str, Floats] = defaultdict(self._line_rates.copy)
         for row in self._case.rates:
             if row.line in self._line_index:
                 rates[row.reference][self._line_index[row.line]] = float(row.rate)
@@ -109,7 +120,7 @@ class Workload:
                     index, line.running_reference or "", self._colour_on(line), float(line.running_quantity)
                 )
         for job in jobs:
-            reference, colour = job.order.reference, colour_of(self._case, job.order)
+            reference, colour = job.order.reference, self._case.colour_of.get(job.order.reference)
             place = self._line_index.get(tied_line(job) or (job.planned and job.planned.line) or "")
             if place is not None and self._rates[reference][place]:
                 self._hold(place, reference, colour, float(job.quantity))
@@ -146,7 +157,6 @@ class Workload:
         references: dict[int, list[str]] = defaultdict(list)
         for colour, reference in self._free:
             references[colour].append(reference)
-        self._shared_out = []
         batches: dict[tuple[int, bytes], float] = defaultdict(float)
         for colour, names in references.items():
             allowed = self._allowed(colour, names)
@@ -166,10 +176,7 @@ class Workload:
         sizes = np.array([sum(self._free[colour, name]) for name in references])
         useful = able.any(axis=0)
         fits = ((able & allowed) @ room >= sizes).all() and room[allowed & useful].sum() >= sizes.sum()
-        if fits or not (useful & ~allowed).any():
-            return allowed
-        self._shared_out.append(self.colours[colour])
-        return anywhere
+        return allowed if fits else anywhere
 
     def _limits(self) -> list[int]:
         own = {row.colour: row.max_lines for row in self._case.colours}

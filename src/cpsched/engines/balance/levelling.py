@@ -57,14 +57,14 @@ def _fastest_lines(loads: Loads, count: int) -> Bools:
     ranked = np.argsort(-(loads.quantity[:, None] * loads.rate).sum(axis=0), kind="stable")
     used = loads.required.copy()
     _cover(loads.able, used, ranked)
-    others = ranked[~used[ranked] & loads.able.any(axis=0)[ranked]]
+    others = ranked[(loads.able.any(axis=0) & ~used)[ranked]]
     used[others[: max(0, count - used.sum())]] = True
     return used
 
 
 def _cover(able: Bools, chosen: Bools, ranked: Ints) -> None:
     """Choose further lines until every batch has one: those that serve most, then by rank."""
-    while (left := ~(able & chosen).any(axis=1)).any():
+    while len(left := np.flatnonzero(~(able & chosen).any(axis=1))):
         chosen[ranked[able[left][:, ranked].sum(axis=0).argmax()]] = True
 
 
@@ -90,7 +90,7 @@ class _Levels:
 
     def pour_again(self, colour: int) -> None:
         batches = np.flatnonzero(self._loads.colour == colour)
-        for batch in batches:
+        for batch in batches.tolist():
             self._add(batch, -self.quantity[batch])
         chosen = self._lines_for(colour, self._able[batches])
         for batch in batches[np.argsort(self._able[batches].sum(axis=1), kind="stable")]:

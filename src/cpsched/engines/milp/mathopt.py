@@ -160,7 +160,7 @@ class _Listener:
 
     def _read_improving_solutions(self) -> None:
         """HiGHS appends each to a file: lines of name, value and column."""
-        with Path(self._request.scratch).open("rb") as file:
+        with Path(self._request.scratch).open("a+b") as file:
             file.seek(self._read)
             text = file.read()
         self._read += len(text)

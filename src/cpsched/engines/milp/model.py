@@ -95,7 +95,7 @@ class SequenceMilp:
             (end, self._end),
             ((end[: problem.num_jobs] - problem.due).clip(min=0), self._tardiness),
             (moved[: problem.num_jobs], self._moved),
-            (max(solution.lateness, self.linear.lower[self._lateness]), self._lateness),
+            (max(solution.lateness, float(self.linear.lower[self._lateness])), self._lateness),
         ]
         return self.linear.point(settings)
 
@@ -115,7 +115,7 @@ class SequenceMilp:
         return None if left else timed(self._problem, sequences)
 
     def _starts_after_each(self) -> Ints:
-        """The earliest start of j directly after i, on any line where both can then be in time; else NEVER."""
+        """The earliest start of j directly after i, on any line where that is in time; else NEVER."""
         windows = self._windows
         starts = np.full(self._setup.shape, NEVER, np.int64)
         for line, fits in enumerate(windows.fits.T):

@@ -96,7 +96,7 @@ class _Keeper(Listener):
 
     def __init__(self, model: SequenceMilp, run: Run, best: Solution | None) -> None:
         self._model, self._watcher = model, run.watcher
-        self.best, self._told = best, best and best.cost
+        self.best, self._told = best, None if best is None else best.cost
 
     def incumbent(self, values: Floats | None) -> None:
         solution = None if values is None else self._model.solution(values)

@@ -5,6 +5,7 @@ keeps what the solvers print, and their crashes, from the user.
 """
 
 import atexit
+import logging
 import os
 import pickle
 import subprocess
@@ -120,7 +121,9 @@ def solve_linear(
     run.watcher.built(linear.num_columns, linear.num_rows)
     with (
         TemporaryDirectory(prefix="cpsched-", ignore_cleanup_errors=True) as folder,
-        closing(_news(_request(solver, linear, run, hint, gap, Path(folder, "found")), run.budget)) as news,
+        closing(
+            _news(_request(solver, linear, run, hint, gap, str(Path(folder, "found"))), run.budget)
+        ) as news,
     ):
         for message in news:
             if isinstance(message, Incumbent):
@@ -131,18 +134,19 @@ def solve_linear(
             elif isinstance(message, Bound):
                 so_far = Answer(so_far.values, message.value)
                 listener.bound(message.value)
+            elif isinstance(message, Failure) and not run.budget.cancelled:
+                logging.getLogger(__name__).warning("%s failed: %s", solver, message.reason)
             elif isinstance(message, Answer):
                 return Answer(so_far.values if message.values is None else message.values, message.bound)
     return so_far
 
 
 def _request(
-    solver: SolverName, linear: Linear, run: Run, hint: Floats | None, gap: float, scratch: Path
+    solver: SolverName, linear: Linear, run: Run, hint: Floats | None, gap: float, scratch: str
 ) -> Request:
     seconds, repeatable = run.budget.left(), run.budget.repeatable
     nodes = int(min(1 + seconds * _WORK_A_SECOND / (linear.num_rows + linear.num_columns), 2**31 - 1))
     seconds -= min(seconds / 4, linear.num_rows * _SECONDS_A_ROW_TO_END)
-    scratch.touch()
     return Request(
         solver=solver,
         linear=linear,
@@ -152,7 +156,7 @@ def _request(
         threads=1 if repeatable else run.workers,
         deadline=None if repeatable else time.time() + seconds,
         nodes=nodes if repeatable else None,
-        scratch=str(scratch),
+        scratch=scratch,
     )
 
 
@@ -186,7 +190,9 @@ def require_installed(solver: SolverName) -> None:
         return
     linear = Linear()
     linear.row("one", [(1, linear.whole("x", True))], lower=1)
-    if solve_linear(solver, linear, Run(Budget(60)), None, 0.0).values is None:
+    run = Run(Budget(60))
+    news = list(_news(_request(solver, linear, run, None, 0.0, ""), run.budget))
+    if not any(isinstance(message, Answer) for message in news):
         raise InputError(
             "Gurobi cannot be used: it is not installed, or has no licence. "
             "Install it and set GUROBI_HOME, or use --solver scip or --solver highs"

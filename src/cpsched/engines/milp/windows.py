@@ -41,7 +41,7 @@ class Windows:
 
 def setups(problem: Problem, sources: Ints, targets: Ints) -> Ints:
     """Minutes from each of these states to each of those."""
-    minutes = problem.family_setup[np.ix_(problem.family[sources], problem.family[targets])]
+    minutes: Ints = problem.family_setup[np.ix_(problem.family[sources], problem.family[targets])]
     return np.where(sources[:, None] == targets, 0, minutes)
 
 
@@ -59,7 +59,8 @@ def ready_times(problem: Problem) -> Ints:
 
 def least_lateness(problem: Problem, first_end: Ints) -> Ints:
     """What each job adds to the lateness at the very least."""
-    return problem.weight * (first_end[: problem.num_jobs] - problem.due).clip(min=0)
+    least: Ints = problem.weight * np.maximum(0, first_end[: problem.num_jobs] - problem.due)
+    return least
 
 
 def windows(problem: Problem, most_lateness: int | None = None) -> Windows:

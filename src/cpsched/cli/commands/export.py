@@ -1,0 +1,53 @@
+"""`cpsched export`."""
+
+from dataclasses import asdict, replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cpsched.cli.console import print_json, tell
+from cpsched.cli.reading import CasePath, Reading
+from cpsched.cli.solving import Json, Solving, time_left
+
+PANEL = "Research"
+
+
+class FormatChoice(StrEnum):
+    MPS = "mps"
+    LP = "lp"
+    PB = "pb"
+    PBTXT = "pbtxt"
+
+
+def command(
+    path: CasePath,
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="The file to write.")],
+    solving: Solving,
+    reading: Reading,
+    file_format: Annotated[
+        FormatChoice | None,
+        typer.Option("--format", help="mps or lp: the MILP; pb or pbtxt: CP-SAT. By default, the extension."),
+    ] = None,
+    product: Annotated[str | None, typer.Option(metavar="NAME", help="Which, if there are several.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Write the sequencing model as MPS, LP or a CP-SAT proto."""
+    from cpsched.files.atomic import require_writable
+    from cpsched.studies.export import export_model
+
+    options, case = solving.options(), reading.case(path)
+    require_writable(out.parent, [out.name], [solving.colour_map] if solving.colour_map else [])
+    options = replace(options, time_limit=time_left(options, 1.0))
+    model = export_model(
+        case, out, options, format=None if file_format is None else file_format.value, product=product
+    )
+    tell(model.notices)
+    if as_json:
+        print_json({**asdict(model), "path": str(model.path)})
+    else:
+        typer.echo(
+            f"Wrote {model.path}: {model.variables:,} variables, {model.constraints:,} constraints; "
+            f"lines {' '.join(model.lines)}; lateness at most {model.lateness:,}"
+        )
