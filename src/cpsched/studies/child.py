@@ -52,7 +52,6 @@ def main() -> None:
     global _to_parent
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # What Ctrl-C means is the parent's decision.
     from_parent, _to_parent = _take_pipes()
-    _send("born", os.getpid())
     payload = pickle.load(from_parent)
     watch = Thread(target=_die_with_parent, args=(from_parent,), daemon=True)
     watch.start()

@@ -6,7 +6,6 @@ would run the caller's script again where there is no fork.
 
 import os
 import pickle
-import re
 import subprocess
 import sys
 from collections.abc import Callable
@@ -19,8 +18,7 @@ from threading import Thread
 from time import monotonic
 from typing import IO, Any, TypeAlias
 
-import psutil
-
+from cpsched.studies.family import Family
 from cpsched.studies.task import Result
 
 PREPARING_SECONDS = 900  # Room for a first compilation on a slow, busy machine.
@@ -45,9 +43,11 @@ def run_isolated(payload: bytes, hard_stop: float, cancelled: Callable[[], bool]
         )
         talk = Thread(target=_talk, args=(process, payload, messages), daemon=True)
         talk.start()
+        family = Family(process.pid)
         try:
-            result = _supervise(messages, hard_stop, cancelled)
+            result = _supervise(family, messages, hard_stop, cancelled)
         finally:
+            family.kill()
             _end(process, talk)
         if result.ending == "crash" and not result.message:
             return replace(result, message=_last_words(process.returncode, printed))
@@ -69,45 +69,32 @@ def _talk(process: subprocess.Popen[bytes], payload: bytes, messages: Messages) 
         messages.put(("ended", Result(ending="crash", message=f"its answer could not be read: {error!r}")))
 
 
-def _supervise(messages: Messages, hard_stop: float, cancelled: Callable[[], bool]) -> Result[Any]:
+def _supervise(
+    family: Family, messages: Messages, hard_stop: float, cancelled: Callable[[], bool]
+) -> Result[Any]:
     began, allowed = monotonic(), float(PREPARING_SECONDS)
-    pid, peak = None, 0
     reports: list[object] = []
     result: Result[Any] | None = None
     while result is None:
         with suppress(Empty):
             match messages.get(timeout=POLL_SECONDS):
-                case "born", value:
-                    pid = value  # Not Popen's: on Windows, a virtual environment's python is a launcher.
                 case "started", _:
                     began, allowed = monotonic(), hard_stop
                 case "report", value:
                     reports.append(value)
                 case "ended", value:
                     result = value
-        if pid is not None:
-            peak = max(peak, _peak_bytes(pid))
+        family.measure(afresh=result is not None)
         if result is None and cancelled():
             result = Result(ending="cancelled", message="interrupted")
         elif result is None and monotonic() - began > allowed:
             result = Result(ending="timeout", message=f"killed at its hard stop, after {allowed:g} s")
-    return replace(result, seconds=monotonic() - began, peak_bytes=peak or None, reports=tuple(reports))
-
-
-def _peak_bytes(pid: int) -> int:
-    """Linux and Windows keep a high-water mark. Elsewhere this is the present size, so it is polled."""
-    with suppress(OSError, psutil.Error):
-        if sys.platform == "linux":
-            mark = re.search(rb"VmHWM:\s*(\d+) kB", Path(f"/proc/{pid}/status").read_bytes())
-            if mark:
-                return int(mark[1]) * 1024
-        memory = psutil.Process(pid).memory_info()
-        return int(getattr(memory, "peak_wset", memory.rss))
-    return 0
+    return replace(
+        result, seconds=monotonic() - began, peak_bytes=family.peak_bytes or None, reports=tuple(reports)
+    )
 
 
 def _end(process: subprocess.Popen[bytes], talk: Thread) -> None:
-    process.kill()
     process.wait()
     talk.join()
     for pipe in filter(None, (process.stdin, process.stdout)):

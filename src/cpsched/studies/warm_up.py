@@ -1,5 +1,6 @@
 """Loads, and the first time compiles, what a solve needs, so that no run is charged for it."""
 
+from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 
@@ -8,8 +9,8 @@ from cpsched.options import Options
 from cpsched.settings import Settings
 
 
-def warm_up() -> None:
-    """Meant as a task's `prepare`. A tiny plant goes through the search, the bound and CP-SAT."""
+def warm_up(options: Options | None = None) -> None:
+    """Meant as a task's `prepare`. A tiny plant goes through the engines that `options` call for."""
     from cpsched.planner import solve
 
     colours = ("White", "Blue", "Red", "Yellow")
@@ -20,4 +21,4 @@ def warm_up() -> None:
         lines=(Line("L1", Fraction(600)), Line("L2", Fraction(700))),
         settings=Settings(start=datetime(2026, 1, 1)),
     )
-    solve(case, Options(time_limit=5, lines="all", workers=1))
+    solve(case, replace(options or Options(), time_limit=5, lines="all", colour_map=None, workers=1))

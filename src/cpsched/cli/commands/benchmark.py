@@ -1,0 +1,55 @@
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cpsched.cli.console import interruptible, print_json
+from cpsched.cli.executing import Executing
+from cpsched.cli.reading import Reading
+from cpsched.cli.solving import Json
+from cpsched.cli.studying import CasePaths, Studying, conclude, listed, read_cases, show_trial
+
+PANEL = "Research"
+
+
+class FigureChoice(StrEnum):
+    OBJECTIVE = "objective"
+    TOTAL_TARDINESS = "total_tardiness"
+
+
+def command(
+    cases: CasePaths,
+    studying: Studying,
+    executing: Executing,
+    reading: Reading,
+    arms: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAMES", help="Any of default, cpsat, milp and pyjobshop; all by default."),
+    ] = None,
+    references: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of case and objective: the figures to reach.")
+    ] = None,
+    figure: Annotated[
+        FigureChoice, typer.Option(help="The figure that is shown, and that the references hold.")
+    ] = FigureChoice.OBJECTIVE,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A folder to write to, and to resume from.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Run our default, CP-SAT alone, the MILP and PyJobShop side by side."""
+    from cpsched.files.references import read_references
+    from cpsched.studies.benchmark import benchmark, benchmark_json, named_arms
+
+    design, read = studying.design(named_arms(listed(arms)), executing), read_cases(cases, reading)
+    known = None if references is None else read_references(references)
+    with interruptible() as stop:
+        result = benchmark(
+            read, design, references=known, figure=figure.value, out=out, progress=show_trial, stop=stop
+        )
+    if json:
+        print_json(benchmark_json(result))
+    else:
+        typer.echo(result.markdown(), nl=False)
+    conclude(result.comparison, out)

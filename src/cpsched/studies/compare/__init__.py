@@ -1,0 +1,1 @@
+"""Fair comparisons of solvers: the same lines, jobs, map, cores and time for every arm."""

@@ -1,0 +1,62 @@
+"""The ways of solving that a study sets side by side."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, Literal, get_args
+
+from cpsched.errors import Fault, InputError, unknown
+from cpsched.options import Method, SolverName
+
+ArmBackend = Literal["cpsat", "milp", "pyjobshop"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arm:
+    """A solver alone, or helped by the `search`. `solver` matters to the MILP only."""
+
+    backend: ArmBackend = "cpsat"
+    solver: SolverName = "scip"
+    method: Method = "integrated"
+    search: bool = False
+
+    def __post_init__(self) -> None:
+        choices = (
+            ("backend", self.backend, get_args(ArmBackend)),
+            ("solver", self.solver, get_args(SolverName)),
+            ("method", self.method, get_args(Method)),
+        )
+        faults = [unknown(kind, value, known) for kind, value, known in choices if value not in known]
+        if self.backend == "pyjobshop" and self.search:
+            faults.append("PyJobShop runs alone, without the search")
+        if faults:
+            raise InputError(map(Fault, faults))
+
+    @property
+    def name(self) -> str:
+        engine = f"milp-{self.solver}" if self.backend == "milp" else self.backend
+        return engine + "+search" * self.search + " two-phase" * (self.method == "two-phase")
+
+    @property
+    def needs_map(self) -> bool:
+        """Two-phase keeps to step 1's map, and a solver alone starts from it."""
+        return self.method == "two-phase" or not self.search
+
+
+DEFAULT_ARMS = (Arm(backend="cpsat"), Arm(backend="milp"))
+
+
+def distinct(arms: Iterable[Arm]) -> tuple[Arm, ...]:
+    """Each arm once, solvers alone first."""
+    return tuple(sorted({arm.name: arm for arm in arms}.values(), key=lambda arm: arm.search))
+
+
+def crossed(
+    backends: Iterable[Any], solvers: Iterable[Any], methods: Iterable[Any], with_search: bool
+) -> tuple[Arm, ...]:
+    """Every combination, alone; `with_search`, each of our own backends helped by the search as well."""
+    return distinct(
+        Arm(backend=backend, solver=solver, method=method, search=search)
+        for method, backend, solver, search in product(methods, backends, solvers, (False, with_search))
+        if not (search and backend == "pyjobshop")
+    )
