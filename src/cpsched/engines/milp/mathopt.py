@@ -159,14 +159,14 @@ class _Listener:
             self._tell(Bound(bound))
 
     def _read_improving_solutions(self) -> None:
-        """HiGHS appends each to a file: lines of name, value and column."""
+        """HiGHS appends each to a file: a heading, then lines that end in a value and its column."""
         with Path(self._request.scratch).open("a+b") as file:
             file.seek(self._read)
             text = file.read()
         self._read += len(text)
-        for block in text.split(b"Objective")[1:]:
+        for block in re.split(rb"Objective.*\s+# Columns.*", text)[1:]:
             values = np.zeros(self._request.linear.num_columns)
-            for value, column in re.findall(rb"^[^#\s]\S* (\S+) (\d+)\s*$", block, re.MULTILINE):
+            for value, column in re.findall(rb"(\S+) (\d+)\s*$", block, re.MULTILINE):
                 values[int(column)] = float(value)
             self._offer(values)
 

@@ -88,7 +88,7 @@ def _affordable(rows: int, run: Run) -> bool:
 
 
 def _whole(bound: float) -> int | None:
-    return ceil(bound - _DOUBT - 1e-9 * abs(bound)) if isfinite(bound) else None
+    return ceil(bound - _DOUBT - 1e-12 * abs(bound)) if isfinite(bound) else None
 
 
 class _Keeper(Listener):

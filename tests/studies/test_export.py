@@ -1,0 +1,92 @@
+import json
+from dataclasses import replace
+from datetime import datetime
+from fractions import Fraction
+
+import pytest
+from ortools.linear_solver.python import model_builder
+from ortools.sat import cp_model_pb2
+from ortools.sat.python import cp_model
+
+from cpsched.case import Case, Line, Order, Stop
+from cpsched.errors import InputError
+from cpsched.options import Options
+from cpsched.settings import Settings
+from cpsched.studies.export import export_model
+
+ALONE = Options(search=False)
+
+# The running order ends at 5. Red must go first to be least late: 65 to 95, 15 late at weight 2. White
+# follows from 335 to 345, and the stop starts at 1000 after 10 minutes of setup.
+CASE = Case(
+    orders=(
+        Order("r\nö", "red", Fraction(30), "Red", due=80, product="A", weight=2),
+        Order("w", "white", Fraction(10), "White", product="A"),
+    ),
+    lines=(Line("L1", Fraction(1000), "A", "white", "White", Fraction(5)),),
+    maintenance=(Stop("L1", 1000, 1020, 0),),
+    settings=Settings(start=datetime(2026, 1, 5), setup_weight=1_234_567),
+)
+OPTIMUM = 5 + 2 * 95 + 345 + 1020 + 1_234_567 * (60 + 240 + 10)
+
+
+def optimum_of_mps(path):
+    model, solver = model_builder.Model(), model_builder.Solver("scip")
+    assert model.import_from_mps_file(str(path))
+    solver.set_solver_specific_parameters("limits/gap = 0")
+    assert solver.solve(model) == model_builder.SolveStatus.OPTIMAL
+    return round(solver.objective_value)
+
+
+def test_an_mps_file_read_back_gives_the_optimum(tmp_path):
+    exported = export_model(CASE, tmp_path / "model.MPS", ALONE)
+    assert (exported.lateness, exported.lines, exported.notices) == (30, ("L1",), ())
+    assert optimum_of_mps(exported.path) == OPTIMUM
+
+
+def test_an_lp_file_has_the_constant_and_every_digit(tmp_path):
+    text = export_model(CASE, tmp_path / "model", ALONE, format="lp").path.read_text(encoding="ascii")
+    assert "+ 5 constant" in text
+    assert f"+ {240 * 1_234_567} X_0_1" in text
+    assert " 30 <= lateness <= 30\n" in text
+
+
+@pytest.mark.parametrize("name", ["model.pb", "model.pbtxt"])
+def test_a_proto_read_back_gives_the_optimum(name, tmp_path):
+    content = export_model(CASE, tmp_path / name, ALONE).path.read_bytes()
+    text = content.decode() if name.endswith("txt") else str(cp_model_pb2.CpModelProto.FromString(content))
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    model.proto.parse_text_format(text)
+    assert (solver.solve(model), solver.objective_value) == (cp_model.OPTIMAL, OPTIMUM)
+
+
+def test_one_product_of_several(tmp_path):
+    case = replace(
+        CASE,
+        orders=(*CASE.orders, Order("b", "blue", Fraction(7), "Blue", product="B")),
+        lines=(*CASE.lines, Line("L2", Fraction(1000), "B")),
+    )
+    with pytest.raises(InputError, match="one of A, B with --product"):
+        export_model(case, tmp_path / "model.mps", ALONE)
+    exported = export_model(case, tmp_path / "model.mps", replace(ALONE, lines=("L1", "L2")), product="B")
+    assert optimum_of_mps(exported.path) == 67 + 60 * 1_234_567
+
+
+def test_refusals_write_nothing(tmp_path):
+    with pytest.raises(InputError, match="cannot tell a format"):
+        export_model(CASE, tmp_path / "model.xlsx")
+    with pytest.raises(InputError, match="unknown product 'a2'; the nearest is 'A'"):
+        export_model(CASE, tmp_path / "model.mps", product="a2")
+    with pytest.raises(InputError, match="setup_crews"):
+        export_model(replace(CASE, settings=replace(CASE.settings, setup_crews=1)), tmp_path / "model.mps")
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_command(cli, instances, tmp_path):
+    colour_map = instances / "caps-2020-published-colour-map.csv"
+    out = tmp_path / "caps.mps"
+    result = cli(
+        "export", instances / "caps-2020", "--colour-map", colour_map, "--no-search", "--out", out, "--json"
+    )
+    assert json.loads(result.stdout)["lines"] == ["L01", "L03", "L04", "L08", "L11", "L12"]
+    assert "* node 0: 525 of order '0128704050/10'" in out.read_text(encoding="ascii")
