@@ -3,6 +3,7 @@
 FILE_BYTES = 50_000_000
 UNPACKED_BYTES = 250_000_000
 SHEET_CELLS = 10_000_000
+COLUMNS = 1_024
 TABLE_ROWS = 1_000_000
 ROWS = {"orders": 20_000, "lines": 1_000, "maintenance": 20_000, "shifts": 20_000, "jobs": 50_000}
 JOBS = 50_000

@@ -71,7 +71,7 @@ def _table(case: Case, schema: Schema) -> Written:
         for column, cells in values.items()
         if column.name not in _ONLY_IF_USED or any(cell is not None for cell in cells)
     ]
-    cells = [_spelt(column.kind, values[column]) for column in columns]
+    cells = [_spelt(column, values[column]) for column in columns]
     headings = [column.name for column in columns]
     for name in dict.fromkeys(name for row in rows for name in row.extra) if schema is ORDERS else ():
         headings.append(free_heading(name, headings))
@@ -81,16 +81,20 @@ def _table(case: Case, schema: Schema) -> Written:
 
 def _settings(case: Case) -> Written:
     rows: list[Sequence[Value]] = [
-        (row.name, *_spelt(row.kind, [getattr(case.settings, row.name)])) for row in SETTING_ROWS
+        (row.name, *_spelt(row, [getattr(case.settings, row.name)])) for row in SETTING_ROWS
     ]
     return Written(SETTINGS, list(SETTINGS.columns), [column.name for column in SETTINGS.columns], rows)
 
 
-def _spelt(kind: Kind, values: list[Any]) -> list[Value]:
+def _spelt(column: Column, values: list[Any]) -> list[Value]:
+    kind = column.kind
     if kind is Kind.FLAG:
         return ["yes" if value else "no" for value in values]
     if kind is Kind.WEEKDAYS:
         return [WEEKDAYS[value] if isinstance(value, int) else value for value in values]
-    if kind is Kind.MOMENT and any(isinstance(v, date) or abs(v or 0) >= NEVER_A_SERIAL for v in values):
-        return [f"{value} min" if isinstance(value, int) else value for value in values]
+    if kind is Kind.MOMENT:
+        plain = range(0) if column.name.endswith("due") else range(-NEVER_A_SERIAL, NEVER_A_SERIAL)
+        return [
+            f"{value} min" if isinstance(value, int) and value not in plain else value for value in values
+        ]
     return values

@@ -32,7 +32,7 @@ from cpsched.files.tables.setting_rows import (
 )
 from cpsched.settings import Settings
 from cpsched.validation import case_faults, raise_any
-from cpsched.validation.slips import unmatched_names
+from cpsched.validation.slips import idle_rules
 
 _MOST_NOTICES = 30
 
@@ -106,10 +106,8 @@ def _found(
 
 def _require_tables(path: Path, sheets: list[Sheet], missing: list[str], log: Log) -> None:
     if missing and len(sheets) == 1 and not path.is_dir() and sheets[0].origin.sheet is None:
-        sheets[0].load()
-        message = (
-            "is one table, and a case needs orders and lines: give their folder, or a plant and --orders"
-        )
+        cure = "a case needs orders and lines: give their folder, or a plant and --orders"
+        message = f"is one table, and {cure}" if any(sheets[0].load().rows) else "is empty"
         raise_any([Fault(message, Origin(str(path)))])
     for name in missing:
         wanted = f"file {name}.csv" if path.is_dir() else f"sheet {name}"
@@ -126,6 +124,8 @@ def _report_empty(tables: list[Table], log: Log) -> None:
             log.notice("there are no orders", table.source.origin)
         elif table.schema in (COLOURS, SETUPS):
             log.notice(f"is empty, so the default {table.schema.name} apply", table.source.origin)
+        elif not table.fields and table.source.separator:
+            log.notice("is empty, without even a header", table.source.origin)
 
 
 def _case(tables: list[Table], names: UserNames, given: Mapping[str, object], reader: ColumnReader) -> Case:
@@ -157,7 +157,7 @@ def _checked(case: Case, faults: list[Fault], tables: list[Table], log: Log) -> 
     raise_any(
         _in_order(log.faults + [fault for fault in across if (fault.origin, fault.column) not in unread])
     )
-    notices = list(dict.fromkeys([*log.notices, *map(str, unmatched_names(case))]))
+    notices = list(dict.fromkeys([*log.notices, *map(str, idle_rules(case))]))
     if len(notices) > _MOST_NOTICES:
         notices[_MOST_NOTICES:] = [f"and {len(notices) - _MOST_NOTICES:,} more notes on reading"]
     return replace(case, notices=tuple(notices))

@@ -1,6 +1,7 @@
 """Each value on its own."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -70,7 +71,6 @@ _SETTINGS = {
     "lateness_cost_per_hour": _PRICE,
 }
 _START_YEARS = range(1970, 3000)
-_LAST_DUE = 8000 * 366 * MINUTES_PER_DAY
 
 
 def range_faults(case: Case) -> Iterator[Fault]:
@@ -100,7 +100,7 @@ def setting_problems(settings: Settings) -> dict[str, str]:
 
 
 def _too_far(case: Case, moment: Moment | None, is_due: bool) -> bool:
-    latest = _LAST_DUE if is_due else limits.DISTANCE
+    latest = case.minute(datetime.max) if is_due else limits.DISTANCE
     return moment is not None and not -limits.DISTANCE <= case.minute(moment) <= latest
 
 

@@ -98,7 +98,11 @@ def _cause(case: Case, state: str | None, colours: Known) -> Fault | None:
     tones = {row.tone for row in case.colours}
     if not any(row.source in tones or row.target in tones for row in case.setups[:_MOST_PAIRS]):
         return None
-    uses = [(row.origin, "colour") for row in case.orders if (row.reference, row.colour) == (state, colour)]
+    uses = [
+        (row.origin, "colour")
+        for row in case.orders
+        if (row.reference, row.colour or None) == (state, colour)
+    ]
     uses += [(line.origin, "running_colour") for line in case.lines if line.running_reference == state]
     message = (
         f"reference '{state}' has no colour"

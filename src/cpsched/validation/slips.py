@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import datetime, time
 from difflib import get_close_matches
 from fractions import Fraction
 from statistics import median_low
@@ -19,7 +20,7 @@ _QUANTITY_FACTOR = 100
 
 def slips(case: Case) -> list[Fault]:
     """The warnings for a valid case."""
-    checks = (_due_dates, _rates, _quantities, _leading_zeros, _calendar, unmatched_names)
+    checks = (_due_dates, _rates, _quantities, _leading_zeros, _calendar, idle_rules)
     return [slip for check in checks for slip in check(case)]
 
 
@@ -134,8 +135,16 @@ def _calendar(case: Case) -> Iterator[Fault]:
             yield Fault(f"the stop on line '{stop.line}' lasts {days} days", stop.origin, "end")
 
 
-def unmatched_names(case: Case) -> Iterator[Fault]:
-    """Names that meet nothing in the other tables, so that a rule silently does not apply."""
+def idle_rules(case: Case) -> Iterator[Fault]:
+    """Rules that meet nothing in the other tables, and so would silently not apply."""
+    dues = [order.due for order in case.orders if order.due is not None]
+    midnights = [due for due in dues if isinstance(due, datetime) and due.time() == time()]
+    if dues and midnights == dues and case.settings.due_time != time():
+        yield Fault("every due date has the time 00:00 written out, so due_time does not apply")
+    yield from _unmatched_names(case)
+
+
+def _unmatched_names(case: Case) -> Iterator[Fault]:
     for row in case.products:
         if row.product not in case.product_names:
             message = unknown("product", row.product, filter(None, case.product_names))

@@ -46,8 +46,11 @@ def _bare_utf16(content: bytes) -> str | None:
 
 def _printable(text: str, origin: Origin) -> str:
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
-    if _CONTROL.search(text):
-        raise InputError(Fault("is neither a text table nor an xlsx, xlsm, xls or ods workbook", origin))
+    if control := _CONTROL.search(text):
+        message = (
+            f"holds the control character {control[0]!r}: it is no text table, nor a known kind of workbook"
+        )
+        raise InputError(Fault(message, Origin(origin.file, row=text.count("\n", 0, control.start()) + 1)))
     return text
 
 

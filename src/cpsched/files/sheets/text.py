@@ -12,7 +12,7 @@ from cpsched import limits
 from cpsched.errors import Fault, InputError, Origin
 from cpsched.files.safe_text import unguarded
 from cpsched.files.sheets.decoding import decode
-from cpsched.files.sheets.sheet import Cell, Grid
+from cpsched.files.sheets.sheet import Cell, Grid, require_size
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
@@ -32,6 +32,7 @@ def read_text(content: bytes, origin: Origin, encoding: str | None) -> Grid:
         message = f"passes the limit of {limits.TABLE_ROWS:,} rows or {limits.SHEET_CELLS:,} cells"
         raise InputError(Fault(message, origin))
     rows = _rows(text, separator, origin)
+    require_size(len(rows), max(map(len, rows), default=0), origin)
     if "'" in text or '="' in text:
         rows = [[_plain(str(cell)) for cell in row] for row in rows]
     return Grid(rows, separator=separator, notices=notices)

@@ -5,6 +5,8 @@ import posixpath
 import re
 from collections.abc import Iterator
 from functools import cached_property, partial
+from string import ascii_letters, digits
+from typing import cast
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
@@ -26,8 +28,8 @@ from cpsched.files.sheets.sheet import (
     require_size,
 )
 
-_FILLED_CELL = re.compile(rb"""\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""")
-_FORMULA_OR_ERROR = re.compile(rb"""<(?:\w+:)?f[ >/]| t=["']e["']""")
+_FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]+\d+)["'][^>]*(?<!/)>""")
+_FORMULA_OR_ERROR = (b"<f>", b"<f ", b":f>", b":f ", b't="e"', b"t='e'")
 
 
 def xlsx_sheets(content: bytes, archive: ZipFile, origin: Origin) -> list[Sheet]:
@@ -73,8 +75,8 @@ class _Book:
         xml = self._archive.read(self.parts[name])
         require_size(*_extent(xml), origin)  # Calamine would allocate the whole rectangle.
         sheet = self._values.get_sheet_by_name(name)
-        rows: list[list[Cell]] = [[*row] for row in sheet.to_python(skip_empty_area=False)]
-        if self._padded_styles or _FORMULA_OR_ERROR.search(xml):
+        rows = cast(list[list[Cell]], sheet.to_python(skip_empty_area=False))
+        if self._padded_styles or any(sign in xml for sign in _FORMULA_OR_ERROR):
             for row, column, element in _cells(xml):
                 if (cell := self._correction(element)) is not None:
                     _put(rows, row, column, cell)
@@ -89,8 +91,8 @@ class _Book:
             empty = value is None or (value == "" and kind != "str")
             if empty or (value in ("", "0") and not self._calculated):
                 return UNCALCULATED
-        digits = self._padded_styles.get(element.get("s", "0"))
-        return padded(float(value), digits) if digits and value and kind == "n" else None
+        width = self._padded_styles.get(element.get("s", "0"))
+        return padded(float(value), width) if width and value and kind == "n" else None
 
 
 def _is_set(root: Element, tag: str, attribute: str) -> bool:
@@ -98,8 +100,11 @@ def _is_set(root: Element, tag: str, attribute: str) -> bool:
 
 
 def _extent(xml: bytes) -> tuple[int, int]:
-    letters, numbers = zip((b"A", b"1"), *_FILLED_CELL.findall(xml), strict=True)
-    return max(map(int, set(numbers))), 1 + max(_column(name.decode()) for name in set(letters))
+    addresses = b" ".join([b"A1", *_FILLED_CELL.findall(xml)])
+    letters, numbers = (
+        set(addresses.translate(None, drop.encode()).split()) for drop in (digits, ascii_letters)
+    )
+    return max(map(int, numbers)), 1 + max(_column(name.decode()) for name in letters)
 
 
 def _column(letters: str) -> int:
@@ -116,7 +121,7 @@ def _cells(xml: bytes) -> Iterator[tuple[int, int, Element]]:
         if element.tag.endswith("}row"):
             row, column = int(element.get("r", row + 2)) - 1, -1
             for cell in element:
-                letters = cell.get("r", "").rstrip("0123456789")
+                letters = cell.get("r", "").rstrip(digits)
                 column = _column(letters) if letters else column + 1
                 if len(cell):
                     yield row, column, cell

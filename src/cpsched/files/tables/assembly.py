@@ -38,7 +38,7 @@ def assemble(tables: list[Table], reader: ColumnReader, start: datetime) -> dict
     """The rows of each table that has any, under the name of its field in Case."""
     values: dict[str, Columns] = {schema.name: {} for schema in TABLES}
     values |= {table.schema.name: _values(table, reader, start) for table in tables}
-    respell(values)
+    respell(values, reader.log)
     return {
         table.schema.name: tuple(_rows(table, values[table.schema.name], reader.log))
         for table in tables

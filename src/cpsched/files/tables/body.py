@@ -15,7 +15,7 @@ from cpsched.files.tables.schema import Column, Kind, Schema
 _TOTAL = r"(?:grand |gran |sub[- ]?)?(?:total(?:s|es)?|sum|suma)(?: general)?|average|promedio"
 ONLY_TOTAL = re.compile(rf"\W*(?:{_TOTAL})\W*", re.IGNORECASE)
 _WITH_TOTAL = re.compile(rf"\W*(?:{_TOTAL})[ :].*|.* (?:{_TOTAL}):?", re.IGNORECASE)
-_RULE = re.compile(r"[-=_+| ]*")
+_RULE = re.compile(r"[-=_+|` ]*")
 _NOTE = re.compile(r"#.*|.*: .*|\S+ \S+ .+|\(?\d+ (rows?|records?|filas|registros)\)?", re.IGNORECASE)
 
 
@@ -74,7 +74,7 @@ class Body:
             return True  # A list of all the lines, with times only beside those that stop.
         banner = len(given) == 1 and filled is not None and filled.count(given[0]) > 2
         note = len(given) == 1 and self.schema not in (COLOURS, PRODUCTS) and _NOTE.fullmatch(given[0])
-        if self._is_total(given[0], own):
+        if self._is_total(next((text for text in given if re.search(r"[^\W\d]", text)), ""), own):
             self.log.notice("skipped as a row of totals", self.source.at(number))
         elif banner or note:
             self.log.notice(f"skipped as a note: '{given[0][:60]}'", self.source.at(number))

@@ -44,8 +44,13 @@ class ColumnReader:
         lengths = [end - first for first, end in pairs if {first, end} <= numbers and serials.possible(first)]
         meaning = known or self.conventions.choices.times or serials.meaning(numbers, has_dates, lengths)
         dated = has_dates or (meaning == "serials" and any(map(serials.possible, numbers)))
-        # Among due dates, a small number is likelier a week or an export's 0 for "none" than minutes.
-        dates_only = dated and fields[0].column.name.endswith("due")
+        is_due = fields[0].column.name.endswith("due")
+        # Among due dates, or under "(week)", a small number is likelier a week, or 0 for "none".
+        dates_only = is_due and (dated or bool(fields[0].unit))
+        if is_due and not dates_only:
+            self.log.notice(
+                "its numbers are read as minutes from the start", fields[0].source.origin, fields[0].heading
+            )
 
         def settled(value: Any) -> Any:
             if not isinstance(value, Fraction):

@@ -34,9 +34,18 @@ def cut_table(sheet: Sheet, schema: Schema, names: UserNames, log: Log) -> Table
     header = find_header(unmerged(grid, across=False), schema, names)
     if header is None:
         return Table(schema, source, [], {}, {})
-    if schema is SETUPS and len(header.columns) < 2 and (matrix := cut_matrix(grid, source, log)):
+    if sum(map(bool, header.texts)) > limits.COLUMNS:
+        log.fault(f"has more than the limit of {limits.COLUMNS:,} columns", sheet.origin)
+        return None
+    if schema is SETUPS and not _lists_pairs(header) and (matrix := cut_matrix(grid, source, log)):
         return matrix
     return _under_header(grid, schema, header, source, log)
+
+
+def _lists_pairs(header: Header) -> bool:
+    """'A' is Spanish for `to`, but also a likely reference at the head of a matrix."""
+    sure = {heading.column for heading in header.headings.values() if len(heading.text) > 1}
+    return header.has_required(SETUPS) or len(sure) > 1
 
 
 def _under_header(grid: Grid, schema: Schema, header: Header, source: Source, log: Log) -> Table | None:

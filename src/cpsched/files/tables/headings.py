@@ -69,7 +69,7 @@ def recognise(text: str, columns: Sequence[Column], names: UserNames, table: str
 
 
 def _fit(name: str, column: Column) -> Fit | None:
-    if name in column.keys:
+    if name in column.keys or (len(name) > 4 and name.removesuffix("s") in column.keys):
         return Fit.NAME if name == key(column.name) else Fit.ALIAS
     return Fit.VAGUE if name in column.vague_keys else None
 

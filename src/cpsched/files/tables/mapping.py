@@ -12,6 +12,7 @@ IGNORE = "ignore"
 _TARGETS = {
     IGNORE,
     *(table.name for table in TABLES),
+    *(f"{table.name}.{IGNORE}" for table in TABLES),
     *(column.name for table in TABLES for column in table.columns),
     *(f"{table.name}.{column.name}" for table in TABLES for column in table.columns),
     *(column.name for column in SETTING_ROWS),
@@ -19,7 +20,7 @@ _TARGETS = {
 
 
 class UserNames:
-    """Each name means a table, a column, `table.column`, a setting or `ignore`, and may add a (unit)."""
+    """Each name means a table, a setting, `[table.]column [(unit)]` or `[table.]ignore`."""
 
     def __init__(self, log: Log) -> None:
         self._log = log

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from statistics import median_high
 
 from cpsched.files.sheets.sheet import Broken, Cell, Grid
 from cpsched.files.tables.body import ONLY_TOTAL, unmerged
@@ -64,9 +65,8 @@ def _corner(rows: list[list[Cell]]) -> tuple[int, int] | None:
     body = {index: places for index, places in extents.items() if len(places) > 1}
     if not body:
         return None
-    right = max(places[-1] for places in body.values())
-    widest = [index for index, places in extents.items() if places[-1] >= right]
-    top = widest[0]
+    right = median_high(places[-1] for places in body.values())
+    top = next(index for index, places in body.items() if places[-1] >= right)
     below = [(rows[index], places) for index, places in body.items() if index > top]
     if not below:
         return None

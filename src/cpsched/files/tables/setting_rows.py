@@ -15,7 +15,7 @@ from cpsched.files.tables.headings import check_unit, recognise
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import UserNames
 from cpsched.files.tables.schema import Kind
-from cpsched.files.tables.words import key, keys, shown, tidy
+from cpsched.files.tables.words import is_misspelling, key, keys, shown, tidy
 from cpsched.settings import Settings
 from cpsched.validation.ranges import setting_problems
 
@@ -23,6 +23,7 @@ TYPED = Source(Origin(), separator=",")
 """The source of what is typed in a command, where 1.155 has a decimal point."""
 
 _ALL = (*SETTING_ROWS, *PRODUCT_SETTINGS)
+_NAMES = [key(row.name) for row in SETTING_ROWS]
 _DEFAULT_WORDS = keys("now, ahora, auto, derived, default")
 _UNIT_HEADINGS = keys("unit, units, unidad, unidades")
 
@@ -54,7 +55,11 @@ def _field(
     column: str | None = None,
 ) -> Iterator[Field]:
     heading = recognise(label, _ALL, names)
-    if heading is None:
+    # Not the horizon in days, but a slip for horizon_days.
+    misspelt = (
+        heading is not None and heading.unit and is_misspelling(key(label), _NAMES) and label[-1] not in ")]"
+    )
+    if heading is None or misspelt:
         log.fault(unknown("setting", label, [row.name for row in SETTING_ROWS]), origin, column)
     elif heading.column:
         check_unit(heading, heading.column, origin, log)

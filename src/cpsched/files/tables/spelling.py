@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from cpsched.case import ANY, CLEAN, DEFAULT_COLOURS
+from cpsched.files.tables.log import Log
 from cpsched.files.tables.words import unaccented
 
 Columns: TypeAlias = dict[str, list[Any]]
@@ -47,14 +48,15 @@ class _Names:
         loose = unaccented(name)
         return self._loose.get(loose) or self._loose.get(self._synonyms.get(loose, ""))
 
-    def respell(self, columns: Columns, column: str) -> None:
-        """A name that is new sets the spelling for the rest."""
+    def respell(self, columns: Columns, column: str) -> dict[str, str]:
+        """Returns the changes. A name that is new sets the spelling for the rest."""
         spelt = {}
         for name in dict.fromkeys(columns.get(column, ())):
             if isinstance(name, str):
                 spelt[name] = self.find(name) or self._loose.setdefault(unaccented(name), name)
                 self.exact[spelt[name]] = None
         _substitute(columns, column, spelt)
+        return {name: new for name, new in spelt.items() if name != new}
 
 
 def _substitute(columns: Columns, column: str, spelt: Mapping[Any, str | None]) -> None:
@@ -62,7 +64,7 @@ def _substitute(columns: Columns, column: str, spelt: Mapping[Any, str | None]) 
         columns[column] = [spelt.get(name, name) for name in columns[column]]
 
 
-def respell(tables: Mapping[str, Columns]) -> None:
+def respell(tables: Mapping[str, Columns], log: Log) -> None:
     """`tables` has an entry for every table, empty if the case lacks it."""
     orders, lines, palette = tables["orders"], tables["lines"], tables["colours"]
     line_names, products, references = _Names(lines.get("line", ())), _Names(()), _Names(())
@@ -79,7 +81,9 @@ def respell(tables: Mapping[str, Columns]) -> None:
         (lines, "running_reference"),
         (tables["rates"], "reference"),
     ):
-        references.respell(columns, column)
+        # Two references taken for one lose the setup between them, so that is never done in silence.
+        for name, same in references.respell(columns, column).items():
+            log.notice(f"the reference '{name}' is taken to be '{same}'")
     colours.respell(orders, "colour")
     colours.respell(lines, "running_colour")
     tones.respell(palette, "tone")

@@ -1,0 +1,68 @@
+import openpyxl
+import pytest
+
+from cpsched.files.case_reader import read_case
+from cpsched.files.case_writer import write_case
+from cpsched.rules import Setups, duration
+from tests.files.reading.support import faults
+
+TARDINESS = """Problem Instance: 0
+Problem Size: 2
+Begin Problem Specification
+Process Times:
+81
+7
+Weights:
+0
+9
+Duedates:
+0
+44155
+Setup Times:
+-1\t0\t43
+-1\t1\t7
+0\t1\t5
+1\t0\t0
+End Problem Specification
+"""
+
+
+def converted(source):
+    write_case(read_case(source), source.parent / "converted")
+    return read_case(source.parent / "converted")
+
+
+def test_the_tardiness_format(tmp_path):
+    (tmp_path / "tiny.instance").write_text(TARDINESS, encoding="ascii")
+    case = converted(tmp_path / "tiny.instance")
+    jobs = [(duration(o.quantity, case.lines[0].rate), o.weight, case.due_minute(o)) for o in case.orders]
+    assert jobs == [(81, 0, 0), (7, 9, 44155)]
+    pairs = [(None, "J0"), (None, "J1"), ("J0", "J1"), ("J1", "J0")]
+    assert [Setups(case).minutes(*pair) for pair in pairs] == [43, 7, 5, 0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [("End", "", "expected 3"), ("\n9\n", "\n", "1 weights"), ("0\t1\t5\n", "", "'J0' to 'J1'")],
+)
+def test_a_damaged_tardiness_file(tmp_path, old, new, cause):
+    (tmp_path / "tiny.instance").write_text(TARDINESS.replace(old, new), encoding="ascii")
+    assert cause in faults(tmp_path / "tiny.instance")[0].message
+
+
+def test_the_weighted_completion_format(tmp_path):
+    lengths = [[1, 3, 7, 30], [999, 1001, 99_991, 9]]
+    book = openpyxl.Workbook()
+    book.active.title = "Weights"
+    for row in [("Job", "Weights"), (1, 86), (2, 4), (3, 1), (4, 2)]:
+        book.active.append(row)
+    times = book.create_sheet("Processing times")
+    for row in [("Machine\\Job", 1, 2, 3, 4), (1, *lengths[0]), (2, *lengths[1])]:
+        times.append(row)
+    book.save(tmp_path / "tiny.xlsx")
+    case = converted(tmp_path / "tiny.xlsx")
+    assert [
+        [duration(o.quantity, case.rate(line, o.reference)) for o in case.orders] for line in case.lines
+    ] == lengths
+    assert [order.weight for order in case.orders] == [86, 4, 1, 2]
+    assert Setups(case).minutes(None, "J1") == Setups(case).minutes("J1", "J2") == 0
