@@ -18,6 +18,9 @@ from cpsched.planner import least_lateness, solve
 from cpsched.studies.edits import shift_due
 from cpsched.validation import require_valid
 
+_MOST_ORDERS_TO_BISECT = 50
+_PROHIBITIVE_WEIGHT = 10_000
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -172,7 +175,22 @@ def tightest(
     def probe(shift: int, hint: Plan, time: Budget) -> Answer:
         return on_time(shift_due(case, shift, chosen), options, hint, time)
 
+    if len(case.orders) > _MOST_ORDERS_TO_BISECT and needs(plan) > max(bounds):
+        pulled = _pulled_forward(
+            shift_due(case, max(bounds), chosen), options, chosen, plan, budget.share(0.5)
+        )
+        plan = min(plan, pulled, key=needs)
     return narrowed(Least(needs(plan), max(bounds), plan), probe, budget, needs)
+
+
+def _pulled_forward(case: Case, options: Options, chosen: set[str], plan: Plan, budget: Budget) -> Plan:
+    """One run at the lateness of the chosen orders, with the others' priced too high to be traded for it.
+
+    On a large case it gets much further than many short probes, each of which can only say yes or no.
+    """
+    orders = tuple(replace(o, weight=1 if o.order in chosen else _PROHIBITIVE_WEIGHT) for o in case.orders)
+    found = least_late(replace(case, orders=orders), options, plan, budget)
+    return found if found is not None and chosen.issuperset(found.late_orders) else plan
 
 
 def dates_to_meet(

@@ -13,7 +13,7 @@ from cpsched.options import Options
 from cpsched.plan import Activity, Plan
 from cpsched.planner import solve
 from cpsched.studies import edits, probing
-from cpsched.studies.wording import certainty, listing, when
+from cpsched.studies.wording import certainty, lines_in_use, listing, when
 from cpsched.validation import require_valid
 
 _DEFAULT = Options()
@@ -171,7 +171,7 @@ def promise_text(answer: Promise) -> str:
     rows = [
         f"{float(new.quantity):,g} of {new.reference} can be ready by {when(case, answer.end)} "
         f"(minute {answer.end}) on {answer.line}.",
-        f"That is the earliest on {listing(answer.plan.lines)} ({certainty(answer.proved)}{limit}).",
+        f"That is the earliest on {lines_in_use(answer.plan.lines)} ({certainty(answer.proved)}{limit}).",
         *(
             f"  {float(job.quantity or 0):,g} on {job.line}, {when(case, job.start)} to {when(case, job.end)}"
             for job in answer.jobs

@@ -22,5 +22,9 @@ def listing(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+def lines_in_use(names: Sequence[str]) -> str:
+    return listing(names) if 0 < len(names) <= 8 else f"the {len(names)} lines in use"
+
+
 def certainty(proved: bool) -> str:
     return "proved" if proved else "best found, not proved"

@@ -7,11 +7,11 @@ from cpsched.engines.backend import backend_for
 from cpsched.engines.cpsat.conflicts import refute
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.portfolio import Sequencer
-from cpsched.engines.relaxation import only
+from cpsched.engines.relaxation import earliest_ends, only
 from cpsched.engines.run import Budget, Run, all_cores
 from cpsched.engines.timing import timed
 from cpsched.options import Options
-from cpsched.problem import Problem, Solution
+from cpsched.problem import NEVER, Problem, Solution
 from cpsched.studies.explain.requirements import Requirement, Requirements
 
 _Set = tuple[Requirement, ...]
@@ -50,7 +50,13 @@ class ConflictSearch:
         self.complete = False
 
     def __iter__(self) -> Iterator[Conflict]:
-        left = self._in_order_of_lifting()
+        everything = self._requirements.all
+        problem, owners = self._requirements.problem([r for r in everything if r.kind == "due"])
+        # A date that is out of reach on every line takes no solver, and so no time, to prove.
+        alone = earliest_ends(problem).min(axis=1, initial=NEVER) > problem.due
+        hopeless = {r for job in range(problem.num_jobs) if alone[job] for r in owners[job]}
+        yield from (Conflict((r,), minimal=True) for r in everything if r in hopeless)
+        left = _in_order_of_lifting([r for r in everything if r not in hopeless], problem, owners)
         while not self._budget.over():
             verdict = self._judge(left, self._budget.share(0.6))
             if verdict.conflict is None:
@@ -58,15 +64,7 @@ class ConflictSearch:
                 return
             conflict = self._minimised(verdict.conflict, self._budget.share(0.8))
             yield conflict
-            left = tuple(r for r in left if not (r.kind == "due" and r in conflict.requirements))
-
-    def _in_order_of_lifting(self) -> _Set:
-        """The latest dates go first and the limits last, which leaves few orders, and early ones."""
-        everything = self._requirements.all
-        problem, owners = self._requirements.problem([r for r in everything if r.kind == "due"])
-        size = problem.duration.max(axis=1, initial=0)
-        rank = {r: (0, -problem.due[job], size[job]) for job in range(problem.num_jobs) for r in owners[job]}
-        return tuple(sorted(everything, key=lambda requirement: rank.get(requirement, (1, 0, 0))))
+            left = tuple(r for r in left if r.kind != "due" or r not in conflict.requirements)
 
     def _minimised(self, conflict: _Set, budget: Budget) -> Conflict:
         """Lifts whole runs of requirements, halving those that cannot go. What is needed stays needed."""
@@ -77,11 +75,13 @@ class ConflictSearch:
         ]
         for share in (0.3, 1.0):  # Easy questions first: their answers make the hard ones smaller.
             while runs and not budget.over():
-                trial = [r for r in runs.pop() if r in conflict and r not in needed]
-                rest = tuple(r for r in conflict if r not in trial)
+                open_to_lift = set(conflict) - needed
+                trial = [r for r in runs.pop() if r in open_to_lift]
                 if not trial:
                     continue
-                undecided = min(len(conflict) - len(needed), len(runs) + 8)
+                lifted = set(trial)
+                rest = tuple(r for r in conflict if r not in lifted)
+                undecided = min(len(open_to_lift), len(runs) + 8)
                 verdict = self._judge(rest, budget.share(share / undecided))
                 if verdict.conflict is not None:
                     conflict = verdict.conflict
@@ -122,6 +122,15 @@ class ConflictSearch:
                 return _Verdict(holds=True)
             outcome = self._sequencer.sequence(problem, run.share(), whole)
         return _Verdict(_on_time(outcome), kept if outcome.lateness_bound or outcome.infeasible else None)
+
+
+def _in_order_of_lifting(
+    requirements: Sequence[Requirement], problem: Problem, owners: Sequence[set[Requirement]]
+) -> _Set:
+    """The latest dates go first and the limits last, which leaves few orders, and early ones."""
+    size = problem.duration.max(axis=1, initial=0)
+    rank = {r: (0, -problem.due[job], size[job]) for job in range(problem.num_jobs) for r in owners[job]}
+    return tuple(sorted(requirements, key=lambda requirement: rank.get(requirement, (1, 0, 0))))
 
 
 def _halves(run: Sequence[Requirement]) -> list[_Set]:

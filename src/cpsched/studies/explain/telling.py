@@ -6,7 +6,7 @@ from dataclasses import asdict
 from cpsched.case import Case
 from cpsched.studies.explain.study import Explanation
 from cpsched.studies.probing import is_least_late
-from cpsched.studies.wording import certainty, listing, span, when
+from cpsched.studies.wording import certainty, lines_in_use, span, when
 
 _TIGHTEST_SHOWN = 5
 
@@ -18,7 +18,7 @@ def explanation_text(case: Case, explanation: Explanation) -> str:
 
 def _on_time(case: Case, explanation: Explanation) -> Iterator[str]:
     plan = explanation.plan
-    yield f"No order is late on {listing(plan.lines) or 'any line'}."
+    yield f"No order is late on {lines_in_use(plan.lines)}."
     if explanation.slack:
         quality = "proved optimal" if plan.status == "optimal" else certainty(False)
         yield f"\nLeast slack in this plan ({quality}):"
@@ -29,7 +29,7 @@ def _on_time(case: Case, explanation: Explanation) -> Iterator[str]:
 def _late(case: Case, explanation: Explanation) -> Iterator[str]:
     plan = explanation.plan
     least = "proved the least" if is_least_late(plan) else certainty(False)
-    yield f"Late on {listing(plan.lines)}, with a tardiness of {plan.total_tardiness:,} ({least}):"
+    yield f"Late on {lines_in_use(plan.lines)}, with a tardiness of {plan.total_tardiness:,} ({least}):"
     for row in explanation.slack:
         if row.minutes < 0:
             yield f"  {row.order} ends {when(case, row.end)}, {span(-row.minutes)} late"

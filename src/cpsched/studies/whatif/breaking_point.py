@@ -9,7 +9,7 @@ from cpsched.options import Options
 from cpsched.plan import Plan
 from cpsched.studies.edits import shift_due
 from cpsched.studies.probing import held_to, overruns, strict, tightest
-from cpsched.studies.wording import certainty, listing, span
+from cpsched.studies.wording import certainty, lines_in_use, listing, span
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +35,7 @@ class BreakingPoint:
             answer = f"orders are late already; none is if every due date is {span(-self.minutes)} later"
         limit = "" if self.proved else f"; the limit is at most {span(self.bound - self.minutes)} further"
         return (
-            f"On {listing(self.lines)}, {answer} ({certainty(self.proved)}{limit}). "
+            f"On {lines_in_use(self.lines)}, {answer} ({certainty(self.proved)}{limit}). "
             f"No slack is then left for {listing(self.orders)}."
         )
 

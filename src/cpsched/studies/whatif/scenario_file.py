@@ -51,7 +51,7 @@ def _parse(path: Path, origin: Origin) -> dict[str, Any]:
 def _scenario(
     table: dict[str, Any], number: int, above: list[Scenario], origin: Origin, faults: list[Fault]
 ) -> Scenario:
-    label = f"scenario '{table['name']}'" if "name" in table else f"scenario {number}"
+    label = f"scenario '{table['name']}'" if table.get("name") else f"scenario {number}"
 
     @contextmanager
     def noting(key: str) -> Iterator[None]:
