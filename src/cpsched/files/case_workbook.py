@@ -24,8 +24,8 @@ _STYLES: dict[type | str, dict[str, Any]] = {
     datetime: {"num_format": "yyyy-mm-dd hh:mm", "align": "right"},
     date: {"num_format": "yyyy-mm-dd", "align": "right"},
     time: {"num_format": "hh:mm", "align": "right"},
-    "required": {"bold": True, "font_color": "white", "bg_color": "#1F3A5F"},
-    "optional": {"bold": True, "bg_color": "#DCE4EE"},
+    "required": {"bold": True, "font_color": "white", "bg_color": "#1F3A5F", "align": "center"},
+    "optional": {"bold": True, "bg_color": "#DCE4EE", "align": "center"},
     "plain": {},
     "paragraph": {"text_wrap": True, "valign": "top"},
 }

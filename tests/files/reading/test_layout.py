@@ -105,6 +105,11 @@ def test_a_matrix_of_numbered_references_and_a_fault_in_it(tmp_path):
     assert places(found) == [(2, "102")]
 
 
+def test_a_row_with_another_separator_is_not_taken_for_a_note(tmp_path):
+    folder(tmp_path, orders=f"{HEADER}\nO1,R1,1\nO2;R 2 b;5\n", maintenance="line,start,end\nL2,,\nL1;5;9\n")
+    assert places(faults(tmp_path)) == [(3, None), (3, None)]
+
+
 def test_a_matrix_with_a_reference_that_is_also_a_heading(tmp_path):
     case = read_case(folder(tmp_path, setups="from,A,B\nA,,1\nB,2,\n"), validate=False)
     assert case.setups == (Setup("A", "B", 1), Setup("B", "A", 2))

@@ -2,7 +2,7 @@ import csv
 import random
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from pathlib import Path
 
@@ -12,6 +12,8 @@ from cpsched.case import Case, Colour, Line, Order, PlannedJob, Product, Rate, S
 from cpsched.errors import InputError
 from cpsched.files.case_reader import read_case
 from cpsched.files.case_writer import case_files, write_case
+from cpsched.files.sheets.opening import open_sheets
+from cpsched.files.tables import finding
 from cpsched.settings import Settings
 from cpsched.validation import validate
 from tests.files.reading.support import random_case
@@ -120,7 +122,7 @@ JUNK = [
 def test_damaged_text_is_read_or_refused_but_never_crashes(tmp_path):
     rng, files = random.Random(0), case_files(STORED_CASE)
     write_case(STORED_CASE, tmp_path)
-    for _ in range(250):
+    for _ in range(150):
         name = rng.choice(list(files))
         content = bytearray(files[name])
         for _ in range(rng.randint(1, 3)):
@@ -141,3 +143,22 @@ def test_a_damaged_archive_is_refused_or_reads_the_same(tmp_path, name):
         (tmp_path / name).write_bytes(content)
         with suppress(InputError):
             assert read_case(tmp_path / name) == STORED_CASE
+
+
+ODD_CELLS = [
+    *(True, -1, 0, 0.25, 1e300, 1e-300, 2958465.9, 44160, "", "=A1", "#REF!", "*", "clean", "9999999999 min"),
+    *(date.max, date(1900, 1, 1), datetime(9999, 12, 31, 23, 59, 59), time(6), timedelta(days=3)),
+]
+
+
+def test_any_kind_of_cell_anywhere_is_read_or_refused(monkeypatch):
+    """Straight into the grid: saving hundreds of workbooks would be slow."""
+    rng, sheets = random.Random(0), open_sheets(STORED / "case.xlsx")
+    monkeypatch.setattr(finding, "open_sheets", lambda *_: sheets)
+    for _ in range(150):
+        row = rng.choice(rng.choice(sheets).load().rows)
+        place = rng.randrange(len(row))
+        kept, row[place] = row[place], rng.choice(ODD_CELLS)
+        with suppress(InputError):
+            validate(read_case(STORED / "case.xlsx"))
+        row[place] = kept

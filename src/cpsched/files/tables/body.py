@@ -16,6 +16,7 @@ _TOTAL = r"(?:grand |gran |sub[- ]?)?(?:total(?:s|es)?|sum|suma)(?: general)?|av
 ONLY_TOTAL = re.compile(rf"\W*(?:{_TOTAL})\W*", re.IGNORECASE)
 _WITH_TOTAL = re.compile(rf"\W*(?:{_TOTAL})[ :].*|.* (?:{_TOTAL}):?", re.IGNORECASE)
 _RULE = re.compile(r"[-=_+|` ]*")
+_UNSPLIT = re.compile(r"[^#]\S*?([;,|\t])\S.*\1")
 _NOTE = re.compile(r"#.*|.*: .*|\S+ \S+ .+|\(?\d+ (rows?|records?|filas|registros)\)?", re.IGNORECASE)
 
 
@@ -62,15 +63,25 @@ class Body:
             # Long tables repeat their first names, and a full row under a known name needs no second look.
             if needed and own[needed[0]] in ordinary and "" not in [own[place] for place in needed]:
                 yield index + 1, row
+            elif self._is_unsplit(own):
+                self.log.fault(
+                    "is a whole row in one cell; has it another separator?", self.source.at(index + 1)
+                )
             elif not self._skipped(index + 1, texts_of(own), texts_of(row) if self.grid.merged else None):
                 ordinary.update(own[place] for place in needed[:1])
                 yield index + 1, row
+
+    def _is_unsplit(self, row: list[Cell]) -> bool:
+        """Pasted in from another file, it would pass for a note and be lost."""
+        return (
+            len(row) > 1 and row.count("") == len(row) - 1 and _UNSPLIT.match(str(row[0])[:200]) is not None
+        )
 
     def _skipped(self, number: int, own: list[str], filled: list[str] | None) -> bool:
         given = [text for text in own if text]
         if _RULE.fullmatch("".join(given)) or self._repeats_header(own):
             return True
-        if self.schema is MAINTENANCE and given == [own[self._identifying[0]]]:
+        if self.schema is MAINTENANCE and self._names_no_stop(filled or own):
             return True  # A list of all the lines, with times only beside those that stop.
         banner = len(given) == 1 and filled is not None and filled.count(given[0]) > 2
         note = len(given) == 1 and self.schema not in (COLOURS, PRODUCTS) and _NOTE.fullmatch(given[0])
@@ -81,6 +92,10 @@ class Body:
         else:
             return False
         return True
+
+    def _names_no_stop(self, texts: list[str]) -> bool:
+        harmless = {place for column, place in self.places.items() if column.name in ("line", "tolerance")}
+        return not any(text.strip("-") for place, text in enumerate(texts) if place not in harmless)
 
     def _repeats_header(self, texts: list[str]) -> bool:
         return all(texts[place].lower() == self.header.texts[place].lower() for place in self.places.values())
