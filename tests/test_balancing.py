@@ -89,11 +89,10 @@ def test_whole_colours_match_brute_force(seed, options):
         if max(made) <= 1.44 * sum(rates) / 4:
             maps.append((max(loads) - min(loads), len(loads), max(loads)))
     least = min(spread for spread, _, _ in maps)
-    count = min(count for spread, count, _ in maps if spread <= (1 if least <= 1 else least + 1))
-    highest = min(highest for _, used, highest in maps if used == count)
+    count, highest = min(rest for spread, *rest in maps if spread <= (1 if least <= 1 else least + 1))
     result = only(plant(lines, [order(*size) for size in sizes.items()], limit=1), options)
     assert (len(result.lines), result.proved) == (count, True)
-    assert result.max_load == pytest.approx(highest, abs=0.6)
+    assert (result.max_load, result.spread) == pytest.approx((highest, least), abs=0.6)
 
 
 def test_raises_the_limit_of_a_colour_that_runs_on_three_lines(options):

@@ -9,13 +9,14 @@ from cpsched.engines.balance.levelling import level, levelled, line_counts, rele
 from cpsched.engines.balance.model import Figure, ShareModel, figures
 from cpsched.engines.linear import LinearSolver
 from cpsched.engines.loads import Loads, Shares
-from cpsched.engines.run import Budget, Run
+from cpsched.engines.run import Run
 
 TIE = 1.0
 """Spreads this many minutes apart count as equal."""
 
 _PRECISION = 0.1  # minutes
-_TIE_BREAK_SECONDS = 0.5
+_BRIEFLY = 0.5  # seconds
+_COUNTS_SOLVED = 3
 _PARTS_A_SECOND = 20_000
 
 
@@ -23,32 +24,42 @@ def balance_with(solver: LinearSolver, loads: Loads, run: Run) -> Shares:
     """Always answers: with the constructed start if there is no time for more."""
     if not len(loads.quantity):
         return Shares(loads, np.zeros(loads.pace.shape), loads.required, proved=True)
-    stages = _Stages(solver, _start(loads, run.share(0.4).budget), replace(run.unwatched(), workers=1))
-    stages.minimise("overflow", 0, 10 * loads.crumb)
-    stages.minimise("extra_lines", 0, 0.5)
-    if (loads.able.any(axis=0) & ~loads.required).any():
-        stages.choose_line_count()
+    run = replace(run.unwatched(), workers=1)
+    stages = _Stages(solver, _start(solver, loads, run.share(0.6)), run)
+    stages.keep_limits()
+    stages.keep_least_spread()
+    stages.keep_fewest_lines()
     stages.minimise("max_load", _lowest_max_load(loads, int(stages.best.used.sum())), _PRECISION)
     proved = stages.proved
     # The rest only breaks ties.
-    stages.minimise("spread", 0, max(3 * _PRECISION, stages.best.spread / 500), _TIE_BREAK_SECONDS)
+    if stages.best.spread < 2 * TIE:
+        stages.minimise("spread", 0, 3 * _PRECISION, _BRIEFLY)
     if loads.tidy and len(loads.limit):
-        stages.minimise("clutter", 0, 0.5, _TIE_BREAK_SECONDS)
+        stages.same_lines = True
+        stages.minimise("clutter", 0, 0.5, _BRIEFLY)
     return replace(stages.best, proved=proved)
 
 
-def _start(loads: Loads, budget: Budget) -> Shares:
+def _start(solver: LinearSolver, loads: Loads, run: Run) -> Shares:
+    """Adds the fastest lines until they can be level. A solver is far quicker on given lines than on any."""
+
     def rank(shares: Shares) -> tuple[float, int, float]:
         return round(shares.overflow.sum() / loads.crumb), shares.extra_lines.sum(), max(TIE, shares.spread)
 
     most = int((loads.required | loads.able.any(axis=0)).sum())
     tried: list[Shares] = []
     for count in line_counts(_fewest_lines(loads, 0.0), most):
-        if tried and (budget.over() or rank(tried[-1]) == (0, 0, TIE)):
+        if tried and (run.budget.over() or rank(tried[-1]) == (0, 0, TIE)):
             break
-        tried.append(levelled(loads, count, budget))
+        shares = levelled(loads, count, run.budget)
+        if len(tried) < _COUNTS_SOLVED and count < most:
+            trial = _Stages(solver, shares, run.share(0.7, _BRIEFLY), same_lines=True)
+            trial.keep_limits()
+            trial.minimise("spread", TIE - 2 * _PRECISION, _PRECISION)
+            shares = trial.best
+        tried.append(shares)
     if min(map(rank, tried))[0] and tried[-1].used.sum() < most:
-        tried.append(levelled(loads, most, budget))
+        tried.append(levelled(loads, most, run.budget))
     return min(tried, key=rank)
 
 
@@ -73,8 +84,8 @@ def _lowest_max_load(loads: Loads, count: int) -> float:
 class _Stages:
     """The best shares so far, and the range to which earlier stages hold each figure."""
 
-    def __init__(self, solver: LinearSolver, start: Shares, run: Run) -> None:
-        self.best, self.proved = start, True
+    def __init__(self, solver: LinearSolver, start: Shares, run: Run, same_lines: bool = False) -> None:
+        self.best, self.proved, self.same_lines = start, True, same_lines
         self._solver, self._run, self._loads = solver, run, start.loads
         self._kept: dict[Figure, tuple[float, float]] = {}
 
@@ -89,15 +100,20 @@ class _Stages:
         whole = figure in ("extra_lines", "lines", "clutter") or (figure == "overflow" and not reached)
         self._kept[figure] = (0, reached if whole else reached + precision / 2)
 
-    def choose_line_count(self) -> None:
-        """The fewest lines among those with the least spread. Later stages keep only their number."""
+    def keep_limits(self) -> None:
+        """A colour gets a further line before a line gets more than its room."""
+        self.minimise("overflow", 0, 10 * self._loads.crumb)
+        self.minimise("extra_lines", 0, 0.5)
+
+    def keep_least_spread(self) -> None:
         self.minimise("spread", TIE - _PRECISION, _PRECISION)
         least = self.best.spread
         self._kept["spread"] = (0, TIE + (_PRECISION if least <= TIE + _PRECISION else least))
+
+    def keep_fewest_lines(self) -> None:
         self.minimise("lines", _fewest_lines(self._loads, self._kept["overflow"][1]), 0.5)
         count = int(self.best.used.sum())
         self._kept["lines"] = (count, count)
-        del self._kept["spread"]
         if self.best.max_load > _lowest_max_load(self._loads, count) + _PRECISION:
             self._consider(levelled(self._loads, count, self._run.share(0.2).budget), "max_load")
 
@@ -114,7 +130,7 @@ class _Stages:
         reached = figures(self.best)
         overflow = self._kept["overflow"][1] if self._kept else reached["overflow"] + precision
         model = ShareModel(self._loads, overflow, with_clutter=figure == "clutter")
-        if figure == "clutter":
+        if self.same_lines:
             model.keep_lines(self.best.used)
         for name, (least, most) in {**self._kept, figure: (floor, reached[figure] + precision)}.items():
             column = model.figure[name]
