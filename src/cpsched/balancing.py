@@ -9,16 +9,14 @@ import numpy as np
 from cpsched.case import Case
 from cpsched.engines.backend import Backend, backend_for
 from cpsched.engines.linear import Bools
-from cpsched.engines.loads import Loads, Shares
+from cpsched.engines.loads import Shares
 from cpsched.engines.run import Budget, Clock, Run
-from cpsched.errors import InputError, NoPlanError
+from cpsched.errors import InputError
 from cpsched.given import given_lines, respelled
 from cpsched.options import Options
 from cpsched.plan import ColourMap
 from cpsched.validation import require_valid
 from cpsched.workload import Workload
-
-__all__ = ["Balance", "ProductBalance", "balance", "balance_product", "given_lines", "lines_in_use"]
 
 _UNPROVED = "step 1 ran out of time: its lines and loads are the best found, not proved"
 
@@ -82,7 +80,7 @@ def balance_product(
     The map has as few pairs as it can, so without `widen` a higher limit often gives the same one.
     """
     workload = Workload(case, product, lines)
-    shares = _shares(workload.loads(tidy=True), backend, run)
+    shares = backend.balance(workload.loads(tidy=True), run)
     pairs = _widened(shares) if widen else shares.pairs
     index = {line.line: index for index, line in enumerate(workload.lines)}
     names = _in_case_order(case, workload, shares.used)
@@ -112,16 +110,9 @@ def lines_in_use(
         return _in_case_order(case, workload, loads.required), _labelled(
             product, workload.notices(loads), True
         )
-    shares = _shares(loads, backend, run)
+    shares = backend.balance(loads, run)
     notices = _labelled(product, workload.notices(loads, shares), shares.proved)
     return _in_case_order(case, workload, shares.used), notices
-
-
-def _shares(loads: Loads, backend: Backend, run: Run) -> Shares:
-    shares = backend.balance(loads, run)
-    if shares is None:
-        raise NoPlanError("step 1 found no way to share the colours")
-    return shares
 
 
 def _widened(shares: Shares) -> Bools:

@@ -9,7 +9,7 @@ from cpsched.engines.loads import NO_COLOUR, Loads, Shares
 
 Figure: TypeAlias = Literal["overflow", "extra_lines", "spread", "lines", "max_load", "clutter"]
 
-_TICK = 0.01  # minutes
+_TICK = 0.025  # minutes
 
 # Clutter: what a map costs step 2. A change of tone is the dearest setup.
 _PAIR, _SET_UP_PAIR, _TONE, _TOKEN = 2, 1, 3, 2

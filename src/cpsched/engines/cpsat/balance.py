@@ -11,7 +11,7 @@ from cpsched.engines.linear import Answer, Floats, Linear
 from cpsched.engines.loads import Loads, Shares
 from cpsched.engines.run import Run
 
-_ROW_RANGE = 2.0**50
+_ROW_RANGE = 2.0**44  # Less rounds the coefficients too far; more leaves the bounds of the LP weak.
 
 
 def balance(loads: Loads, run: Run) -> Shares:
@@ -26,6 +26,8 @@ def _solve(linear: Linear, run: Run, hint: Floats, gap: float) -> Answer:
     model.proto.solution_hint.values.extend(np.rint(hint / linear.step).astype(np.int64).tolist())
     solver = cp_model.CpSolver()
     solver.parameters.linearization_level = 2
+    # On coefficients this large, the presolve of OR-Tools 9.15 can call a feasible model infeasible.
+    solver.parameters.cp_model_presolve = False
     solver.parameters.absolute_gap_limit = gap / linear.step[goal]
     if solve_model(model, run, solver=solver)[0] not in FOUND:
         return Answer()
