@@ -100,6 +100,8 @@ def show_trial(trial: "Trial", done: int, total: int) -> None:
 def conclude(comparison: "Comparison", out: Path | None) -> None:
     """Exits with 1 for a disproved bound, and with 130 after Ctrl-C."""
     tell(comparison.notices)
+    if crashed := sum(trial.status == "crash" for trial in comparison.trials):
+        tell([f"{crashed} of {len(comparison.trials)} runs crashed; the same command tries them again"])
     if out is not None:
         typer.echo(f"Results are in {out}; open {out / 'compare.html'}", err=True)
     for error in comparison.errors:

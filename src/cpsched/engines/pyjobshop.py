@@ -67,16 +67,19 @@ def _sequence(problem: Problem, run: Run, start: Solution | None) -> Outcome:
         status, solver = _solve(first, listener, run)
         if listener.best is None:
             return Outcome()
-        lateness_bound += _bound(solver)
+        lateness_bound += _whole(solver.best_objective_bound)
         if status != cp_model.OPTIMAL:
             return Outcome(listener.best, lateness_bound)
         built.model.add(lateness <= lateness_bound - overdue)
         built.model.clear_hints()
         built.model.proto.solution_hint.vars.extend(range(len(first.proto.variables)))
         built.model.proto.solution_hint.values.extend(solver.response_proto.solution)
-    status, solver = _solve(built.model, listener, run)
-    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return Outcome(listener.best, lateness_bound, problem.fixed_objective + _bound(solver) if found else None)
+    status, solver = _solve(built.model, listener, run, problem.fixed_objective)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return Outcome(listener.best, lateness_bound)
+    return Outcome(
+        listener.best, lateness_bound, problem.fixed_objective + _whole(solver.best_objective_bound)
+    )
 
 
 def _build(problem: Problem, run: Run) -> Any | None:
@@ -144,15 +147,22 @@ class _Listener(cp_model.CpSolverSolutionCallback):
             self._watcher.found(*solution.cost)
 
 
-def _solve(model: cp_model.CpModel, listener: _Listener, run: Run) -> tuple[object, cp_model.CpSolver]:
-    """With CP-SAT's default parameters, as PyJobShop runs it; its own `solve` takes no callback."""
+def _solve(
+    model: cp_model.CpModel, listener: _Listener, run: Run, fixed_objective: int | None = None
+) -> tuple[object, cp_model.CpSolver]:
+    """With CP-SAT's default parameters, as PyJobShop runs it; its own `solve` takes no callback.
+
+    Bounds are passed on only with a `fixed_objective` to add: without, they are bounds on lateness.
+    """
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = run.budget.left()
     solver.parameters.num_workers = run.workers
     solver.parameters.random_seed = run.seed
     solver.parameters.catch_sigint_signal = False
+    if fixed_objective is not None:
+        solver.best_bound_callback = lambda bound: run.watcher.bounded(fixed_objective + _whole(bound))
     return solver.solve(model, listener), solver
 
 
-def _bound(solver: cp_model.CpSolver) -> int:
-    return max(0, ceil(solver.best_objective_bound - 1e-3))
+def _whole(bound: float) -> int:
+    return max(0, ceil(bound - 1e-3))

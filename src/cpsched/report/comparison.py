@@ -28,9 +28,10 @@ def convergence_chart(steps: Sequence[Step], arms: Sequence[str], seconds: float
         if value is not None
     ]
     dashes = alt.Scale(domain=["objective", "bound"], range=[[1, 0], [5, 4]])
+    key = alt.Legend(symbolType="stroke", symbolSize=400, symbolStrokeColor="gray")
     chart: alt.Chart = _over_time(values, arms, seconds).encode(
         y=alt.Y("value:Q", title="objective", scale=alt.Scale(zero=False)),
-        strokeDash=alt.StrokeDash("figure:N", title=None, scale=dashes),
+        strokeDash=alt.StrokeDash("figure:N", title=None, scale=dashes, legend=key),
     )
     return chart
 
@@ -52,7 +53,9 @@ def _over_time(values: list[dict[str, Any]], arms: Sequence[str], seconds: float
     return chart
 
 
-def profile_chart(profile: Mapping[str, Sequence[tuple[float, float]]], measure: str) -> alt.Chart:
+def profile_chart(
+    profile: Mapping[str, Sequence[tuple[float, float]]], arms: Sequence[str], measure: str
+) -> alt.Chart:
     """For each arm, the share of instances on which it is within a ratio of the best arm."""
     edge = max(1.01, max(steps[-1][0] for steps in profile.values()) ** 1.1)
     values = [
@@ -61,7 +64,7 @@ def profile_chart(profile: Mapping[str, Sequence[tuple[float, float]]], measure:
         for ratio, share in (*steps, (edge, steps[-1][1]))
     ]
     ratios = alt.Scale(type="log" if edge > 10 else "linear", domain=[1, edge], nice=False, zero=False)
-    chart: alt.Chart = _steps(values, list(profile)).encode(
+    chart: alt.Chart = _steps(values, arms).encode(
         x=alt.X("ratio:Q", title=f"{measure}, as a multiple of the best arm's", scale=ratios),
         y=alt.Y("share:Q", title="instances", axis=alt.Axis(format="%"), scale=alt.Scale(domain=[0, 1])),
         tooltip=[

@@ -145,7 +145,7 @@ def _side_by_side(result: Benchmark) -> TextTable:
         cells = [_cell(result, result.comparison.of(case, arm)) for arm in result.arms]
         rows.append([case, *reference, *cells])
     header = ["case", *["reference"] * bool(result.references), *map(_label, result.arms)]
-    return TextTable(f"The {result.figure} by case and arm", header, rows)
+    return TextTable(f"The {result.figure.replace('_', ' ')} by case and arm", header, rows)
 
 
 def _cell(result: Benchmark, trials: Sequence[Trial]) -> str:

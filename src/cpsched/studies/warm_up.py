@@ -13,6 +13,11 @@ def warm_up(options: Options | None = None) -> None:
     """Meant as a task's `prepare`. A tiny plant goes through the engines that `options` call for."""
     from cpsched.planner import solve
 
+    options = options or Options()
+    if options.search:  # So small a plant is solved without the compiled kernels.
+        from cpsched.engines.warm import compile_all
+
+        compile_all()
     colours = ("White", "Blue", "Red", "Yellow")
     case = Case(
         orders=tuple(
@@ -21,4 +26,4 @@ def warm_up(options: Options | None = None) -> None:
         lines=(Line("L1", Fraction(600)), Line("L2", Fraction(700))),
         settings=Settings(start=datetime(2026, 1, 1)),
     )
-    solve(case, replace(options or Options(), time_limit=5, lines="all", colour_map=None, workers=1))
+    solve(case, replace(options, time_limit=5, lines="all", colour_map=None, workers=1))

@@ -31,6 +31,8 @@ def trial(arm, objective, case="c", lateness=0, bound=None, lateness_bound=0, **
         (trial(CPSAT, 100, bound=90), trial(MILP, 89, case="another"), False),
         (trial(CPSAT, 100, bound=90), trial(MAPPED, 89), True),
         (trial(MAPPED, 100, bound=90), trial(CPSAT, 89), False),
+        (trial(CPSAT, 100, bound=90), trial(MILP, 89, claims=(Claim("A", 0, 89, 0, None, 30),)), False),
+        (trial(CPSAT, 100, bound=90), trial(MILP, 89, claims=(Claim("A", 0, 89, 0, None, 0, "cut"),)), False),
         (trial(CPSAT, 100, bound=101), trial(MILP, None), True),
     ],
 )

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -36,19 +37,27 @@ def command(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A folder to write to, and to resume from.")
     ] = None,
-    json: Json = False,
+    as_json: Json = False,
 ) -> None:
     """Run our default, CP-SAT alone, the MILP and PyJobShop side by side."""
     from cpsched.files.references import read_references
     from cpsched.studies.benchmark import benchmark, benchmark_json, named_arms
 
     design, read = studying.design(named_arms(listed(arms)), executing), read_cases(cases, reading)
-    known = None if references is None else read_references(references)
+    known = None
+    if references is not None:
+        known = read_references(
+            references,
+            decimal=None if reading.decimal is None else reading.decimal.value,
+            encoding=reading.encoding,
+        )
+        # An earlier study's compare.csv is a table of references too, and must not be written over.
+        read = [replace(case, sources=(*case.sources, str(references))) for case in read]
     with interruptible() as stop:
         result = benchmark(
             read, design, references=known, figure=figure.value, out=out, progress=show_trial, stop=stop
         )
-    if json:
+    if as_json:
         print_json(benchmark_json(result))
     else:
         typer.echo(result.markdown(), nl=False)

@@ -31,7 +31,7 @@ def command(
     search: Annotated[
         bool, typer.Option("--search/--no-search", help="Run each arm helped by the search, too.")
     ] = False,
-    json: Json = False,
+    as_json: Json = False,
 ) -> None:
     """Compare solvers on equal terms: by default, CP-SAT against the MILP."""
     from cpsched.studies.compare.arms import crossed
@@ -48,7 +48,7 @@ def command(
     design, read = studying.design(arms, executing), read_cases(cases, reading)
     with interruptible() as stop:
         comparison = compare(read, design, out=out, progress=show_trial, stop=stop)
-    if json:
+    if as_json:
         print_json(comparison_json(comparison))
     else:
         typer.echo(markdown(comparison, summary_tables(comparison)), nl=False)

@@ -28,7 +28,7 @@ def command(
     stop_share: Annotated[float, typer.Option(metavar="0..1", help="Lines with a maintenance stop.")] = 0.4,
     horizon_days: Annotated[int, typer.Option(metavar="N", help="With fewer, step 1 uses more lines.")] = 15,
     seed: Seed = 0,
-    json: Json = False,
+    as_json: Json = False,
 ) -> None:
     """Make a seeded plant, by size, colour mix and due-date tightness."""
     from cpsched.files.case_writer import write_case
@@ -55,7 +55,7 @@ def command(
     case = generate(*recipes, seed=seed, horizon_days=horizon_days)
     write_case(case, out)
     sizes = {"orders": len(case.orders), "lines": len(case.lines), "stops": len(case.maintenance)}
-    if json:
+    if as_json:
         print_json({"case": str(out), "seed": seed, **sizes})
     else:
         typer.echo(f"Wrote {out}: " + ", ".join(f"{name} {count:,}" for name, count in sizes.items()))

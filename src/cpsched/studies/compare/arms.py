@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, Literal, get_args
 
-from cpsched.errors import Fault, InputError, unknown
-from cpsched.options import Method, SolverName
+from cpsched.errors import InputError, unknown
+from cpsched.options import Method, Options, SolverName
 
 ArmBackend = Literal["cpsat", "milp", "pyjobshop"]
 
@@ -21,16 +21,11 @@ class Arm:
     search: bool = False
 
     def __post_init__(self) -> None:
-        choices = (
-            ("backend", self.backend, get_args(ArmBackend)),
-            ("solver", self.solver, get_args(SolverName)),
-            ("method", self.method, get_args(Method)),
-        )
-        faults = [unknown(kind, value, known) for kind, value, known in choices if value not in known]
+        if self.backend not in get_args(ArmBackend):
+            raise InputError(unknown("backend", self.backend, get_args(ArmBackend)))
         if self.backend == "pyjobshop" and self.search:
-            faults.append("PyJobShop runs alone, without the search")
-        if faults:
-            raise InputError(map(Fault, faults))
+            raise InputError("PyJobShop runs alone, without the search")
+        Options(solver=self.solver, method=self.method)  # It refuses unknown names.
 
     @property
     def name(self) -> str:

@@ -1,5 +1,6 @@
 """The files of a comparison."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from cpsched.files.safe_text import csv_bytes
@@ -22,6 +23,9 @@ COLUMNS = (
 
 def records(trials: Sequence[Trial]) -> list[dict[str, object]]:
     """The rows of compare.csv, by column."""
+    by_case = defaultdict(list)
+    for trial in trials:
+        by_case[trial.case].append(trial)
 
     def record(trial: Trial) -> dict[str, object]:
         arm = trial.arm
@@ -33,7 +37,7 @@ def records(trials: Sequence[Trial]) -> list[dict[str, object]]:
             "solver": arm.solver if arm.backend == "milp" else "cp-sat",
             "gap": trial.gap and round(trial.gap, 8),
             "lines": " ".join(trial.lines),
-            "error": "; ".join(contradictions(trial, trials)),
+            "error": "; ".join(contradictions(trial, by_case[trial.case])),
         }
         return {name: derived[name] if name in derived else getattr(trial, name) for name in COLUMNS}
 
@@ -79,22 +83,28 @@ def _blocks(comparison: Comparison, tables: Sequence[TextTable]) -> Iterator[Blo
     for table in tables:
         yield from (Heading(table.title), Table(table.header, table.rows))
     if comparison.trials:
-        yield from _profiles(comparison.trials)
+        yield from _profiles(comparison)
         yield from _convergence(comparison)
         yield from (Heading("Every run"), _runs(comparison.trials), Link("compare.csv", "compare.csv"))
 
 
-def _profiles(trials: Sequence[Trial]) -> Iterator[Block]:
+def _profiles(comparison: Comparison) -> Iterator[Block]:
     from cpsched.report.comparison import profile_chart
 
-    yield Heading("Performance profiles")
-    yield (
-        "The share of instances (a case with a seed) on which an arm is within a given multiple of the best "
-        "arm. A run with no plan, or with more lateness than another arm's, never counts."
-    )
-    yield profile_chart(quality_profile(trials), "objective")
-    if any(trial.status == "optimal" for trial in trials):
-        yield profile_chart(proof_profile(trials), "time to prove the optimum")
+    arms = [arm.name for arm in comparison.arms]
+    alone = tuple(trial for trial in comparison.trials if not trial.arm.search)
+    groups = {"solvers alone": alone, "all arms": comparison.trials if alone != comparison.trials else ()}
+    for title, trials in groups.items():
+        if not trials:
+            continue
+        yield Heading(f"Performance profiles of {title}")
+        yield (
+            "The share of instances (a case with a seed) on which an arm is within a given multiple of the "
+            "best arm. A run with no plan, or with more lateness than another arm's, never counts."
+        )
+        yield profile_chart(quality_profile(trials), arms, "objective")
+        if any(trial.status == "optimal" for trial in trials):
+            yield profile_chart(proof_profile(trials), arms, "time to prove the optimum")
 
 
 def _convergence(comparison: Comparison) -> Iterator[Block]:

@@ -18,13 +18,18 @@ class Point(NamedTuple):
 
 
 class Claim(NamedTuple):
-    """One product's checked figures, and what the arm says it has proved about them."""
+    """One product's checked figures, and what the arm says it has proved about them.
+
+    `buffered_lateness` is against dates `due_buffer` earlier. `jobs` is a hash of how the orders were cut.
+    """
 
     product: str
     lateness: int
     objective: int
     lateness_bound: int
     bound: int | None
+    buffered_lateness: int = 0
+    jobs: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

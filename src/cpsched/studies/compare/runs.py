@@ -15,12 +15,13 @@ from cpsched.plan import ColourMap, Plan
 from cpsched.progress import Progress
 from cpsched.studies.child import report
 from cpsched.studies.compare.arms import Arm
+from cpsched.studies.compare.audit import claim_of
 from cpsched.studies.compare.curves import curve
 from cpsched.studies.compare.design import Design
 from cpsched.studies.compare.ground import Ground
 from cpsched.studies.compare.journal import fingerprint
 from cpsched.studies.compare.measured import Measured, ModelSize
-from cpsched.studies.compare.results import Claim, Point, RunStatus, Trial
+from cpsched.studies.compare.results import Point, RunStatus, Trial
 from cpsched.studies.executor import Result, Task, hard_stop
 from cpsched.studies.versions import source_digest, versions
 from cpsched.studies.warm_up import warm_up
@@ -81,11 +82,11 @@ class Entry:
             peak_memory_mb=result.peak_bytes and round(result.peak_bytes / 1e6, 1),
             versions=host.versions,
             machine=host.machine,
-            message=result.message,
+            message=result.message.partition("; allow more time")[0],  # The rest is advice for `solve`.
         )
         if result.value is None:  # What it found on the way was never checked, so it has no curve either.
             return trial
-        return _with_plan(trial, result.value, curve(events, [order.product for order in self.case.orders]))
+        return _with_plan(trial, self.case, result.value, events)
 
 
 def _failure(result: Result[Any]) -> RunStatus:
@@ -94,7 +95,7 @@ def _failure(result: Result[Any]) -> RunStatus:
     return "timeout" if result.ending == "timeout" else "crash"
 
 
-def _with_plan(trial: Trial, plan: Plan, points: list[Point]) -> Trial:
+def _with_plan(trial: Trial, case: Case, plan: Plan, events: list[Progress]) -> Trial:
     last = Point(round(plan.statistics.seconds, 3), plan.lateness, plan.objective, plan.bound)
     return replace(
         trial,
@@ -106,11 +107,8 @@ def _with_plan(trial: Trial, plan: Plan, points: list[Point]) -> Trial:
         tardiness=plan.total_tardiness,
         variables=plan.statistics.variables or None,
         constraints=plan.statistics.constraints or None,
-        claims=tuple(
-            Claim(part.product, part.lateness, part.objective, part.lateness_bound, part.bound)
-            for part in plan.products
-        ),
-        curve=(*points, last),
+        claims=tuple(claim_of(case, part) for part in plan.products),
+        curve=(*curve(events, [order.product for order in case.orders]), last),
     )
 
 
@@ -134,4 +132,4 @@ def _solve(entry: Entry) -> Plan:
     from cpsched.planner import make_plan
 
     backend = Measured(_backend(entry.arm, entry.options))
-    return make_plan(entry.case, entry.options, progress=report, backend=backend)
+    return make_plan(entry.case, entry.options, progress=report, backend=backend, start_map=entry.start_map)
