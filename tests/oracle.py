@@ -1,12 +1,14 @@
 """Small random problems and their optima by brute force. Nothing here calls an engine."""
 
 import random
+from collections import Counter
+from dataclasses import replace
 from functools import cache
 from itertools import permutations, product
 
 import numpy as np
 
-from cpsched.problem import NEVER, Fixture, Head, Problem
+from cpsched.problem import NEVER, Crews, Fixture, Head, Problem
 
 
 def make_problem(duration, **given):
@@ -69,7 +71,9 @@ def random_problem(seed, jobs=None, lines=None, moves=False):
 
 
 def setup_between(problem, source, target):
-    return 0 if source == target else int(problem.family_setup[problem.family[source], problem.family[target]])
+    return (
+        0 if source == target else int(problem.family_setup[problem.family[source], problem.family[target]])
+    )
 
 
 def line_cost(problem, line, sequence):
@@ -106,7 +110,9 @@ def brute_force(problem):
     @cache
     def best(line, chosen):
         nodes = [*chosen, *(jobs + k for k, fixture in enumerate(problem.fixtures) if fixture.line == line)]
-        return min(filter(None, (line_cost(problem, line, order) for order in permutations(nodes))), default=None)
+        return min(
+            filter(None, (line_cost(problem, line, order) for order in permutations(nodes))), default=None
+        )
 
     totals = []
     for places in product(*(np.flatnonzero(row) for row in problem.duration)):
@@ -122,3 +128,66 @@ def true_cost(problem, solution):
     assert nodes == list(range(len(problem.state) + len(problem.fixtures)))
     costs = [line_cost(problem, line, sequence) for line, sequence in enumerate(solution.sequences)]
     return tuple(map(sum, zip(*costs, strict=True)))
+
+
+def random_crew_problem(seed):
+    """Midnight falls at minute 60, so that the daily cap and the shifts bite on short jobs."""
+    rng = random.Random(seed)
+    problem = random_problem(seed, jobs=rng.randint(2, 4), lines=2)
+    shifts = ((0, 50), (rng.randint(51, 90), 150), (200, 40_000))
+    rules = {"count": 1, "minutes_per_day": rng.choice([50, 60]), "shifts": shifts}
+    chosen = {name: rules[name] for name in rng.sample(sorted(rules), rng.randint(1, 3))}
+    busy = rng.choice([(), (), (7,)])
+    crews = Crews(**chosen, midnight=60 - 1440, busy_until=busy, spent=(sum(busy) + rng.choice([0, 30]),))
+    return replace(problem, fixtures=problem.fixtures[:1], crews=crews)
+
+
+def crew_allows(crews, booked, start, minutes):
+    """Whether a setup can be added to those booked, minute by minute."""
+    span = range(start, start + minutes)
+    if crews.shifts is not None and not any(a <= start and start + minutes <= b for a, b in crews.shifts):
+        return False
+    busy = [*booked, *map(range, crews.busy_until)]
+    if crews.count is not None and any(sum(t in other for other in busy) >= crews.count for t in span):
+        return False
+    days = Counter((t - crews.midnight) // 1440 for other in [*booked, span] for t in other)
+    days.update(dict(enumerate(crews.spent)))
+    return crews.minutes_per_day is None or max(days.values()) <= crews.minutes_per_day
+
+
+def brute_force_with_crews(problem):
+    """Every order in which nodes can claim a crew, each as early as it can. None if there is no solution."""
+    jobs, best = len(problem.state), [None]
+
+    def extend(lines, left, booked, cost):
+        if best[0] is not None and cost >= best[0]:
+            return
+        if not left:
+            best[0] = cost
+        for node, (line, (now, state)) in product(left, enumerate(lines)):
+            fixture = problem.fixtures[node - jobs] if node >= jobs else None
+            if fixture.line != line if fixture else not problem.duration[node, line]:
+                continue
+            target = fixture.state if fixture else problem.state[node]
+            setup = setup_between(problem, state, target)
+            begins = max(now, problem.heads[line].opens) if not fixture or (setup and target) else now
+            while setup and not crew_allows(problem.crews, booked, begins, setup):
+                to_midnight = 1440 - (begins - problem.crews.midnight) % 1440
+                idle = begins > 200 and all(other.stop <= begins for other in booked)
+                begins += max(1, to_midnight - setup) if idle else 1  # Then only the daily cap is in the way.
+            start = max(begins + setup, fixture.earliest if fixture else problem.release[node])
+            if fixture and start > fixture.latest:
+                continue
+            end = start + (fixture.length if fixture else problem.duration[node, line])
+            weight = fixture.weight if fixture else problem.weight[node]
+            late = 0 if fixture else weight * max(0, end - problem.due[node])
+            total = int(cost[0] + late), int(cost[1] + weight * end + problem.setup_weight * setup)
+            after = [(end, target) if other == line else held for other, held in enumerate(lines)]
+            extend(after, left - {node}, [*booked, range(begins, begins + setup)], total)
+
+    heads = problem.heads
+    fixed = sum(head.lateness for head in heads), sum(head.objective for head in heads)
+    extend(
+        [(head.free_at, head.state) for head in heads], set(range(jobs + len(problem.fixtures))), [], fixed
+    )
+    return best[0]

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
 Span: TypeAlias = tuple[int, int]
 Sequences: TypeAlias = tuple[tuple[int, ...], ...]
 

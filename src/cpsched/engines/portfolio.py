@@ -8,8 +8,9 @@ import numpy as np
 from cpsched.engines.backend import Backend
 from cpsched.engines.construct import construct
 from cpsched.engines.outcome import Outcome
-from cpsched.engines.run import Run, Watcher
+from cpsched.engines.run import Budget, Run, Watcher
 from cpsched.engines.timing import keeps_crew_rules, timed
+from cpsched.engines.tuned import TINY_JOBS, tuned
 from cpsched.problem import Problem, Solution
 
 
@@ -19,6 +20,13 @@ class Sequencer:
 
     backend: Backend
     search: bool = True
+
+    def prepare(self, jobs: int, budget: Budget) -> None:
+        """Load the compiled code now, so that it does not eat up some short share of the time later."""
+        if self.search and jobs > TINY_JOBS:
+            from cpsched.engines.warm import kernels_ready
+
+            kernels_ready(budget)
 
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
         """`start` need not keep the crew rules."""
@@ -43,8 +51,6 @@ class Sequencer:
             empty = timed(problem, problem.line_fixtures)
             return Outcome(empty, problem.fixed_lateness, problem.fixed_objective)
         if self.search:
-            from cpsched.engines.tuned import tuned
-
             return tuned(problem, self.backend, run, start)
         if start is not None and not keeps_crew_rules(problem, start):
             start = None

@@ -32,8 +32,8 @@ class Clock:
 class Budget:
     """The seconds that a piece of work may take.
 
-    A `repeatable` budget ignores the clock: `left` is a nominal figure, which an engine turns into a fixed
-    amount of work, and which falls only when a share is handed out.
+    A `repeatable` budget ignores the clock: `left` is a nominal figure, which falls only as work is
+    counted or a share is handed out.
     """
 
     def __init__(self, seconds: float, clock: Clock | None = None, repeatable: bool = False) -> None:
@@ -56,13 +56,18 @@ class Budget:
             return 0.0
         return max(0.0, self._end if self.repeatable else self._end - self.clock.now())
 
+    def spend(self, seconds: float) -> None:
+        """Count work that takes about this long. Only a repeatable budget needs telling."""
+        if self.repeatable:
+            self._end -= seconds
+
     def over(self) -> bool:
         return self.left() <= 0
 
-    def share(self, fraction: float = 1.0, at_most: float = float("inf")) -> "Budget":
-        seconds = min(self.left() * fraction, at_most)
-        if self.repeatable:
-            self._end -= seconds
+    def share(self, fraction: float = 1.0, at_most: float = float("inf"), at_least: float = 0) -> "Budget":
+        """`at_least` may run past this budget's end."""
+        seconds = max(at_least, min(self.left() * fraction, at_most))
+        self.spend(seconds)
         child = Budget(seconds, self.clock, self.repeatable)
         child._parent = self
         return child
@@ -118,8 +123,8 @@ class Run:
     enough: int = 0
     yes_or_no: bool = False
 
-    def share(self, fraction: float = 1.0, at_most: float = float("inf")) -> "Run":
-        return replace(self, budget=self.budget.share(fraction, at_most))
+    def share(self, fraction: float = 1.0, at_most: float = float("inf"), at_least: float = 0) -> "Run":
+        return replace(self, budget=self.budget.share(fraction, at_most, at_least))
 
     def unwatched(self) -> "Run":
         return replace(self, watcher=Watcher())

@@ -2,14 +2,24 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from cpsched.problem import CLEAN_STATE, DAY, NEVER, Ints, Problem, Solution
 
 _MOST_DAYS_WAITED = 3650
+
+
+class Column(NamedTuple):
+    """One line's sequence, with what it adds to the line's head."""
+
+    line: int
+    nodes: tuple[int, ...]
+    lateness: int
+    objective: int
 
 
 def timed(
@@ -22,25 +32,43 @@ def timed(
     lines = tuple(tuple(map(int, sequence)) for sequence in sequences)
     setup_start, start = [0] * problem.num_nodes, [0] * problem.num_nodes
     lateness, objective = problem.fixed_lateness, problem.fixed_objective
-    for line, (head, sequence) in enumerate(zip(problem.heads, lines, strict=True)):
-        now, state = head.free_at, head.state
-        for node in sequence:
-            is_job = node < problem.num_jobs
-            setup = problem.setup(state, int(problem.node_state[node]))
-            if is_job:
-                now = max(now, head.opens)
-            if setup and setup_starts is not None:
-                now = max(now, int(setup_starts[node]))
-            earliest = int(problem.release[node]) if is_job else problem.fixture(node).earliest
-            setup_start[node], start[node] = now, max(now + setup, earliest)
-            now, state = start[node] + problem.length(node, line), int(problem.node_state[node])
-            objective += int(problem.node_weight[node]) * now + problem.setup_price(line) * setup
-            if is_job:
-                lateness += int(problem.weight[node]) * max(0, now - int(problem.due[node]))
-                objective += problem.move_price * is_move(problem, node, line, start[node])
-            elif start[node] > problem.fixture(node).latest:
+    for line, nodes in enumerate(lines):
+        for node, step in zip(nodes, _steps(problem, line, nodes, setup_starts), strict=True):
+            setup_start[node], start[node], late, cost = step
+            lateness, objective = lateness + late, objective + cost
+            if node >= problem.num_jobs and start[node] > problem.fixture(node).latest:
                 return None
     return Solution(lines, tuple(setup_start), tuple(start), lateness, objective)
+
+
+def columns_of(problem: Problem, solution: Solution) -> Iterator[Column]:
+    for line, nodes in enumerate(solution.sequences):
+        steps = list(_steps(problem, line, nodes, None))
+        yield Column(line, nodes, sum(step[2] for step in steps), sum(step[3] for step in steps))
+
+
+def _steps(
+    problem: Problem, line: int, nodes: Iterable[int], setup_starts: Sequence[int] | None
+) -> Iterator[tuple[int, int, int, int]]:
+    """Each node's setup start, start, lateness and objective."""
+    head = problem.heads[line]
+    now, state = head.free_at, head.state
+    for node in nodes:
+        is_job, weight = node < problem.num_jobs, int(problem.node_weight[node])
+        setup = problem.setup(state, int(problem.node_state[node]))
+        begins = max(now, head.opens) if is_job else now
+        if setup and setup_starts is not None:
+            begins = max(begins, int(setup_starts[node]))
+        start = max(begins + setup, int(problem.release[node]) if is_job else problem.fixture(node).earliest)
+        now, state = start + problem.length(node, line), int(problem.node_state[node])
+        late = weight * max(0, now - int(problem.due[node])) if is_job else 0
+        moved = is_job and is_move(problem, node, line, start)
+        yield (
+            begins,
+            start,
+            late,
+            weight * now + problem.setup_price(line) * setup + problem.move_price * moved,
+        )
 
 
 def is_move(problem: Problem, job: int, line: int, start: int) -> bool:

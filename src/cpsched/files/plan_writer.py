@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
+from threading import Thread
 
 from cpsched.case import Case
 from cpsched.files.atomic import Location, write_files
@@ -38,8 +39,8 @@ def plan_files(case: Case, plan: Plan) -> dict[str, bytes]:
 
 
 def preload() -> None:
-    """Do now, perhaps in a thread beside a solve, the part of writing that needs no plan."""
-    vega_script()
+    """Do before a solve the part of writing that needs no plan, so that Ctrl-C has less to wait for."""
+    Thread(target=vega_script, daemon=True).start()
     for module in ("cpsched.files.plan_workbook", "cpsched.report.plan_page"):
         import_module(module)
 

@@ -8,8 +8,9 @@ from cpsched.case import Case
 from cpsched.engines.backend import Backend, backend_for
 from cpsched.engines.portfolio import Sequencer
 from cpsched.engines.run import Budget, Clock, Run, all_cores
+from cpsched.given import respelled
 from cpsched.options import Options
-from cpsched.plan import Plan
+from cpsched.plan import ColourMap, Plan
 from cpsched.planner.plant import PlantPlanner
 from cpsched.planner.refining import refined
 from cpsched.planner.watch import Reporter
@@ -55,16 +56,18 @@ def make_plan(
     start_from: Plan | None = None,
     backend: Backend | None = None,
     base_lines: Collection[str] | None = None,
+    start_map: ColourMap | None = None,
     enough: int | None = None,
     yes_or_no: bool = False,
 ) -> Plan:
-    """`solve`, with what studies need: a backend of their own, and `base_lines` in place of step 1's."""
+    """`solve`, with what studies need: a backend of their own, and lines and a starting map in place of step 1's."""
     budget = Budget(options.time_limit, Clock(stop), options.repeatable)
     case = case.anchored()
     require_valid(case)
+    options = respelled(case, options)
     reporter = Reporter(budget, progress)
     planner = PlantPlanner(
-        options, Sequencer(backend or backend_for(options), options.search), reporter, base_lines
+        options, Sequencer(backend or backend_for(options), options.search), reporter, base_lines, start_map
     )
     workers = options.workers or all_cores()
     run = Run(budget, options.seed, workers, reporter, enough is not None, enough or 0, yes_or_no)

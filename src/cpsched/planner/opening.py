@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, combinations
-from math import comb
+from itertools import chain, combinations, islice
 from typing import TypeAlias
 
 from cpsched.engines.run import Run
@@ -12,15 +11,16 @@ from cpsched.planner.assemble import Attempt
 Probe: TypeAlias = Callable[[Sequence[str], Run, Attempt], Attempt]
 """Minimises lateness with these further lines, starting from an earlier attempt."""
 
-_MOST_SETS_PLANNED_FOR = 12
+_MOST_SETS, _MOST_SETS_PLANNED_FOR = 500, 12
 
 
 @dataclass(frozen=True)
 class Opened:
-    """`proved` says that no lines give less lateness, and no fewer give as little."""
+    """`proved` says that no lines give less lateness, and no fewer give as little. `base` opens none."""
 
     lines: tuple[str, ...]
     attempt: Attempt
+    base: Attempt
     proved: bool
 
 
@@ -29,45 +29,58 @@ def open_lines(base: Attempt, spare: Sequence[str], probe: Probe, run: Run) -> O
 
     One more line never adds lateness, so k lines are the fewest if no k - 1 of them will do.
     """
-    widest = probe(spare, run.share(0.3), base)
+    widest = probe(spare, run.share(0.3, at_least=0.2), base)
     floor = widest.outcome.lateness_bound
     if widest.outcome.solution is None or widest.lateness >= base.lateness:
-        return Opened((), base, base.lateness <= floor)
-    target = widest.outcome.solution.lateness
-    ask = replace(run, enough=max(target, run.enough), yes_or_no=True)
-    tried: dict[frozenset[str], Attempt] = {frozenset(): base}
+        return Opened((), base, base, base.lateness <= floor)
+    enough = max(widest.outcome.solution.lateness, run.enough)
+    trials = _Trials(spare, probe, replace(run, enough=enough, yes_or_no=True), widest)
+    if not enough or base.outcome.lateness_bound > enough:
+        trials.tried[frozenset()] = base
+    trials.try_preferred_lines()
+    proved = trials.try_one_line_fewer() and trials.best.lateness <= floor
+    return Opened(trials.chosen, trials.best, trials.tried.get(frozenset(), base), proved)
 
-    def suffices(lines: Sequence[str], share: float) -> bool:
-        if frozenset(lines) not in tried:
-            tried[frozenset(lines)] = probe(lines, ask.share(share), best)
-        return tried[frozenset(lines)].lateness <= ask.enough
 
-    best, chosen = widest, _with_jobs(widest, spare)
-    low, high = 1, len(chosen)
-    while low <= high:  # The preferred lines are tried first, by bisection.
-        middle = (low + high) // 2 if high > 6 else low
-        if suffices(spare[:middle], 0.2):
-            best = tried[frozenset(spare[:middle])]
-            chosen = _with_jobs(best, spare)
-            high = len(chosen) - 1
-        else:
-            low = middle + 1
-    while chosen:
-        count = comb(len(spare), len(chosen) - 1)
-        for number, lines in enumerate(_smaller_sets(chosen, spare)):
-            if run.budget.over():
-                return Opened(chosen, best, proved=False)
-            if suffices(lines, 1 / min(count - number, _MOST_SETS_PLANNED_FOR)):
-                best = tried[frozenset(lines)]
-                chosen = _with_jobs(best, spare)
-                break
-            if number > 50 * _MOST_SETS_PLANNED_FOR:
-                return Opened(chosen, best, proved=False)
-        else:
-            fewer = (tried[frozenset(lines)] for lines in _smaller_sets(chosen, spare))
-            refuted = all(a.outcome.infeasible or a.outcome.lateness_bound > best.lateness for a in fewer)
-            return Opened(chosen, best, refuted and best.lateness <= floor)
-    return Opened((), best, best.lateness <= floor)
+class _Trials:
+    """Keeps the fewest lines so far that bring lateness down to the run's `enough`."""
+
+    def __init__(self, spare: Sequence[str], probe: Probe, run: Run, widest: Attempt) -> None:
+        self._spare, self._probe, self._run = spare, probe, run
+        self.tried: dict[frozenset[str], Attempt] = {}
+        self.best, self.chosen = widest, _with_jobs(widest, spare)
+
+    def try_preferred_lines(self) -> None:
+        """One more at a time, or by bisection where there are many."""
+        low = 1
+        while low <= len(self.chosen):
+            count = (low + len(self.chosen)) // 2 if len(self.chosen) > 6 else low
+            if not self._suffices(self._spare[:count], 0.2):
+                low = count + 1
+            elif count == low:
+                return
+
+    def try_one_line_fewer(self) -> bool:
+        """Until that fails. True if it is proved to fail."""
+        while self.chosen:
+            sets = list(islice(_smaller_sets(self.chosen, self._spare), _MOST_SETS + 1))
+            for number, lines in enumerate(sets):
+                if self._run.budget.over() or number == _MOST_SETS:
+                    return False
+                if self._suffices(lines, 1 / min(len(sets) - number, _MOST_SETS_PLANNED_FOR)):
+                    break
+            else:
+                outcomes = (self.tried[frozenset(lines)].outcome for lines in sets)
+                return all(each.infeasible or each.lateness_bound > self.best.lateness for each in outcomes)
+        return True
+
+    def _suffices(self, lines: Sequence[str], share: float) -> bool:
+        if frozenset(lines) not in self.tried:
+            self.tried[frozenset(lines)] = self._probe(lines, self._run.share(share), self.best)
+        attempt = self.tried[frozenset(lines)]
+        if attempt.lateness <= self._run.enough:
+            self.best, self.chosen = attempt, _with_jobs(attempt, self._spare)
+        return attempt.lateness <= self._run.enough
 
 
 def _with_jobs(attempt: Attempt, spare: Sequence[str]) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
+from cpsched import rules
 from cpsched.case import Case
 from cpsched.check import check
 from cpsched.engines.portfolio import Sequencer
@@ -12,7 +13,7 @@ from cpsched.errors import NoPlanError
 from cpsched.formulate import formulate_together
 from cpsched.given import given_lines
 from cpsched.options import Options
-from cpsched.plan import Plan, ProductPlan
+from cpsched.plan import ColourMap, Plan, ProductPlan
 from cpsched.planner.assemble import Attempt, product_plan, start_solution
 from cpsched.planner.product import ProductPlanner
 from cpsched.planner.watch import Reporter, SizesOnly
@@ -25,13 +26,23 @@ class PlantPlanner:
     sequencer: Sequencer
     reporter: Reporter
     base_lines: Collection[str] | None = None
+    start_map: ColourMap | None = None
 
     def plan(self, case: Case, run: Run, start_from: Plan | None) -> Plan:
         given = given_lines(case, self.options)
+        self.sequencer.prepare(max(len(rules.jobs(case, product)) for product in given), run.budget)
         hint = start_from.activities if start_from else ()
         planners = {
             product: ProductPlanner(
-                case, product, self.options, self.sequencer, self.reporter, lines, self.base_lines, hint
+                case,
+                product,
+                self.options,
+                self.sequencer,
+                self.reporter,
+                lines,
+                self.base_lines,
+                self.start_map,
+                hint,
             )
             for product, lines in given.items()
         }

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from cpsched import rules
 from cpsched.balancing import balance_product, lines_in_use
 from cpsched.case import Case
+from cpsched.engines.bound.floor import lateness_floor
 from cpsched.engines.portfolio import Sequencer
 from cpsched.engines.run import Run
 from cpsched.errors import NoPlanError
@@ -15,7 +16,7 @@ from cpsched.options import Options
 from cpsched.plan import Activity, ColourMap, ProductPlan
 from cpsched.planner.assemble import Attempt, product_plan, start_solution
 from cpsched.planner.opening import open_lines
-from cpsched.planner.watch import Reporter, SizesOnly
+from cpsched.planner.watch import Reporter, SizesOnly, WithoutBounds
 
 
 @dataclass
@@ -29,6 +30,7 @@ class ProductPlanner:
     reporter: Reporter
     given: tuple[str, ...] | None = None
     preferred: Collection[str] | None = None
+    start_map: ColourMap | None = None
     hint: Sequence[Activity] = ()
 
     def __post_init__(self) -> None:
@@ -41,13 +43,14 @@ class ProductPlanner:
 
     def plan(self, run: Run) -> ProductPlan:
         self.reporter.begin(self.product, "choosing lines")
-        self._step_1(run.share(0.2))
-        trials = replace(run, watcher=SizesOnly(run.watcher), lateness_only=True)
-        if self._spare() or self._may_widen():
-            self._remove_lateness(trials.share(0.8 if run.lateness_only else 0.6))
+        # Nothing later makes up for the wrong lines, so step 1 gets its time even from a short limit.
+        self._step_1(run.share(0.2, at_least=min(2, max(0.5, 0.7 * run.budget.left()))))
         self.reporter.begin(self.product, "sequencing")
         if self.colour_map is None and not self.sequencer.search and not self.hint:
-            self._start_from_the_map(replace(trials, lateness_only=run.lateness_only).share(0.25), run)
+            self._start_from_a_map(replace(run.share(0.25), watcher=WithoutBounds(run.watcher)))
+        if self._spare() or self._may_widen():
+            trials = run.share(0.8 if run.lateness_only else 0.6, at_least=0.3)
+            self._remove_lateness(replace(trials, watcher=SizesOnly(run.watcher), lateness_only=True))
         attempt = self._attempt(self.lines, self.colour_map, run, self.hint)
         if attempt.outcome.solution is None:
             raise NoPlanError(self._label + self._why_no_plan(attempt))
@@ -104,20 +107,25 @@ class ProductPlanner:
         return self.colour_map is not None and self.options.colour_map is None and len(self.lines) > 1
 
     def _remove_lateness(self, run: Run) -> None:
-        self.reporter.begin(self.product, "checking due dates")
-        attempt = self._attempt(self.lines, self.colour_map, run.share(0.25), self.hint)
-        if self._is_late(attempt, run) and self._may_widen():
-            attempt = self._widen(attempt, run.share(0.5 if self._spare() else 1))
-        # A solver alone that has found nothing yet is no reason to open a line.
-        known = (
-            attempt.outcome.solution is not None
-            or attempt.outcome.infeasible
-            or attempt.outcome.lateness_bound
-        )
-        if self._is_late(attempt, run) and self._spare():
-            self._lines_proved = False
-            attempt = self._open(attempt, run) if known else attempt
+        ask = replace(run.share(0.25, at_least=0.2), yes_or_no=not self._may_widen())
+        attempt = self._attempt(self.lines, self.colour_map, ask, self.hint)
+        if self._is_late(attempt, run):
+            if self._may_widen():
+                self.reporter.begin(self.product, "widening the colour map")
+                attempt = self._widen(attempt, run.share(0.5 if self._spare() else 1))
+            if self._is_late(attempt, run) and self._spare():
+                self._lines_proved = False
+                attempt = self._open(attempt, run) if self._must_be_late(attempt, run) else attempt
+            self.reporter.begin(self.product, "sequencing")
         self.hint = attempt.activities or self.hint
+
+    def _must_be_late(self, attempt: Attempt, run: Run) -> bool:
+        """The search's failure is good evidence. That of a solver alone, or of a run cut short, is not."""
+        if self.sequencer.search and not run.budget.cancelled and attempt.outcome.solution is not None:
+            return True
+        problem = attempt.formulation.problem
+        bound = max(attempt.outcome.lateness_bound, lateness_floor(problem))
+        return attempt.outcome.infeasible or bound > max(run.enough, problem.fixed_lateness)
 
     def _is_late(self, attempt: Attempt, run: Run) -> bool:
         return attempt.lateness > max(run.enough, attempt.formulation.problem.fixed_lateness)
@@ -176,7 +184,7 @@ class ProductPlanner:
         if opened.lines:
             lines = self._with(opened.lines)
             self._opened = tuple(line for line in lines if line in opened.lines)
-            self.notices.append(self._label + self._why_opened(base, opened.attempt))
+            self.notices.append(self._label + self._why_opened(opened.base, opened.attempt))
             if self.colour_map is not None:
                 self.notices.append(
                     f"{self._label}with further lines, lines_per_colour is raised to {len(lines)}"
@@ -193,24 +201,25 @@ class ProductPlanner:
 
     def _why_opened(self, base: Attempt, opened: Attempt) -> str:
         before = "no plan was found"
-        if base.outcome.solution is not None:
-            best = "the least" if base.outcome.least_late else "the least found"
-            before = f"lateness is {base.lateness:,} minutes ({best})"
+        if base.outcome.lateness_bound > opened.lateness:
+            before = f"lateness is at least {base.outcome.lateness_bound:,} minutes"
+        elif base.outcome.solution is not None:
+            before = f"the least lateness found is {base.lateness:,} minutes"
         after = f"it falls to {opened.lateness:,}" if opened.lateness else "every order is on time"
         proof = (
             "no fewer would do (proved)" if self._lines_proved else "these are the fewest found, not proved"
         )
         return f"opened {' '.join(self._opened)}: on the first {len(self.lines)} lines {before}; now {after}; {proof}"
 
-    def _start_from_the_map(self, share: Run, run: Run) -> None:
+    def _start_from_a_map(self, run: Run) -> None:
         """With no search, step 1's map is the start: the solver finds plans much sooner under it."""
-        balance = balance_product(
-            self.case, self.product, self.sequencer.backend, share.share(0.2), self.lines
-        )
-        attempt = self._attempt(self.lines, balance.colour_map, share, ())
-        if attempt.outcome.solution is not None:
-            run.watcher.found(*attempt.outcome.solution.cost)
-        self.hint = attempt.activities
+        colour_map = self.start_map
+        if colour_map is None:
+            backend = self.sequencer.backend
+            colour_map = balance_product(
+                self.case, self.product, backend, run.share(0.2), self.lines
+            ).colour_map
+        self.hint = self._attempt(self.lines, colour_map, run, ()).activities
 
     def _attempt(
         self, lines: Sequence[str], colour_map: ColourMap | None, run: Run, hint: Sequence[Activity]

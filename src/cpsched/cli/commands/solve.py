@@ -14,7 +14,6 @@ def command(path: CasePath, out: Out, solving: Solving, reading: Reading, as_jso
 
         from cpsched.cli.live import live_progress
         from cpsched.cli.summary import summary
-        from cpsched.engines.background import in_background
         from cpsched.files.atomic import require_writable
         from cpsched.files.plan_json import plan_to_json
         from cpsched.files.plan_writer import PLAN_FILES, preload, seconds_to_write, write_plan
@@ -25,7 +24,7 @@ def command(path: CasePath, out: Out, solving: Solving, reading: Reading, as_jso
 
         from cpsched.planner import solve
 
-        in_background(preload)
+        preload()
         options = replace(options, time_limit=time_left(options, seconds_to_write(case)))
         with live_progress() as progress:
             plan = solve(case, options, progress=progress, stop=stop)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from ortools.sat.python import cp_model
 
 from cpsched.engines.cpsat.model import OutOfTimeError, SequenceModel, count_arcs
-from cpsched.engines.cpsat.solver import FOUND, solve_model
+from cpsched.engines.cpsat.solver import FOUND, proved_bound, solve_model
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.run import Run
 from cpsched.engines.timing import latest_ends
@@ -78,7 +78,7 @@ def _below(
     status, solver = solve_model(built.model, run, keeper)
     if status == cp_model.INFEASIBLE:
         return known.merged(Outcome(infeasible=True) if most is None else Outcome(lateness_bound=most + 1))
-    proved = _bound(solver) if status in FOUND and most != known.lateness_bound else 0
+    proved = proved_bound(solver) if status in FOUND and most != known.lateness_bound else 0
     return known.merged(Outcome(keeper.best, proved))
 
 
@@ -95,10 +95,4 @@ def _least_objective(
     solver.best_bound_callback = lambda bound: run.watcher.bounded(math.floor(bound))
     status, solver = solve_model(built.model, run, keeper, solver)
     assert status != cp_model.INFEASIBLE, "the model refuses a valid solution"
-    return known.merged(Outcome(keeper.best, bound=_bound(solver) if status in FOUND else None))
-
-
-def _bound(solver: cp_model.CpSolver) -> int:
-    """The solver's bound is a whole number held in a float, which is inexact above 2 ** 53."""
-    bound = solver.best_objective_bound
-    return round(bound) if bound < 2**52 else math.floor(bound * (1 - 1e-12))
+    return known.merged(Outcome(keeper.best, bound=proved_bound(solver) if status in FOUND else None))

@@ -1,5 +1,6 @@
 """Runs CP-SAT within a budget."""
 
+import math
 from time import monotonic
 
 from ortools.sat.python import cp_model
@@ -50,6 +51,13 @@ def solve_model(
     finally:
         solver.stop_search()
     status = solving.result()
+    run.budget.spend(0.01 + solver.deterministic_time / _DETERMINISTIC_TIME_PER_SECOND)
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refused the model: {model.validate() or solver.solution_info()}")
     return status, solver
+
+
+def proved_bound(solver: cp_model.CpSolver) -> int:
+    """The solver's bound is a whole number held in a float, which is inexact above 2 ** 53."""
+    bound = solver.best_objective_bound
+    return round(bound) if bound < 2**52 else math.floor(bound * (1 - 1e-12))

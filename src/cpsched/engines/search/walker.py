@@ -10,29 +10,30 @@ import numpy as np
 from cpsched.engines.run import Budget
 from cpsched.engines.search.anneal import BATCH, anneal, load
 from cpsched.engines.search.layout import Plant, lay_out_roster, lay_out_walk
-from cpsched.engines.timing import timed
+from cpsched.engines.timing import Column, timed
 from cpsched.problem import Problem, Sequences, Solution
 
 _NONE_YET = np.iinfo(np.int64).max
 _SECONDS_PER_CALL = 0.03
+_NOMINAL_MOVES_PER_SECOND = 4e6
 
 
 @dataclass(frozen=True)
 class Round:
     """One cooling from `hot` to `cold`, in `moves` moves or by the end of its budget.
 
-    With `lateness_only` it ends once lateness is down to `target`; otherwise it holds lateness near that.
+    With `lateness_only` it ends once lateness is down to `target`. Otherwise a minute of lateness costs
+    `penalty` at first, and then what it takes to hold lateness at `target`, plus a `tolerance` that runs out.
     """
 
-    moves: int
+    moves: float
     hot: float
     cold: float
     target: int = 0
     lateness_only: bool = False
-    ruins: float = 0.0
+    ruins: float = 1.0
     penalty: float = 1.0
     tolerance: float = 0.0
-    penalty_step: float = 1.002
 
 
 class Walker:
@@ -40,30 +41,32 @@ class Walker:
         self._problem, self._plant = problem, plant
         self._walk, self._roster = lay_out_walk(problem), lay_out_roster(problem)
         self._tally = self._walk.tally[0]
-        self._tally["random"] = np.random.default_rng(seed).integers(2**62)
-        self.moves_per_second = 1e5
+        self.random = np.random.default_rng(seed)
+        self._tally["random"] = self.random.integers(2**62)
+        self.moves_per_second = _NOMINAL_MOVES_PER_SECOND / (
+            1 + problem.num_nodes / 5 if problem.crews else 1
+        )
+        self._most_batches = 4
 
     def load(self, sequences: Sequences) -> None:
         """Start afresh from these sequences, forgetting the best solution."""
         self._tally["best_lateness"] = self._tally["best_objective"] = _NONE_YET
+        self._walk.places["lead"] = 0
         nodes = np.array([node for sequence in sequences for node in sequence], np.int64)
         load(self._plant, self._walk, self._roster, nodes, np.array(list(map(len, sequences)), np.int64))
 
-    def cool(self, plan: Round, budget: Budget, between_calls: Callable[[float], None]) -> None:
+    def cool(self, plan: Round, budget: Budget, between_calls: Callable[[float], None] | None = None) -> None:
         """`between_calls` is told what share of the round is done, some thirty times a second."""
-        tally, batches, done = self._tally, max(1, plan.moves // BATCH), 0.0
+        tally, batches, done = self._tally, max(1.0, plan.moves / BATCH), 0.0
         tally["objective_share"], tally["penalty"] = (0.0, 1.0) if plan.lateness_only else (1.0, plan.penalty)
-        step, floor = (1.0, 1.0) if plan.lateness_only else (plan.penalty_step, plan.penalty / 100)
+        step = 1.0 if plan.lateness_only else min(1.05, math.exp(max(0.002, 40 / batches)))
         enough = plan.target if plan.lateness_only else -1
         while done < 1 and not budget.over() and tally["best_lateness"] > enough:
-            if budget.repeatable:
-                count, share = 64, 64 / batches
-            else:
-                count = math.ceil(min(self.moves_per_second * _SECONDS_PER_CALL / BATCH, batches / 8))
-                seconds = count * BATCH / self.moves_per_second
-                share = max(
-                    count / batches, min(1.0, (1 - done) * seconds / max(budget.left() - seconds, 1e-9))
-                )
+            count = math.ceil(
+                min(self.moves_per_second * _SECONDS_PER_CALL / BATCH, batches / 8, self._most_batches)
+            )
+            seconds = count * BATCH / self.moves_per_second
+            share = max(count / batches, (1 - done) * seconds / max(budget.left() - seconds, seconds))
             tally["temperature"] = plan.hot * (plan.cold / plan.hot) ** done
             cooling = (plan.cold / plan.hot) ** (share / count)
             tolerated = plan.target + int(plan.tolerance * max(0.0, 1 - done / 0.6))
@@ -77,26 +80,34 @@ class Walker:
                 plan.ruins,
                 tolerated,
                 step,
-                floor,
+                plan.penalty / 100,
                 enough,
             )
-            speed = count * BATCH / max(monotonic() - began, 1e-4)
-            self.moves_per_second = min(4 * self.moves_per_second, (self.moves_per_second + speed) / 2)
+            budget.spend(seconds)
+            if not budget.repeatable:
+                speed = count * BATCH / max(monotonic() - began, 1e-4)
+                self.moves_per_second = (self.moves_per_second + speed) / 2
+            self._most_batches = min(4 * count, 100_000)  # Until its speed is known, a call stays short.
             done += share
-            between_calls(done)
+            if between_calls is not None:
+                between_calls(done)
 
     @property
-    def best_cost(self) -> tuple[int, int]:
-        return int(self._tally["best_lateness"]), int(self._tally["best_objective"])
+    def best_cost(self) -> tuple[int, int] | None:
+        """None if no solution since `load` has kept the crew rules."""
+        cost = int(self._tally["best_lateness"]), int(self._tally["best_objective"])
+        return None if cost[0] == _NONE_YET else cost
 
-    def sequences(self) -> Sequences:
-        """The present solution."""
-        nodes, sizes = self._walk.slots["node"], self._walk.rows["size"][:-1].tolist()
-        return tuple(tuple(nodes[line, 1 : size + 1].tolist()) for line, size in enumerate(sizes))
+    def columns(self) -> list[Column]:
+        """The present solution, line by line."""
+        slots, sizes = self._walk.slots, self._walk.rows["size"][:-1]
+        ends = slots[np.arange(len(sizes)), sizes]
+        costs = ((ends[name] - slots[name][:-1, 0]).tolist() for name in ("lateness", "objective"))
+        nodes = (tuple(slots["node"][line, 1 : size + 1].tolist()) for line, size in enumerate(sizes))
+        return [Column(line, *column) for line, column in enumerate(zip(nodes, *costs, strict=True))]
 
     def best(self) -> Solution | None:
-        """None if no solution since `load` has kept the crew rules."""
-        if self._tally["best_lateness"] == _NONE_YET:
+        if self.best_cost is None:
             return None
         places = self._walk.places
         sequences: list[list[int]] = [[] for _ in self._problem.heads]

@@ -1,0 +1,120 @@
+"""Step 2 on every backend, alone and helped by the search, against paper and brute force."""
+
+import pytest
+from ortools.sat.python import cp_model
+
+from cpsched.engines.backend import backend_for
+from cpsched.engines.construct import construct
+from cpsched.engines.cpsat.model import SequenceModel
+from cpsched.engines.cpsat.neighbourhoods import improve_nearby
+from cpsched.engines.portfolio import Sequencer
+from cpsched.engines.run import Budget, Run
+from cpsched.options import Options
+from cpsched.problem import Fixture, Head
+from tests.oracle import brute_force, make_problem, random_crew_problem, random_problem, true_cost
+
+ARMS = {
+    "cpsat": ("cpsat", False),
+    "milp": ("milp", False),
+    "cpsat+search": ("cpsat", True),
+    "milp+search": ("milp", True),
+}
+
+
+@pytest.fixture(params=ARMS)
+def solve(request):
+    backend, search = ARMS[request.param]
+    sequencer = Sequencer(backend_for(Options(backend=backend)), search)
+    return lambda problem, **run: sequencer.sequence(problem, Run(Budget(120), **run))
+
+
+def test_short_jobs_go_first(solve):
+    outcome = solve(make_problem([[30], [10], [20]]))
+    assert outcome.optimal
+    assert outcome.solution.sequences == ((1, 2, 0),)
+    assert outcome.solution.objective == 10 + 30 + 60
+
+
+def test_a_minute_of_lateness_outweighs_any_objective(solve):
+    outcome = solve(make_problem([[1000], [1]], due=[1000, 5000], weight=[1, 50]))
+    assert outcome.solution.cost == (0, 1000 + 50 * 1001)
+
+
+def test_a_stop_waits_for_a_job_and_its_purge(solve):
+    # The job runs 10-60, the purge 60-100, and the stop takes the last minute of its window.
+    problem = make_problem([[50]], family_setup=[[0, 10], [40, 0]], fixtures=(Fixture(0, 80, 100, 30),))
+    assert solve(problem).solution.cost == (0, 60 + 130)
+
+
+def test_a_job_that_cannot_clear_the_stop_follows_it(solve):
+    problem = make_problem([[51]], family_setup=[[0, 10], [40, 0]], fixtures=(Fixture(0, 80, 100, 30),))
+    assert solve(problem).solution.cost == (0, 110 + 171)
+
+
+def test_a_job_may_bridge_a_long_setup(solve):
+    # From the head, state 1 costs 100 directly, and 1 + 1 by way of state 2.
+    setups = [[0, 100, 1], [0, 0, 100], [0, 1, 0]]
+    outcome = solve(make_problem([[5], [20]], family_setup=setups, setup_weight=3))
+    assert outcome.solution.cost == (0, 21 + 27 + 3 * 2)
+
+
+def test_stops_may_change_places(solve):
+    fixtures = Fixture(0, 0, 50, 40), Fixture(0, 0, 60, 5)
+    assert solve(make_problem([[100]], fixtures=fixtures)).solution.objective == 5 + 45 + 145
+
+
+def test_no_setup_starts_before_the_line_opens(solve):
+    problem = make_problem([[5]], family_setup=[[0, 10], [0, 0]], heads=(Head(opens=100),))
+    assert solve(problem).solution.objective == 115
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_agrees_with_brute_force(solve, seed):
+    problem = random_problem(seed, moves=seed % 4 == 0)
+    outcome = solve(problem)
+    assert outcome.solution.cost == true_cost(problem, outcome.solution) == brute_force(problem)
+    assert (outcome.lateness_bound, outcome.bound) == outcome.solution.cost
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_lateness_alone(solve, seed):
+    problem = random_problem(100 + seed)
+    outcome = solve(problem, lateness_only=True)
+    assert outcome.lateness_bound == outcome.solution.lateness == brute_force(problem)[0]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_tuned_path_agrees_with_brute_force_where_the_search_runs(seed):
+    problem = random_problem(200 + seed, jobs=7, lines=3, moves=seed % 3 == 0)
+    outcome = Sequencer(backend_for(Options())).sequence(problem, Run(Budget(120), workers=2))
+    assert outcome.optimal
+    assert outcome.solution.cost == true_cost(problem, outcome.solution) == brute_force(problem)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_hint_is_a_whole_solution_of_the_model(seed):
+    problem = random_crew_problem(seed) if seed % 2 else random_problem(seed, moves=True)
+    solution = backend_for(Options()).sequence(problem, Run(Budget(120))).solution
+    built = SequenceModel(problem)
+    solver = cp_model.CpSolver()
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    if solution is None:
+        assert solver.solve(built.model) == cp_model.INFEASIBLE
+        return
+    built.hint(solution)
+    assert len(built.model.proto.solution_hint.vars) == len(built.model.proto.variables)
+    assert solver.solve(built.model) == cp_model.OPTIMAL
+    assert (solver.value(built.lateness), solver.value(built.objective)) == solution.cost
+
+
+def test_neighbourhoods_improve_a_large_problem():
+    import numpy as np
+
+    problem = random_problem(5, jobs=30, lines=4)
+    solution = first = construct(problem)
+    random = np.random.default_rng(0)
+    for _ in range(3):
+        found = improve_nearby(problem, solution, random, Run(Budget(1, repeatable=True))) or solution
+        assert found.cost == true_cost(problem, found) <= solution.cost
+        solution = found
+    assert solution.cost < first.cost
