@@ -100,14 +100,15 @@ def test_a_proof_from_a_poor_start_ends_at_the_optimum(seed, monkeypatch):
     rng = random.Random(seed)
     monkeypatch.setattr(generation, "_GRID_STEPS", rng.choice([10, 40, 600]))
     monkeypatch.setattr(generation, "_FIRST_WIDTH", rng.choice([2, 200]))
-    monkeypatch.setattr(proof, "_FIRST_LISTED", rng.choice([8, 6000]))
     monkeypatch.setattr(pool, "_FEW_ENOUGH", 3)
     problem = in_fixed_order(seed, jobs=6, lines=rng.randint(2, 3))
     optimum = brute_force(problem)
     incumbent = Incumbent(Run(Budget(120)))
     incumbent.offer(construct(problem))
+    incumbent.bound(problem.fixed_lateness, of_lateness=True)
     for of_lateness in (True, False):
         run = Run(Budget(120), lateness_only=of_lateness)
+        monkeypatch.setattr(proof, "_FIRST_LISTED", 6000 if of_lateness else rng.choice([8, 6000]))
         prover = proof.Proof(problem, incumbent, run)
         prover.raise_bound(run, set)
         assert incumbent.bound_on(of_lateness) <= optimum[not of_lateness]

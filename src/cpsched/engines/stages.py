@@ -15,7 +15,7 @@ from cpsched.engines.run import Run
 from cpsched.engines.search import Search
 from cpsched.problem import Problem, Solution
 
-_SMALL_ARCS = 6000
+_SMALL_JOBS, _SMALL_ARCS = 35, 6000
 """Up to here, CP-SAT on the whole model has a chance of a proof."""
 _COLUMNS_RECOMBINED = 2500
 
@@ -35,7 +35,7 @@ class Stages:
         if self._problem.crews is not None:
             self._search.take_start()
         if not run.lateness_only and not self._incumbent.outcome.least_late:
-            self._stage(replace(run.share(0.85), lateness_only=True, enough=0, yes_or_no=False))
+            self._stage(replace(run.share(0.9), lateness_only=True, enough=0, yes_or_no=False))
         self._stage(run)
 
     def _stage(self, run: Run) -> None:
@@ -44,7 +44,7 @@ class Stages:
             self._with_another_backend(run)
             return
         problem, search = self._problem, self._search
-        is_small = count_arcs(problem) <= _SMALL_ARCS
+        is_small = problem.num_jobs <= _SMALL_JOBS and count_arcs(problem) <= _SMALL_ARCS
         can_bound = problem.crews is None and seconds_to_bound(problem) < 0.5 * run.budget.left()
         if can_bound or is_small:
             search.improve(run.share(0.1), rounds=4 if run.lateness_only else 1)

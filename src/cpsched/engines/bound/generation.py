@@ -16,6 +16,7 @@ from cpsched.engines.timing import Column, columns_of
 from cpsched.problem import Problem
 
 _GRID_STEPS = 600
+_STEPS_PER_JOB_ON_A_LINE = 50
 _FIRST_WIDTH, _LAST_WIDTH = 200, 50_000
 _COLUMNS_PER_LINE = 12
 
@@ -41,7 +42,8 @@ class Generation:
 
     def __init__(self, goal: Goal, tell: Callable[[int], None]) -> None:
         self.goal, self.rows, self._tell = goal, Rows(goal), tell
-        tracks = lay_out_tracks(goal, _GRID_STEPS)
+        steps = _STEPS_PER_JOB_ON_A_LINE * (1 + goal.problem.num_jobs // goal.problem.num_lines)
+        tracks = lay_out_tracks(goal, min(_GRID_STEPS, steps))
         self._pricers = Pricer.for_tracks(tracks, goal.problem.num_jobs)
         self.duals = _first_duals(goal)
         self.bound, self.line_bounds = -math.inf, [-math.inf] * len(tracks)

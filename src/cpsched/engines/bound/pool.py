@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from cpsched.engines.bound.generation import Generation
 from cpsched.engines.bound.master import Master
 from cpsched.engines.bound.pricer import Found
-from cpsched.engines.compiled import Floats, record_type
+from cpsched.engines.compiled import Floats, Records, record_type
 from cpsched.engines.run import Budget
 from cpsched.engines.timing import Column, columns_of
 from cpsched.problem import Ints
 
 _ENTRY = record_type("line label cost lateness", "excess")
-_FEW_ENOUGH = 1000
+_FEW_ENOUGH, _PROMISING = 1000, 2000
 _CUTS_PER_ROUND, _MOST_CUTS = 40, 400
 
 
@@ -49,6 +49,7 @@ class Pool:
             np.concatenate(masks)[near].astype("<i8").view(np.uint8), axis=1, bitorder="little"
         )
         self._entries = every[near]
+        self._promising = every[:0]
         self._holds = np.ascontiguousarray(bits[:, : self._goal.problem.num_jobs].T)
         self._cuts: Ints = np.zeros((0, 3), np.int64)
 
@@ -56,7 +57,14 @@ class Pool:
         return len(self._entries)
 
     def columns(self) -> list[Column]:
-        lines, labels = self._entries["line"], self._entries["label"]
+        return self._as_columns(self._entries)
+
+    def promising(self) -> list[Column]:
+        """The cheapest sequences at the latest prices, whether or not they have been dropped."""
+        return self._as_columns(self._promising)
+
+    def _as_columns(self, entries: Records) -> list[Column]:
+        lines, labels = entries["line"], entries["label"]
         return [column for found in self._lines for column in found.columns(labels[lines == found.line])]
 
     def narrow(self, at_most: int, budget: Budget) -> int:
@@ -78,6 +86,8 @@ class Pool:
                 return at_most + 1
             stalled = stalled + 1 if proved - bound < 0.01 * (at_most - bound) else 0
             bound = max(bound, proved)
+            if len(self) >= _PROMISING:
+                self._promising = self._entries[np.argsort(excess, kind="stable")[:_PROMISING]]
             cuts = _violated_cuts(self._holds[:, used], mix)
             useful = value + excess <= at_most - self._goal.fixed + 2 * self._generation.rounding
             self._entries, self._holds = self._entries[useful], self._holds[:, useful]

@@ -21,7 +21,7 @@ def seconds_to_bound(problem: Problem) -> float:
     """Roughly how long column generation takes on one core; for ever where it does not apply."""
     if not problem.num_jobs or not all(has_fixed_order(problem, line) for line in range(problem.num_lines)):
         return float("inf")
-    rounds = 1.5 * problem.num_jobs * max(1, problem.num_jobs / problem.num_lines / 10)
+    rounds = 1.5 * problem.num_jobs * max(1, problem.num_jobs / problem.num_lines / 12) ** 2
     return rounds * seconds_per_round(problem)
 
 
@@ -57,7 +57,9 @@ class Proof:
         if self._tried == self._to_beat():
             return
         self._tried = self._to_beat()
-        while self._is_exact and generation.proved() > self._goal.fixed and count <= _MOST_LISTED:
+        # A bound of nothing comes from prices of nothing, at which there are far too many sequences to list.
+        most = _MOST_LISTED if generation.proved() > self._goal.fixed else _FIRST_LISTED
+        while self._is_exact and generation.bound > -math.inf and count <= most:
             if self._proved() >= self._to_beat() or run.budget.over():
                 return
             gap = self._to_beat() - 1 - self._goal.fixed - generation.bound + 4 * generation.rounding
@@ -69,6 +71,8 @@ class Proof:
                 self._tell(pool.narrow(at_most, run.budget))
             if at_most >= self._proved() and len(pool) <= _MOST_PARTITIONED:
                 self._partition(pool.columns(), at_most, run, proves=True)
+            if self._proved() < self._to_beat() and (promising := pool.promising()):
+                self._partition(promising, self._to_beat() - 1, run.share(0.3), proves=False)
             self._listed, count = count, 8 * count
 
     def _proved(self) -> int:

@@ -9,6 +9,9 @@ from cpsched.engines.construct import latest_starts
 from cpsched.engines.timing import horizon
 from cpsched.problem import DAY, NEVER, Crews, Ints, Problem, Solution
 
+import os
+_NEAR_FAMILIES = int(os.environ.get('NEAR',12))
+
 # `release` is a fixture's earliest start. `cutoff` is its latest, less what later fixtures need; `rank` is
 # its place among its line's. A `plain` job's start and cost follow from the end of the job before.
 # In `Plant.kin`, the jobs of a job's state and of its family lie from `*_from` to `*_to`.
@@ -38,7 +41,10 @@ PIECE = record_type("line start stop")
 
 
 class Plant(NamedTuple):
-    """What never changes. `chain` lists the fixtures line by line."""
+    """What never changes. `chain` lists the fixtures line by line.
+
+    Where there are many families, `near` has a job of each of those that are quickest to change to from each.
+    """
 
     nodes: Records
     lines: Records
@@ -46,6 +52,7 @@ class Plant(NamedTuple):
     setups: Ints
     chain: Ints
     kin: Ints
+    near: Ints
     move_price: int
 
 
@@ -106,7 +113,14 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
             fields = ["release", "latest", "cutoff", "length", "rank", "purge"]
             nodes[fields][node] = fixture.earliest, fixture.latest, cutoff, fixture.length, rank, purge
     duration, setups = np.ascontiguousarray(problem.duration), np.ascontiguousarray(problem.family_setup)
-    return Plant(nodes, lines, duration, setups, np.array(chain, np.int64), kin, problem.move_price)
+    return Plant(nodes, lines, duration, setups, np.array(chain, np.int64), kin, _near(problem), problem.move_price)
+
+
+def _near(problem: Problem) -> Ints:
+    families, jobs = np.unique(problem.family[problem.state], return_index=True)
+    count = _NEAR_FAMILIES if len(families) > _NEAR_FAMILIES else 0
+    setups = problem.family_setup[:, families] + NEVER * (np.arange(len(problem.family_setup))[:, None] == families)
+    return np.ascontiguousarray(jobs[np.argsort(setups, axis=1, kind="stable")[:, :count]], np.int64)
 
 
 def lay_out_roster(problem: Problem) -> Roster:

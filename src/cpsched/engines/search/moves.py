@@ -83,6 +83,8 @@ def propose(plant: Plant, walk: Walk) -> int:
         gap = 1 + below(tally, walk.rows[line].size + 1)
         return _exchange(walk, line, at, at + 1, line, gap, gap, LITERAL)
 
+    if plant.near.shape[1] and below(tally, 4):
+        return _by_short_setups(plant, walk, line, at - 1, mode)
     other_line, anchor, step = _gap_for(plant, walk, node, walk.slots[line, at - 1].end)
     kind = below(tally, 100)
     shape = TAIL if kind < 8 else _shape(walk)
@@ -97,6 +99,31 @@ def propose(plant: Plant, walk: Walk) -> int:
     return _exchange(
         walk, line, min(near, far), max(near, far) + 1, other_line, other_start, other_stop, mode
     )
+
+
+@inlined
+def _quick_successor(plant: Plant, walk: Walk, line: int, at: int) -> tuple[int, int]:
+    """The place of a job that takes little setup after this slot, the least being the likeliest."""
+    tally, count = walk.tally[0], plant.near.shape[1]
+    job = plant.near[walk.slots[line, at].family, min(below(tally, count), below(tally, 2 * count))]
+    place = walk.places[relative(plant, walk, job, False)]
+    return place.line, place.position
+
+
+@inlined
+def _by_short_setups(plant: Plant, walk: Walk, line: int, at: int, mode: int) -> int:
+    """Where every pair has its own setup, random moves only add time. This one picks two of its new setups."""
+    other, begin = _quick_successor(plant, walk, line, at)
+    last = at if other == line and begin <= at else walk.rows[other].size + 1
+    end = 0
+    for _ in range(3 if below(walk.tally[0], 4) else 0):
+        found_on, end = _quick_successor(plant, walk, other, begin - 1)
+        if found_on == other and begin < end <= last:
+            break
+        end = 0
+    if not end:
+        end = min(last, extent(walk, other, begin, _shape(walk), 1) + 1)
+    return _exchange(walk, line, at + 1, at + 1, other, begin, end, mode) if begin < end else 0
 
 
 @inlined

@@ -19,14 +19,14 @@ from cpsched.problem import Problem, Solution
 
 TUNE = dict(
     first=100,
-    full=1500,
-    hot=0.6,
-    lhot=0.5,
-    lcold=0.005,
+    full=600, pen=2, warm=.03, knee=.75, P=3, lfull=200,
+    hot=0.25,
+    lhot=1,
+    lcold=0.05,
     cold=0.03,
-    tol=2.5,
+    tol=150,
     ruins=1,
-    lruins=1,
+    lruins=4,
     re=0.5,
     rehot=0.25,
     unit=0.5,
@@ -114,7 +114,7 @@ class Search:
         jobs, outcome = self._problem.num_jobs, self._incumbent.outcome
         number = self._rounds_done[run.lateness_only] // len(self._walkers)
         self._rounds_done[run.lateness_only] += 1
-        full = TUNE["full"] * max(jobs, 20) ** 2
+        full = TUNE["lfull" if run.lateness_only else "full"] * max(jobs, 20) ** 2
         moves = min(full, TUNE["first"] * jobs * (3 if run.lateness_only else jobs) * 2 ** min(number, 30))
         possible = walker.moves_per_second * run.budget.left()
         if not quick and possible < 2 * (moves if run.lateness_only else full):
@@ -124,22 +124,17 @@ class Search:
             heat *= TUNE["rehot"]
         if run.lateness_only:
             target = max(run.enough, outcome.lateness_bound)
-            return Round(
-                moves,
-                TUNE["lhot"] * heat * self._job_cost,
-                TUNE["lcold"] * self._job_cost,
-                target,
-                lateness_only=True,
-                ruins=TUNE["lruins"],
-            )
+            late = (outcome.solution or self._start).lateness - self._problem.fixed_lateness
+            scale = math.sqrt(max(1, late) * self._job_cost / jobs)
+            return Round(moves, TUNE["lhot"] * heat * scale, TUNE["lcold"] * scale, target, lateness_only=True, ruins=TUNE["lruins"])
         return Round(
             moves,
             hot=heat * (TUNE["hot"] * self._setup_cost + TUNE["unit"] * self._job_cost),
             cold=TUNE["cold"] * self._job_cost,
             target=outcome.lateness_bound if outcome.solution is None else outcome.solution.lateness,
-            penalty=(20 * self._setup_cost + 20 * self._job_cost) / self._minutes,
-            tolerance=TUNE["tol"] * jobs * self._job_cost / 1000,
-            ruins=TUNE["ruins"],
+            penalty=(TUNE["pen"] * self._setup_cost + 20 * self._job_cost) / self._minutes,
+            tolerance=TUNE["tol"] * jobs * self._job_cost / 1000 * min(1, jobs/1000) * (1 if number == 0 else walker.random.uniform(0,2)),
+            ruins=TUNE["ruins"], warm=heat * TUNE["warm"] * self._setup_cost, knee=TUNE["knee"],
         )
 
 

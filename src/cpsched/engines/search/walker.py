@@ -13,6 +13,7 @@ from cpsched.engines.search.layout import Plant, lay_out_roster, lay_out_walk
 from cpsched.engines.timing import Column, timed
 from cpsched.problem import Problem, Sequences, Solution
 
+P = 1
 _NONE_YET = np.iinfo(np.int64).max
 _SECONDS_PER_CALL = 0.03
 _NOMINAL_MOVES_PER_SECOND = 4e6
@@ -34,6 +35,16 @@ class Round:
     ruins: float = 1.0
     penalty: float = 1.0
     tolerance: float = 0.0
+    warm: float = 0.0
+    knee: float = 0.6
+
+    def temperature(self, done: float) -> float:
+        """Setups settle above `warm`, which gets the share `knee` of the round, and end times below it."""
+        warm = max(self.warm, self.hot * (self.cold / self.hot) ** (self.knee / 0.95))
+        return float(np.exp(np.interp(done, (0, self.knee, 0.95, 1), np.log((self.hot, warm, self.cold, self.cold / 20)))))
+
+    def tolerated(self, done: float) -> int:
+        return self.target + int(self.tolerance * max(0.0, 1 - done / self.knee) ** P)
 
 
 class Walker:
@@ -67,9 +78,9 @@ class Walker:
             )
             seconds = count * BATCH / self.moves_per_second
             share = max(count / batches, (1 - done) * seconds / max(budget.left() - seconds, seconds))
-            tally["temperature"] = plan.hot * (plan.cold / plan.hot) ** done
-            cooling = (plan.cold / plan.hot) ** (share / count)
-            tolerated = plan.target + int(plan.tolerance * max(0.0, 1 - done / 0.6))
+            tally["temperature"] = plan.temperature(done)
+            cooling = (plan.temperature(done + share) / plan.temperature(done)) ** (1 / count)
+            tolerated = plan.tolerated(done)
             began = monotonic()
             anneal(
                 self._plant,
