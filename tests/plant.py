@@ -5,7 +5,7 @@ from datetime import datetime
 from fractions import Fraction
 
 from cpsched.case import Case, Line, Order
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.plan import Activity, Plan, ProductPlan
 from cpsched.settings import Settings
 

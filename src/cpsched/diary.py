@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from heapq import heappop, heappush
 
 from cpsched.case import Case
-from cpsched.check.crews import minutes_spent, setups_under_way
-from cpsched.check.shifts import Calendar
+from cpsched.checker.crews import minutes_spent, setups_under_way
+from cpsched.checker.shifts import Calendar
 from cpsched.plan import Activity
 
 # A setup that the shifts and the daily cap never allow together would be put off for ever.

@@ -75,7 +75,8 @@ def formulate_together(
 
     heads: list[Head] = []
     fixtures: list[tuple[Fixture, Stop | rules.Job]] = []
-    under_way, notices = [], []
+    under_way: list[tuple[Activity, ...]] = []
+    notices: list[str] = []
     for number, line in enumerate(used):
         opening = opening_of(case, line, number, states[line.running_reference], problem.setup)
         held = [(_frozen(case, job, line, number, states), job) for job in frozen[line.line]]
@@ -182,7 +183,8 @@ def _eligible(
 
 def _require_a_line_for_each(jobs: Sequence[rules.Job], problem: Problem) -> None:
     stranded = {
-        jobs[job].order.order: jobs[job].order for job in np.flatnonzero(~problem.duration.any(axis=1))
+        jobs[job].order.order: jobs[job].order
+        for job in np.flatnonzero(~problem.duration.any(axis=1)).tolist()
     }
     if stranded:
         raise InputError(

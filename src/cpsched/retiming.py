@@ -4,7 +4,7 @@ from collections.abc import Container, Sequence
 from fractions import Fraction
 
 from cpsched.case import Case, Line
-from cpsched.check import stops
+from cpsched.checker import stops
 from cpsched.diary import Diary
 from cpsched.plan import Activity
 from cpsched.rules import Setups, duration

@@ -53,7 +53,7 @@ def jobs(case: Case, product: str) -> tuple[Job, ...]:
     result: list[Job] = []
     for order in case.orders_of(product):
         result += [Job(order, row.quantity, row) for row in planned[order.order]]
-        left = order.quantity - sum(row.quantity for row in planned[order.order])
+        left: Fraction = order.quantity - sum(row.quantity for row in planned[order.order])
         while left > 0:
             result.append(Job(order, left if largest is None else min(left, largest)))
             left -= result[-1].quantity

@@ -6,12 +6,12 @@ from fractions import Fraction
 from math import ceil, floor
 
 from cpsched.case import Case, Line, Order, PlannedJob
-from cpsched.check import check, stops
-from cpsched.check.cuts import pallet_of
-from cpsched.check.figures import minutes_past_due
-from cpsched.check.jobs import Matching, match_jobs
-from cpsched.check.judge import by_line
-from cpsched.check.quantities import PIECE
+from cpsched.checker import check, stops
+from cpsched.checker.cuts import pallet_of
+from cpsched.checker.figures import minutes_past_due
+from cpsched.checker.jobs import Matching, match_jobs
+from cpsched.checker.judge import by_line
+from cpsched.checker.quantities import PIECE
 from cpsched.diary import Diary
 from cpsched.plan import Activity, Plan, ProductPlan
 from cpsched.retiming import retime

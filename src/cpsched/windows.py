@@ -64,8 +64,9 @@ def opening_of(case: Case, line: Line, number: int, state: int, setup: SetupMinu
         for position, (fixture, stop) in enumerate(stops):
             if now > fixture.latest:
                 stops[position] = replace(fixture, earliest=now, latest=now), stop
+                planned_for = case.clock(case.minute(stop.start))
                 notices.append(
-                    f"{line.line} cannot be cleared for its stop of {case.clock(case.minute(stop.start)):%Y-%m-%d %H:%M}"
+                    f"{line.line} cannot be cleared for its stop of {planned_for:%Y-%m-%d %H:%M}"
                     f" in time; the stop starts as soon as it can, at {case.clock(now):%Y-%m-%d %H:%M}"
                 )
             now = max(now, fixture.earliest) + fixture.length

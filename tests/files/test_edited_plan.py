@@ -9,7 +9,7 @@ from datetime import datetime, time, timedelta
 import openpyxl
 import pytest
 
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.errors import InputError
 from cpsched.files.plan_reader import read_plan
 from cpsched.files.plan_workbook import workbook_bytes

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from cpsched.case import PlannedJob, Shift, Stop
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.errors import InputError
 from cpsched.files.plan_reader import read_plan
 from cpsched.files.plan_writer import PLAN_FILES, plan_files, write_plan

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from cpsched.case import Line, PlannedJob, Product, Stop
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.files.case_writer import write_case
 from cpsched.studies.edits import shift_due
 from cpsched.studies.explain.study import explain

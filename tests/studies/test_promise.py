@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from cpsched.case import Line, Product, Rate
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.errors import InputError
 from cpsched.studies.promise import promise
 from tests.small_plants import PATIENT, order, outcomes, plant, random_plant

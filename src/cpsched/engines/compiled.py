@@ -5,14 +5,12 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 Records: TypeAlias = Any
 """A NumPy array of records, whose fields kernels read as attributes."""
 Record: TypeAlias = Any
-Floats: TypeAlias = NDArray[np.float64]
 
 
 def _compile(function: Function, **options: bool) -> Function:

@@ -135,8 +135,10 @@ def start_solution(formulation: Formulation, activities: Sequence[Activity]) -> 
         ):
             continue
         left = nodes[(activity.order, activity.quantity) if activity.kind == "order" else (None, line)]
-        node = min(left, key=lambda node: misfit(node, line, activity.start), default=None)
-        if node is not None and (node < problem.num_jobs or problem.fixture(node).line == line):
+        if not left:
+            continue
+        node = min(left, key=lambda node: misfit(node, line, activity.start))
+        if node < problem.num_jobs or problem.fixture(node).line == line:
             left.remove(node)
             sequences[line].append(node)
             setup_starts[node] = activity.setup_start

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from cpsched import rules
 from cpsched.case import Case
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.engines.portfolio import Sequencer
 from cpsched.engines.run import Run
 from cpsched.engines.timing import keeps_crew_rules

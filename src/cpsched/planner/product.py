@@ -209,7 +209,7 @@ class ProductPlanner:
         proof = (
             "no fewer would do (proved)" if self._lines_proved else "these are the fewest found, not proved"
         )
-        return f"opened {' '.join(self._opened)}: on the first {len(self.lines)} lines {before}; now {after}; {proof}"
+        return f"opened {' '.join(self._opened)}: without that, {before}; now {after}; {proof}"
 
     def _start_from_a_map(self, run: Run) -> None:
         """With no search, step 1's map is the start: the solver finds plans much sooner under it."""

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cpsched.case import Case
-from cpsched.check.judge import unproved
+from cpsched.checker.judge import unproved
 from cpsched.engines.run import Run
 from cpsched.errors import NoPlanError
 from cpsched.plan import Plan

@@ -99,7 +99,7 @@ def benchmark(
     usual = [arm for name, arm in ARMS.items() if name != "pyjobshop" or find_spec(name)]
     notices = []
     if not design.arms and len(usual) < len(ARMS):
-        notices.append("PyJobShop is left out; to add it: pip install 'cpsched[pyjobshop]'")
+        notices.append("PyJobShop is left out; to add it: pip install pyjobshop")
     found = compare(cases, design.settled(usual), out=out, progress=progress, stop=stop)
     known = {case: references[case] for case in found.cases if references and case in references}
     if references is not None:

@@ -116,5 +116,5 @@ def _connect(address: str) -> Machines:
     try:
         from cpsched.studies.cluster import Cluster
     except ImportError as error:
-        raise InputError("--cluster needs Dask, which is an extra: pip install 'cpsched[cluster]'") from error
+        raise InputError("--cluster needs Dask, the extra 'cluster': pip install distributed") from error
     return Cluster(address)

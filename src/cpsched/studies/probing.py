@@ -6,7 +6,7 @@ from threading import Event
 from typing import TypeAlias
 
 from cpsched.case import Case, PlannedJob
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.engines.cpsat.conflicts import refute
 from cpsched.engines.relaxation import earliest_ends
 from cpsched.engines.run import Budget, Clock, Run

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpsched.case import Case
-from cpsched.check import check
-from cpsched.check.crews import setups_under_way
-from cpsched.check.figures import order_behind
-from cpsched.check.shifts import Calendar
-from cpsched.check.stops import windows_in_use
+from cpsched.checker import check
+from cpsched.checker.crews import setups_under_way
+from cpsched.checker.figures import order_behind
+from cpsched.checker.shifts import Calendar
+from cpsched.checker.stops import windows_in_use
 from cpsched.errors import Fault, InputError
 from cpsched.plan import Activity, Plan
 from cpsched.rules import Setups

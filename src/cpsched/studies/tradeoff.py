@@ -7,7 +7,7 @@ from threading import Event
 
 from cpsched import limits
 from cpsched.case import MINUTES_PER_DAY, Case
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.errors import Fault, InputError, NoPlanError
 from cpsched.options import Options
 from cpsched.plan import Plan, ProductPlan

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from cpsched.check.figures import minutes_past_due
+from cpsched.checker.figures import minutes_past_due
 from cpsched.files.atomic import Location, write_files
 from cpsched.files.plan_writer import plan_files
 from cpsched.files.safe_text import csv_bytes

@@ -8,7 +8,7 @@ from threading import Event
 import psutil
 import pytest
 
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.errors import NoPlanError
 from cpsched.files.case_writer import write_case
 from cpsched.files.plan_reader import read_plan

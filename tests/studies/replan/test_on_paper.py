@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from cpsched.case import Stop
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.errors import InputError
 from cpsched.options import Options
 from cpsched.studies.replan import replan

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from cpsched.case import Product, Stop
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.options import Options
 from cpsched.planner import solve
 from cpsched.studies.replan import replan

@@ -11,7 +11,7 @@ from fractions import Fraction
 import pytest
 
 from cpsched.case import Shift
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.files.case_reader import read_case
 from cpsched.files.plan_reader import read_plan
 from cpsched.options import Options

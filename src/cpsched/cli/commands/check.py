@@ -19,8 +19,8 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Check a plan against every rule of a case, and work out its figures afresh."""
-    from cpsched.check import check
-    from cpsched.check.summary import verdict_lines, verdict_to_json
+    from cpsched.checker import check
+    from cpsched.checker.summary import verdict_lines, verdict_to_json
     from cpsched.files.plan_reader import read_plan
 
     plant = reading.case(case)

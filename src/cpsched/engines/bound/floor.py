@@ -52,7 +52,8 @@ def least_entries(problem: Problem) -> Ints:
 def shortest_setups(table: Ints, through: Ints) -> Ints:
     """Setups between families, where a line may pass through these ones on its way."""
     if len(through) > _MOST_FAMILIES_CLOSED:
-        return np.minimum(table, table.min(axis=1)[:, None] + table.min(axis=0))
+        out_and_in: Ints = table.min(axis=1)[:, None] + table.min(axis=0)
+        return np.minimum(table, out_and_in)
     for family in through:
         table = np.minimum(table, table[:, family, None] + table[family])
     return table

@@ -10,10 +10,9 @@ from cpsched.engines.bound.floor import least_entries
 from cpsched.engines.bound.layout import Goal, lay_out_tracks
 from cpsched.engines.bound.master import Master, Rows
 from cpsched.engines.bound.pricer import Found, Pricer
-from cpsched.engines.compiled import Floats
 from cpsched.engines.run import Budget
 from cpsched.engines.timing import Column, columns_of
-from cpsched.problem import Problem
+from cpsched.problem import Floats, Problem
 
 _GRID_STEPS = 600
 _STEPS_PER_JOB_ON_A_LINE = 50
@@ -144,19 +143,21 @@ class Generation:
         if self._with_entries:
             return master.duals
         rebate = self.duals[self.rows.jobs : -1]
-        return master.duals + np.concatenate([-rebate, rebate, [0]])
+        shift: Floats = np.concatenate([-rebate, rebate, [0]])
+        return master.duals + shift
 
     def _price_relaxed(self, duals: Floats) -> _Priced:
         prices, bounds, columns = self.rows.prices(duals), [], []
         for line, pricer in enumerate(self._pricers):
             bounds.append(pricer.relax(prices))
             use = self.rows.use(*pricer.trace(prices))
-            columns.append((line, bounds[-1] + use @ duals, use))
-        bound = duals @ self.rows.demand + sum(bounds)
+            columns.append((line, bounds[-1] + float(use @ duals), use))
+        bound = float(duals @ self.rows.demand) + sum(bounds)
         return _Priced(bound, bound, bounds, columns)
 
     def _price_exactly(self, duals: Floats, budget: Budget) -> _Priced:
-        prices, bounds, estimate, columns = self.rows.prices(duals), [], 0.0, []
+        prices, bounds, estimate = self.rows.prices(duals), [], 0.0
+        columns: list[tuple[int, float, Floats]] = []
         for pricer in self._pricers:
             relaxed = pricer.relax(prices)
             found = pricer.search(prices, math.inf, _FIRST_WIDTH, budget)
@@ -169,7 +170,7 @@ class Generation:
             estimate += min(least, found.least)
             self.columns.update(cheapest)
             columns += map(self._as_vector, dict.fromkeys(cheapest))
-        paid = duals @ self.rows.demand
+        paid = float(duals @ self.rows.demand)
         return _Priced(paid + sum(bounds), paid + estimate, bounds, columns)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from cpsched.engines.bound.layout import Prices, Track
 from cpsched.engines.bound.relaxed import job_end, job_objective, may_follow, step_of
-from cpsched.engines.compiled import Floats, Record, Records, inlined, kernel, record_type
-from cpsched.problem import Ints
+from cpsched.engines.compiled import Record, Records, inlined, kernel, record_type
+from cpsched.problem import Floats, Ints
 
 # `cost` is at the present prices, and `hope` a lower bound on the cost of any way to finish. `key` hashes
 # the set of jobs; labels with the same hash are chained by `next`. `index` is the last node's among the

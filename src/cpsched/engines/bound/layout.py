@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cpsched.engines.bound.floor import least_entries, shortest_setups
-from cpsched.engines.compiled import Floats, Records, record_type
+from cpsched.engines.compiled import Records, record_type
 from cpsched.engines.timing import latest_ends
-from cpsched.problem import NEVER, Ints, Problem, Solution
+from cpsched.problem import NEVER, Floats, Ints, Problem, Solution
 
 # `latest` is a job's latest end, and a fixture's latest start. A job is a move if it starts after
 # `moves_after`. `rank` is its place in Smith's order. It may come before a job of its reference with a lower

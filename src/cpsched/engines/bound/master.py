@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from ortools.linear_solver import pywraplp
 
 from cpsched.engines.bound.layout import Goal, Prices
-from cpsched.engines.compiled import Floats
 from cpsched.engines.run import Budget
+from cpsched.problem import Floats
 
 
 @dataclass(frozen=True)

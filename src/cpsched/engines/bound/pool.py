@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from cpsched.engines.bound.generation import Generation
 from cpsched.engines.bound.master import Master
 from cpsched.engines.bound.pricer import Found
-from cpsched.engines.compiled import Floats, Records, record_type
+from cpsched.engines.compiled import Records, record_type
 from cpsched.engines.run import Budget
 from cpsched.engines.timing import Column, columns_of
-from cpsched.problem import Ints
+from cpsched.problem import Floats, Ints
 
 _ENTRY = record_type("line label cost lateness", "excess")
 _FEW_ENOUGH, _PROMISING = 1000, 2000
@@ -159,7 +159,8 @@ def _violated_cuts(holds: NDArray[np.uint8], mix: Floats) -> Ints:
         )
         for second, third in np.argwhere(twice > 1.02).tolist():
             found.append((-twice[second, third], first, first + 1 + second, first + 1 + third))
-    cuts, times = [], np.zeros(len(jobs), np.int64)
+    cuts: list[list[int]] = []
+    times = np.zeros(len(jobs), np.int64)
     for _, *triple in sorted(found):
         if len(cuts) < _CUTS_PER_ROUND and times[triple].max() < 5:
             cuts.append(triple)

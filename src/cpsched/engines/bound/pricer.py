@@ -9,10 +9,10 @@ import numpy as np
 from cpsched.engines.bound.labels import LABEL, Level, grow
 from cpsched.engines.bound.layout import Prices, Track
 from cpsched.engines.bound.relaxed import Tables, fill, trace
-from cpsched.engines.compiled import Floats, Records
+from cpsched.engines.compiled import Records
 from cpsched.engines.run import Budget
 from cpsched.engines.timing import Column
-from cpsched.problem import Ints
+from cpsched.problem import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpsched.engines.bound.layout import Prices, Track
-from cpsched.engines.compiled import Floats, Record, inlined, kernel, routine
-from cpsched.problem import Ints
+from cpsched.engines.compiled import Record, inlined, kernel, routine
+from cpsched.problem import Floats, Ints
 
 _WAIT, _FIXTURE = -1, -2
 """Choices. The others are a job's index, plus the number of jobs if it takes a setup."""
@@ -93,9 +93,11 @@ def _by_fixture(track: Track, prices: Prices, tables: Tables, taken: int, now: i
     setup, end = _fixture_end(track, taken, now, state)
     if end < 0:
         return math.inf
-    value: float = tables.rest[taken + 1, step_of(track, end), len(track.jobs) + fixture.state]
-    value += prices.objective * (fixture.weight * end + track.price * setup) - tables.bonus[fixture.state]
-    return value
+    after: float = tables.rest[taken + 1, step_of(track, end), len(track.jobs) + fixture.state]
+    cost: float = (
+        prices.objective * (fixture.weight * end + track.price * setup) - tables.bonus[fixture.state]
+    )
+    return cost + after
 
 
 @routine

@@ -9,8 +9,7 @@ from cpsched.engines.construct import latest_starts
 from cpsched.engines.timing import horizon
 from cpsched.problem import DAY, NEVER, Crews, Ints, Problem, Solution
 
-import os
-_NEAR_FAMILIES = int(os.environ.get('NEAR',12))
+_NEAR_FAMILIES = 12
 
 # `release` is a fixture's earliest start. `cutoff` is its latest, less what later fixtures need; `rank` is
 # its place among its line's. A `plain` job's start and cost follow from the end of the job before.
@@ -113,13 +112,17 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
             fields = ["release", "latest", "cutoff", "length", "rank", "purge"]
             nodes[fields][node] = fixture.earliest, fixture.latest, cutoff, fixture.length, rank, purge
     duration, setups = np.ascontiguousarray(problem.duration), np.ascontiguousarray(problem.family_setup)
-    return Plant(nodes, lines, duration, setups, np.array(chain, np.int64), kin, _near(problem), problem.move_price)
+    return Plant(
+        nodes, lines, duration, setups, np.array(chain, np.int64), kin, _near(problem), problem.move_price
+    )
 
 
 def _near(problem: Problem) -> Ints:
     families, jobs = np.unique(problem.family[problem.state], return_index=True)
     count = _NEAR_FAMILIES if len(families) > _NEAR_FAMILIES else 0
-    setups = problem.family_setup[:, families] + NEVER * (np.arange(len(problem.family_setup))[:, None] == families)
+    setups = problem.family_setup[:, families] + NEVER * (
+        np.arange(len(problem.family_setup))[:, None] == families
+    )
     return np.ascontiguousarray(jobs[np.argsort(setups, axis=1, kind="stable")[:, :count]], np.int64)
 
 

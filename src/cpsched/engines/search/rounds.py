@@ -19,7 +19,12 @@ from cpsched.problem import Problem, Solution
 
 TUNE = dict(
     first=100,
-    full=600, pen=2, warm=.03, knee=.75, P=3, lfull=200,
+    full=600,
+    pen=2,
+    warm=0.03,
+    knee=0.75,
+    P=3,
+    lfull=200,
     hot=0.25,
     lhot=1,
     lcold=0.05,
@@ -126,15 +131,29 @@ class Search:
             target = max(run.enough, outcome.lateness_bound)
             late = (outcome.solution or self._start).lateness - self._problem.fixed_lateness
             scale = math.sqrt(max(1, late) * self._job_cost / jobs)
-            return Round(moves, TUNE["lhot"] * heat * scale, TUNE["lcold"] * scale, target, lateness_only=True, ruins=TUNE["lruins"])
+            return Round(
+                moves,
+                TUNE["lhot"] * heat * scale,
+                TUNE["lcold"] * scale,
+                target,
+                lateness_only=True,
+                ruins=TUNE["lruins"],
+            )
         return Round(
             moves,
             hot=heat * (TUNE["hot"] * self._setup_cost + TUNE["unit"] * self._job_cost),
             cold=TUNE["cold"] * self._job_cost,
             target=outcome.lateness_bound if outcome.solution is None else outcome.solution.lateness,
             penalty=(TUNE["pen"] * self._setup_cost + 20 * self._job_cost) / self._minutes,
-            tolerance=TUNE["tol"] * jobs * self._job_cost / 1000 * min(1, jobs/1000) * (1 if number == 0 else walker.random.uniform(0,2)),
-            ruins=TUNE["ruins"], warm=heat * TUNE["warm"] * self._setup_cost, knee=TUNE["knee"],
+            tolerance=TUNE["tol"]
+            * jobs
+            * self._job_cost
+            / 1000
+            * min(1, jobs / 1000)
+            * (1 if number == 0 else walker.random.uniform(0, 2)),
+            ruins=TUNE["ruins"],
+            warm=heat * TUNE["warm"] * self._setup_cost,
+            knee=TUNE["knee"],
         )
 
 

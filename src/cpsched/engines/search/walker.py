@@ -41,7 +41,11 @@ class Round:
     def temperature(self, done: float) -> float:
         """Setups settle above `warm`, which gets the share `knee` of the round, and end times below it."""
         warm = max(self.warm, self.hot * (self.cold / self.hot) ** (self.knee / 0.95))
-        return float(np.exp(np.interp(done, (0, self.knee, 0.95, 1), np.log((self.hot, warm, self.cold, self.cold / 20)))))
+        return float(
+            np.exp(
+                np.interp(done, (0, self.knee, 0.95, 1), np.log((self.hot, warm, self.cold, self.cold / 20)))
+            )
+        )
 
     def tolerated(self, done: float) -> int:
         return self.target + int(self.tolerance * max(0.0, 1 - done / self.knee) ** P)

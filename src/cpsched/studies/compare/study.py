@@ -73,7 +73,7 @@ def compare(
 def _require_ready(cases: Sequence[Case], design: Design, folder: Path | None) -> None:
     require_sound(cases, design)
     if any(arm.backend == "pyjobshop" for arm in design.arms) and not find_spec("pyjobshop"):
-        raise InputError("the arm pyjobshop needs an extra: pip install 'cpsched[pyjobshop]'")
+        raise InputError("the arm pyjobshop needs the extra 'pyjobshop': pip install pyjobshop")
     if design.cluster is None:  # A cluster's workers may have a solver that this machine lacks.
         for solver in {arm.solver for arm in design.arms if arm.backend == "milp"}:
             backend_for(Options(backend="milp", solver=solver))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from threading import Event
 
 from cpsched.case import Case
-from cpsched.check.figures import order_behind
+from cpsched.checker.figures import order_behind
 from cpsched.engines.run import Budget
 from cpsched.options import Options
 from cpsched.plan import Kind, Plan

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from cpsched.case import Case, PlannedJob
-from cpsched.check import Verdict, check
-from cpsched.check.judge import by_line
-from cpsched.check.stops import planned_windows
+from cpsched.checker import Verdict, check
+from cpsched.checker.judge import by_line
+from cpsched.checker.stops import planned_windows
 from cpsched.diary import Diary
 from cpsched.plan import Activity, Plan, ProductPlan
 from cpsched.retiming import retime

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from cpsched.case import Case
-from cpsched.check.quantities import size, spell
+from cpsched.checker.quantities import size, spell
 from cpsched.errors import Fault, InputError
 from cpsched.plan import Plan
 from cpsched.validation import raise_any

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from cpsched.case import Case, Line, Stop
-from cpsched.check.stops import Window, planned_windows, widened
+from cpsched.checker.stops import Window, planned_windows, widened
 from cpsched.errors import InputError
 from cpsched.plan import Activity
 from cpsched.rules import Setups, duration

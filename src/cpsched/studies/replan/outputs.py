@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cpsched.case import Case
 from cpsched.changes import Change
-from cpsched.check.summary import figure_lines
+from cpsched.checker.summary import figure_lines
 from cpsched.files.atomic import Location, require_writable, write_files
 from cpsched.files.case_writer import case_files
 from cpsched.files.plan_json import plan_to_json

@@ -9,8 +9,8 @@ from time import monotonic
 from cpsched import limits
 from cpsched.case import Case, Moment
 from cpsched.changes import Change, changes
-from cpsched.check import Verdict, check
-from cpsched.check.figures import minutes_past_due, order_behind
+from cpsched.checker import Verdict, check
+from cpsched.checker.figures import minutes_past_due, order_behind
 from cpsched.errors import InputError
 from cpsched.options import Options
 from cpsched.plan import Plan, ProductPlan

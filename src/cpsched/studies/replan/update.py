@@ -7,9 +7,9 @@ from fractions import Fraction
 
 from cpsched import rules
 from cpsched.case import Case, Line, Moment, Order
-from cpsched.check.judge import by_line
-from cpsched.check.quantities import size, spell
-from cpsched.check.shifts import Calendar
+from cpsched.checker.judge import by_line
+from cpsched.checker.quantities import size, spell
+from cpsched.checker.shifts import Calendar
 from cpsched.plan import Activity, Plan
 from cpsched.studies.edits import free_name
 from cpsched.studies.replan.history import History, history_of

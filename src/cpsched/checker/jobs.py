@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from cpsched.case import Case, Order, PlannedJob
-from cpsched.check.cuts import cuts_at_stops, uncut
-from cpsched.check.quantities import size, spell
-from cpsched.check.verdict import Violation
+from cpsched.checker.cuts import cuts_at_stops, uncut
+from cpsched.checker.quantities import size, spell
+from cpsched.checker.verdict import Violation
 from cpsched.plan import Activity
 from cpsched.rules import Job, jobs
 

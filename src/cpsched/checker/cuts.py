@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from cpsched.case import Case, Order
-from cpsched.check.quantities import PIECE, size
+from cpsched.checker.quantities import PIECE, size
 from cpsched.plan import Activity
 from cpsched.rules import max_order
 

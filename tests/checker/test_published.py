@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import pytest
 
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.files.plan_json import plan_from_json
 from tests.plant import with_settings
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from cpsched.case import Case, Line, Stop
-from cpsched.check.shifts import Calendar
-from cpsched.check.verdict import Violation
+from cpsched.checker.shifts import Calendar
+from cpsched.checker.verdict import Violation
 from cpsched.plan import Activity
 from cpsched.rules import Setups, duration
 

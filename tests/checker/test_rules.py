@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from cpsched.case import PlannedJob, Product, Rate, Setup, Shift, Stop
-from cpsched.check import check
+from cpsched.checker import check
 from cpsched.plan import Plan
 from tests.plant import broken, checked, draft, job, line, order, plant, product_plan, running, stop
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from cpsched.case import CLEAN, Case, Line
-from cpsched.check import stops
-from cpsched.check.quantities import size, spell
-from cpsched.check.shifts import Calendar
-from cpsched.check.verdict import Violation
+from cpsched.checker import stops
+from cpsched.checker.quantities import size, spell
+from cpsched.checker.shifts import Calendar
+from cpsched.checker.verdict import Violation
 from cpsched.plan import Activity
 from cpsched.rules import Setups, duration
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from cpsched.case import Case, Order
-from cpsched.check.verdict import Violation
+from cpsched.checker.verdict import Violation
 from cpsched.plan import Activity, ProductPlan
 from cpsched.rules import setup_weight
 

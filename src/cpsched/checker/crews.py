@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 
 from cpsched.case import Case
-from cpsched.check.shifts import Calendar
-from cpsched.check.verdict import Violation
+from cpsched.checker.shifts import Calendar
+from cpsched.checker.verdict import Violation
 from cpsched.plan import Activity
 
 

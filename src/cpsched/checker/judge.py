@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from cpsched.case import Case
-from cpsched.check.crews import crew_violations
-from cpsched.check.figures import figure_violations, with_figures
-from cpsched.check.jobs import match_jobs
-from cpsched.check.lines import LineJudge
-from cpsched.check.shifts import Calendar
-from cpsched.check.verdict import Verdict, Violation
+from cpsched.checker.crews import crew_violations
+from cpsched.checker.figures import figure_violations, with_figures
+from cpsched.checker.jobs import match_jobs
+from cpsched.checker.lines import LineJudge
+from cpsched.checker.shifts import Calendar
+from cpsched.checker.verdict import Verdict, Violation
 from cpsched.costs import costs
 from cpsched.errors import unknown
 from cpsched.plan import Activity, Plan, ProductPlan

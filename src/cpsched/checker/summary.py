@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from cpsched.check.figures import STATED
-from cpsched.check.verdict import Verdict
+from cpsched.checker.figures import STATED
+from cpsched.checker.verdict import Verdict
 from cpsched.plan import Plan
 
 
