@@ -13,7 +13,7 @@ def instances():
 
 @pytest.fixture(scope="session")
 def caps():
-    from cpsched.files.case_reader import read_case
+    from cpsched.files.cases.reader import read_case
 
     return read_case(INSTANCES / "caps-2020")
 

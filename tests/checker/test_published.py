@@ -12,7 +12,7 @@ from fractions import Fraction
 import pytest
 
 from cpsched.checker import check
-from cpsched.files.plan_json import plan_from_json
+from cpsched.files.plans.json_format import plan_from_json
 from tests.plant import with_settings
 
 ORDER = "0128704065/20"  # The third job on L01: a setup from 2624, then 2634 to 4095.

@@ -2,7 +2,7 @@ import json
 
 import openpyxl
 
-from cpsched.files.case_reader import read_case
+from cpsched.files.cases.reader import read_case
 from tests.files.reading.support import folder
 
 

@@ -8,8 +8,8 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from cpsched.errors import InputError
-from cpsched.files.plan_json import plan_from_json, plan_json_bytes, plan_to_json
-from cpsched.files.plan_reader import read_plan
+from cpsched.files.plans.json_format import plan_from_json, plan_json_bytes, plan_to_json
+from cpsched.files.plans.reader import read_plan
 from cpsched.plan import Activity, Plan, ProductPlan, Statistics
 from tests.plans import awkward, small
 

@@ -11,8 +11,8 @@ import pytest
 from cpsched.case import PlannedJob, Shift, Stop
 from cpsched.checker import check
 from cpsched.errors import InputError
-from cpsched.files.plan_reader import read_plan
-from cpsched.files.plan_writer import PLAN_FILES, plan_files, write_plan
+from cpsched.files.plans.reader import read_plan
+from cpsched.files.plans.writer import PLAN_FILES, plan_files, write_plan
 from tests.plans import AWKWARD, awkward, small
 from tests.plant import checked, job, line, order, plant, stop, with_settings
 

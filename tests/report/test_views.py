@@ -3,7 +3,7 @@ from datetime import datetime
 import pytest
 
 from cpsched.errors import InputError
-from cpsched.files.plan_reader import read_plan
+from cpsched.files.plans.reader import read_plan
 from cpsched.report import tables
 from cpsched.report.gantt import gantt
 from cpsched.report.page import Link, Table, render_page

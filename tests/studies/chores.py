@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from cpsched.errors import InputError
-from cpsched.studies.child import report
+from cpsched.studies.running.child import report
 
 
 def noisy_square(number):

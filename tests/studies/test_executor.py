@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 from cpsched.errors import InputError
-from cpsched.studies import executor
-from cpsched.studies.executor import Task, open_pool
+from cpsched.studies.running import executor
+from cpsched.studies.running.executor import Task, open_pool
 from tests.studies import chores
 
 
@@ -123,7 +123,7 @@ def test_a_script_needs_no_guard_and_its_runs_die_with_it(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
         f"import sys; sys.path.append({str(Path(__file__).parents[2])!r})\n"
-        "from cpsched.studies.executor import Task, open_pool\n"
+        "from cpsched.studies.running.executor import Task, open_pool\n"
         "from tests.studies.chores import hang\n"
         "with open_pool() as pool:\n"
         "    list(pool.run([Task(hang, (sys.argv[1],), 600)]))\n",
@@ -139,6 +139,6 @@ def test_a_script_needs_no_guard_and_its_runs_die_with_it(tmp_path):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, "cpsched.studies.cluster", raising=False)
+    monkeypatch.delitem(sys.modules, "cpsched.studies.running.cluster", raising=False)
     with pytest.raises(InputError, match=r"cpsched\[cluster\]"):
         run(cluster="")

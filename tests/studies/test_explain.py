@@ -6,7 +6,7 @@ import pytest
 
 from cpsched.case import Line, PlannedJob, Product, Stop
 from cpsched.checker import check
-from cpsched.files.case_writer import write_case
+from cpsched.files.cases.writer import write_case
 from cpsched.studies.edits import shift_due
 from cpsched.studies.explain.study import explain
 from tests.small_plants import PATIENT, can_be_on_time, order, plant, random_plant

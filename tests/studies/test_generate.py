@@ -1,7 +1,7 @@
 import pytest
 
 from cpsched.errors import InputError
-from cpsched.files.case_reader import read_case
+from cpsched.files.cases.reader import read_case
 from cpsched.options import Options
 from cpsched.planner import least_lateness
 from cpsched.studies.generate import Recipe, generate

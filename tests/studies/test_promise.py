@@ -7,7 +7,7 @@ import pytest
 from cpsched.case import Line, Product, Rate
 from cpsched.checker import check
 from cpsched.errors import InputError
-from cpsched.studies.promise import promise
+from cpsched.studies.promise.study import promise
 from tests.small_plants import PATIENT, order, outcomes, plant, random_plant
 
 ONE_LINE = replace(PATIENT, lines=("L1",))

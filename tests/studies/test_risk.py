@@ -9,7 +9,7 @@ import pytest
 
 from cpsched.case import Shift, Stop
 from cpsched.errors import InputError
-from cpsched.studies.risk import Variation, risk
+from cpsched.studies.risk.study import Variation, risk
 from tests.plant import checked, draft, job, line, order, plant, running, stop
 
 CALM = {"rate_spread": 0, "setup_spread": 0, "mtbf_hours": 0}

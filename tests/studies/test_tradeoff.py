@@ -6,9 +6,9 @@ import json
 import pytest
 
 from cpsched.errors import InputError
-from cpsched.files.case_writer import write_case
+from cpsched.files.cases.writer import write_case
 from cpsched.options import Options
-from cpsched.studies.tradeoff import Point, marked, tradeoff
+from cpsched.studies.tradeoff.study import Point, marked, tradeoff
 from tests.plant import checked, job, line, order, plant
 
 QUICK = Options(time_limit=20, workers=1)

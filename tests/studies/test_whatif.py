@@ -8,7 +8,7 @@ import pytest
 from cpsched.case import Line, Stop
 from cpsched.errors import InputError
 from cpsched.planner import solve
-from cpsched.studies.executor import Pool, Result
+from cpsched.studies.running.executor import Pool, Result
 from cpsched.studies.whatif.breaking_point import find_breaking_point
 from cpsched.studies.whatif.scenario import Scenario, combined, folder_names
 from cpsched.studies.whatif.scenario_file import read_scenarios

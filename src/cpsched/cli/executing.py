@@ -1,4 +1,4 @@
-"""The options of commands that make many runs. Pass them to `studies.executor.open_pool`."""
+"""The options of commands that make many runs. Pass them to `studies.running.executor.open_pool`."""
 
 from dataclasses import dataclass
 from typing import Annotated

@@ -61,7 +61,7 @@ class Reading:
 
     def case(self, path: Path, validate: bool = True) -> Case:
         """Read the case, and print the reader's notices."""
-        from cpsched.files.case_reader import read_case
+        from cpsched.files.cases.reader import read_case
 
         case = read_case(
             path,

@@ -9,7 +9,7 @@ import pytest
 
 from cpsched.case import Case, Colour, Line, Order, PlannedJob, Product, Rate, Setup, Shift, Stop
 from cpsched.errors import InputError
-from cpsched.files.case_reader import read_case
+from cpsched.files.cases.reader import read_case
 from cpsched.settings import Settings
 
 PLANT = {

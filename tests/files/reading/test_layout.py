@@ -7,9 +7,9 @@ import pytest
 from cpsched import limits
 from cpsched.case import Setup
 from cpsched.errors import InputError
-from cpsched.files.case_reader import read_case
+from cpsched.files.cases.overrides import with_settings
+from cpsched.files.cases.reader import read_case
 from cpsched.files.colour_map import colour_map_csv, read_colour_map
-from cpsched.files.overrides import with_settings
 from tests.files.reading.support import faults, folder, places, workbook
 
 HEADER = "order,reference,quantity"
@@ -165,7 +165,7 @@ def test_a_colour_map(tmp_path):
 
 def test_a_folder_is_read_without_the_heavy_libraries(instances):
     code = (
-        "import sys; from cpsched.files.case_reader import read_case; read_case(sys.argv[1]);"
+        "import sys; from cpsched.files.cases.reader import read_case; read_case(sys.argv[1]);"
         "sys.exit(bool({'pandas', 'openpyxl', 'xlrd', 'python_calamine'} & sys.modules.keys()))"
     )
     subprocess.run([sys.executable, "-c", code, instances / "caps-2020"], check=True)

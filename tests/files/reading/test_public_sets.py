@@ -1,8 +1,8 @@
 import openpyxl
 import pytest
 
-from cpsched.files.case_reader import read_case
-from cpsched.files.case_writer import write_case
+from cpsched.files.cases.reader import read_case
+from cpsched.files.cases.writer import write_case
 from cpsched.rules import Setups, duration
 from tests.files.reading.support import faults
 

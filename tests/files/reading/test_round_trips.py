@@ -10,8 +10,8 @@ import pytest
 
 from cpsched.case import Case, Colour, Line, Order, PlannedJob, Product, Rate, Setup, Shift, Stop
 from cpsched.errors import InputError
-from cpsched.files.case_reader import read_case
-from cpsched.files.case_writer import case_files, write_case
+from cpsched.files.cases.reader import read_case
+from cpsched.files.cases.writer import case_files, write_case
 from cpsched.files.sheets.opening import open_sheets
 from cpsched.files.tables import finding
 from cpsched.settings import Settings

@@ -10,7 +10,7 @@ from odf.text import P
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from cpsched.errors import InputError
-from cpsched.files.case_reader import read_case
+from cpsched.files.cases.reader import read_case
 from cpsched.files.sheets.opening import open_sheets
 from cpsched.files.sheets.sheet import UNCALCULATED, Span, error_cell
 from tests.files.reading.support import faults, places, workbook

@@ -10,17 +10,17 @@ import pytest
 
 from cpsched.checker import check
 from cpsched.errors import NoPlanError
-from cpsched.files.case_writer import write_case
-from cpsched.files.plan_reader import read_plan
+from cpsched.files.cases.writer import write_case
+from cpsched.files.plans.reader import read_plan
 from cpsched.plan import Plan
-from cpsched.studies import executor
 from cpsched.studies.compare import runs
 from cpsched.studies.compare.arms import Arm
 from cpsched.studies.compare.design import Design
 from cpsched.studies.compare.ground import step_one
 from cpsched.studies.compare.study import compare
 from cpsched.studies.generate import Recipe, generate
-from cpsched.studies.task import Result
+from cpsched.studies.running import executor
+from cpsched.studies.running.task import Result
 
 ALONE = Design(arms=[Arm()], workers=1, parallel=1)
 

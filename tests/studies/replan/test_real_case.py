@@ -12,8 +12,8 @@ import pytest
 
 from cpsched.case import Shift
 from cpsched.checker import check
-from cpsched.files.case_reader import read_case
-from cpsched.files.plan_reader import read_plan
+from cpsched.files.cases.reader import read_case
+from cpsched.files.plans.reader import read_plan
 from cpsched.options import Options
 from cpsched.planner import solve
 from cpsched.studies.replan.anchors import anchor

@@ -41,7 +41,7 @@ def command(
 ) -> None:
     """Run our default, CP-SAT alone, the MILP and PyJobShop side by side."""
     from cpsched.files.references import read_references
-    from cpsched.studies.benchmark import benchmark, benchmark_json, named_arms
+    from cpsched.studies.benchmark.study import benchmark, benchmark_json, named_arms
 
     design, read = studying.design(named_arms(listed(arms)), executing), read_cases(cases, reading)
     known = None

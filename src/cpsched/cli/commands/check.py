@@ -21,7 +21,7 @@ def command(
     """Check a plan against every rule of a case, and work out its figures afresh."""
     from cpsched.checker import check
     from cpsched.checker.summary import verdict_lines, verdict_to_json
-    from cpsched.files.plan_reader import read_plan
+    from cpsched.files.plans.reader import read_plan
 
     plant = reading.case(case)
     planned = read_plan(plan, plant)

@@ -18,7 +18,7 @@ Target = Annotated[Path, typer.Argument(metavar="TARGET", help="FILE.xlsx, or a 
 
 def command(source: Source, target: Target, reading: Reading, as_json: Json = False) -> None:
     """Write a case as a clean workbook or a folder of CSV files."""
-    from cpsched.files.case_writer import write_case
+    from cpsched.files.cases.writer import write_case
 
     case = reading.case(source)
     written = write_case(case, target)

@@ -13,8 +13,8 @@ PANEL = "Ask what if"
 
 def command(case: CasePath, reading: Reading, solving: Solving, as_json: Json = False) -> None:
     """Say why orders are late and what would fix it; or else, which have the least slack."""
+    from cpsched.studies.explain.outputs import explanation_json, explanation_text
     from cpsched.studies.explain.study import explain
-    from cpsched.studies.explain.telling import explanation_json, explanation_text
 
     plant, options = reading.case(case), solving.options()
     with interruptible() as stop:

@@ -31,7 +31,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Make a seeded plant, by size, colour mix and due-date tightness."""
-    from cpsched.files.case_writer import write_case
+    from cpsched.files.cases.writer import write_case
     from cpsched.studies.generate import Recipe, generate
 
     counts = whole_numbers("--orders", [orders])

@@ -23,8 +23,8 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Find the earliest date for a new order that makes no other order late."""
-    from cpsched.files.cells import parse_number
-    from cpsched.studies.promise import promise, promise_json, promise_text
+    from cpsched.files.typed_values import parse_number
+    from cpsched.studies.promise.study import promise, promise_json, promise_text
 
     plant, options, amount = reading.case(case), solving.options(), parse_number(quantity)
     options = replace(options, time_limit=time_left(options, 1.0))

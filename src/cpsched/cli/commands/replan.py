@@ -34,9 +34,9 @@ def command(
     with interruptible() as stop:
         from cpsched.cli.live import live_progress
         from cpsched.engines.background import in_background
-        from cpsched.files.cells import parse_moment
-        from cpsched.files.plan_reader import read_plan
-        from cpsched.files.plan_writer import preload, seconds_to_write
+        from cpsched.files.plans.reader import read_plan
+        from cpsched.files.plans.writer import preload, seconds_to_write
+        from cpsched.files.typed_values import parse_moment
         from cpsched.studies.replan import outputs, replan
 
         try:

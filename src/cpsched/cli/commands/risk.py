@@ -35,9 +35,9 @@ def command(
 ) -> None:
     """Give each order's chance of being on time, when rates and setups vary and lines break down."""
     from cpsched.files.atomic import write_file
-    from cpsched.files.plan_reader import read_plan
-    from cpsched.studies.risk import Variation, risk
-    from cpsched.studies.risk_report import risk_csv, risk_lines
+    from cpsched.files.plans.reader import read_plan
+    from cpsched.studies.risk.outputs import risk_csv, risk_lines
+    from cpsched.studies.risk.study import Variation, risk
 
     variation = Variation(
         rate_spread=rate_spread, setup_spread=setup_spread, mtbf_hours=mtbf, repair_minutes=repair

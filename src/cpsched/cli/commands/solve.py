@@ -15,8 +15,8 @@ def command(path: CasePath, out: Out, solving: Solving, reading: Reading, as_jso
         from cpsched.cli.live import live_progress
         from cpsched.cli.summary import summary
         from cpsched.files.atomic import require_writable
-        from cpsched.files.plan_json import plan_to_json
-        from cpsched.files.plan_writer import PLAN_FILES, preload, seconds_to_write, write_plan
+        from cpsched.files.plans.json_format import plan_to_json
+        from cpsched.files.plans.writer import PLAN_FILES, preload, seconds_to_write, write_plan
 
         options, case = solving.options(), reading.case(path).anchored()
         others = [] if solving.colour_map is None else [solving.colour_map]

@@ -36,9 +36,9 @@ def command(
     with interruptible() as stop:
         from cpsched.engines.background import in_background
         from cpsched.files.atomic import require_writable
-        from cpsched.files.plan_writer import preload, seconds_to_write
-        from cpsched.studies import tradeoff_report as report
-        from cpsched.studies.tradeoff import point_count, tradeoff
+        from cpsched.files.plans.writer import preload, seconds_to_write
+        from cpsched.studies.tradeoff import outputs as report
+        from cpsched.studies.tradeoff.study import point_count, tradeoff
 
         prices = None if weights is None else whole_numbers("--weights", [weights])
         minutes = None if allow_late is None else whole_numbers("--allow-late", [allow_late])

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cpsched.errors import Fault, InputError, Origin
 from cpsched.files.atomic import Location, write_file
-from cpsched.files.case_reader import read_case
+from cpsched.files.cases.reader import read_case
 
 _NOTES = (
     "A case for cpsched. Replace its rows with your own, then run: cpsched validate FILE.xlsx, "
@@ -21,7 +21,7 @@ _NOTES = (
 
 def write_example(path: Location) -> Path:
     """Never replaces a file: by now it may hold the planner's own plant."""
-    from cpsched.files.case_workbook import case_workbook
+    from cpsched.files.cases.workbook import case_workbook
 
     if Path(path).suffix.lower() != ".xlsx":
         raise InputError(

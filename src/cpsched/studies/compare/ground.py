@@ -16,8 +16,8 @@ from cpsched.options import Options
 from cpsched.plan import ColourMap
 from cpsched.studies.compare.design import Design
 from cpsched.studies.compare.journal import Journal, fingerprint
-from cpsched.studies.executor import Pool, Result, Task, hard_stop
-from cpsched.studies.versions import source_digest, versions
+from cpsched.studies.running.executor import Pool, Result, Task, hard_stop
+from cpsched.studies.running.versions import source_digest, versions
 from cpsched.validation import require_valid
 
 LEAST_SECONDS = 5.0  # However short the runs, step 1 gets the time to find sensible lines.

@@ -8,7 +8,7 @@ from cpsched.engines.loads import Loads, Shares
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.run import Run, Watcher
 from cpsched.problem import Problem, Solution
-from cpsched.studies.child import report
+from cpsched.studies.running.child import report
 
 
 class ModelSize(NamedTuple):

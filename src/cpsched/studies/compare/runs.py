@@ -13,7 +13,6 @@ from cpsched.errors import NoPlanError
 from cpsched.options import Options
 from cpsched.plan import ColourMap, Plan
 from cpsched.progress import Progress
-from cpsched.studies.child import report
 from cpsched.studies.compare.arms import Arm
 from cpsched.studies.compare.audit import claim_of
 from cpsched.studies.compare.curves import curve
@@ -22,9 +21,10 @@ from cpsched.studies.compare.ground import Ground
 from cpsched.studies.compare.journal import fingerprint
 from cpsched.studies.compare.measured import Measured, ModelSize
 from cpsched.studies.compare.results import Point, RunStatus, Trial
-from cpsched.studies.executor import Result, Task, hard_stop
-from cpsched.studies.versions import source_digest, versions
-from cpsched.studies.warm_up import warm_up
+from cpsched.studies.running.child import report
+from cpsched.studies.running.executor import Result, Task, hard_stop
+from cpsched.studies.running.versions import source_digest, versions
+from cpsched.studies.running.warm_up import warm_up
 
 
 class Host(NamedTuple):

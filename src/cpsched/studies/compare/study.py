@@ -12,7 +12,7 @@ from cpsched.case import Case
 from cpsched.engines.backend import backend_for
 from cpsched.errors import InputError
 from cpsched.files.atomic import require_writable, write_files
-from cpsched.files.plan_json import plan_json_bytes
+from cpsched.files.plans.json_format import plan_json_bytes
 from cpsched.options import Options
 from cpsched.studies.compare.arms import DEFAULT_ARMS
 from cpsched.studies.compare.audit import contradictions
@@ -22,9 +22,9 @@ from cpsched.studies.compare.journal import FOLDER, Journal
 from cpsched.studies.compare.outputs import FILES, study_files, trials_file
 from cpsched.studies.compare.results import Comparison, Trial
 from cpsched.studies.compare.runs import Entry
-from cpsched.studies.executor import Pool, Task, open_pool
-from cpsched.studies.isolation import PREPARING_SECONDS
-from cpsched.studies.warm_up import warm_up
+from cpsched.studies.running.executor import Pool, Task, open_pool
+from cpsched.studies.running.isolation import PREPARING_SECONDS
+from cpsched.studies.running.warm_up import warm_up
 
 
 def compare(

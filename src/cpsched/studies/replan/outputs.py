@@ -7,11 +7,11 @@ from cpsched.case import Case
 from cpsched.changes import Change
 from cpsched.checker.summary import figure_lines
 from cpsched.files.atomic import Location, require_writable, write_files
-from cpsched.files.case_writer import case_files
-from cpsched.files.plan_json import plan_to_json
-from cpsched.files.plan_writer import PLAN_FILES, plan_files
+from cpsched.files.cases.writer import case_files
+from cpsched.files.plans.json_format import plan_to_json
+from cpsched.files.plans.writer import PLAN_FILES, plan_files
 from cpsched.files.safe_text import csv_bytes
-from cpsched.studies.replan.planning import Replan
+from cpsched.studies.replan.study import Replan
 
 _HEADER = (
     "order",

@@ -11,8 +11,8 @@ from typing import Any
 from cpsched import limits
 from cpsched.case import MINUTES_PER_DAY, Case, Moment, Order, Stop
 from cpsched.errors import Fault, InputError, unknown
-from cpsched.files.cells import parse_moment, parse_number
-from cpsched.files.overrides import with_settings
+from cpsched.files.cases.overrides import with_settings
+from cpsched.files.typed_values import parse_moment, parse_number
 from cpsched.studies import edits
 from cpsched.studies.whatif.scenario import Edit
 

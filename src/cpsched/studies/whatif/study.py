@@ -14,12 +14,12 @@ from cpsched.given import given_lines
 from cpsched.options import Options
 from cpsched.plan import Plan
 from cpsched.planner import solve
-from cpsched.studies.executor import Pool, Result, Task, hard_stop, open_pool
-from cpsched.studies.warm_up import warm_up
+from cpsched.studies.running.executor import Pool, Result, Task, hard_stop, open_pool
+from cpsched.studies.running.warm_up import warm_up
 from cpsched.studies.whatif.breaking_point import BreakingPoint, find_breaking_point
+from cpsched.studies.whatif.outputs import require_room, write_whatif
 from cpsched.studies.whatif.results import ScenarioResult, WhatIf
 from cpsched.studies.whatif.scenario import BASE, Scenario, combined
-from cpsched.studies.whatif.writer import require_room, write_whatif
 from cpsched.validation import require_valid
 
 _DEFAULT = Options(time_limit=5)

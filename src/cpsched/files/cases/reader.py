@@ -9,8 +9,8 @@ from typing import Any
 from cpsched.case import Case
 from cpsched.errors import Fault, Origin
 from cpsched.files.atomic import Location
-from cpsched.files.overrides import with_settings
-from cpsched.files.public_sets import public_case
+from cpsched.files.cases.overrides import with_settings
+from cpsched.files.cases.public_sets import public_case
 from cpsched.files.sheets.sheet import Sheet
 from cpsched.files.tables import finding
 from cpsched.files.tables.assembly import assemble

@@ -9,7 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from cpsched.case import ANY, CLEAN, Case
-from cpsched.files.case_cells import Value, Written, case_tables, text_of
+from cpsched.files.cases.cells import Value, Written, case_tables, text_of
 from cpsched.files.safe_text import write_cell
 from cpsched.files.tables.catalogue import SETTING_ROWS, SETTINGS
 from cpsched.files.tables.dates import WEEKDAYS

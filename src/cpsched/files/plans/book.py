@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 
+from cpsched.files.plans.seal import seal
 from cpsched.files.safe_text import write_cell
-from cpsched.files.sheet_seal import seal
 from cpsched.report.page import Table, shown
 from cpsched.report.palette import ALERT
 

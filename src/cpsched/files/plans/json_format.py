@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 from cpsched.case import Case
 from cpsched.errors import Fault, InputError, Origin
-from cpsched.files.json_members import (
+from cpsched.files.plans.json_members import (
     Expected,
     Members,
     as_flag,

@@ -6,7 +6,7 @@ from typing import Any
 import altair as alt
 
 from cpsched.files.atomic import Location, require_writable, write_files
-from cpsched.files.plan_writer import PLAN_FILES, plan_files
+from cpsched.files.plans.writer import PLAN_FILES, plan_files
 from cpsched.files.safe_text import csv_bytes
 from cpsched.plan import Plan
 from cpsched.report.gantt import gantt

@@ -7,7 +7,7 @@ from datetime import datetime
 from fractions import Fraction
 
 from cpsched.errors import Fault, InputError, Origin
-from cpsched.files.plan_json import plan_from_json, plan_to_json
+from cpsched.files.plans.json_format import plan_from_json, plan_to_json
 from cpsched.plan import Plan
 
 EDITED_SHEET = "Plan (edit here)"

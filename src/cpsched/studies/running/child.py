@@ -8,7 +8,7 @@ from threading import Lock, Thread
 from typing import BinaryIO
 
 from cpsched.errors import CpschedError
-from cpsched.studies.task import Result, Task
+from cpsched.studies.running.task import Result, Task
 
 _to_parent: BinaryIO | None = None
 _sending = Lock()

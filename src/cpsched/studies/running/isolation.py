@@ -18,12 +18,12 @@ from threading import Thread
 from time import monotonic
 from typing import IO, Any, TypeAlias
 
-from cpsched.studies.family import Family
-from cpsched.studies.task import Result
+from cpsched.studies.running.family import Family
+from cpsched.studies.running.task import Result
 
 PREPARING_SECONDS = 900  # Room for a first compilation on a slow, busy machine.
 POLL_SECONDS = 0.05
-_COMMAND = ("-P", "-c", "from cpsched.studies.child import main; main()")
+_COMMAND = ("-P", "-c", "from cpsched.studies.running.child import main; main()")
 
 Messages: TypeAlias = SimpleQueue[tuple[str, Any]]
 

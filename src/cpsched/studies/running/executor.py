@@ -17,8 +17,8 @@ from typing import Any, Protocol, TypeVar
 from cpsched.engines.run import all_cores
 from cpsched.errors import InputError
 from cpsched.options import Options
-from cpsched.studies.isolation import run_isolated
-from cpsched.studies.task import Result, Task
+from cpsched.studies.running.isolation import run_isolated
+from cpsched.studies.running.task import Result, Task
 
 __all__ = ["Pool", "Result", "Task", "hard_stop", "open_pool"]
 
@@ -114,7 +114,7 @@ def open_pool(
 
 def _connect(address: str) -> Machines:
     try:
-        from cpsched.studies.cluster import Cluster
+        from cpsched.studies.running.cluster import Cluster
     except ImportError as error:
         raise InputError("--cluster needs Dask, the extra 'cluster': pip install distributed") from error
     return Cluster(address)

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import get_args
 
-from cpsched.files.gantt_sheet import gantt_sheet
-from cpsched.files.plan_sheet import COLUMNS, EDITED_SHEET, NOTE_COLUMN, RECORD_SHEET, Record
-from cpsched.files.sheet_writer import ALERTED, HEADER, TIME, TITLE, Book, Sheet, Style
+from cpsched.files.plans.book import ALERTED, HEADER, TIME, TITLE, Book, Sheet, Style
+from cpsched.files.plans.gantt_sheet import gantt_sheet
+from cpsched.files.plans.record import COLUMNS, EDITED_SHEET, NOTE_COLUMN, RECORD_SHEET, Record
 from cpsched.plan import Kind
 from cpsched.report import summary, tables
 from cpsched.report.page import Table, shown

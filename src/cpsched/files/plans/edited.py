@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from cpsched.case import Case
 from cpsched.errors import Fault, InputError, Origin
-from cpsched.files.edited_rows import EditedRows, find_header
-from cpsched.files.plan_sheet import COLUMNS, EDITED_SHEET, RECORD_SHEET, Record
-from cpsched.files.sheet_seal import changed_rows
+from cpsched.files.plans.edited_rows import EditedRows, find_header
+from cpsched.files.plans.record import COLUMNS, EDITED_SHEET, RECORD_SHEET, Record
+from cpsched.files.plans.seal import changed_rows
 from cpsched.files.sheets.sheet import Sheet
 from cpsched.plan import Activity, Plan, ProductPlan
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from cpsched.case import Case
 from cpsched.errors import Fault, InputError, Origin
 from cpsched.files.atomic import Location
-from cpsched.files.edited_plan import read_edited_plan
-from cpsched.files.plan_json import plan_from_json
+from cpsched.files.plans.edited import read_edited_plan
+from cpsched.files.plans.json_format import plan_from_json
 from cpsched.files.sheets.decoding import decode
 from cpsched.files.sheets.opening import open_sheets, read_bytes
 from cpsched.plan import Plan

@@ -5,7 +5,7 @@ from pathlib import Path
 from cpsched.case import Case
 from cpsched.errors import Fault, InputError, Origin
 from cpsched.files.atomic import Location, require_writable, write_file, write_files
-from cpsched.files.case_cells import case_tables, text_of
+from cpsched.files.cases.cells import case_tables, text_of
 from cpsched.files.safe_text import csv_bytes
 from cpsched.files.sheets.opening import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from cpsched.files.tables.finding import sheets_at, table_named
@@ -25,7 +25,7 @@ def write_case(case: Case, path: Location) -> list[Path]:
     """To a workbook if `path` ends in .xlsx, else to a folder of CSV files. Returns the files written."""
     path = Path(path)
     if path.suffix.lower() == ".xlsx":
-        from cpsched.files.case_workbook import case_workbook
+        from cpsched.files.cases.workbook import case_workbook
 
         return [write_file(path, case_workbook(case), protect=case.sources)]
     if path.suffix.lower() in (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES, ".json") and not path.is_dir():

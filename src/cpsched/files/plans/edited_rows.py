@@ -10,11 +10,11 @@ from typing import Any, get_args
 
 from cpsched.case import Case
 from cpsched.errors import Fault, InputError, Origin, unknown
-from cpsched.files.cells import parse_moment, parse_number
-from cpsched.files.plan_json import LONGEST
-from cpsched.files.plan_sheet import COLUMNS, NOTE_COLUMN, Record
-from cpsched.files.sheet_seal import nearest_minute
+from cpsched.files.plans.json_format import LONGEST
+from cpsched.files.plans.record import COLUMNS, NOTE_COLUMN, Record
+from cpsched.files.plans.seal import nearest_minute
 from cpsched.files.sheets.sheet import Broken, Cell, Sheet
+from cpsched.files.typed_values import parse_moment, parse_number
 from cpsched.plan import Activity, Kind
 from cpsched.rules import Setups, duration
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from cpsched.checker.figures import minutes_past_due
 from cpsched.files.atomic import Location, write_files
-from cpsched.files.plan_writer import plan_files
+from cpsched.files.plans.writer import plan_files
 from cpsched.files.safe_text import csv_bytes
 from cpsched.report.page import Block, Chart, Heading, Link, Notes, Table, render_page, shown
-from cpsched.studies.tradeoff import Point, Tradeoff
+from cpsched.studies.tradeoff.study import Point, Tradeoff
 
 TRADEOFF_FILES = ("tradeoff.csv", "tradeoff.html")
 _LABELS = {

@@ -6,7 +6,7 @@ from math import ceil, floor
 
 from cpsched.case import Case
 from cpsched.files.safe_text import csv_bytes
-from cpsched.studies.risk import Chance, Risk
+from cpsched.studies.risk.study import Chance, Risk
 
 _FAR = 5_000_000  # About ten years: a setup for which no shift is left waits for ever.
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from cpsched.case import MINUTES_PER_DAY
-from cpsched.files.sheet_writer import HEADER, TITLE, Book, Sheet, Style
+from cpsched.files.plans.book import HEADER, TITLE, Book, Sheet, Style
 from cpsched.report.gantt_data import horizon
 from cpsched.report.palette import ALERT, INK, SETUP, Swatch, swatches
 from cpsched.report.tables import task_name

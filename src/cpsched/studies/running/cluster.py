@@ -10,9 +10,9 @@ from typing import Any
 from distributed import Client, get_worker
 
 from cpsched.errors import Fault, InputError
-from cpsched.studies.isolation import POLL_SECONDS, run_isolated
-from cpsched.studies.task import Result
-from cpsched.studies.versions import versions
+from cpsched.studies.running.isolation import POLL_SECONDS, run_isolated
+from cpsched.studies.running.task import Result
+from cpsched.studies.running.versions import versions
 
 CONNECT_SECONDS = 10
 REJOIN_SECONDS = 60

@@ -7,7 +7,7 @@ from threading import Thread
 
 from cpsched.case import Case
 from cpsched.files.atomic import Location, write_files
-from cpsched.files.plan_json import plan_json_bytes
+from cpsched.files.plans.json_format import plan_json_bytes
 from cpsched.files.safe_text import csv_bytes
 from cpsched.plan import Plan
 from cpsched.report import tables
@@ -24,7 +24,7 @@ def write_plan(case: Case, plan: Plan, folder: Location, protect: Iterable[Locat
 
 
 def plan_files(case: Case, plan: Plan) -> dict[str, bytes]:
-    from cpsched.files.plan_workbook import workbook_bytes
+    from cpsched.files.plans.workbook import workbook_bytes
     from cpsched.report.plan_page import plan_page
 
     timetable = Timetable(case, plan)
@@ -41,7 +41,7 @@ def plan_files(case: Case, plan: Plan) -> dict[str, bytes]:
 def preload() -> None:
     """Do before a solve the part of writing that needs no plan, so that Ctrl-C has less to wait for."""
     Thread(target=vega_script, daemon=True).start()
-    for module in ("cpsched.files.plan_workbook", "cpsched.report.plan_page"):
+    for module in ("cpsched.files.plans.workbook", "cpsched.report.plan_page"):
         import_module(module)
 
 

@@ -1,0 +1,1 @@
+"""Our engines and others, held against known figures."""

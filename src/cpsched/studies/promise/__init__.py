@@ -1,0 +1,1 @@
+"""The earliest date for a new order."""

@@ -1,0 +1,1 @@
+"""Setup time against delivery and cost."""
