@@ -1,7 +1,6 @@
 """Builds the Typer application from the modules in `commands`."""
 
 import inspect
-import pkgutil
 import sys
 from collections.abc import Callable
 from dataclasses import is_dataclass
@@ -12,19 +11,30 @@ from typing import Annotated, Any
 import typer
 
 from cpsched.cli import commands
-from cpsched.cli.console import fail
+from cpsched.cli.console import fail, say
 from cpsched.errors import InputError, NoPlanError, OutputError
 
-PANELS = ("Plan", "Files", "Ask what if", "Research")
+PANELS = {
+    "Plan": ("solve", "check", "replan", "balance"),
+    "Files": ("example", "validate", "convert"),
+    "Ask what if": ("whatif", "explain", "promise", "risk", "tradeoff"),
+    "Research": ("compare", "benchmark", "generate", "export"),
+}
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+    epilog="To start: cpsched example plant.xlsx, then cpsched solve plant.xlsx --out plan",
+)
 
 
 def _show_version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
 
-        typer.echo(f"cpsched {version('cpsched')}")
+        say(f"cpsched {version('cpsched')}")
         raise typer.Exit
 
 
@@ -69,9 +79,7 @@ def _adapted(command: Callable[..., None]) -> Callable[..., None]:
     return adapted
 
 
-_modules = {
-    found.name: import_module(f"{commands.__name__}.{found.name}")
-    for found in pkgutil.iter_modules(commands.__path__)
-}
-for _name, _module in sorted(_modules.items(), key=lambda item: PANELS.index(item[1].PANEL)):
-    app.command(_name, rich_help_panel=_module.PANEL)(_adapted(_module.command))
+for _panel, _names in PANELS.items():
+    for _name in _names:
+        _module = import_module(f"{commands.__name__}.{_name}")
+        app.command(_name, rich_help_panel=_panel)(_adapted(_module.command))

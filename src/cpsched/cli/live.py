@@ -9,12 +9,15 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
+from cpsched.cli.console import say
 from cpsched.progress import Progress
 
 _SECONDS_BETWEEN_LOG_LINES = 3
 
 
 def describe(progress: Progress, age: float = 0) -> str:
+    if progress.stage == "compiling":
+        return f"first run: compiling for about half a minute, outside the time limit ({age:.0f} s)"
     parts = [f"{progress.product}: {progress.stage}" if progress.product else progress.stage]
     figures = ("lateness", progress.lateness), ("best", progress.objective), ("bound", progress.bound)
     parts += [f"{name} {value:,}" for name, value in figures if value]
@@ -35,7 +38,8 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
     def log() -> None:
         pause = 1
         while not done.wait(pause):
-            console.print(line(), soft_wrap=True)
+            if text := line().plain:
+                say(text, err=True)
             pause = _SECONDS_BETWEEN_LOG_LINES
 
     if console.is_terminal:

@@ -31,7 +31,7 @@ class SolverChoice(StrEnum):
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write to.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Wall-clock time for the whole command.")]
-BackendOption = Annotated[BackendChoice, typer.Option(help="The model.")]
+BackendOption = Annotated[BackendChoice, typer.Option(help="Constraint programming, or the MILP.")]
 MethodOption = Annotated[MethodChoice, typer.Option(help="two-phase keeps jobs to the colour map.")]
 SolverOption = Annotated[SolverChoice, typer.Option(help="The solver of the MILP.")]
 Lines = Annotated[str | None, typer.Option(metavar="all|L01,L03", help="Use exactly these lines.")]
@@ -40,7 +40,7 @@ ColourMapFile = Annotated[
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores for one solve; all by default.")]
-NoSearch = Annotated[bool, typer.Option("--no-search", help="Leave the solver alone.")]
+NoSearch = Annotated[bool, typer.Option("--no-search", help="Run the solver without the local search.")]
 Repeatable = Annotated[
     bool, typer.Option("--repeatable", help="Count work instead of time, to get the same plan twice.")
 ]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cpsched.case import Case
-from cpsched.cli.console import tell
+from cpsched.cli.console import say, tell
 from cpsched.cli.executing import Executing
 from cpsched.cli.reading import Reading
 from cpsched.cli.solving import ColourMapFile, Lines, Solving
@@ -94,7 +94,7 @@ def show_trial(trial: "Trial", done: int, total: int) -> None:
     late = f", {trial.lateness:,} min late" if trial.lateness else ""
     time = "kept from before" if trial.reused else f"{trial.seconds:.1f} s"
     run = f"{trial.case}, {trial.arm.name}, seed {trial.seed}"
-    typer.echo(f"[{done}/{total}] {run}: {trial.status} ({time}) {figure}{late}", err=True)
+    say(f"[{done}/{total}] {run}: {trial.status} ({time}) {figure}{late}", err=True)
 
 
 def conclude(comparison: "Comparison", out: Path | None) -> None:
@@ -103,9 +103,9 @@ def conclude(comparison: "Comparison", out: Path | None) -> None:
     if crashed := sum(trial.status == "crash" for trial in comparison.trials):
         tell([f"{crashed} of {len(comparison.trials)} runs crashed; the same command tries them again"])
     if out is not None:
-        typer.echo(f"Results are in {out}; open {out / 'compare.html'}", err=True)
+        say(f"Results are in {out}; open {out / 'compare.html'}", err=True)
     for error in comparison.errors:
-        typer.echo(f"error: {error}", err=True)
+        say(f"error: {error}", err=True)
     if comparison.errors:
         raise typer.Exit(1)
     if comparison.unfinished:

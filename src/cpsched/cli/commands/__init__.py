@@ -1,1 +1,1 @@
-"""One module per command, each with a `command` function and the `PANEL` it has in the help."""
+"""One module for each command, with a function `command`. `app.PANELS` lists them."""

@@ -3,16 +3,12 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import typer
-
 from cpsched.cli import solving
-from cpsched.cli.console import interruptible, print_json, tell
+from cpsched.cli.console import interruptible, print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
 
 if TYPE_CHECKING:
     from cpsched.balancing import ProductBalance
-
-PANEL = "Plan"
 
 
 def command(
@@ -47,17 +43,15 @@ def command(
         return
     for product in result.products:
         _show(product)
-    typer.echo(f"Wrote {' and '.join(BALANCE_FILES)} to {out}")
+    say(f"Wrote {' and '.join(BALANCE_FILES)} to {out}")
 
 
 def _show(product: "ProductBalance") -> None:
     label = f"Product {product.product}: " if product.product else ""
     count = f"{len(product.lines)} line{'' if len(product.lines) == 1 else 's'}"
     status = "proved" if product.proved else "best found"
-    typer.echo(
-        f"{label}{count}, highest load {product.max_load:,} minutes, spread {product.spread:,} ({status})"
-    )
+    say(f"{label}{count}, highest load {product.max_load:,} minutes, spread {product.spread:,} ({status})")
     width = max(map(len, product.lines), default=0)
     for name, load in zip(product.lines, product.loads, strict=True):
         colours = ", ".join(colour for colour, line in product.colour_map if line == name)
-        typer.echo(f"  {name:<{width}}  {load:>7,}  {colours}".rstrip())
+        say(f"  {name:<{width}}  {load:>7,}  {colours}".rstrip())

@@ -1,3 +1,5 @@
+"""`cpsched benchmark`."""
+
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
@@ -5,13 +7,11 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json
+from cpsched.cli.console import interruptible, print_json, say
 from cpsched.cli.executing import Executing
 from cpsched.cli.reading import Reading
 from cpsched.cli.solving import Json
 from cpsched.cli.studying import CasePaths, Studying, conclude, listed, read_cases, show_trial
-
-PANEL = "Research"
 
 
 class FigureChoice(StrEnum):
@@ -60,5 +60,5 @@ def command(
     if as_json:
         print_json(benchmark_json(result))
     else:
-        typer.echo(result.markdown(), nl=False)
+        say(result.markdown().rstrip())
     conclude(result.comparison, out)

@@ -5,11 +5,9 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import print_json, tell
+from cpsched.cli.console import print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json
-
-PANEL = "Plan"
 
 
 def command(
@@ -30,5 +28,5 @@ def command(
     if as_json:
         print_json(verdict_to_json(verdict))
     else:
-        typer.echo("\n".join(verdict_lines(verdict)))
+        say("\n".join(verdict_lines(verdict)))
     raise typer.Exit(1 if not verdict.valid else 3 if verdict.plan.late_orders else 0)

@@ -1,14 +1,14 @@
+"""`cpsched compare`."""
+
 from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json
+from cpsched.cli.console import interruptible, print_json, say
 from cpsched.cli.executing import Executing
 from cpsched.cli.reading import Reading
 from cpsched.cli.solving import Json, Out
 from cpsched.cli.studying import CasePaths, Studying, conclude, listed, read_cases, show_trial
-
-PANEL = "Research"
 
 
 def command(
@@ -51,5 +51,5 @@ def command(
     if as_json:
         print_json(comparison_json(comparison))
     else:
-        typer.echo(markdown(comparison, summary_tables(comparison)), nl=False)
+        say(markdown(comparison, summary_tables(comparison)).rstrip())
     conclude(comparison, out)

@@ -1,13 +1,13 @@
+"""`cpsched convert`."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import print_json
+from cpsched.cli.console import print_json, say
 from cpsched.cli.reading import Reading
 from cpsched.cli.solving import Json
-
-PANEL = "Files"
 
 Source = Annotated[
     Path,
@@ -25,4 +25,4 @@ def command(source: Source, target: Target, reading: Reading, as_json: Json = Fa
     if as_json:
         print_json({"orders": len(case.orders), "lines": len(case.lines), "files": list(map(str, written))})
     else:
-        typer.echo(f"Wrote {target}: {len(case.orders)} order(s), {len(case.lines)} line(s).")
+        say(f"Wrote {target}: {len(case.orders)} order(s), {len(case.lines)} line(s).")

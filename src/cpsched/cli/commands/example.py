@@ -1,15 +1,24 @@
+"""`cpsched example`."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-PANEL = "Files"
+from cpsched.cli.console import print_json, say
+from cpsched.cli.solving import Json
 
 
 def command(
     file: Annotated[Path, typer.Argument(metavar="FILE.xlsx", help="The workbook to create.")],
+    as_json: Json = False,
 ) -> None:
     """Write a real case as a workbook to start from."""
     from cpsched.files.example import write_example
 
-    typer.echo(f"Wrote {write_example(file)}. Next: cpsched solve {file} --out plan")
+    written = write_example(file)
+    if as_json:
+        print_json({"files": [str(written)]})
+    else:
+        typed = f'"{file}"' if " " in str(file) else file
+        say(f"Wrote {written}. Next: cpsched solve {typed} --out plan")

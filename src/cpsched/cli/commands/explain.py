@@ -4,11 +4,9 @@ from dataclasses import replace
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json, tell
+from cpsched.cli.console import interruptible, print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Solving, time_left
-
-PANEL = "Ask what if"
 
 
 def command(case: CasePath, reading: Reading, solving: Solving, as_json: Json = False) -> None:
@@ -25,5 +23,5 @@ def command(case: CasePath, reading: Reading, solving: Solving, as_json: Json = 
     if as_json:
         print_json(explanation_json(explanation))
     else:
-        typer.echo(explanation_text(plant, explanation))
+        say(explanation_text(plant, explanation))
     raise typer.Exit(3 if explanation.plan.late_orders else 0)

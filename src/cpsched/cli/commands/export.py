@@ -7,11 +7,9 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import print_json, tell
+from cpsched.cli.console import print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Solving, time_left
-
-PANEL = "Research"
 
 
 class FormatChoice(StrEnum):
@@ -47,7 +45,7 @@ def command(
     if as_json:
         print_json({**asdict(model), "path": str(model.path)})
     else:
-        typer.echo(
+        say(
             f"Wrote {model.path}: {model.variables:,} variables, {model.constraints:,} constraints; "
             f"lines {' '.join(model.lines)}; lateness at most {model.lateness:,}"
         )

@@ -1,20 +1,22 @@
+"""`cpsched generate`."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import print_json
+from cpsched.cli.console import print_json, say
 from cpsched.cli.solving import Json, Seed
 from cpsched.cli.studying import whole_numbers
 from cpsched.errors import InputError
 
-PANEL = "Research"
-
 
 def command(
     out: Annotated[Path, typer.Option(metavar="CASE", help="A folder of CSV files, or an .xlsx workbook.")],
-    orders: Annotated[str, typer.Option(metavar="N[,N]", help="Orders; one figure for each product.")] = "40",
-    lines: Annotated[
+    order_count: Annotated[
+        str, typer.Option(metavar="N[,N]", help="Orders; one figure for each product.")
+    ] = "40",
+    line_count: Annotated[
         str, typer.Option(metavar="N[,N]", help="Lines; by default one for ten orders.", show_default=False)
     ] = "",
     pallet: Annotated[str, typer.Option(metavar="N[,N]", help="Thousand pieces on a pallet.")] = "105",
@@ -34,13 +36,13 @@ def command(
     from cpsched.files.cases.writer import write_case
     from cpsched.studies.generate import Recipe, generate
 
-    counts = whole_numbers("--orders", [orders])
+    counts = whole_numbers("--order-count", [order_count])
     if not counts:
-        raise InputError("--orders needs a number")
+        raise InputError("--order-count needs a number")
     recipes = [
         Recipe(
             orders=count,
-            lines=line_count,
+            lines=lines,
             pallet=Recipe.pallet if size is None else size,
             colours=colours,
             dark_share=dark_share,
@@ -48,8 +50,11 @@ def command(
             running_share=running_share,
             stop_share=stop_share,
         )
-        for count, line_count, size in zip(
-            counts, _each("--lines", lines, len(counts)), _each("--pallet", pallet, len(counts)), strict=True
+        for count, lines, size in zip(
+            counts,
+            _each("--line-count", line_count, len(counts)),
+            _each("--pallet", pallet, len(counts)),
+            strict=True,
         )
     ]
     case = generate(*recipes, seed=seed, horizon_days=horizon_days)
@@ -58,7 +63,7 @@ def command(
     if as_json:
         print_json({"case": str(out), "seed": seed, **sizes})
     else:
-        typer.echo(f"Wrote {out}: " + ", ".join(f"{name} {count:,}" for name, count in sizes.items()))
+        say(f"Wrote {out}: " + ", ".join(f"{name} {count:,}" for name, count in sizes.items()))
 
 
 def _each(option: str, text: str, products: int) -> list[int | None]:
@@ -66,6 +71,6 @@ def _each(option: str, text: str, products: int) -> list[int | None]:
     figures: list[int | None] = [*whole_numbers(option, [text])] or [None]
     if len(figures) not in (1, products):
         raise InputError(
-            f"{option} has {len(figures)} figures and --orders has {products}: one for each product"
+            f"{option} has {len(figures)} figures and --order-count has {products}: one for each product"
         )
     return figures * (products // len(figures))

@@ -5,11 +5,9 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json, tell
+from cpsched.cli.console import interruptible, print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Solving, time_left
-
-PANEL = "Ask what if"
 
 
 def command(
@@ -34,5 +32,5 @@ def command(
     if as_json:
         print_json(promise_json(answer))
     else:
-        typer.echo(promise_text(answer))
+        say(promise_text(answer))
     raise typer.Exit(3 if answer.plan.late_orders else 0)

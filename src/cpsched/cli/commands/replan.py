@@ -6,12 +6,10 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json, tell
+from cpsched.cli.console import interruptible, print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Out, Solving, time_left
 from cpsched.errors import Fault, InputError
-
-PANEL = "Plan"
 
 
 def command(
@@ -30,7 +28,10 @@ def command(
     ] = 0,
     as_json: Json = False,
 ) -> None:
-    """Plan again from a later time, moving few jobs. CASE is the old plan's case, with today's changes."""
+    """Plan again from a later time, moving few jobs.
+
+    CASE is the old plan's case, with today's changes.
+    """
     with interruptible() as stop:
         from cpsched.cli.live import live_progress
         from cpsched.engines.background import in_background
@@ -58,7 +59,7 @@ def command(
     if as_json:
         print_json(outputs.replan_to_json(result))
     else:
-        typer.echo("\n".join(outputs.replan_lines(result)))
-        typer.echo(f"The plan and changes.csv are in {out}. Start the next re-plan from {out / 'case'}")
+        say("\n".join(outputs.replan_lines(result)))
+        say(f"The plan and changes.csv are in {out}. Start the next re-plan from {out / 'case'}")
     if result.plan.late_orders:
         raise typer.Exit(3)

@@ -6,11 +6,9 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import print_json, tell
+from cpsched.cli.console import print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Seed
-
-PANEL = "Ask what if"
 
 
 def command(
@@ -52,4 +50,4 @@ def command(
     if as_json:
         print_json(asdict(result))
     else:
-        typer.echo("\n".join(risk_lines(plant, result)))
+        say("\n".join(risk_lines(plant, result)))

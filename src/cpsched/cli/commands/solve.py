@@ -1,17 +1,17 @@
+"""`cpsched solve`."""
+
+from dataclasses import replace
+
 import typer
 
-from cpsched.cli.console import interruptible, print_json, tell
+from cpsched.cli.console import interruptible, print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Out, Solving, time_left
-
-PANEL = "Plan"
 
 
 def command(path: CasePath, out: Out, solving: Solving, reading: Reading, as_json: Json = False) -> None:
     """Make a checked plan: plan.json, plan.csv, plan.xlsx and report.html."""
     with interruptible() as stop:
-        from dataclasses import replace
-
         from cpsched.cli.live import live_progress
         from cpsched.cli.summary import summary
         from cpsched.files.atomic import require_writable
@@ -33,6 +33,6 @@ def command(path: CasePath, out: Out, solving: Solving, reading: Reading, as_jso
     if as_json:
         print_json(plan_to_json(plan, case))
     else:
-        typer.echo(summary(plan, written))
+        say(summary(plan, written))
     if plan.late_orders:
         raise typer.Exit(3)

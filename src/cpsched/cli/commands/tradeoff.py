@@ -5,12 +5,10 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json, tell
+from cpsched.cli.console import interruptible, print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Out, Solving, time_left
 from cpsched.cli.studying import whole_numbers
-
-PANEL = "Ask what if"
 
 
 def command(
@@ -51,9 +49,7 @@ def command(
             replace(options, time_limit=time_left(options, min(reserve, options.time_limit / 2))),
             weights=prices,
             allow_late=minutes,
-            finished=lambda point: typer.echo(
-                f"{point.name}: {point.plan.total_setup} setup minutes", err=True
-            ),
+            finished=lambda point: say(f"{point.name}: {point.plan.total_setup} setup minutes", err=True),
             stop=stop,
         )
         tell(study.notices)
@@ -61,7 +57,7 @@ def command(
     if as_json:
         print_json({"points": report.tradeoff_rows(study), "notices": study.notices})
     else:
-        typer.echo("\n".join(report.tradeoff_lines(study)))
-        typer.echo(f"The plans are in {out}; open {out / 'tradeoff.html'}")
+        say("\n".join(report.tradeoff_lines(study)))
+        say(f"The plans are in {out}; open {out / 'tradeoff.html'}")
     if study.points[0].plan.late_orders:
         raise typer.Exit(3)

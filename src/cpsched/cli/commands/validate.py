@@ -1,14 +1,12 @@
+"""`cpsched validate`."""
+
 from collections.abc import Iterable
 from dataclasses import asdict
 
-import typer
-
-from cpsched.cli.console import print_json
+from cpsched.cli.console import print_json, say
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json
 from cpsched.errors import Fault, InputError, Origin
-
-PANEL = "Files"
 
 
 def command(case: CasePath, reading: Reading, as_json: Json = False) -> None:
@@ -26,9 +24,9 @@ def command(case: CasePath, reading: Reading, as_json: Json = False) -> None:
         print_json({"valid": True, "errors": [], "warnings": _records(warnings), "notices": plant.notices})
         return
     for warning in warnings:
-        typer.echo(f"warning: {warning}")
+        say(f"warning: {warning}")
     size = f"{len(plant.orders)} order(s), {len(plant.lines)} line(s), {len(plant.maintenance)} stop(s)"
-    typer.echo(f"{case} is valid: {size}.")
+    say(f"{case} is valid: {size}.")
 
 
 def _records(faults: Iterable[Fault]) -> list[dict[str, object]]:

@@ -7,13 +7,11 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json, tell
+from cpsched.cli.console import interruptible, print_json, say, tell
 from cpsched.cli.executing import Executing
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Solving
 from cpsched.errors import InputError
-
-PANEL = "Ask what if"
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,7 @@ def command(
             out=out,
             cluster=executing.cluster,
             parallel=executing.parallel,
-            on_result=lambda result: typer.echo(f"{result.name}: {result.status}", err=True),
+            on_result=lambda result: say(f"{result.name}: {result.status}", err=True),
             stop=stop,
         )
     tell(f"{each.name}: {notice}" for each in study.with_base for notice in notices(each, study.base))
@@ -65,7 +63,7 @@ def command(
     if as_json:
         print_json(whatif_json(study))
     else:
-        typer.echo(whatif_text(study))
+        say(whatif_text(study))
     plans = [result.plan for result in study.scenarios]
     raise typer.Exit(1 if None in plans else 3 if any(plan and plan.late_orders for plan in plans) else 0)
 
