@@ -8,7 +8,7 @@ import pytest
 from cpsched.errors import InputError
 from cpsched.files.cases.writer import write_case
 from cpsched.options import Options
-from cpsched.studies.tradeoff.study import Point, marked, tradeoff
+from cpsched.studies.tradeoff.study import TradeoffPoint, marked, tradeoff
 from tests.plant import checked, job, line, order, plant
 
 QUICK = Options(time_limit=20, workers=1)
@@ -38,7 +38,7 @@ def test_a_point_that_is_no_better_in_anything_is_dominated():
     case = plant([order("W1", 10), order("W2", 20)], [line("L1", "W")])
     good = checked(case, job("L1", "W1", 0, 0, 10), job("L1", "W2", 10, 10, 30))
     poor = checked(case, job("L1", "W2", 0, 0, 20), job("L1", "W1", 20, 20, 30))
-    points = [Point(name, case, plan) for name, plan in (("a", good), ("b", poor), ("c", good))]
+    points = [TradeoffPoint(name, case, plan) for name, plan in (("a", good), ("b", poor), ("c", good))]
     assert [point.dominated for point in marked(points)] == [False, True, False]
 
 

@@ -1,6 +1,7 @@
 """What `balance` writes."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 
 from cpsched.balancing import Balance
@@ -27,10 +28,12 @@ def balance_to_json(balance: Balance) -> dict[str, object]:
     return {"products": products, "notices": list(balance.notices)}
 
 
-def write_balance(case: Case, balance: Balance, folder: Location) -> list[Path]:
+def write_balance(
+    case: Case, balance: Balance, folder: Location, *, protect: Iterable[Location] = ()
+) -> list[Path]:
     """Write balance.json and colour-map.csv."""
     contents = (
         json.dumps(balance_to_json(balance), indent=1).encode() + b"\n",
         colour_map_csv(balance.colour_map),
     )
-    return write_files(folder, dict(zip(BALANCE_FILES, contents, strict=True)), protect=case.sources)
+    return write_files(folder, dict(zip(BALANCE_FILES, contents, strict=True)), (*case.sources, *protect))

@@ -13,10 +13,10 @@ from cpsched.plan import ColourMap
 from cpsched.validation import raise_any
 
 
-def read_colour_map(path: Location) -> ColourMap:
+def read_colour_map(path: Location, *, encoding: str | None = None) -> ColourMap:
     """From CSV or a workbook, in any form that a case may have."""
     log = Log()
-    pairs = name_pairs(single_table(Path(path), COLOUR_MAP, UserNames(log), None), COLOUR_MAP, log)
+    pairs = name_pairs(single_table(Path(path), COLOUR_MAP, UserNames(log), encoding), COLOUR_MAP, log)
     raise_any(log.faults)
     return tuple(dict.fromkeys((colour, line) for colour, line, _ in pairs))
 

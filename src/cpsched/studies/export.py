@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Event
 from typing import Literal, get_args
 
 from cpsched import rules
@@ -58,6 +59,7 @@ def export_model(
     *,
     format: ModelFormat | None = None,
     product: str | None = None,
+    stop: Event | None = None,
 ) -> ExportedModel:
     """Write the MILP (mps, lp) or the CP-SAT model (pb, pbtxt) whose optimum `solve` would prove.
 
@@ -71,7 +73,7 @@ def export_model(
     own, options = _alone(case.anchored(), respelled(case, options or Options()), product)
     if format in ("mps", "lp") and has_crew_rules(own):
         refuse_crews(formulate(own, product, [line.line for line in own.lines if line.in_service]).problem)
-    plan = least_lateness(own, options)
+    plan = least_lateness(own, options, stop=stop)
     (found,) = plan.products
     mapped = options.colour_map is not None or options.method == "two-phase"
     formulation = formulate(own, product, found.lines, found.colour_map if mapped else None)

@@ -10,7 +10,7 @@ from cpsched.case import Stop
 from cpsched.checker import check
 from cpsched.errors import InputError
 from cpsched.options import Options
-from cpsched.studies.replan import replan
+from cpsched.studies.replan.study import replan
 from tests.plant import MONDAY, checked, job, line, order, plant, running, stop, with_settings
 
 QUICK = Options(time_limit=5, workers=1)

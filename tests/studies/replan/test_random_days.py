@@ -11,7 +11,7 @@ from cpsched.case import Product, Stop
 from cpsched.checker import check
 from cpsched.options import Options
 from cpsched.planner import solve
-from cpsched.studies.replan import replan
+from cpsched.studies.replan.study import replan
 from tests.plant import line, order, plant
 
 QUICK = Options(time_limit=0.3, workers=1)

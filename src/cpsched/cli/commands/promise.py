@@ -22,7 +22,8 @@ def command(
 ) -> None:
     """Find the earliest date for a new order that makes no other order late."""
     from cpsched.files.typed_values import parse_number
-    from cpsched.studies.promise.study import promise, promise_json, promise_text
+    from cpsched.studies.promise.outputs import promise_json, promise_text
+    from cpsched.studies.promise.study import promise
 
     plant, options, amount = reading.case(case), solving.options(), parse_number(quantity)
     options = replace(options, time_limit=time_left(options, 1.0))

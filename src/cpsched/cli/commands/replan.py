@@ -38,7 +38,8 @@ def command(
         from cpsched.files.plans.reader import read_plan
         from cpsched.files.plans.writer import preload, seconds_to_write
         from cpsched.files.typed_values import parse_moment
-        from cpsched.studies.replan import outputs, replan
+        from cpsched.studies.replan import outputs
+        from cpsched.studies.replan.study import replan
 
         try:
             moment = parse_moment(now)

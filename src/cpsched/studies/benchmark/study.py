@@ -1,6 +1,5 @@
 """Our default beside CP-SAT alone, the MILP and PyJobShop, held against known figures."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
@@ -10,10 +9,10 @@ from typing import Literal, get_args
 
 from cpsched.case import Case
 from cpsched.errors import Fault, InputError, unknown
-from cpsched.files.atomic import require_writable, write_files
+from cpsched.files.atomic import Location, require_writable, write_files
 from cpsched.report.text_tables import TextTable
 from cpsched.studies.compare.arms import Arm
-from cpsched.studies.compare.design import Design
+from cpsched.studies.compare.design import Design, settled
 from cpsched.studies.compare.outputs import comparison_json, markdown
 from cpsched.studies.compare.results import Comparison, Trial
 from cpsched.studies.compare.study import compare
@@ -56,7 +55,7 @@ class Benchmark:
     def arms(self) -> list[Arm]:
         return sorted(self.comparison.arms, key=lambda arm: not arm.search)
 
-    def value(self, trial: Trial) -> int | None:
+    def _value(self, trial: Trial) -> int | None:
         """Lateness comes first, so a late plan's objective cannot be held against a reference."""
         if self.figure == "total_tardiness":
             return trial.tardiness
@@ -64,7 +63,7 @@ class Benchmark:
 
     def standing(self, arm: Arm) -> Standing:
         trials = [trial for case in self.references for trial in self.comparison.of(case, arm)]
-        pairs = [(value, self.references[t.case]) for t in trials if (value := self.value(t)) is not None]
+        pairs = [(value, self.references[t.case]) for t in trials if (value := self._value(t)) is not None]
         values, references = [value for value, _ in pairs], [reference for _, reference in pairs]
         return Standing(
             arm=arm,
@@ -86,7 +85,7 @@ def benchmark(
     *,
     references: Mapping[str, int] | None = None,
     figure: Figure = "objective",
-    out: str | os.PathLike[str] | None = None,
+    out: Location | None = None,
     progress: Callable[[Trial, int, int], None] | None = None,
     stop: Event | None = None,
 ) -> Benchmark:
@@ -100,7 +99,7 @@ def benchmark(
     notices = []
     if not design.arms and len(usual) < len(ARMS):
         notices.append("PyJobShop is left out; to add it: pip install pyjobshop")
-    found = compare(cases, design.settled(usual), out=out, progress=progress, stop=stop)
+    found = compare(cases, settled(design, usual), out=out, progress=progress, stop=stop)
     known = {case: references[case] for case in found.cases if references and case in references}
     if references is not None:
         notices += [f"{case} has no reference" for case in found.cases if case not in known]

@@ -32,13 +32,13 @@ class Arm:
         engine = f"milp-{self.solver}" if self.backend == "milp" else self.backend
         return engine + "+search" * self.search + " two-phase" * (self.method == "two-phase")
 
-    @property
-    def needs_map(self) -> bool:
-        """Two-phase keeps to step 1's map, and a solver alone starts from it."""
-        return self.method == "two-phase" or not self.search
-
 
 DEFAULT_ARMS = (Arm(backend="cpsat"), Arm(backend="milp"))
+
+
+def uses_map(arm: Arm) -> bool:
+    """Two-phase keeps to step 1's map, and a solver alone starts from it."""
+    return arm.method == "two-phase" or not arm.search
 
 
 def distinct(arms: Iterable[Arm]) -> tuple[Arm, ...]:

@@ -31,20 +31,23 @@ class Design:
         if not self.seeds:
             raise InputError("a study needs at least one seed")
         for seed in (min(self.seeds), max(self.seeds)):
-            self.options(seed)
+            run_options(self, seed)
 
-    def options(self, seed: int = 0) -> Options:
-        return Options(
-            time_limit=self.time_limit,
-            seed=seed,
-            workers=self.workers,
-            lines=self.lines,
-            colour_map=self.colour_map,
-        )
 
-    def settled(self, usual: Sequence[Arm]) -> "Design":
-        """With the arms that will run, and each arm and seed once."""
-        arms = self.arms or usual
-        if self.colour_map is not None:
-            arms = [replace(arm, method="two-phase") for arm in arms]
-        return replace(self, arms=distinct(arms), seeds=tuple(dict.fromkeys(self.seeds)))
+def run_options(design: Design, seed: int = 0) -> Options:
+    """What the runs of all arms share."""
+    return Options(
+        time_limit=design.time_limit,
+        seed=seed,
+        workers=design.workers,
+        lines=design.lines,
+        colour_map=design.colour_map,
+    )
+
+
+def settled(design: Design, usual: Sequence[Arm]) -> Design:
+    """With the arms that will run, and each arm and seed once."""
+    arms = design.arms or usual
+    if design.colour_map is not None:
+        arms = [replace(arm, method="two-phase") for arm in arms]
+    return replace(design, arms=distinct(arms), seeds=tuple(dict.fromkeys(design.seeds)))

@@ -14,7 +14,8 @@ from cpsched.errors import Fault, InputError
 from cpsched.given import given_lines
 from cpsched.options import Options
 from cpsched.plan import ColourMap
-from cpsched.studies.compare.design import Design
+from cpsched.studies.compare.arms import uses_map
+from cpsched.studies.compare.design import Design, run_options
 from cpsched.studies.compare.journal import Journal, fingerprint
 from cpsched.studies.running.executor import Pool, Result, Task, hard_stop
 from cpsched.studies.running.versions import source_digest, versions
@@ -51,7 +52,7 @@ def require_sound(cases: Sequence[Case], design: Design) -> None:
     for case in cases:
         try:
             require_valid(case)
-            given_lines(case, design.options())
+            given_lines(case, run_options(design))
         except InputError as error:
             faults += [replace(fault, message=f"{case.name}: {fault.message}") for fault in error.faults]
     if faults:
@@ -74,8 +75,8 @@ def grounds(
     cases: Sequence[Case], design: Design, pool: Pool, journal: Journal, stop: Event | None
 ) -> Iterator[tuple[Case, Ground | Result[Ground]]]:
     """Each case's ground, or how step 1 failed. It is kept, since another run might break ties otherwise."""
-    options = replace(design.options(), time_limit=max(design.time_limit, LEAST_SECONDS))
-    needs_map = any(arm.needs_map for arm in design.arms)
+    options = replace(run_options(design), time_limit=max(design.time_limit, LEAST_SECONDS))
+    needs_map = any(map(uses_map, design.arms))
     terms = (options.lines, options.colour_map, options.time_limit, needs_map, versions(), source_digest())
     unknown = []
     for case in cases:

@@ -13,10 +13,10 @@ from cpsched.errors import NoPlanError
 from cpsched.options import Options
 from cpsched.plan import ColourMap, Plan
 from cpsched.progress import Progress
-from cpsched.studies.compare.arms import Arm
+from cpsched.studies.compare.arms import Arm, uses_map
 from cpsched.studies.compare.audit import claim_of
 from cpsched.studies.compare.curves import curve
-from cpsched.studies.compare.design import Design
+from cpsched.studies.compare.design import Design, run_options
 from cpsched.studies.compare.ground import Ground
 from cpsched.studies.compare.journal import fingerprint
 from cpsched.studies.compare.measured import Measured, ModelSize
@@ -46,7 +46,7 @@ class Entry:
     @classmethod
     def of(cls, case: Case, arm: Arm, seed: int, design: Design, ground: Ground | None) -> "Entry":
         options = replace(
-            design.options(seed),
+            run_options(design, seed),
             backend="milp" if arm.backend == "milp" else "cpsat",
             solver=arm.solver,
             method=arm.method,
@@ -54,7 +54,7 @@ class Entry:
             lines=ground.lines if ground else None,
             colour_map=ground.colour_map if ground and arm.method == "two-phase" else None,
         )
-        return cls(case, arm, options, ground.colour_map if ground and arm.needs_map else None)
+        return cls(case, arm, options, ground.colour_map if ground and uses_map(arm) else None)
 
     def key(self) -> str:
         return fingerprint(self, versions(), source_digest())

@@ -1,6 +1,5 @@
 """Runs every arm on every case, resuming from what its folder already holds."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from importlib.util import find_spec
@@ -11,12 +10,12 @@ from threading import Event
 from cpsched.case import Case
 from cpsched.engines.backend import backend_for
 from cpsched.errors import InputError
-from cpsched.files.atomic import require_writable, write_files
+from cpsched.files.atomic import Location, require_writable, write_files
 from cpsched.files.plans.json_format import plan_json_bytes
 from cpsched.options import Options
 from cpsched.studies.compare.arms import DEFAULT_ARMS
 from cpsched.studies.compare.audit import contradictions
-from cpsched.studies.compare.design import Design
+from cpsched.studies.compare.design import Design, settled
 from cpsched.studies.compare.ground import Ground, anchored, grounds, named, require_sound
 from cpsched.studies.compare.journal import FOLDER, Journal
 from cpsched.studies.compare.outputs import FILES, study_files, trials_file
@@ -31,7 +30,7 @@ def compare(
     cases: Sequence[Case],
     design: Design | None = None,
     *,
-    out: str | os.PathLike[str] | None = None,
+    out: Location | None = None,
     progress: Callable[[Trial, int, int], None] | None = None,
     stop: Event | None = None,
 ) -> Comparison:
@@ -40,7 +39,7 @@ def compare(
     `progress` hears each trial, with how many are done and how many there are. Setting `stop` kills the
     runs under way and returns the finished ones.
     """
-    design = (design or Design()).settled(DEFAULT_ARMS)
+    design = settled(design or Design(), DEFAULT_ARMS)
     folder = None if out is None else Path(out)
     cases = named(cases)
     _require_ready(cases, design, folder)

@@ -16,8 +16,6 @@ from cpsched.studies.probing import base_plan, held_to, least_late, repriced, st
 from cpsched.studies.wording import when
 from cpsched.windows import has_crew_rules
 
-_DEFAULT = Options()
-
 
 @dataclass(frozen=True)
 class Slack:
@@ -42,9 +40,9 @@ class Explanation:
     fixes: tuple[Fix, ...] = ()
 
 
-def explain(case: Case, options: Options = _DEFAULT, *, stop: Event | None = None) -> Explanation:
+def explain(case: Case, options: Options | None = None, *, stop: Event | None = None) -> Explanation:
     """Why the plan that `solve` makes has late orders, and what would put that right."""
-    case = case.anchored()
+    case, options = case.anchored(), options or Options()
     plan, budget = base_plan(case, options, 0.3, stop)
     orders, running = _slack(case, plan, "order"), _slack(case, plan, "running")
     explanation = Explanation(

@@ -13,10 +13,8 @@ from cpsched.options import Options
 from cpsched.plan import Activity, Plan
 from cpsched.planner import solve
 from cpsched.studies import edits, probing
-from cpsched.studies.wording import certainty, lines_in_use, listing, when
+from cpsched.studies.wording import listing
 from cpsched.validation import require_valid
-
-_DEFAULT = Options()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,14 +57,14 @@ def promise(
     case: Case,
     reference: str,
     quantity: float | Fraction,
-    options: Options = _DEFAULT,
+    options: Options | None = None,
     *,
     colour: str | None = None,
     product: str | None = None,
     stop: Event | None = None,
 ) -> Promise:
     """On the lines of the base plan, in which an order that is late already shows how late it may be."""
-    case = case.anchored()
+    case, options = case.anchored(), options or Options()
     new = _new_order(case, reference, quantity, colour, product)
     base, budget = probing.base_plan(case, options, 0.35, stop)
     # The base may leave an order of weight 0 later than it must be.
@@ -163,46 +161,3 @@ def _moving_little(case: Case, options: Options, base: Plan, found: Plan, budget
     except NoPlanError:
         return found
     return found if plan.late_orders else plan
-
-
-def promise_text(answer: Promise) -> str:
-    case, new = answer.case, answer.case.order_named[answer.order]
-    limit = "" if answer.end == answer.bound else f"; not before {when(case, answer.bound)}"
-    rows = [
-        f"{float(new.quantity):,g} of {new.reference} can be ready by {when(case, answer.end)} "
-        f"(minute {answer.end}) on {answer.line}.",
-        f"That is the earliest on {lines_in_use(answer.plan.lines)} ({certainty(answer.proved)}{limit}).",
-        *(
-            f"  {float(job.quantity or 0):,g} on {job.line}, {when(case, job.start)} to {when(case, job.end)}"
-            for job in answer.jobs
-        ),
-    ]
-    if answer.plan.late_orders:
-        rows.append(f"Late already, and made no later: {listing(answer.plan.late_orders)}.")
-    rows.append("What moves, with no order made late:" if answer.moves else "No other job moves.")
-    rows += [f"  {move}" for move in answer.moves if move.kind != "earlier"]
-    if earlier := sum(move.kind == "earlier" for move in answer.moves):
-        rows.append(f"  jobs that keep their place and end earlier: {earlier}")
-    return "\n".join(rows)
-
-
-def promise_json(answer: Promise) -> dict[str, object]:
-    new = answer.case.order_named[answer.order]
-    return {
-        "reference": new.reference,
-        "quantity": float(new.quantity),
-        "colour": new.colour,
-        "product": new.product,
-        "end": answer.end,
-        "date": when(answer.case, answer.end),
-        "line": answer.line,
-        "proved": answer.proved,
-        "bound": answer.bound,
-        "jobs": [
-            {"line": job.line, "quantity": float(job.quantity or 0), "start": job.start, "end": job.end}
-            for job in answer.jobs
-        ],
-        "lines": answer.plan.lines,
-        "late_orders": answer.plan.late_orders,
-        "moves": [move.to_json() for move in answer.moves],
-    }

@@ -23,12 +23,12 @@ _HEADER = (
 _MOST_SHOWN = 20
 
 
-def write_replan(result: Replan, folder: Location, protect: Iterable[Location] = ()) -> list[Path]:
+def write_replan(replan: Replan, folder: Location, protect: Iterable[Location] = ()) -> list[Path]:
     """The plan's four files, changes.csv, and the updated case in the folder `case`."""
-    rows = [_row(result.case, change) for change in result.changes]
-    files = {**plan_files(result.case, result.plan), **_case_files(result.case)}
+    rows = [_row(replan.case, change) for change in replan.changes]
+    files = {**plan_files(replan.case, replan.plan), **_case_files(replan.case)}
     return write_files(
-        folder, {**files, "changes.csv": csv_bytes(_HEADER, rows)}, (*result.case.sources, *protect)
+        folder, {**files, "changes.csv": csv_bytes(_HEADER, rows)}, (*replan.case.sources, *protect)
     )
 
 

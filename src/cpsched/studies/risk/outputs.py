@@ -1,14 +1,25 @@
 """A risk study as text and as CSV."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from math import ceil, floor
+from pathlib import Path
 
 from cpsched.case import Case
+from cpsched.files.atomic import Location, write_files
 from cpsched.files.safe_text import csv_bytes
+from cpsched.plan import Plan
 from cpsched.studies.risk.study import Chance, Risk
 
 _FAR = 5_000_000  # About ten years: a setup for which no shift is left waits for ever.
+
+
+def write_risk(
+    case: Case, plan: Plan, risk: Risk, folder: Location, *, protect: Iterable[Location] = ()
+) -> list[Path]:
+    """Write risk.csv, for the case and the plan that `risk` was run on."""
+    table = risk_csv(case.anchored(plan.start), risk)
+    return write_files(folder, {"risk.csv": table}, (*case.sources, *protect))
 
 
 def risk_csv(case: Case, result: Risk) -> bytes:

@@ -1,6 +1,6 @@
 """A trade-off study as a table, a page, and a folder of plans."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,7 @@ from cpsched.files.atomic import Location, write_files
 from cpsched.files.plans.writer import plan_files
 from cpsched.files.safe_text import csv_bytes
 from cpsched.report.page import Block, Chart, Heading, Link, Notes, Table, render_page, shown
-from cpsched.studies.tradeoff.study import Point, Tradeoff
+from cpsched.studies.tradeoff.study import Tradeoff, TradeoffPoint
 
 TRADEOFF_FILES = ("tradeoff.csv", "tradeoff.html")
 _LABELS = {
@@ -31,7 +31,7 @@ def tradeoff_rows(study: Tradeoff) -> list[dict[str, Any]]:
     return [dict(zip(_LABELS, _values(point), strict=True)) for point in study.points]
 
 
-def _values(point: Point) -> tuple[object, ...]:
+def _values(point: TradeoffPoint) -> tuple[object, ...]:
     case, plan = point.case, point.plan
     weights = {product.setup_weight for product in plan.products}
     jobs = ((case.order_named[a.order or ""], a.end) for a in plan.activities if a.kind == "order")
@@ -59,20 +59,20 @@ def tradeoff_lines(study: Tradeoff) -> Iterator[str]:
         yield "  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])])
 
 
-def write_tradeoff(study: Tradeoff, folder: Location) -> list[Path]:
+def write_tradeoff(tradeoff: Tradeoff, folder: Location, *, protect: Iterable[Location] = ()) -> list[Path]:
     """tradeoff.csv, tradeoff.html, and each point's plan in a folder of its name."""
-    rows = tradeoff_rows(study)
+    rows = tradeoff_rows(tradeoff)
     table = csv_bytes(
         list(_LABELS), [[shown(v) if isinstance(v, bool) else v for v in row.values()] for row in rows]
     )
     files = dict(
-        zip(TRADEOFF_FILES, (table, _page(study, rows).encode("utf-8", errors="replace")), strict=True)
+        zip(TRADEOFF_FILES, (table, _page(tradeoff, rows).encode("utf-8", errors="replace")), strict=True)
     )
-    for point in study.points:
+    for point in tradeoff.points:
         files |= {
             f"{point.name}/{name}": content for name, content in plan_files(point.case, point.plan).items()
         }
-    return write_files(folder, files, study.points[0].case.sources)
+    return write_files(folder, files, (*tradeoff.points[0].case.sources, *protect))
 
 
 def _page(study: Tradeoff, rows: list[dict[str, Any]]) -> str:

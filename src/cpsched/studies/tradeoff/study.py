@@ -18,7 +18,7 @@ MOST_POINTS = 50
 
 
 @dataclass(frozen=True)
-class Point:
+class TradeoffPoint:
     """A plan, and the case that it was made for: the given one with another weight or allowance.
 
     It is `dominated` if another point is as good in all its `measures`, and better in one.
@@ -43,7 +43,7 @@ class Point:
 class Tradeoff:
     """The first point is the case as it is. All points use its lines."""
 
-    points: tuple[Point, ...]
+    points: tuple[TradeoffPoint, ...]
     notices: tuple[str, ...]
 
 
@@ -53,20 +53,21 @@ def tradeoff(
     *,
     weights: Sequence[int] | None = None,
     allow_late: Sequence[int] | None = None,
-    finished: Callable[[Point], None] | None = None,
+    progress: Callable[[TradeoffPoint], None] | None = None,
+    finished: Callable[[TradeoffPoint], None] | None = None,
     stop: Event | None = None,
 ) -> Tradeoff:
     """Solves with each setup weight, and with the highest of them for each `max_tardiness` in `allow_late`.
 
     By default the weights run from 0 to ten times the case's own, and one and three days more are allowed.
-    The time limit is for all points together.
+    The time limit is for all points together, and `progress` hears each of them.
     """
     case, options = case.anchored(), options or Options()
     _require_in_range(weights or (), allow_late or ())
     # The first solve also chooses the lines for all the others.
     base, budget = base_plan(case, options, max(0.3, 1 / point_count(case, weights, allow_late)), stop)
-    points, notices = [Point("base", case, base)], list(base.notices)
-    report = finished or (lambda point: None)
+    points, notices = [TradeoffPoint("base", case, base)], list(base.notices)
+    report = progress or finished or (lambda point: None)
     report(points[0])
     held, sweep = held_to(options, base), _sweep(case, base, weights, allow_late)
     for number, (name, variant) in enumerate(sweep.items()):
@@ -79,7 +80,7 @@ def tradeoff(
         except NoPlanError as error:
             notices.append(f"{name}: {error}")
         else:
-            points.append(Point(name, variant, plan))
+            points.append(TradeoffPoint(name, variant, plan))
             report(points[-1])
     return Tradeoff(marked([_improved(point, points) for point in points]), tuple(notices))
 
@@ -129,13 +130,13 @@ def _sweep(
     return {name: replace(case, settings=each) for name, each in settings.items()}
 
 
-def _best_for(case: Case, points: Sequence[Point]) -> Plan:
+def _best_for(case: Case, points: Sequence[TradeoffPoint]) -> Plan:
     """Starting from it, no point is worse by its own objective than one found before."""
     plans = (check(case, replace(point.plan, states_figures=False)).plan for point in points)
     return min(plans, key=lambda plan: (plan.lateness, plan.objective))
 
 
-def _improved(point: Point, points: Sequence[Point]) -> Point:
+def _improved(point: TradeoffPoint, points: Sequence[TradeoffPoint]) -> TradeoffPoint:
     """A later point's plan may suit this one's weight better than its own. The bounds still hold."""
     own, best = point.plan, _best_for(point.case, points)
     pairs = list(zip(best.products, own.products, strict=True))
@@ -156,11 +157,11 @@ def _bound(ours: ProductPlan, theirs: ProductPlan) -> int | None:
     return ours.bound if sizes[0] == sizes[1] else None
 
 
-def marked(points: Sequence[Point]) -> tuple[Point, ...]:
+def marked(points: Sequence[TradeoffPoint]) -> tuple[TradeoffPoint, ...]:
     return tuple(replace(point, dominated=_dominated(point, points)) for point in points)
 
 
-def _dominated(point: Point, points: Sequence[Point]) -> bool:
+def _dominated(point: TradeoffPoint, points: Sequence[TradeoffPoint]) -> bool:
     others = (other.measures for other in points if other.measures != point.measures)
     return any(
         all(theirs <= ours for theirs, ours in zip(other, point.measures, strict=True)) for other in others

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import count
@@ -22,6 +22,7 @@ class Scenario:
 
     name: str
     edits: Sequence[Edit] = ()
+    _: KW_ONLY
     lines: Literal["all"] | tuple[str, ...] | None = None
     origin: Origin | None = None
 

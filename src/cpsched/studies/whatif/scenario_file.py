@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from cpsched.errors import Fault, InputError, Origin, unknown
+from cpsched.files.atomic import Location
 from cpsched.studies.whatif.edit_keys import EDITS, names, text
 from cpsched.studies.whatif.scenario import Edit, Scenario
 
 _KEYS = ("name", "lines", "include", *EDITS)
 
 
-def read_scenarios(path: str | os.PathLike[str]) -> tuple[Scenario, ...]:
+def read_scenarios(path: Location) -> tuple[Scenario, ...]:
     """The `[[scenario]]` tables of a file. InputError holds every fault in it."""
     origin = Origin(os.fspath(path))
     document = _parse(Path(path), origin)
@@ -76,7 +77,7 @@ def _scenario(
         for item in (value if isinstance(value, list) else [value]) if key in EDITS else ():
             with noting(key):
                 edits.append(EDITS[key](item))
-    return Scenario(name, tuple(edits), "all" if lines == ("all",) else lines, origin)
+    return Scenario(name, tuple(edits), lines="all" if lines == ("all",) else lines, origin=origin)
 
 
 def _finder(above: list[Scenario]) -> Callable[[str], Scenario]:

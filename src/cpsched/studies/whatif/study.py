@@ -1,6 +1,5 @@
 """Solves the base, then each scenario starting from the base's plan, so that what moves had a reason to."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ from threading import Event
 from cpsched.case import Case
 from cpsched.changes import changes
 from cpsched.errors import Fault, InputError
+from cpsched.files.atomic import Location
 from cpsched.given import given_lines
 from cpsched.options import Options
 from cpsched.plan import Plan
@@ -22,7 +22,7 @@ from cpsched.studies.whatif.results import ScenarioResult, WhatIf
 from cpsched.studies.whatif.scenario import BASE, Scenario, combined
 from cpsched.validation import require_valid
 
-_DEFAULT = Options(time_limit=5)
+_DEFAULT_SECONDS = 5
 
 
 @dataclass(frozen=True)
@@ -35,21 +35,24 @@ class _Question:
 def whatif(
     case: Case,
     scenarios: Sequence[Scenario] = (),
-    options: Options = _DEFAULT,
+    options: Options | None = None,
     *,
     due_earlier: Sequence[float | Fraction] = (),
     breaking_point: bool = False,
-    out: str | os.PathLike[str] | None = None,
+    out: Location | None = None,
     cluster: str | None = None,
     parallel: int | None = None,
-    on_result: Callable[[ScenarioResult], None] = lambda _: None,
+    progress: Callable[[ScenarioResult], None] | None = None,
+    on_result: Callable[[ScenarioResult], None] | None = None,
     stop: Event | None = None,
 ) -> WhatIf:
     """The base and each scenario, at each of `due_earlier` days. The time limit is for each of them.
 
-    Every scenario is checked before any is solved. With `out`, the table, page and plans go there.
+    Without `options` it is 5 s. Every scenario is checked before any is solved, and `progress` hears each
+    result. With `out`, the table, page and plans go there.
     """
-    case = case.anchored()
+    case, options = case.anchored(), options or Options(time_limit=_DEFAULT_SECONDS)
+    progress = progress or on_result
     require_valid(case)
     given_lines(case, options)
     asked = combined(scenarios, due_earlier)
@@ -62,8 +65,8 @@ def whatif(
     with open_pool(cluster, parallel, options.workers) as pool:
         questions = [replace(q, options=replace(q.options, workers=pool.workers)) for q in questions]
         first = questions.pop(listed.index(base))
-        (reference,) = _answers(pool, [first], None, on_result, stop)
-        results = _answers(pool, questions, reference, on_result, stop)
+        (reference,) = _answers(pool, [first], None, progress, stop)
+        results = _answers(pool, questions, reference, progress, stop)
         point, notices = _breaking_point(pool, first, reference, stop) if breaking_point else (None, ())
     if base in asked:
         results.insert(asked.index(base), reference)
@@ -118,7 +121,7 @@ def _answers(
     pool: Pool,
     questions: Sequence[_Question],
     base: ScenarioResult | None,
-    on_result: Callable[[ScenarioResult], None],
+    progress: Callable[[ScenarioResult], None] | None,
     stop: Event | None,
 ) -> list[ScenarioResult]:
     start = base.plan if base else None
@@ -128,7 +131,8 @@ def _answers(
         if base is None and isinstance(run.error, InputError):
             raise run.error
         results[index] = _result(results[index], run, start if base else run.value)
-        on_result(results[index])
+        if progress is not None:
+            progress(results[index])
     return results
 
 
