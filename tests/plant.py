@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from cpsched.case import Case, Line, Order
 from cpsched.checker import check
-from cpsched.plan import Activity, Plan, ProductPlan
+from cpsched.plan import Activity, Plan, without_figures
 from cpsched.settings import Settings
 
 MONDAY = datetime(2024, 1, 1, 6, 0)
@@ -49,13 +49,8 @@ def stop(line, setup_start, start, end):
 
 
 def product_plan(*activities, lines=None, product=""):
-    figures = dict.fromkeys(
-        ("objective", "total_completion", "total_setup", "setup_weight", "total_tardiness"), 0
-    )
     lines = tuple(dict.fromkeys(a.line for a in activities) if lines is None else lines)
-    return ProductPlan(
-        product=product, status="feasible", bound=None, lines=lines, activities=activities, **figures
-    )
+    return without_figures(product, lines, activities)
 
 
 def draft(*activities, lines=None):

@@ -5,9 +5,9 @@ from datetime import datetime
 from fractions import Fraction
 from itertools import permutations, product
 
-from cpsched.case import Case, Line, Order, Setup, Stop
+from cpsched.case import Line, Order, Setup, Stop
 from cpsched.options import Options
-from cpsched.settings import Settings
+from tests import plant as by_hand
 
 START = datetime(2026, 3, 2)
 PATIENT = Options(time_limit=120, workers=1, lines=("L1", "L2"))
@@ -22,13 +22,9 @@ def plant(*orders, lines=1, setups=(), settings=None, **tables):
     """Idle lines L1, L2... that make a thousand pieces a minute. Setups are 0 unless given."""
     if isinstance(lines, int):
         lines = tuple(Line(f"L{number + 1}", Fraction(1000)) for number in range(lines))
-    return Case(
-        orders=orders,
-        lines=lines,
-        setups=(*(Setup(*row) for row in setups), Setup("*", "*", 0)),
-        settings=Settings(start=START, **settings or {}),
-        **tables,
-    )
+    setups = (*(Setup(*row) for row in setups), Setup("*", "*", 0))
+    settings = {"start": START, "setup_weight": None, **(settings or {})}
+    return by_hand.plant(orders, lines, setups=setups, **settings, **tables)
 
 
 def random_plant(seed, orders=4):

@@ -10,6 +10,7 @@ from cpsched.plan import ColourMap
 BackendName = Literal["cpsat", "milp"]
 Method = Literal["integrated", "two-phase"]
 SolverName = Literal["scip", "highs", "gurobi"]
+Lines = Literal["all"] | tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +21,7 @@ class Options:
     backend: BackendName = "cpsat"
     method: Method = "integrated"
     solver: SolverName = "scip"
-    lines: Literal["all"] | tuple[str, ...] | None = None
+    lines: Lines | None = None
     colour_map: ColourMap | None = None
     seed: int = 0
     workers: int | None = None

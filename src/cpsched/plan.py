@@ -61,9 +61,29 @@ class ProductPlan:
     @property
     def gap(self) -> float | None:
         """The share of the objective that the bound leaves open."""
-        if self.bound is None:
-            return None
-        return (self.objective - self.bound) / self.objective if self.objective else 0.0
+        return relative_gap(self.objective, self.bound)
+
+
+def relative_gap(objective: int | None, bound: int | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    return (objective - bound) / objective if objective else 0.0
+
+
+def without_figures(product: str, lines: tuple[str, ...], activities: tuple[Activity, ...]) -> ProductPlan:
+    """A product's part of a plan that states no figures, for `check` to work them out."""
+    return ProductPlan(
+        product=product,
+        status="feasible",
+        objective=0,
+        bound=None,
+        total_completion=0,
+        total_setup=0,
+        setup_weight=0,
+        total_tardiness=0,
+        lines=lines,
+        activities=activities,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

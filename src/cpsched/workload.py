@@ -8,11 +8,11 @@ import numpy as np
 
 from cpsched import rules
 from cpsched.case import Case, Line
-from cpsched.engines.linear import Bools, Floats
+from cpsched.engines.linear import Bools
 from cpsched.engines.loads import NO_COLOUR, Loads, Shares
 from cpsched.errors import InputError
 from cpsched.given import tied_line
-from cpsched.problem import Ints
+from cpsched.problem import Floats, Ints
 
 
 class Workload:

@@ -14,6 +14,7 @@ from cpsched.checker.verdict import Verdict, Violation
 from cpsched.costs import costs
 from cpsched.errors import unknown
 from cpsched.plan import Activity, Plan, ProductPlan
+from cpsched.wording import stamp
 
 # Looking for the nearest name is slow, and a plan for another case is full of unknown ones.
 _MOST_SUGGESTIONS = 10
@@ -54,7 +55,7 @@ def _whole_plan(case: Case, plan: Plan) -> Iterator[Violation]:
     if plan.start not in (None, case.start):
         yield Violation(
             "start",
-            f"the plan starts at {plan.start:%Y-%m-%d %H:%M}, the case at {case.start:%Y-%m-%d %H:%M}",
+            f"the plan starts at {stamp(plan.start)}, the case at {stamp(case.start)}",
         )
     planned = Counter(product.product for product in plan.products)
     for name, times in planned.items():

@@ -6,12 +6,13 @@ from dataclasses import asdict
 from cpsched.checker.figures import STATED
 from cpsched.checker.verdict import Verdict
 from cpsched.plan import Plan
+from cpsched.wording import counted
 
 
 def verdict_lines(verdict: Verdict) -> Iterator[str]:
     plan, count = verdict.plan, len(verdict.violations)
     if count:
-        yield f"The plan is not valid: {count} violation{'s' if count > 1 else ''}."
+        yield f"The plan is not valid: {counted(count, 'violation')}."
         yield from (f"  {violation}" for violation in verdict.violations)
         if all(violation.rule in ("figure", "bound") for violation in verdict.violations):
             yield "Only its figures are wrong. If it was made with --set, give the same settings here."

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cpsched.engines.run import Run
-from cpsched.problem import Ints
+from cpsched.problem import Floats, Ints
 
-Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 Term: TypeAlias = tuple[ArrayLike, ArrayLike]
 """Coefficients, and the columns that they multiply."""

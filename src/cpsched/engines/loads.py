@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cpsched.engines.linear import Bools, Floats
-from cpsched.problem import Ints
+from cpsched.engines.linear import Bools
+from cpsched.problem import Floats, Ints
 
 NO_COLOUR = -1
 

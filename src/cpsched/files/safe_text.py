@@ -9,6 +9,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from cpsched.wording import stamp
+
 if TYPE_CHECKING:
     from xlsxwriter.format import Format
     from xlsxwriter.worksheet import Worksheet
@@ -40,7 +42,7 @@ def _csv_cell(value: object) -> object:
     if isinstance(value, str):
         return guarded(value)
     if isinstance(value, datetime):
-        return value.isoformat(" ", "minutes")
+        return stamp(value)
     if isinstance(value, time):
         return value.isoformat("minutes")
     if isinstance(value, Fraction):

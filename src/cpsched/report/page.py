@@ -13,6 +13,7 @@ from typing import Any, Protocol, TypeAlias
 from urllib.parse import quote
 
 from cpsched.report.vega import vega_script
+from cpsched.wording import stamp, yes_or_no
 
 
 @dataclass(frozen=True)
@@ -109,13 +110,13 @@ def shown(value: object) -> str:
         case None:
             return ""
         case bool():
-            return "yes" if value else "no"
+            return yes_or_no(value)
         case int():
             return f"{value:,}"
         case float() | Fraction():
             return f"{float(value):,.3f}".rstrip("0").rstrip(".")
         case datetime():
-            return value.isoformat(" ", "minutes")
+            return stamp(value)
     return str(value)
 
 

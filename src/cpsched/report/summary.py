@@ -5,7 +5,7 @@ from collections import defaultdict
 from datetime import date
 
 from cpsched.case import Shift
-from cpsched.plan import ProductPlan
+from cpsched.plan import ProductPlan, relative_gap
 from cpsched.report.page import Figure, Table, shown
 from cpsched.report.timetable import Timetable
 
@@ -69,9 +69,8 @@ QUALITY_EXPLAINED = (
 
 
 def _gap(objective: int, bound: int | None) -> str:
-    if bound is None:
+    if (gap := relative_gap(objective, bound)) is None:
         return "unknown"
-    gap = (objective - bound) / objective if objective else 0
     return "< 0.01%" if 0 < gap < 1e-4 else f"{gap:.2%}"
 
 

@@ -10,6 +10,7 @@ from cpsched.case import Case, Order, PlannedJob
 from cpsched.errors import Fault, InputError, unknown
 from cpsched.plan import Activity, Plan
 from cpsched.rules import Setups
+from cpsched.windows import planned_stops
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,11 +151,10 @@ def _state(reference: str | None, colour: str | None) -> str:
 def _windows(case: Case, line: str) -> list[Window]:
     default = case.settings.maintenance_tolerance
     return [
-        Window(start, end - start, default if stop.tolerance is None else stop.tolerance)
-        for stop in case.maintenance
-        if stop.line == line
-        for start, end in [(case.minute(stop.start), case.minute(stop.end))]
-        if end > 0
+        Window(
+            planned.start, planned.end - planned.start, default if stop.tolerance is None else stop.tolerance
+        )
+        for planned, stop in planned_stops(case, line)
     ]
 
 

@@ -8,8 +8,9 @@ from itertools import pairwise
 from cpsched.case import Case, PlannedJob
 from cpsched.errors import Fault
 from cpsched.rules import duration
+from cpsched.validation.messages import Known, other_row
 from cpsched.validation.routes import obstacle
-from cpsched.validation.wording import Known, other_row, shown
+from cpsched.wording import ungrouped
 
 
 def job_faults(case: Case) -> Iterator[Fault]:
@@ -23,7 +24,7 @@ def job_faults(case: Case) -> Iterator[Fault]:
         ordered = case.order_named[job.order].quantity
         planned[job.order] += job.quantity
         if planned[job.order] - job.quantity <= ordered < planned[job.order]:
-            amounts = f"{shown(planned[job.order])}, more than its {shown(ordered)}"
+            amounts = f"{ungrouped(planned[job.order])}, more than its {ungrouped(ordered)}"
             yield Fault(f"the jobs of order '{job.order}' add up to {amounts}", job.origin, "quantity")
         if job.line is not None and job.line not in lines:
             yield Fault(lines.unknown(job.line), job.origin, "line")

@@ -6,7 +6,8 @@ from typing import Any
 
 from cpsched.case import ANY, CLEAN, Case, Line, Order
 from cpsched.errors import Fault
-from cpsched.validation.wording import Known, other_row, shown
+from cpsched.validation.messages import Known, other_row
+from cpsched.wording import ungrouped
 
 
 def name_faults(case: Case) -> Iterator[Fault]:
@@ -57,7 +58,9 @@ def _contradictions(case: Case) -> Iterator[Fault]:
     for row, first in _repeats(case.rates, "line", "reference"):
         if row.rate != first.rate:
             pair = f"the rate of line '{row.line}' for '{row.reference}'"
-            message = f"{pair} is {shown(row.rate)} here and {shown(first.rate)} in {other_row(first)}"
+            message = (
+                f"{pair} is {ungrouped(row.rate)} here and {ungrouped(first.rate)} in {other_row(first)}"
+            )
             yield Fault(message, row.origin, "rate")
 
 

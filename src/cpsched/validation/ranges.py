@@ -9,7 +9,7 @@ from cpsched import limits
 from cpsched.case import MINUTES_PER_DAY, Case, Moment, Row
 from cpsched.errors import Fault
 from cpsched.settings import Settings
-from cpsched.validation.wording import shown
+from cpsched.wording import ungrouped
 
 
 class Range(NamedTuple):
@@ -22,10 +22,10 @@ class Range(NamedTuple):
             return None
         top, bottom = value.numerator, value.denominator  # Far faster than comparing Fractions.
         if top > self.high * bottom:
-            return f"must be at most {self.high}, not {shown(value)}"
+            return f"must be at most {self.high}, not {ungrouped(value)}"
         if top < self.low * bottom + self.above:
             least = f"above {self.low}" if self.above else f"{self.low} or more"
-            return f"must be {least}, not {shown(value)}"
+            return f"must be {least}, not {ungrouped(value)}"
         return None
 
 

@@ -10,9 +10,9 @@ from operator import or_
 from cpsched.case import CLEAN, Case
 from cpsched.errors import Fault
 from cpsched.rules import Setups
+from cpsched.validation.messages import Known
 from cpsched.validation.routes import Routes
 from cpsched.validation.stops import under_way
-from cpsched.validation.wording import Known
 
 _MOST_PAIRS = 100
 

@@ -7,7 +7,7 @@ from math import ceil, inf
 from cpsched import limits, rules
 from cpsched.case import Case, Order
 from cpsched.errors import Fault
-from cpsched.validation.wording import shown
+from cpsched.wording import ungrouped
 
 _UNITS = "quantities are in thousand pieces and rates in pieces a minute"
 
@@ -31,7 +31,7 @@ def size_faults(case: Case) -> Iterator[Fault]:
         size = min(order.quantity, largest.get(order.product) or order.quantity)
         work += float(order.quantity) * 1000 / slowest.of(order)
         if float(size) * 1000 / slowest.of(order) > limits.MINUTES:
-            message = f"{shown(size)} of order '{order.order}' at a rate of {slowest.of(order):g} take"
+            message = f"{ungrouped(size)} of order '{order.order}' at a rate of {slowest.of(order):g} take"
             yield Fault(
                 f"{message} over the limit of {limits.MINUTES} minutes; {_UNITS}", order.origin, "quantity"
             )

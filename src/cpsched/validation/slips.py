@@ -10,7 +10,8 @@ from statistics import median_low
 from cpsched import rules
 from cpsched.case import ANY, CLEAN, MINUTES_PER_DAY, Case, Line, Order
 from cpsched.errors import Fault, unknown
-from cpsched.validation.wording import Known, shown
+from cpsched.validation.messages import Known
+from cpsched.wording import ungrouped
 
 _LONG_PAST_DAYS = 7
 _FAR_AHEAD_DAYS = range(730, 50 * 365)  # Later still, a date is meant as "no deadline".
@@ -85,14 +86,15 @@ def _rates(case: Case) -> Iterator[Fault]:
         usual = median_low(line.rate for line in lines) if lines else Fraction(0)
         for line in lines:
             if _far(line.rate, usual, _RATE_FACTOR):
-                message = (
-                    f"line '{line.line}' has a rate of {shown(line.rate)}, far from the usual {shown(usual)}"
-                )
+                own, others = ungrouped(line.rate), ungrouped(usual)
+                message = f"line '{line.line}' has a rate of {own}, far from the usual {others}"
                 yield Fault(message, line.origin, "rate")
     for row in case.rates:
         usual = case.line_named[row.line].rate
         if usual and _far(row.rate, usual, _QUANTITY_FACTOR):
-            message = f"the rate {shown(row.rate)} is far from the {shown(usual)} of line '{row.line}'"
+            message = (
+                f"the rate {ungrouped(row.rate)} is far from the {ungrouped(usual)} of line '{row.line}'"
+            )
             yield Fault(message, row.origin, "rate")
 
 
@@ -104,8 +106,10 @@ def _quantities(case: Case) -> Iterator[Fault]:
         usual = median_low(order.quantity for order in orders)
         for order in orders:
             if _far(order.quantity, usual, _QUANTITY_FACTOR):
-                message = f"the quantity of '{order.order}', {shown(order.quantity)}, is far from the usual"
-                yield Fault(f"{message} {shown(usual)}", order.origin, "quantity")
+                message = (
+                    f"the quantity of '{order.order}', {ungrouped(order.quantity)}, is far from the usual"
+                )
+                yield Fault(f"{message} {ungrouped(usual)}", order.origin, "quantity")
         in_service = sum(line.in_service for line in case.lines_of(product))
         horizons = sum(order.quantity for order in orders) / (capacity * in_service)
         if horizons > 5:

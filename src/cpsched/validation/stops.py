@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cpsched.case import Case, Stop
 from cpsched.errors import Fault
-from cpsched.validation.wording import other_row
+from cpsched.validation.messages import other_row
 
 _MOST_PERMUTED = 6
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cpsched.engines.linear import Bools, Floats
+from cpsched.engines.linear import Bools
 from cpsched.engines.loads import NO_COLOUR, Loads, Shares
 from cpsched.engines.run import Budget
-from cpsched.problem import Ints
+from cpsched.problem import Floats, Ints
 
 _MOST_POURS = 1500
 _MOST_ROUNDS = 40

@@ -4,8 +4,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from cpsched.engines.linear import ABSENT, Bools, Floats, Linear, Term, read
+from cpsched.engines.linear import ABSENT, Bools, Linear, Term, read
 from cpsched.engines.loads import NO_COLOUR, Loads, Shares
+from cpsched.problem import Floats
 
 Figure: TypeAlias = Literal["overflow", "extra_lines", "spread", "lines", "max_load", "clutter"]
 

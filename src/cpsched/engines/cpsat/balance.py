@@ -7,9 +7,10 @@ from ortools.sat.python import cp_model
 
 from cpsched.engines.balance.stages import balance_with
 from cpsched.engines.cpsat.solver import FOUND, solve_model
-from cpsched.engines.linear import Answer, Floats, Linear
+from cpsched.engines.linear import Answer, Linear
 from cpsched.engines.loads import Loads, Shares
 from cpsched.engines.run import Run
+from cpsched.problem import Floats
 
 _ROW_RANGE = 2.0**44  # Less rounds the coefficients too far; more leaves the bounds of the LP weak.
 

@@ -1,7 +1,7 @@
 """Both steps as mixed-integer linear programmes, through MathOpt."""
 
 from cpsched.engines.balance.stages import balance_with
-from cpsched.engines.linear import Answer, Floats, Linear
+from cpsched.engines.linear import Answer, Linear
 from cpsched.engines.loads import Loads, Shares
 from cpsched.engines.milp.model import refuse_crews
 from cpsched.engines.milp.sequence import sequence
@@ -9,7 +9,7 @@ from cpsched.engines.milp.solver import require_installed, solve_linear
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.run import Run
 from cpsched.options import SolverName
-from cpsched.problem import Problem, Solution
+from cpsched.problem import Floats, Problem, Solution
 
 
 class Milp:

@@ -15,8 +15,9 @@ from ortools.math_opt.core.python import solver as core
 from ortools.math_opt.solution_pb2 import SOLUTION_STATUS_FEASIBLE
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
-from cpsched.engines.linear import Answer, Floats, Linear
+from cpsched.engines.linear import Answer, Linear
 from cpsched.engines.milp.messages import Bound, Cost, Incumbent, Request
+from cpsched.problem import Floats
 
 _SOLVERS = {
     "scip": parameters_pb2.SOLVER_TYPE_GSCIP,

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from cpsched.engines.linear import Floats, Linear
+from cpsched.engines.linear import Linear
 from cpsched.options import SolverName
+from cpsched.problem import Floats
 
 
 @dataclass(frozen=True, kw_only=True)

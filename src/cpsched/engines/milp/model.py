@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from cpsched.engines.linear import ABSENT, Floats, Linear, Term, read
+from cpsched.engines.linear import ABSENT, Linear, Term, read
 from cpsched.engines.milp.windows import Windows, head_setups, ready_times, setups
 from cpsched.engines.timing import is_move, timed
 from cpsched.errors import Fault, InputError
-from cpsched.problem import NEVER, Ints, Problem, Solution
+from cpsched.problem import NEVER, Floats, Ints, Problem, Solution
 
 
 def refuse_crews(problem: Problem) -> None:

@@ -2,7 +2,6 @@
 
 from math import ceil, inf, isfinite
 
-from cpsched.engines.linear import Floats
 from cpsched.engines.milp.model import SequenceMilp, size_of
 from cpsched.engines.milp.solver import Listener, solve_linear
 from cpsched.engines.milp.windows import least_lateness, windows
@@ -10,7 +9,7 @@ from cpsched.engines.outcome import Outcome
 from cpsched.engines.run import Run
 from cpsched.engines.timing import timed
 from cpsched.options import SolverName
-from cpsched.problem import Problem, Solution
+from cpsched.problem import Floats, Problem, Solution
 
 # Optima are whole numbers. The solver closes the gap to a quarter, and its bound is trusted to a half.
 _GAP, _DOUBT = 0.25, 0.5

@@ -21,11 +21,12 @@ from threading import Thread
 
 import numpy as np
 
-from cpsched.engines.linear import Answer, Floats, Linear
+from cpsched.engines.linear import Answer, Linear
 from cpsched.engines.milp.messages import Bound, Cost, Failure, Incumbent, Interrupt, Request
 from cpsched.engines.run import Budget, Run
 from cpsched.errors import InputError
 from cpsched.options import SolverName
+from cpsched.problem import Floats
 
 _GRACE_SECONDS = 0.2
 _INTERRUPT_SECONDS = 1.0

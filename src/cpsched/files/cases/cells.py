@@ -13,6 +13,7 @@ from cpsched.files.tables.dates import WEEKDAYS
 from cpsched.files.tables.numbers import number_text
 from cpsched.files.tables.schema import Column, Kind, Schema
 from cpsched.files.tables.serials import NEVER_A_SERIAL
+from cpsched.wording import stamp, yes_or_no
 
 Value: TypeAlias = str | int | Fraction | datetime | date | time | None
 
@@ -46,7 +47,7 @@ def text_of(value: Value) -> str:
     if isinstance(value, Fraction):
         return number_text(value)
     if isinstance(value, datetime):
-        return value.isoformat(" ", "minutes")
+        return stamp(value)
     if isinstance(value, time):
         return value.isoformat("minutes")
     return "" if value is None else str(value)
@@ -89,7 +90,7 @@ def _settings(case: Case) -> Written:
 def _spelt(column: Column, values: list[Any]) -> list[Value]:
     kind = column.kind
     if kind is Kind.FLAG:
-        return ["yes" if value else "no" for value in values]
+        return [yes_or_no(value) for value in values]
     if kind is Kind.WEEKDAYS:
         return [WEEKDAYS[value] if isinstance(value, int) else value for value in values]
     if kind is Kind.MOMENT:

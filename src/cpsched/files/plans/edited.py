@@ -9,20 +9,9 @@ from cpsched.files.plans.edited_rows import EditedRows, find_header
 from cpsched.files.plans.record import COLUMNS, EDITED_SHEET, RECORD_SHEET, Record
 from cpsched.files.plans.seal import changed_rows
 from cpsched.files.sheets.sheet import Sheet
-from cpsched.plan import Activity, Plan, ProductPlan
+from cpsched.plan import Activity, Plan, ProductPlan, without_figures
 
-_NO_FIGURES = ProductPlan(
-    product="",
-    status="feasible",
-    objective=0,
-    bound=None,
-    total_completion=0,
-    total_setup=0,
-    setup_weight=0,
-    total_tardiness=0,
-    lines=(),
-    activities=(),
-)
+_NO_FIGURES = without_figures("", (), ())
 
 
 def read_edited_plan(sheets: Sequence[Sheet], file: str, case: Case | None) -> Plan:

@@ -17,6 +17,7 @@ from cpsched.files.sheets.sheet import Broken, Cell, Sheet
 from cpsched.files.typed_values import parse_moment, parse_number
 from cpsched.plan import Activity, Kind
 from cpsched.rules import Setups, duration
+from cpsched.wording import stamp
 
 _HEADER_ROWS = 20
 _PLAUSIBLE = timedelta(days=20 * 365)
@@ -129,9 +130,7 @@ class EditedRows:
             since = nearest_minute(moment) - self._start
             if -_PLAUSIBLE < since < timedelta(minutes=LONGEST):
                 return since // timedelta(minutes=1)
-        raise InputError(
-            f"'{cell}' is not a date and time in this plan, such as {self._start:%Y-%m-%d %H:%M}"
-        )
+        raise InputError(f"'{cell}' is not a date and time in this plan, such as {stamp(self._start)}")
 
     def _completed(self, rows: Sequence[_Row]) -> Iterator[Activity]:
         """Work out the times left empty: each job's own length, and its setup directly before it."""

@@ -11,7 +11,7 @@ from cpsched.files.tables.field import Field
 from cpsched.files.tables.log import Log, UnreadableError
 from cpsched.files.tables.serials import Serials
 from cpsched.files.tables.values import CellReader
-from cpsched.validation.wording import shown
+from cpsched.wording import ungrouped
 
 BAD: Final = object()
 """In place of a value whose fault has been logged."""
@@ -56,7 +56,7 @@ class ColumnReader:
             if not isinstance(value, Fraction):
                 return value
             if dates_only and not serials.possible(value):
-                number = shown(value)
+                number = ungrouped(value)
                 raise UnreadableError(
                     f"{number} is not a date; for minutes from the start, write '{number} min'"
                 )

@@ -19,7 +19,7 @@ from cpsched.files.tables.log import Log, UnreadableError
 from cpsched.files.tables.numbers import number_readings
 from cpsched.files.tables.schema import Kind
 from cpsched.files.tables.words import tidy
-from cpsched.validation.wording import shown
+from cpsched.wording import ungrouped
 
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["dmy", "mdy"]
@@ -147,7 +147,7 @@ def _date_topic(text: str) -> str:
 
 
 def _shown(value: Fraction | datetime | date) -> str:
-    return shown(value) if isinstance(value, Fraction) else f"{value.day} {value:%B %Y}"
+    return ungrouped(value) if isinstance(value, Fraction) else f"{value.day} {value:%B %Y}"
 
 
 def _ambiguity(topic: str, text: str, readings: Mapping[str, _Value], source: Source) -> str:

@@ -12,7 +12,7 @@ from cpsched import limits
 from cpsched.case import MINUTES_PER_DAY, Moment
 from cpsched.files.tables.conventions import BareTimes
 from cpsched.files.tables.log import UnreadableError
-from cpsched.validation.wording import shown
+from cpsched.wording import ungrouped
 
 NEVER_A_SERIAL = 20_000
 """Smaller numbers are always minutes."""
@@ -61,8 +61,8 @@ class Serials:
             day: date = moment.date() if moment.time() == time() else moment
             if meaning is None:
                 either = f"the date {day} (--times serials) or minutes from the start (--times minutes)"
-                raise UnreadableError(f"{shown(number)} is ambiguous: it could be {either}")
+                raise UnreadableError(f"{ungrouped(number)} is ambiguous: it could be {either}")
             return day
         if number.denominator > 1 or abs(number) > limits.MINUTES:
-            raise UnreadableError(f"{shown(number)} is neither a date nor whole minutes from the start")
+            raise UnreadableError(f"{ungrouped(number)} is neither a date nor whole minutes from the start")
         return int(number)

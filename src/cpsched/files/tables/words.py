@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from cpsched.files.sheets.sheet import Broken, Cell
+from cpsched.wording import stamp
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
 _FILLERS = {"de", "del", "la", "el", "en", "of", "the"}
@@ -46,7 +47,7 @@ def shown(cell: Cell) -> str:
     if isinstance(cell, float | int):
         return format(Decimal(f"{cell:.15g}"), "f")  # A spreadsheet keeps 15 digits; the rest is noise.
     if isinstance(cell, datetime):
-        return cell.isoformat(" ", "minutes").removesuffix(" 00:00")
+        return stamp(cell).removesuffix(" 00:00")
     if isinstance(cell, date):
         return cell.isoformat()
     if isinstance(cell, time):

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
 from cpsched.errors import InputError
-from cpsched.options import Options
+from cpsched.options import Lines, Options
 from cpsched.plan import ColourMap
 from cpsched.studies.compare.arms import Arm, distinct
 
@@ -22,7 +21,7 @@ class Design:
     arms: Sequence[Arm] = ()
     seeds: Sequence[int] = (0,)
     workers: int | None = None
-    lines: Literal["all"] | tuple[str, ...] | None = None
+    lines: Lines | None = None
     colour_map: ColourMap | None = None
     cluster: str | None = None
     parallel: int | None = None

@@ -20,6 +20,7 @@ from cpsched.studies.compare.journal import Journal, fingerprint
 from cpsched.studies.running.executor import Pool, Result, Task, hard_stop
 from cpsched.studies.running.versions import source_digest, versions
 from cpsched.validation import require_valid
+from cpsched.wording import stamp
 
 LEAST_SECONDS = 5.0  # However short the runs, step 1 gets the time to find sensible lines.
 
@@ -65,7 +66,7 @@ def anchored(case: Case, journal: Journal) -> tuple[Case, list[str]]:
         return case, []
     key = fingerprint("start", case)
     if start := journal.recall(key, datetime.fromisoformat):
-        notice = f"{case.name} has no start setting; it keeps this study's first, {start:%Y-%m-%d %H:%M}"
+        notice = f"{case.name} has no start setting; it keeps this study's first, {stamp(start)}"
         return case.anchored(start), [notice]
     journal.keep(key, case.start.isoformat())
     return case.anchored(), []

@@ -66,7 +66,9 @@ def study_files(comparison: Comparison) -> dict[str, bytes]:
         "curves.csv": csv_bytes(("case", "arm", "seed", *Point._fields), points),
         "compare.md": markdown(comparison, tables).encode(),
         "compare.tex": "\n".join(["".join(remarks), *(table.latex() for table in tables)]).encode(),
-        "compare.html": render_page("Comparison of solvers", _blocks(comparison, tables)).encode(),
+        "compare.html": render_page("Comparison of solvers", _blocks(comparison, tables)).encode(
+            errors="replace"
+        ),
     }
 
 

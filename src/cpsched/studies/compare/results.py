@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from cpsched.plan import relative_gap
 from cpsched.studies.compare.arms import Arm
 
 RunStatus = Literal["optimal", "feasible", "no_plan", "timeout", "crash", "refused"]
@@ -63,9 +64,7 @@ class Trial:
 
     @property
     def gap(self) -> float | None:
-        if self.objective is None or self.bound is None:
-            return None
-        return (self.objective - self.bound) / self.objective if self.objective else 0.0
+        return relative_gap(self.objective, self.bound)
 
     @property
     def seconds_to_first(self) -> float | None:

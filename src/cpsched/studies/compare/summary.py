@@ -6,6 +6,7 @@ from statistics import fmean
 
 from cpsched.report.text_tables import TextTable
 from cpsched.studies.compare.results import Comparison, Trial
+from cpsched.wording import counted
 
 NONE = "-"
 _HEADER = (
@@ -69,7 +70,7 @@ def method(comparison: Comparison) -> str:
     seeds = sorted({trial.seed for trial in trials})
     software = dict.fromkeys(part for trial in trials for part in trial.versions.split("; ") if part)
     machines = dict.fromkeys(trial.machine for trial in trials if trial.machine)
-    cores = "1 core" if first.workers == 1 else f"{first.workers} cores"
+    cores = counted(first.workers, "core")
     sentences = [
         f"Each run had {first.time_limit:g} s and {cores}.",
         "All arms of a case had the same jobs, lines and colour map.",
@@ -83,5 +84,5 @@ def method(comparison: Comparison) -> str:
 def warnings(comparison: Comparison) -> list[str]:
     """What nobody should publish the tables without knowing."""
     left = comparison.unfinished
-    unfinished = [f"Interrupted with {left} {'run' if left == 1 else 'runs'} left to do."] if left else []
+    unfinished = [f"Interrupted with {counted(left, 'run')} left to do."] if left else []
     return [*(f"Error: {error}" for error in comparison.errors), *unfinished]

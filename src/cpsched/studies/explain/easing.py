@@ -9,7 +9,7 @@ from cpsched.options import Options
 from cpsched.plan import Plan
 from cpsched.studies.edits import replace_stop, with_line
 from cpsched.studies.explain.requirements import Requirement
-from cpsched.studies.wording import span, when
+from cpsched.wording import span, when
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ from cpsched.studies.probing import (
     tightest,
     within,
 )
-from cpsched.studies.wording import listing, span, when
+from cpsched.wording import listing, span, when
 
 _MOST_SINGLE_DATES = 3
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from cpsched.case import Case
 from cpsched.studies.explain.study import Explanation
 from cpsched.studies.probing import is_least_late
-from cpsched.studies.wording import certainty, lines_in_use, span, when
+from cpsched.wording import certainty, lines_in_use, span, when
 
 _TIGHTEST_SHOWN = 5
 

@@ -16,7 +16,7 @@ from cpsched.engines.timing import horizon
 from cpsched.formulate import formulate_together
 from cpsched.options import Options
 from cpsched.problem import NEVER, Crews, Problem
-from cpsched.studies.wording import listing, when
+from cpsched.wording import listing, when
 
 Kind: TypeAlias = Literal[
     "due", "stop", "pin", "release", "frozen", "available_from", "colour_map", "crews", "lines"

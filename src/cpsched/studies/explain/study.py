@@ -13,8 +13,8 @@ from cpsched.studies.explain.conflicts import Conflict, ConflictSearch
 from cpsched.studies.explain.fixes import Fix, Fixer
 from cpsched.studies.explain.requirements import Requirement, Requirements
 from cpsched.studies.probing import base_plan, held_to, least_late, repriced, strict
-from cpsched.studies.wording import when
 from cpsched.windows import has_crew_rules
+from cpsched.wording import when
 
 
 @dataclass(frozen=True)

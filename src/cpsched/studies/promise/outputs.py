@@ -1,7 +1,7 @@
 """A promise as text and as JSON."""
 
 from cpsched.studies.promise.study import Promise
-from cpsched.studies.wording import certainty, lines_in_use, listing, when
+from cpsched.wording import certainty, lines_in_use, listing, when
 
 
 def promise_text(answer: Promise) -> str:

@@ -13,8 +13,8 @@ from cpsched.options import Options
 from cpsched.plan import Activity, Plan
 from cpsched.planner import solve
 from cpsched.studies import edits, probing
-from cpsched.studies.wording import listing
 from cpsched.validation import require_valid
+from cpsched.wording import listing
 
 
 @dataclass(frozen=True, kw_only=True)

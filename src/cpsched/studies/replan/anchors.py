@@ -8,9 +8,10 @@ from cpsched.checker import Verdict, check
 from cpsched.checker.judge import by_line
 from cpsched.checker.stops import planned_windows
 from cpsched.diary import Diary
-from cpsched.plan import Activity, Plan, ProductPlan
+from cpsched.plan import Activity, Plan, without_figures
 from cpsched.retiming import retime
 from cpsched.studies.replan.update import Update
+from cpsched.wording import stamp
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ def anchor(update: Update, old: Plan, freeze: int) -> Anchored:
         name, quantity, start = job.order or "", job.quantity or Fraction(0), starts.get(job)
         frozen = job in zone and start == job.start
         if job in zone and not frozen:
-            when = f"{case.clock(job.start):%Y-%m-%d %H:%M}"
+            when = stamp(case.clock(job.start))
             notices.append(f"order {name} can no longer start on {job.line} at {when}, so it is not frozen")
         if start is None:
             rows.append(PlannedJob(name, quantity))
@@ -101,15 +102,8 @@ def _draft(case: Case, activities: list[Activity], in_use: list[str]) -> Plan:
         for w in planned_windows(case, line)
     ]
     products = (
-        ProductPlan(
-            product=product,
-            status="feasible",
-            objective=0,
-            bound=None,
-            total_completion=0,
-            total_setup=0,
-            setup_weight=0,
-            total_tardiness=0,
+        without_figures(
+            product,
             lines=tuple(name for name in in_use if case.line_named[name].product == product),
             activities=tuple(
                 a for a in (*activities, *idle_stops) if case.line_named[a.line].product == product

@@ -12,6 +12,7 @@ from cpsched.validation import raise_any
 from cpsched.validation.names import name_faults
 from cpsched.validation.ranges import range_faults
 from cpsched.validation.stops import stop_faults
+from cpsched.wording import stamp
 
 _ADVICE = "edit the case that the plan was made from; after a re-plan, that is the folder `case` beside it"
 
@@ -22,7 +23,7 @@ def require_fit(case: Case, old: Plan) -> None:
     if case.settings.start is None:
         raise InputError("neither the case nor the plan has a start; give it with --set start=TIME")
     if old.start not in (None, case.start):
-        starts = f"the plan starts at {old.start:%Y-%m-%d %H:%M}, the case at {case.start:%Y-%m-%d %H:%M}"
+        starts = f"the plan starts at {stamp(old.start)}, the case at {stamp(case.start)}"
         raise InputError(f"{starts}. Leave `start` as it was, and {_ADVICE}")
     raise_any([*_senseless(old), *_running(case, old), *_made_before(case, old)])
 

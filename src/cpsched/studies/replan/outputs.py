@@ -12,6 +12,7 @@ from cpsched.files.plans.json_format import plan_to_json
 from cpsched.files.plans.writer import PLAN_FILES, plan_files
 from cpsched.files.safe_text import csv_bytes
 from cpsched.studies.replan.study import Replan
+from cpsched.wording import stamp
 
 _HEADER = (
     "order",
@@ -59,7 +60,7 @@ def replan_lines(result: Replan) -> Iterator[str]:
     jobs = sum(activity.kind == "order" for activity in plan.activities)
     frozen = sum(row.frozen for row in result.case.jobs)
     yield (
-        f"From {result.case.start:%Y-%m-%d %H:%M}: {jobs} jobs left to start, {frozen} of them frozen, "
+        f"From {stamp(result.case.start)}: {jobs} jobs left to start, {frozen} of them frozen, "
         f"on {' '.join(plan.lines) or 'no line'} ({plan.status})"
     )
     yield from figure_lines(plan)

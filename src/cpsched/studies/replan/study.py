@@ -20,6 +20,7 @@ from cpsched.studies.replan.anchors import anchor
 from cpsched.studies.replan.fit import require_fit
 from cpsched.studies.replan.update import update
 from cpsched.validation import require_valid
+from cpsched.wording import stamp
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def _minute(case: Case, now: Moment) -> int:
     minute = case.minute(now)
     if not 0 <= minute <= limits.DISTANCE:
         side = "before" if minute < 0 else "too long after"
-        raise InputError(f"--now is {side} the old plan's start, {case.start:%Y-%m-%d %H:%M}")
+        raise InputError(f"--now is {side} the old plan's start, {stamp(case.start)}")
     return minute
 
 
@@ -110,7 +111,7 @@ def _kept(steady: ProductPlan, solved: ProductPlan) -> ProductPlan:
 def _late_running(case: Case, plan: Plan) -> list[str]:
     """Total tardiness counts only jobs, so it would hide these."""
     return [
-        f"order {job.order} is running on {job.line} and ends late, at {case.clock(job.end):%Y-%m-%d %H:%M}"
+        f"order {job.order} is running on {job.line} and ends late, at {stamp(case.clock(job.end))}"
         for job in plan.activities
         if job.kind == "running"
         and (order := order_behind(case, job))

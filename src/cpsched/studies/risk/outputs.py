@@ -10,6 +10,7 @@ from cpsched.files.atomic import Location, write_files
 from cpsched.files.safe_text import csv_bytes
 from cpsched.plan import Plan
 from cpsched.studies.risk.study import Chance, Risk
+from cpsched.wording import stamp
 
 _FAR = 5_000_000  # About ten years: a setup for which no shift is left waits for ever.
 
@@ -49,7 +50,7 @@ def risk_lines(case: Case, result: Risk) -> Iterator[str]:
     yield f"{'order':{width}}  {'on time (95% interval)':24}  {'due':16}  {'planned end':16}  9 in 10 end by"
     for row in result.orders:
         times = (_clock(case, minute) for minute in (row.due, row.planned_end, row.end_90))
-        shown = "  ".join(f"{time:%Y-%m-%d %H:%M}" if time else "-".ljust(16) for time in times)
+        shown = "  ".join(stamp(time) if time else "-".ljust(16) for time in times)
         yield f"{row.order:{width}}  {_percent(row.on_time):24}  {shown}"
     yield f"All orders on time: {_percent(result.all_on_time).strip()}"
 

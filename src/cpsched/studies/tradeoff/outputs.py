@@ -1,6 +1,6 @@
 """A trade-off study as a table, a page, and a folder of plans."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from cpsched.files.plans.writer import plan_files
 from cpsched.files.safe_text import csv_bytes
 from cpsched.report.page import Block, Chart, Heading, Link, Notes, Table, render_page, shown
 from cpsched.studies.tradeoff.study import Tradeoff, TradeoffPoint
+from cpsched.wording import aligned, yes_or_no
 
 TRADEOFF_FILES = ("tradeoff.csv", "tradeoff.html")
 _LABELS = {
@@ -49,21 +50,19 @@ def _values(point: TradeoffPoint) -> tuple[object, ...]:
     )
 
 
-def tradeoff_lines(study: Tradeoff) -> Iterator[str]:
+def tradeoff_lines(study: Tradeoff) -> list[str]:
     cells = [
         list(_LABELS),
         *([shown(value) or "-" for value in row.values()] for row in tradeoff_rows(study)),
     ]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for name, *figures in cells:
-        yield "  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])])
+    return aligned(cells, "<".ljust(len(_LABELS), ">"))
 
 
 def write_tradeoff(tradeoff: Tradeoff, folder: Location, *, protect: Iterable[Location] = ()) -> list[Path]:
     """tradeoff.csv, tradeoff.html, and each point's plan in a folder of its name."""
     rows = tradeoff_rows(tradeoff)
     table = csv_bytes(
-        list(_LABELS), [[shown(v) if isinstance(v, bool) else v for v in row.values()] for row in rows]
+        list(_LABELS), [[yes_or_no(v) if isinstance(v, bool) else v for v in row.values()] for row in rows]
     )
     files = dict(
         zip(TRADEOFF_FILES, (table, _page(tradeoff, rows).encode("utf-8", errors="replace")), strict=True)

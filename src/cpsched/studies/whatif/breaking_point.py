@@ -9,7 +9,7 @@ from cpsched.options import Options
 from cpsched.plan import Plan
 from cpsched.studies.edits import shift_due
 from cpsched.studies.probing import held_to, overruns, strict, tightest
-from cpsched.studies.wording import certainty, lines_in_use, listing, span
+from cpsched.wording import certainty, lines_in_use, listing, span
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,7 @@ from cpsched.studies.probing import overruns
 from cpsched.studies.whatif.results import ScenarioResult, WhatIf
 from cpsched.studies.whatif.scenario import folder_names
 from cpsched.studies.whatif.table import COLUMNS, notices, row, summary
-from cpsched.studies.wording import listing, span, when
+from cpsched.wording import listing, span, when, yes_or_no
 
 _TABLE, _PAGE = "whatif.csv", "whatif.html"
 
@@ -41,7 +41,7 @@ def write_whatif(study: WhatIf, folder: Location, protect: Collection[Location])
 
 def _cell(value: object) -> object:
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return yes_or_no(value)
     return ", ".join(value) if isinstance(value, tuple) else value
 
 

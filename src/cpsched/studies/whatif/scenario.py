@@ -6,11 +6,12 @@ from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import count
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 from cpsched import limits
 from cpsched.case import MINUTES_PER_DAY, Case
 from cpsched.errors import InputError, Origin
+from cpsched.options import Lines
 from cpsched.studies.edits import shift_due
 
 Edit: TypeAlias = Callable[[Case], Case]
@@ -23,7 +24,7 @@ class Scenario:
     name: str
     edits: Sequence[Edit] = ()
     _: KW_ONLY
-    lines: Literal["all"] | tuple[str, ...] | None = None
+    lines: Lines | None = None
     origin: Origin | None = None
 
 

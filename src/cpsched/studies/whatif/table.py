@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from cpsched.studies.whatif.results import ScenarioResult, WhatIf
+from cpsched.wording import aligned
 
 COLUMNS = (
     "scenario",
@@ -79,16 +80,10 @@ def notices(result: ScenarioResult, base: ScenarioResult) -> list[str]:
 def whatif_text(study: WhatIf) -> str:
     header, rows = summary(study.with_base)
     cells = [header, *([f"{v:,}" if isinstance(v, int) else str(v or "") for v in values] for values in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = [
-        "  ".join(
-            f"{cell:{side}{width}}" for cell, side, width in zip(texts, "<>>>>><<", widths, strict=True)
-        )
-        for texts in cells
-    ]
+    lines = aligned(cells, "<>>>>><<")
     if study.breaking_point:
         lines += ["", f"Breaking point. {study.breaking_point}"]
-    return "\n".join(line.rstrip() for line in lines)
+    return "\n".join(lines)
 
 
 def whatif_json(study: WhatIf) -> dict[str, object]:

@@ -1,16 +1,9 @@
 """Pieces that the messages share."""
 
 from collections.abc import Collection
-from decimal import Decimal
-from fractions import Fraction
 
 from cpsched.case import Row
 from cpsched.errors import unknown
-
-
-def shown(number: Fraction | int) -> str:
-    """Without digit grouping, which half of the readers would take for a decimal comma."""
-    return f"{Decimal(number.numerator) / number.denominator:.15g}"
 
 
 def other_row(row: Row) -> str:
