@@ -59,7 +59,11 @@ class Solving:
     no_search: NoSearch = False
     repeatable: Repeatable = False
 
-    def options(self) -> Options:
+    def files(self) -> list[Path]:
+        """The inputs named here, which no result may replace."""
+        return [] if self.colour_map is None else [self.colour_map]
+
+    def options(self, encoding: str | None = None) -> Options:
         from cpsched.files.colour_map import read_colour_map
 
         names = tuple(name.strip() for name in (self.lines or "").split(",") if name.strip())
@@ -69,7 +73,9 @@ class Solving:
             method=self.method.value,
             solver=self.solver.value,
             lines=None if self.lines is None else "all" if self.lines.lower() == "all" else names,
-            colour_map=None if self.colour_map is None else read_colour_map(self.colour_map),
+            colour_map=None
+            if self.colour_map is None
+            else read_colour_map(self.colour_map, encoding=encoding),
             seed=self.seed,
             workers=self.workers,
             search=not self.no_search,

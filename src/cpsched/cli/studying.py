@@ -37,10 +37,10 @@ class Studying:
     lines: Lines = None
     colour_map: ColourMapFile = None
 
-    def design(self, arms: Sequence["Arm"], executing: Executing) -> "Design":
+    def design(self, arms: Sequence["Arm"], executing: Executing, reading: Reading) -> "Design":
         from cpsched.studies.compare.design import Design
 
-        given = Solving(lines=self.lines, colour_map=self.colour_map).options()
+        given = Solving(lines=self.lines, colour_map=self.colour_map).options(reading.encoding)
         return Design(
             time_limit=self.time_limit,
             arms=arms,

@@ -40,4 +40,5 @@ def _product(plan: ProductPlan) -> Iterator[str]:
 
 def _names(names: Sequence[str]) -> str:
     more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
-    return (" ".join(names[:_MOST_NAMES]) or "none") + more
+    between = ", " if any(" " in name for name in names) else " "
+    return (between.join(names[:_MOST_NAMES]) or "none") + more

@@ -43,7 +43,8 @@ def command(
     from cpsched.files.references import read_references
     from cpsched.studies.benchmark.study import benchmark, benchmark_json, named_arms
 
-    design, read = studying.design(named_arms(listed(arms)), executing), read_cases(cases, reading)
+    design = studying.design(named_arms(listed(arms)), executing, reading)
+    read = read_cases(cases, reading)
     known = None
     if references is not None:
         known = read_references(

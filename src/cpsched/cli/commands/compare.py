@@ -45,7 +45,8 @@ def command(
         listed(method) or ["integrated"],
         search,
     )
-    design, read = studying.design(arms, executing), read_cases(cases, reading)
+    design = studying.design(arms, executing, reading)
+    read = read_cases(cases, reading)
     with interruptible() as stop:
         comparison = compare(read, design, out=out, progress=show_trial, stop=stop)
     if as_json:

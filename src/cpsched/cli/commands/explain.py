@@ -14,7 +14,7 @@ def command(case: CasePath, reading: Reading, solving: Solving, as_json: Json = 
     from cpsched.studies.explain.outputs import explanation_json, explanation_text
     from cpsched.studies.explain.study import explain
 
-    plant, options = reading.case(case), solving.options()
+    plant, options = reading.case(case), solving.options(reading.encoding)
     with interruptible() as stop:
         explanation = explain(plant, replace(options, time_limit=time_left(options, 1.0)), stop=stop)
     tell(explanation.plan.notices)

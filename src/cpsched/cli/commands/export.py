@@ -35,8 +35,8 @@ def command(
     from cpsched.files.atomic import require_writable
     from cpsched.studies.export import export_model
 
-    options, case = solving.options(), reading.case(path)
-    require_writable(out.parent, [out.name], [solving.colour_map] if solving.colour_map else [])
+    options, case = solving.options(reading.encoding), reading.case(path)
+    require_writable(out.parent, [out.name], solving.files())
     options = replace(options, time_limit=time_left(options, 1.0))
     model = export_model(
         case, out, options, format=None if file_format is None else file_format.value, product=product

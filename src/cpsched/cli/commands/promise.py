@@ -25,7 +25,7 @@ def command(
     from cpsched.studies.promise.outputs import promise_json, promise_text
     from cpsched.studies.promise.study import promise
 
-    plant, options, amount = reading.case(case), solving.options(), parse_number(quantity)
+    plant, options, amount = reading.case(case), solving.options(reading.encoding), parse_number(quantity)
     options = replace(options, time_limit=time_left(options, 1.0))
     with interruptible() as stop:
         answer = promise(plant, reference, amount, options, colour=colour, product=product, stop=stop)

@@ -45,8 +45,8 @@ def command(
             moment = parse_moment(now)
         except InputError as error:
             raise InputError(Fault(f"--now: {fault}") for fault in error.faults) from None
-        options, case = solving.options(), reading.case(path, validate=False)
-        inputs = [old, *filter(None, [solving.colour_map])]
+        options, case = solving.options(reading.encoding), reading.case(path, validate=False)
+        inputs = [old, *solving.files()]
         outputs.require_room(case, out, inputs)
         followed = read_plan(old, case)
         in_background(preload)
@@ -56,7 +56,7 @@ def command(
                 case, followed, moment, options, freeze_hours=freeze, progress=progress, stop=stop
             )
         tell(result.plan.notices)
-        outputs.write_replan(result, out, inputs)
+        outputs.write_replan(result, out, protect=inputs)
     if as_json:
         print_json(outputs.replan_to_json(result))
     else:

@@ -32,9 +32,8 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Give each order's chance of being on time, when rates and setups vary and lines break down."""
-    from cpsched.files.atomic import write_file
     from cpsched.files.plans.reader import read_plan
-    from cpsched.studies.risk.outputs import risk_csv, risk_lines
+    from cpsched.studies.risk.outputs import risk_lines, write_risk
     from cpsched.studies.risk.study import Variation, risk
 
     variation = Variation(
@@ -45,7 +44,7 @@ def command(
     plant = plant.anchored(planned.start)
     result = risk(plant, planned, variation, runs=runs, seed=seed)
     if out is not None:
-        write_file(out / "risk.csv", risk_csv(plant, result), protect=(*plant.sources, plan))
+        write_risk(plant, planned, result, out, protect=[plan])
     tell(result.notices)
     if as_json:
         print_json(asdict(result))

@@ -18,9 +18,8 @@ def command(path: CasePath, out: Out, solving: Solving, reading: Reading, as_jso
         from cpsched.files.plans.json_format import plan_to_json
         from cpsched.files.plans.writer import PLAN_FILES, preload, seconds_to_write, write_plan
 
-        options, case = solving.options(), reading.case(path).anchored()
-        others = [] if solving.colour_map is None else [solving.colour_map]
-        require_writable(out, PLAN_FILES, [*case.sources, *others])
+        options, case = solving.options(reading.encoding), reading.case(path).anchored()
+        require_writable(out, PLAN_FILES, [*case.sources, *solving.files()])
 
         from cpsched.planner import solve
 
@@ -29,7 +28,7 @@ def command(path: CasePath, out: Out, solving: Solving, reading: Reading, as_jso
         with live_progress() as progress:
             plan = solve(case, options, progress=progress, stop=stop)
         tell(plan.notices)
-        written = write_plan(case, plan, out, others)
+        written = write_plan(case, plan, out, protect=solving.files())
     if as_json:
         print_json(plan_to_json(plan, case))
     else:

@@ -40,8 +40,8 @@ def command(
 
         prices = None if weights is None else whole_numbers("--weights", [weights])
         minutes = None if allow_late is None else whole_numbers("--allow-late", [allow_late])
-        options, case = solving.options(), reading.case(path)
-        require_writable(out, report.TRADEOFF_FILES, case.sources)
+        options, case = solving.options(reading.encoding), reading.case(path)
+        require_writable(out, report.TRADEOFF_FILES, [*case.sources, *solving.files()])
         in_background(preload)
         reserve = seconds_to_write(case) * point_count(case, prices, minutes)
         study = tradeoff(
@@ -49,11 +49,11 @@ def command(
             replace(options, time_limit=time_left(options, min(reserve, options.time_limit / 2))),
             weights=prices,
             allow_late=minutes,
-            finished=lambda point: say(f"{point.name}: {point.plan.total_setup} setup minutes", err=True),
+            progress=lambda point: say(f"{point.name}: {point.plan.total_setup} setup minutes", err=True),
             stop=stop,
         )
         tell(study.notices)
-        report.write_tradeoff(study, out)
+        report.write_tradeoff(study, out, protect=solving.files())
     if as_json:
         print_json({"points": report.tradeoff_rows(study), "notices": study.notices})
     else:

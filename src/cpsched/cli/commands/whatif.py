@@ -49,13 +49,13 @@ def command(
         study = whatif(
             reading.case(case),
             read_scenarios(scenarios) if scenarios else (),
-            solving.options(),
+            solving.options(reading.encoding),
             due_earlier=() if due_earlier is None else _days(due_earlier),
             breaking_point=breaking_point,
             out=out,
             cluster=executing.cluster,
             parallel=executing.parallel,
-            on_result=lambda result: say(f"{result.name}: {result.status}", err=True),
+            progress=lambda result: say(f"{result.name}: {result.status}", err=True),
             stop=stop,
         )
     tell(f"{each.name}: {notice}" for each in study.with_base for notice in notices(each, study.base))

@@ -1,0 +1,62 @@
+"""What a wheel holds. `.ci/installed` solves with one, and `.ci/lowest` tries the lower bounds."""
+
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+from zipfile import ZipFile
+
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+
+from tests.cli.support import ROOT
+
+SOURCE = ROOT / "src"
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+@pytest.fixture(scope="module")
+def unpacked(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(folder), versions=["standard"])
+    with ZipFile(wheel) as archive:
+        archive.extractall(folder)
+    return folder
+
+
+def package_files(folder):
+    files = (path for path in (folder / "cpsched").rglob("*") if path.is_file())
+    return {path.relative_to(folder) for path in files if "__pycache__" not in path.parts}
+
+
+def imported_packages():
+    for path in SOURCE.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name.partition(".")[0] for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                yield node.module.partition(".")[0]
+
+
+def test_the_wheel_holds_the_whole_package_and_its_licence(unpacked):
+    assert package_files(unpacked) == package_files(SOURCE)
+    assert list(unpacked.glob("*.dist-info/licenses/LICENSE"))
+
+
+def test_the_example_comes_from_the_wheel(unpacked, tmp_path):
+    script = "import cpsched.cli; print(cpsched.__file__); cpsched.cli.main()"
+    command = [sys.executable, "-c", script, "example", tmp_path / "plant.xlsx"]
+    done = subprocess.run(command, cwd=unpacked, capture_output=True, text=True, check=True)
+    assert str(SOURCE) not in done.stdout
+    assert (tmp_path / "plant.xlsx").exists()
+
+
+def test_the_dependencies_are_what_the_source_imports_with_lower_bounds():
+    extras = PROJECT["optional-dependencies"]
+    wanted = [*PROJECT["dependencies"], *extras["cluster"], *extras["pyjobshop"]]
+    providers = packages_distributions()
+    imported = set(imported_packages()) - set(sys.stdlib_module_names) - {"cpsched"}
+    needed = {providers.get(package, [package])[0].lower().replace("_", "-") for package in imported}
+    assert {re.fullmatch(r"([\w-]+)>=[\d.]+", requirement)[1] for requirement in wanted} == needed
