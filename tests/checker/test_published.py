@@ -146,7 +146,7 @@ def test_no_strange_plan_passes_or_crashes(wide, data):
 
 
 def test_shares_no_code_with_the_engines():
-    script = "import sys, cpsched.check; print(*sys.modules)"
+    script = "import sys, cpsched.checker; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert not {"cpsched.engines", "cpsched.formulate", "cpsched.problem", "cpsched.windows"} & {
         *loaded.split()

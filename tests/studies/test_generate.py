@@ -13,7 +13,8 @@ def test_the_seed_decides_the_plant():
 
 
 def test_two_products_is_what_its_command_makes_on_every_platform(cli, instances, tmp_path):
-    recipe = "--order-count 26,14 --line-count 12,5 --pallet 105,72 --running-share 0.3 --tightness 0 --horizon-days 6"
+    recipe = "--order-count 26,14 --line-count 12,5 --pallet 105,72"
+    recipe += " --running-share 0.3 --tightness 0 --horizon-days 6"
     assert cli("generate", *recipe.split(), "--seed", 5, "--out", tmp_path / "case").exit_code == 0
     assert read_case(tmp_path / "case") == read_case(instances / "two-products")
 

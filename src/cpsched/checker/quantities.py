@@ -7,7 +7,9 @@ PIECE = Fraction(1, 1000)
 
 def size(quantity: Fraction | int | None) -> int:
     """A key that is equal for quantities which differ only by a trip through floating point."""
-    return round((quantity or 0) * 10**6)
+    numerator, denominator = (quantity or 0).as_integer_ratio()
+    whole, rest = divmod(numerator * 10**6, denominator)
+    return round(Fraction(numerator * 10**6, denominator)) if rest else whole
 
 
 def spell(quantity: Fraction | None) -> str:

@@ -54,15 +54,24 @@ def write_cell(
     sheet: "Worksheet", row: int, column: int, value: object, style: "Format | None" = None
 ) -> None:
     """One cell of an XlsxWriter sheet, whose own `write` would turn text into formulas and links."""
-    if value is None or value == "":
+    if isinstance(value, str):
+        _write_text(sheet, row, column, value, style)
+    elif value is None:
         sheet.write_blank(row, column, None, style)
     elif isinstance(value, bool):
         sheet.write_boolean(row, column, value, style)
     elif isinstance(value, (date, time)):
         sheet.write_datetime(row, column, value, style)
-    elif not isinstance(value, str) and isinstance(value, (int, float, Fraction)):
+    elif isinstance(value, (int, float, Fraction)):
         sheet.write_number(row, column, float(value), style)
-    elif (text := str(value)).startswith("<r>") and text.endswith("</r>"):
+    else:
+        _write_text(sheet, row, column, str(value), style)
+
+
+def _write_text(sheet: "Worksheet", row: int, column: int, text: str, style: "Format | None") -> None:
+    if not text:
+        sheet.write_blank(row, column, None, style)
+    elif text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter takes such a string for its own rich-text markup, unless it comes in pieces.
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], *([style] if style else []))
     else:

@@ -89,10 +89,10 @@ class _Drawing:
         )
         layers = dict(self._still)
         for name in ("windows", "jobs", "setups", "stops", "dues"):
-            layers[name] = layers[name].encode(tooltip="tip:N")
+            layers[name] = layers[name].encode(tooltip=alt.Tooltip("tip:N"))
         layers["jobs"] = layers["jobs"].add_params(zoom, hover)
         outline = self._bar(filled=False, stroke=INK, strokeWidth=3)
-        layers["pointed"] = self._over("jobs").transform_filter(hover).mark_bar(**outline).encode(x2="end")
+        layers["pointed"] = self._over("jobs").transform_filter(hover).mark_bar(**outline).encode(x2=_end())
         due = alt.Chart(alt.NamedData("dues")).transform_filter(hover).encode(x=_start())
         layers["its due"] = due.mark_rule(color=ALERT, strokeWidth=2, strokeDash=[5, 3], clip=True)
         return self._chart(layers, width)
@@ -116,13 +116,13 @@ class _Drawing:
     def _layers(self) -> dict[str, Any]:
         """From back to front."""
         tall = _ROW - 4
-        spans = {name: self._over(name).encode(x2="end") for name in ("windows", "jobs", "setups", "stops")}
+        spans = {name: self._over(name).encode(x2=_end()) for name in ("windows", "jobs", "setups", "stops")}
         late = spans["jobs"].transform_filter("datum.late")
         return {
             **self._frame(),
             "off": alt.Chart(alt.NamedData("off"))
             .mark_rect(color=_OFF_SHIFT, blend="multiply", clip=True)
-            .encode(x=_start(), x2="end"),
+            .encode(x=_start(), x2=_end()),
             "windows": spans["windows"].mark_bar(
                 **self._bar(size=tall, fill="transparent", stroke=_WINDOW, strokeDash=[3, 2], strokeWidth=1)
             ),
@@ -149,7 +149,7 @@ class _Drawing:
             labelFontSize=12, labelFontWeight="bold", ticks=False, labelPadding=6, labelLimit=160
         )
         base = alt.Chart(alt.NamedData("lines")).mark_rule(color="#e2e5ea", clip=True)
-        base = base.encode(x2="end", y=alt.Y("line:N", title=None, sort=None, axis=names))
+        base = base.encode(x2=_end(), y=alt.Y("line:N", title=None, sort=None, axis=names))
         above = alt.Axis(orient="top", labelPadding=15, gridColor="#cfd4db", **style)
         below = alt.Axis(orient="bottom", grid=False, **style)
         return {
@@ -222,6 +222,11 @@ class _Drawing:
             clip=True,
         )
         return {"M": lettered("stops", "M", INK), "S": lettered("setups", "S", "white"), "dues": dues}
+
+
+def _end() -> alt.X2:
+    """Given a bare field name, Altair would hash its whole schema to find this class."""
+    return alt.X2("end")
 
 
 def _start() -> alt.X:

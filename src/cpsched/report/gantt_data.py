@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any, TypeAlias
 
 from cpsched.case import MINUTES_PER_DAY
@@ -44,6 +45,7 @@ class GanttData:
     def __init__(self, timetable: Timetable) -> None:
         self.lines = list(timetable.lines)
         self._timetable = timetable
+        self._said = cache(lambda minute: f"{timetable.clock(minute):%a %Y-%m-%d %H:%M}")
         self._zero = (timetable.clock(0) - datetime(1970, 1, 1)) // timedelta(milliseconds=1)
         self._until = horizon(timetable) * 101 // 100
         self._swatches = swatches(entry.colour for entry in timetable.entries)
@@ -78,9 +80,6 @@ class GanttData:
 
     def _span(self, start: int, end: int) -> Record:
         return {"start": self._at(start), "end": self._at(end)}
-
-    def _said(self, minute: int) -> str:
-        return f"{self._timetable.clock(minute):%a %Y-%m-%d %H:%M}"
 
     def _tip(self, title: str, entry: Entry, start: int, end: int) -> Record:
         return {"title": title, "Line": entry.activity.line, "From": self._said(start), "To": self._said(end)}

@@ -107,16 +107,18 @@ def render_page(title: str, blocks: Iterable[Block]) -> str:
 def shown(value: object) -> str:
     """A value as people read it."""
     match value:
+        case str():
+            return value
         case None:
             return ""
         case bool():
             return yes_or_no(value)
         case int():
             return f"{value:,}"
-        case float() | Fraction():
-            return f"{float(value):,.3f}".rstrip("0").rstrip(".")
         case datetime():
             return stamp(value)
+        case float() | Fraction():
+            return f"{float(value):,.3f}".rstrip("0").rstrip(".")
     return str(value)
 
 
@@ -168,9 +170,8 @@ def _table(table: Table) -> str:
 def _column(name: str, values: Sequence[object]) -> list[str]:
     """The header's cell, then the others. Numbers line up on their points, and short texts stay whole."""
     texts = [_inline(value) for value in values]
-    numbers = [
-        at for at, value in enumerate(values) if isinstance(value, Real) and not isinstance(value, bool)
-    ]
+    numeric = {kind for kind in set(map(type, values)) if issubclass(kind, Real) and kind is not bool}
+    numbers = [at for at, value in enumerate(values) if type(value) in numeric]
     if decimals := max((len(texts[at].partition(".")[2]) for at in numbers), default=0):
         for at in numbers:
             whole, _, part = texts[at].partition(".")

@@ -63,8 +63,8 @@ def _load_charts(timetable: Timetable) -> Iterator[alt.Chart]:
             x=alt.X("Hours:Q", scale=hours, title="Hours until the line's last job ends"),
             y=alt.Y("Line:N", sort=None, title=None),
             fill=alt.Fill("Use:N", scale=paints, title=None),
-            order="rank:Q",
-            tooltip=["Line:N", "Use:N", alt.Tooltip("Hours:Q", format=",.1f")],
+            order=alt.Order("rank:Q"),
+            tooltip=[alt.Tooltip("Line:N"), alt.Tooltip("Use:N"), alt.Tooltip("Hours:Q", format=",.1f")],
         )
         records = [
             {"Line": line, "Use": use, "rank": rank, "Hours": minutes / 60}

@@ -57,8 +57,8 @@ def orders(timetable: Timetable, *, late_only: bool = False) -> Table:
         if entry.activity.order is not None:
             jobs[entry.activity.order].append(entry)
     lasts = [max(parts, key=lambda entry: entry.activity.end) for parts in jobs.values()]
-    lasts.sort(key=lambda entry: (entry.slack is None, entry.slack or 0, entry.activity.end))
     lasts = [entry for entry in lasts if entry.late or not late_only]
+    lasts.sort(key=lambda entry: (entry.slack is None, entry.slack or 0, entry.activity.end))
     several = len(timetable.case.product_names) > 1
     header = ["Order", *["Product"] * several, "Reference", "Colour", "Quantity (thousands)", "Line"]
     header += ["Starts", "Ends", "Due", "Slack (h)", "Status"]

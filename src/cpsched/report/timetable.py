@@ -1,9 +1,10 @@
 """A plan joined with its case: what every sheet, table and chart shows of an activity."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cache, cached_property
 from typing import Literal
 
 from cpsched.case import Case, Order, PlannedJob
@@ -68,6 +69,7 @@ class Timetable:
     def __init__(self, case: Case, plan: Plan) -> None:
         case = replace(case, settings=replace(case.settings, start=plan.start or case.start))
         self.case = case
+        self.clock: Callable[[int], datetime] = cache(case.clock)
         self.plan = plan
         self.in_use = frozenset(plan.lines)
         self._setups = Setups(case)
@@ -86,15 +88,12 @@ class Timetable:
             lines[entry.activity.line].append(entry)
         self.lines: Mapping[str, Sequence[Entry]] = lines
 
-    def clock(self, minute: int) -> datetime:
-        return self.case.clock(minute)
-
-    @property
+    @cached_property
     def finish(self) -> int:
         """When the last job ends."""
         return max((entry.activity.end for entry in self.entries if not entry.is_stop), default=0)
 
-    @property
+    @cached_property
     def extra_columns(self) -> list[str]:
         return list({name: None for order in self.case.orders for name in order.extra})
 

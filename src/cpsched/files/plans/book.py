@@ -2,8 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from datetime import datetime
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime, timedelta
 from fractions import Fraction
 from io import BytesIO
 from itertools import count
@@ -14,6 +14,7 @@ from xlsxwriter.format import Format
 
 from cpsched.files.plans.seal import seal
 from cpsched.files.safe_text import write_cell
+from cpsched.files.sheets.sheet import EPOCH_1900
 from cpsched.report.page import Table, shown
 from cpsched.report.palette import ALERT
 
@@ -26,6 +27,7 @@ ALERTED: Style = {"font_color": ALERT, "bold": True}
 RULED: Style = {"bottom": 1, "bottom_color": "#d5d9df", "valign": "top", "indent": 1}
 
 _A4 = 9
+_DAY = timedelta(days=1)
 _NAME_LENGTH = 31
 _WIDEST = 44
 _HIGHEST = 409
@@ -124,19 +126,34 @@ class Sheet:
         self.page.protect("", {"autofilter": True, "format_columns": True, "format_rows": True})
         return seal(self._rows.values())
 
+    def put_rows(self, top: int, rows: Iterable[Sequence[object]], styles: Sequence[Style]) -> None:
+        """`styles` has a whole style for each column."""
+        formats = [self.book.format(style) for style in styles]
+        for row, values in enumerate(rows, start=top):
+            for column, (value, style) in enumerate(zip(values, formats, strict=True)):
+                self._put(row, column, value, style)
+
     def _put(self, row: int, column: int, value: object, style: Format) -> None:
-        if isinstance(value, datetime) and not 1900 < value.year < 9999:  # Excel's calendar ends there.
-            value = shown(value)
-        elif isinstance(value, str) and not value.isascii():  # A file's name may not be valid Unicode.
-            value = value.encode(errors="replace").decode()
-        write_cell(self.page, row, column, value, style)
+        stored = value
+        if isinstance(value, str):
+            if not value.isascii():  # A file's name may not be valid Unicode.
+                value = stored = value.encode(errors="replace").decode()
+        elif isinstance(value, datetime):
+            if 1900 < value.year < 9999:  # Excel's calendar ends there.
+                stored = (value - EPOCH_1900) / _DAY  # XlsxWriter's own conversion is slow.
+            else:
+                value = stored = shown(value)
+        write_cell(self.page, row, column, stored, style)
         if value is not None:
             cells = self._rows[row]
-            cells.extend([None] * (column + 1 - len(cells)))
+            if column >= len(cells):
+                cells += [None] * (column + 1 - len(cells))
             cells[column] = value
 
 
 def _style_of(value: object) -> Style:
+    if value is None or isinstance(value, str):
+        return {"align": "left"}
     if isinstance(value, datetime):
         return TIME
     if isinstance(value, int | Fraction):

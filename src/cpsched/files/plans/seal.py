@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
+from functools import lru_cache
 
 _WIDTH = 8
 # Spreadsheet programs rewrite spaces and control characters when they save.
@@ -45,6 +46,7 @@ def _fingerprint(row: Sequence[object]) -> str:
     return f"{zlib.crc32('|'.join(cells).encode('utf-8', 'replace')):0{_WIDTH}x}" if cells else ""
 
 
+@lru_cache(maxsize=4096, typed=True)  # Names and times recur from row to row.
 def _steady(value: object) -> str:
     """The value in a form that saving the workbook again does not alter."""
     if isinstance(value, str):

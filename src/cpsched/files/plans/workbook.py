@@ -98,19 +98,8 @@ def _edited(book: Book, timetable: Timetable) -> None:
         # A whole column's format reaches inserted rows too, and keeps the zeros that an order starts with.
         sheet.page.set_column(column, column, width, book.format(style))
         sheet.put(0, column, name, {**HEADER, "bg_color": "#ffe9a8"})
-    for row, entry in enumerate(timetable.entries, start=1):
-        activity = entry.activity
-        times = map(timetable.clock, (activity.setup_start, activity.start, activity.end))
-        cells = (
-            activity.line,
-            activity.kind,
-            activity.order,
-            activity.quantity,
-            *times,
-            _note(timetable, entry),
-        )
-        for column, (value, (_, style)) in enumerate(zip(cells, _EDITED_COLUMNS, strict=True)):
-            sheet.put(row, column, value, style)
+    rows = (_edited_row(timetable, entry) for entry in timetable.entries)
+    sheet.put_rows(1, rows, [{"align": "left", **style} for _, style in _EDITED_COLUMNS])
     sheet.page.data_validation(1, 1, _LAST_ROW, 1, {"validate": "list", "source": list(get_args(Kind))})
     sheet.page.autofilter(0, 0, len(timetable.entries), len(COLUMNS))
     sheet.page.freeze_panes(1, 0)
@@ -118,6 +107,12 @@ def _edited(book: Book, timetable: Timetable) -> None:
     sheet.page.print_area(0, 0, len(timetable.entries), len(COLUMNS))
     box = {"width": 290, "height": 300, "x_offset": 10, "fill": {"color": "#fff7dd"}, "object_position": 3}
     sheet.page.insert_textbox(1, len(COLUMNS) + 1, _HOW_TO_EDIT, box)
+
+
+def _edited_row(timetable: Timetable, entry: Entry) -> tuple[object, ...]:
+    activity = entry.activity
+    times = map(timetable.clock, (activity.setup_start, activity.start, activity.end))
+    return activity.line, activity.kind, activity.order, activity.quantity, *times, _note(timetable, entry)
 
 
 def _note(timetable: Timetable, entry: Entry) -> str:

@@ -1,6 +1,8 @@
 """A plan's four files."""
 
-from collections.abc import Iterable
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from threading import Thread
@@ -23,6 +25,19 @@ def write_plan(case: Case, plan: Plan, folder: Location, protect: Iterable[Locat
     return write_files(folder, plan_files(case, plan), (*case.sources, *protect))
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Every cell lives until its file is done, so the garbage collector would search them in vain."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def plan_files(case: Case, plan: Plan) -> dict[str, bytes]:
     from cpsched.files.plans.workbook import workbook_bytes
     from cpsched.report.plan_page import plan_page
@@ -46,7 +61,7 @@ def preload() -> None:
 
 
 def seconds_to_write(case: Case) -> float:
-    """How long `write_plan` takes after `preload`, with half as much again to spare."""
+    """How long `write_plan` takes after `preload`, with at least a third as much again to spare."""
     count = sum(len(jobs(case, product)) for product in case.product_names) + len(case.maintenance)
     extra_cells = sum(len(order.extra) for order in case.orders)
     return 0.3 + 0.001 * count + 0.007 * len(case.lines) + 0.00005 * extra_cells
