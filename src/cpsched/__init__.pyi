@@ -40,7 +40,7 @@ from .progress import Progress as Progress
 from .report.gantt import gantt as gantt
 from .report.tables import plan_table as plan_table
 from .settings import Settings as Settings
-from .studies.benchmark.study import Benchmark as Benchmark
+from .studies.benchmark.results import Benchmark as Benchmark
 from .studies.benchmark.study import benchmark as benchmark
 from .studies.compare.arms import Arm as Arm
 from .studies.compare.design import Design as Design

@@ -3,7 +3,7 @@ import json
 import openpyxl
 
 from cpsched.files.cases.reader import read_case
-from tests.files.reading.support import folder
+from tests.files.cases.support import folder
 
 
 def test_the_example_is_the_real_case_with_help(cli, caps, tmp_path):

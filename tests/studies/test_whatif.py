@@ -153,3 +153,9 @@ def test_the_real_case_a_day_earlier(cli, instances, tmp_path):
         ("0", "0"),
         ("762", "1"),
     ]
+
+
+def test_no_break_spaces_are_plain_ones(tmp_path):
+    path = tmp_path / "pasted.toml"
+    path.write_text('[[scenario]]\nname =\u00a0"Rush\u00a0order"\n', encoding="utf-8")
+    assert [scenario.name for scenario in read_scenarios(path)] == ["Rush order"]

@@ -1,7 +1,7 @@
 import pytest
 
 from cpsched.progress import Progress
-from cpsched.studies.benchmark.study import Benchmark
+from cpsched.studies.benchmark.results import Benchmark
 from cpsched.studies.compare.arms import Arm, crossed
 from cpsched.studies.compare.audit import contradictions
 from cpsched.studies.compare.curves import curve, proof_profile, quality_profile

@@ -41,7 +41,8 @@ def command(
 ) -> None:
     """Run our default, CP-SAT alone, the MILP and PyJobShop side by side."""
     from cpsched.files.references import read_references
-    from cpsched.studies.benchmark.study import benchmark, benchmark_json, named_arms
+    from cpsched.studies.benchmark.results import benchmark_json
+    from cpsched.studies.benchmark.study import benchmark, named_arms
 
     design = studying.design(named_arms(listed(arms)), executing, reading)
     read = read_cases(cases, reading)

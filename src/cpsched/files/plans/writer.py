@@ -20,7 +20,7 @@ from cpsched.rules import jobs
 PLAN_FILES = ("plan.json", "plan.csv", "plan.xlsx", "report.html")
 
 
-def write_plan(case: Case, plan: Plan, folder: Location, protect: Iterable[Location] = ()) -> list[Path]:
+def write_plan(case: Case, plan: Plan, folder: Location, *, protect: Iterable[Location] = ()) -> list[Path]:
     """Write the four files into `folder`. None may replace a file of the case, or one in `protect`."""
     return write_files(folder, plan_files(case, plan), (*case.sources, *protect))
 

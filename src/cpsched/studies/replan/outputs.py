@@ -24,7 +24,7 @@ _HEADER = (
 _MOST_SHOWN = 20
 
 
-def write_replan(replan: Replan, folder: Location, protect: Iterable[Location] = ()) -> list[Path]:
+def write_replan(replan: Replan, folder: Location, *, protect: Iterable[Location] = ()) -> list[Path]:
     """The plan's four files, changes.csv, and the updated case in the folder `case`."""
     rows = [_row(replan.case, change) for change in replan.changes]
     files = {**plan_files(replan.case, replan.plan), **_case_files(replan.case)}

@@ -19,11 +19,11 @@ def write_risk(
     case: Case, plan: Plan, risk: Risk, folder: Location, *, protect: Iterable[Location] = ()
 ) -> list[Path]:
     """Write risk.csv, for the case and the plan that `risk` was run on."""
-    table = risk_csv(case.anchored(plan.start), risk)
+    table = _csv(case.anchored(plan.start), risk)
     return write_files(folder, {"risk.csv": table}, (*case.sources, *protect))
 
 
-def risk_csv(case: Case, result: Risk) -> bytes:
+def _csv(case: Case, result: Risk) -> bytes:
     header = ("order", "on_time", "on_time_low", "on_time_high", "due", "planned_end", "median_end", "end_90")
     rows = [
         (

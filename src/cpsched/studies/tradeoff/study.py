@@ -54,7 +54,6 @@ def tradeoff(
     weights: Sequence[int] | None = None,
     allow_late: Sequence[int] | None = None,
     progress: Callable[[TradeoffPoint], None] | None = None,
-    finished: Callable[[TradeoffPoint], None] | None = None,
     stop: Event | None = None,
 ) -> Tradeoff:
     """Solves with each setup weight, and with the highest of them for each `max_tardiness` in `allow_late`.
@@ -67,7 +66,7 @@ def tradeoff(
     # The first solve also chooses the lines for all the others.
     base, budget = base_plan(case, options, max(0.3, 1 / point_count(case, weights, allow_late)), stop)
     points, notices = [TradeoffPoint("base", case, base)], list(base.notices)
-    report = progress or finished or (lambda point: None)
+    report = progress or (lambda point: None)
     report(points[0])
     held, sweep = held_to(options, base), _sweep(case, base, weights, allow_late)
     for number, (name, variant) in enumerate(sweep.items()):

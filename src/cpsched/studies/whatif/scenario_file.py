@@ -39,7 +39,9 @@ def _parse(path: Path, origin: Origin) -> dict[str, Any]:
     try:
         content = path.read_bytes()
         utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return tomllib.loads("\n".join(content.decode("utf-16" if utf16 else "utf-8-sig").splitlines()))
+        lines = content.decode("utf-16" if utf16 else "utf-8-sig").splitlines()
+        # Text pasted from a web page or a mail has no-break spaces, which look like plain ones.
+        return tomllib.loads("\n".join(lines).replace("\N{NO-BREAK SPACE}", " "))
     except OSError as error:
         problem = f"cannot read it: {(error.strerror or str(error)).lower()}"
     except UnicodeDecodeError:

@@ -43,16 +43,14 @@ def whatif(
     cluster: str | None = None,
     parallel: int | None = None,
     progress: Callable[[ScenarioResult], None] | None = None,
-    on_result: Callable[[ScenarioResult], None] | None = None,
     stop: Event | None = None,
 ) -> WhatIf:
     """The base and each scenario, at each of `due_earlier` days. The time limit is for each of them.
 
-    Without `options` it is 5 s. Every scenario is checked before any is solved, and `progress` hears each
+    Without `options`, that is 5 s. Every scenario is checked before any is solved, and `progress` hears each
     result. With `out`, the table, page and plans go there.
     """
     case, options = case.anchored(), options or Options(time_limit=_DEFAULT_SECONDS)
-    progress = progress or on_result
     require_valid(case)
     given_lines(case, options)
     asked = combined(scenarios, due_earlier)

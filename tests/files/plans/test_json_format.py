@@ -13,7 +13,7 @@ from cpsched.files.plans.reader import read_plan
 from cpsched.plan import Activity, Plan, ProductPlan, Statistics
 from tests.plans import awkward, small
 
-SCHEMA = json.loads((Path(__file__).parents[2] / "docs" / "plan.schema.json").read_text(encoding="utf-8"))
+SCHEMA = json.loads((Path(__file__).parents[3] / "docs" / "plan.schema.json").read_text(encoding="utf-8"))
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import pytest
 from cpsched.files.cases.reader import read_case
 from cpsched.files.cases.writer import write_case
 from cpsched.rules import Setups, duration
-from tests.files.reading.support import faults
+from tests.files.cases.support import faults
 
 TARDINESS = """Problem Instance: 0
 Problem Size: 2

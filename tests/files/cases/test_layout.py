@@ -10,7 +10,7 @@ from cpsched.errors import InputError
 from cpsched.files.cases.overrides import with_settings
 from cpsched.files.cases.reader import read_case
 from cpsched.files.colour_map import colour_map_csv, read_colour_map
-from tests.files.reading.support import faults, folder, places, workbook
+from tests.files.cases.support import faults, folder, places, workbook
 
 HEADER = "order,reference,quantity"
 

@@ -16,7 +16,7 @@ from cpsched.files.sheets.opening import open_sheets
 from cpsched.files.tables import finding
 from cpsched.settings import Settings
 from cpsched.validation import validate
-from tests.files.reading.support import random_case
+from tests.files.cases.support import random_case
 
 STORED = Path(__file__).parent / "format-1"
 STORED_CASE = Case(

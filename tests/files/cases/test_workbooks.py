@@ -13,7 +13,7 @@ from cpsched.errors import InputError
 from cpsched.files.cases.reader import read_case
 from cpsched.files.sheets.opening import open_sheets
 from cpsched.files.sheets.sheet import UNCALCULATED, Span, error_cell
-from tests.files.reading.support import faults, places, workbook
+from tests.files.cases.support import faults, places, workbook
 
 HEADER = ["order", "reference", "quantity", "due"]
 

@@ -7,7 +7,7 @@ from cpsched.case import Shift
 from cpsched.errors import InputError
 from cpsched.files.cases.reader import read_case
 from cpsched.files.typed_values import parse_moment, parse_number
-from tests.files.reading.support import faults, folder, places, workbook
+from tests.files.cases.support import faults, folder, places, workbook
 
 GROUPED = "order;reference;quantity\nO1;R1;1.155\n"
 

@@ -1,0 +1,138 @@
+"""What a benchmark finds, as figures, as tables and as JSON."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Literal
+
+from cpsched.report.text_tables import TextTable
+from cpsched.studies.compare.arms import Arm
+from cpsched.studies.compare.outputs import comparison_json, markdown
+from cpsched.studies.compare.results import Comparison, Trial
+from cpsched.studies.compare.summary import NONE, mean, statuses
+
+Figure = Literal["objective", "total_tardiness"]
+
+ARMS = {
+    "default": Arm(search=True),
+    "cpsat": Arm(),
+    "milp": Arm(backend="milp"),
+    "pyjobshop": Arm(backend="pyjobshop"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standing:
+    """One arm over its `runs` on cases that have a reference. Only `counted` of them have a figure.
+
+    `at_reference` are at it or below. `distance` is how far the total of the counted runs is above the
+    total of their references, as a share of that, and `worst` the same for the worst single run.
+    """
+
+    arm: Arm
+    runs: int
+    counted: int
+    at_reference: int
+    distance: float | None
+    worst: float | None
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    comparison: Comparison
+    references: Mapping[str, int]
+    figure: Figure
+
+    @property
+    def arms(self) -> list[Arm]:
+        return sorted(self.comparison.arms, key=lambda arm: not arm.search)
+
+    def _value(self, trial: Trial) -> int | None:
+        """Lateness comes first, so a late plan's objective cannot be held against a reference."""
+        if self.figure == "total_tardiness":
+            return trial.tardiness
+        return None if trial.lateness else trial.objective
+
+    def standing(self, arm: Arm) -> Standing:
+        trials = [trial for case in self.references for trial in self.comparison.of(case, arm)]
+        pairs = [(value, self.references[t.case]) for t in trials if (value := self._value(t)) is not None]
+        values, references = [value for value, _ in pairs], [reference for _, reference in pairs]
+        return Standing(
+            arm=arm,
+            runs=len(trials),
+            counted=len(pairs),
+            at_reference=sum(value <= reference for value, reference in pairs),
+            distance=_above(sum(values), sum(references)) if pairs else None,
+            worst=max(map(_above, values, references), default=None),
+        )
+
+    def markdown(self) -> str:
+        tables = [_side_by_side(self), *([_standings(self)] if self.references else [])]
+        return markdown(self.comparison, tables)
+
+
+def benchmark_json(result: Benchmark) -> dict[str, object]:
+    """A distance from a reference of 0 is infinite, which JSON cannot say: it is null."""
+    standings = [
+        {name: None if value == float("inf") else value for name, value in vars(standing).items()}
+        | {"arm": standing.arm.name}
+        for standing in map(result.standing, result.arms if result.references else ())
+    ]
+    figures = {"figure": result.figure, "references": result.references, "standings": standings}
+    return comparison_json(result.comparison) | figures
+
+
+def _above(value: float, reference: int) -> float:
+    if not reference:
+        return float("inf") if value else 0.0
+    return value / reference - 1
+
+
+def _label(arm: Arm) -> str:
+    return arm.name.replace(ARMS["default"].name, "default")
+
+
+def _side_by_side(result: Benchmark) -> TextTable:
+    rows = []
+    for case in result.comparison.cases:
+        reference = [mean([result.references.get(case)], ",.0f")] if result.references else []
+        cells = [_cell(result, result.comparison.of(case, arm)) for arm in result.arms]
+        rows.append([case, *reference, *cells])
+    header = ["case", *["reference"] * bool(result.references), *map(_label, result.arms)]
+    return TextTable(f"The {result.figure.replace('_', ' ')} by case and arm", header, rows)
+
+
+def _cell(result: Benchmark, trials: Sequence[Trial]) -> str:
+    """Such as "322,435 (proved, 4.1 s)" or "1,990,112 (gap 3.20%)"."""
+    planned = [trial for trial in trials if trial.objective is not None]
+    if not planned:
+        return statuses(trials) or NONE
+    on_objective = result.figure == "objective"
+    remarks = []
+    if all(trial.status == "optimal" for trial in planned):
+        remarks.append(f"proved, {fmean(trial.seconds for trial in planned):.1f} s")
+    elif on_objective and all(trial.gap is not None for trial in planned):
+        remarks.append(f"gap {mean((trial.gap for trial in planned), '.2%')}")
+    if on_objective and any(trial.lateness for trial in planned):
+        remarks.append(f"{mean((trial.lateness for trial in planned), ',.0f')} min late")
+    if len(planned) < len(trials):
+        remarks.append(f"{len(planned)} of {len(trials)} seeds")
+    figure = mean((trial.objective if on_objective else trial.tardiness for trial in planned), ",.0f")
+    return f"{figure} ({'; '.join(remarks)})" if remarks else figure
+
+
+def _standings(result: Benchmark) -> TextTable:
+    counted = "on time" if result.figure == "objective" else "with a plan"
+    rows = [
+        [
+            _label(standing.arm),
+            f"{standing.counted} of {standing.runs}",
+            f"{standing.at_reference} of {standing.runs} ({standing.at_reference / standing.runs:.0%})",
+            mean([standing.distance], "+.3%"),
+            mean([standing.worst], "+.3%"),
+        ]
+        for standing in map(result.standing, result.arms)
+        if standing.runs
+    ]
+    header = ["arm", f"runs {counted}", "at the reference or below", "total above it", "worst run above it"]
+    return TextTable("Against the references", header, rows)
