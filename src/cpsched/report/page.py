@@ -170,7 +170,7 @@ def _table(table: Table) -> str:
 def _column(name: str, values: Sequence[object]) -> list[str]:
     """The header's cell, then the others. Numbers line up on their points, and short texts stay whole."""
     texts = [_inline(value) for value in values]
-    numeric = {kind for kind in set(map(type, values)) if issubclass(kind, Real) and kind is not bool}
+    numeric = {kind for kind in set(map(type, values)) if kind is not bool and issubclass(kind, Real)}
     numbers = [at for at, value in enumerate(values) if type(value) in numeric]
     if decimals := max((len(texts[at].partition(".")[2]) for at in numbers), default=0):
         for at in numbers:

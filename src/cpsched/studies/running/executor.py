@@ -116,5 +116,7 @@ def _connect(address: str) -> Machines:
     try:
         from cpsched.studies.running.cluster import Cluster
     except ImportError as error:
-        raise InputError("--cluster needs Dask, the extra 'cluster': pip install distributed") from error
+        raise InputError(
+            "--cluster needs Dask, the extra cpsched[cluster]: pip install distributed"
+        ) from error
     return Cluster(address)
