@@ -45,12 +45,20 @@ def test_the_wheel_holds_the_whole_package_and_its_licence(unpacked):
     assert list(unpacked.glob("*.dist-info/licenses/LICENSE"))
 
 
-def test_the_example_comes_from_the_wheel(unpacked, tmp_path):
-    script = "import cpsched.cli; print(cpsched.__file__); cpsched.cli.main()"
-    command = [sys.executable, "-c", script, "example", tmp_path / "plant.xlsx"]
-    done = subprocess.run(command, cwd=unpacked, capture_output=True, text=True, check=True)
-    assert str(SOURCE) not in done.stdout
-    assert (tmp_path / "plant.xlsx").exists()
+def test_example_and_solve_work_from_the_wheel(unpacked, tmp_path):
+    def run(*arguments):
+        script = "import cpsched.cli; print(cpsched.__file__); cpsched.cli.main()"
+        command = [sys.executable, "-c", script, *arguments]
+        done = subprocess.run(command, cwd=unpacked, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        assert str(SOURCE) not in done.stdout
+
+    case, orders = tmp_path / "plant.xlsx", tmp_path / "orders.csv"
+    orders.write_text("order,product,reference,colour,quantity\nO1,A,R1,White,105\n", encoding="utf-8")
+    run("example", case)
+    # With the search, this copy of the package would have to compile it again.
+    run("solve", case, "--orders", orders, "--no-search", "--time-limit", "120", "--out", tmp_path)
+    assert (tmp_path / "report.html").exists()
 
 
 def test_the_dependencies_are_what_the_source_imports_with_lower_bounds():

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import print_json, say, tell
+from cpsched.cli.console import interruptible, print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Solving, time_left
 
@@ -38,9 +38,9 @@ def command(
     options, case = solving.options(reading.encoding), reading.case(path)
     require_writable(out.parent, [out.name], solving.files())
     options = replace(options, time_limit=time_left(options, 1.0))
-    model = export_model(
-        case, out, options, format=None if file_format is None else file_format.value, product=product
-    )
+    chosen = None if file_format is None else file_format.value
+    with interruptible() as stop:
+        model = export_model(case, out, options, format=chosen, product=product, stop=stop)
     tell(model.notices)
     if as_json:
         print_json({**asdict(model), "path": str(model.path)})
