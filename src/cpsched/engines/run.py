@@ -1,10 +1,10 @@
 """What an engine is given besides the problem: time, cores, a seed and someone to tell."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from threading import Event, Thread
+from threading import Event
 from time import monotonic
 
 
@@ -71,24 +71,6 @@ class Budget:
         child = Budget(seconds, self.clock, self.repeatable)
         child._parent = self
         return child
-
-    @contextmanager
-    def interrupting(self, interrupt: Callable[[], object]) -> Iterator[None]:
-        """Keep calling `interrupt` from another thread once the budget is over, while the block runs."""
-        done = Event()
-
-        def watch() -> None:
-            while not done.wait(0.02):
-                if self.over():
-                    interrupt()
-
-        thread = Thread(target=watch, daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            done.set()
-            thread.join()
 
 
 class Watcher:

@@ -31,6 +31,8 @@ def tuned(problem: Problem, backend: Backend, run: Run, start: Solution | None) 
     if problem.crews is None:
         _search_and_prove(problem, backend, incumbent, run, start)
         return incumbent.outcome
+    _search_and_prove(problem, backend, incumbent, run.share(0.01), start)  # So that there is a plan early.
+    incumbent.serve(run)
     # Without crew rules the search is many times faster, and what is proved still holds.
     relaxed = tuned(replace(problem, crews=None), backend, run.share(0.5).unwatched(), start)
     assert relaxed.solution is not None

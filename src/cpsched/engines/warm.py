@@ -1,5 +1,6 @@
 """Gets the compiled kernels ready. Compiling them, once per machine, is not charged to a time limit."""
 
+from collections.abc import Callable
 from concurrent.futures import Future
 from functools import cache
 from threading import Event
@@ -57,13 +58,14 @@ def _readying() -> Future[None]:
     return in_background(compile_all)
 
 
-def kernels_ready(budget: Budget) -> bool:
+def kernels_ready(budget: Budget, on_compiling: Callable[[], None] = lambda: None) -> bool:
     """False only if the run is cancelled first."""
-    if finishes(_readying(), lambda: budget.cancelled or _compiling.is_set()):
-        _readying().result()
-        return True
-    with budget.clock.paused():
-        if not finishes(_readying(), lambda: budget.cancelled):
+    if not finishes(_readying(), lambda: budget.cancelled or _compiling.is_set()):
+        if budget.cancelled:
             return False
+        on_compiling()
+        with budget.clock.paused():
+            if not finishes(_readying(), lambda: budget.cancelled):
+                return False
     _readying().result()
     return True

@@ -1,42 +1,26 @@
 """Runs rounds of annealing on several threads: how long, how hot, and from which solution."""
 
 import math
-import os
 from collections.abc import Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from dataclasses import replace
 
-import numpy as np
+from numpy.random import Generator
 
 from cpsched.engines.background import in_background
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.run import Run
+from cpsched.engines.search.elite import SIZE, Elite
 from cpsched.engines.search.layout import lay_out_plant
+from cpsched.engines.search.schedule import Schedule
 from cpsched.engines.search.walker import Round, Walker
 from cpsched.engines.timing import Column, columns_of
 from cpsched.problem import Problem, Solution
 
-TUNE = dict(
-    first=100,
-    full=600,
-    pen=2,
-    warm=0.03,
-    knee=0.75,
-    P=3,
-    lfull=200,
-    hot=0.25,
-    lhot=1,
-    lcold=0.05,
-    cold=0.03,
-    tol=150,
-    ruins=1,
-    lruins=4,
-    re=0.5,
-    rehot=0.25,
-    unit=0.5,
-    spread=2,
-) | eval("dict(%s)" % os.environ.get("TUNE", ""))
+# The moves in a round, per job squared. Lateness is searched in shorter rounds, and often ends in the first.
+_FIRST, _LONGEST, _CHILD = 100, 400, 30
+_LATE_SEED, _LATE_CHILD, _LATE_FIRST_PER_JOB = 30, 6, 300
 
 
 class Search:
@@ -48,17 +32,11 @@ class Search:
         self._fixture_order = _fixture_order(problem, start)
         count = 1 if run.budget.repeatable else run.workers
         self._walkers = [Walker(problem, plant, run.seed * 256 + number) for number in range(count)]
+        self._schedule, self._elite = Schedule(problem), Elite(problem)
+        self._size = max(problem.num_jobs, 20) ** 2
         self._rounds_done = {True: 0, False: 0}
         self.columns: set[Column] | None = None
         """Set this to have the lines of good solutions collected in it."""
-
-        durations = problem.duration[problem.duration > 0]
-        shortest = np.where(problem.duration > 0, problem.duration, durations.max()).min(axis=1)
-        self._job_cost = max(1.0, float(shortest.mean() * problem.weight.mean()))
-        setups = problem.family_setup[problem.family_setup > 0]
-        self._setup_cost = problem.setup_weight * float(np.quantile(setups, 0.2)) if len(setups) else 0.0
-        self._setup_cost = max(self._setup_cost, problem.move_price / 10)
-        self._minutes = float(shortest.mean())
 
     def take_start(self) -> None:
         """Offer the start as it is once crews have been assigned."""
@@ -103,58 +81,62 @@ class Search:
                 self.columns.update(walker.columns())
 
         while rounds > 0 and not run.budget.over():
-            best = self._incumbent.outcome.solution
-            if best is None or _fixture_order(self._problem, best) != self._fixture_order:
-                best = self._start
-            walker.load(best.sequences)
-            walker.cool(self._next_round(walker, run, rounds < math.inf), run.budget, between_calls)
-            found = walker.best()
-            self._incumbent.offer(found)
-            if self.columns is not None and found is not None:
-                self.columns.update(columns_of(self._problem, found))
+            number = self._rounds_done[run.lateness_only] // len(self._walkers)
+            self._rounds_done[run.lateness_only] += 1
+            # With a set number of rounds to do, none is stretched to the time left.
+            possible = walker.moves_per_second * run.budget.left() if rounds == math.inf else math.inf
+            next_round = self._for_lateness if run.lateness_only else self._for_objective
+            start, plan = next_round(number, possible, walker.random, run)
+            if _fixture_order(self._problem, start) != self._fixture_order:
+                start = self._start
+            walker.load(start.sequences)
+            walker.cool(plan, run.budget, between_calls)
+            if (found := walker.best()) is not None:
+                self._incumbent.offer(found)
+                self._elite.offer(found)
+                if self.columns is not None:
+                    self.columns.update(columns_of(self._problem, found))
             rounds -= 1
 
-    def _next_round(self, walker: Walker, run: Run, quick: bool) -> Round:
-        """Rounds double in length up to where a fresh start pays more, or take all the time there is."""
-        jobs, outcome = self._problem.num_jobs, self._incumbent.outcome
-        number = self._rounds_done[run.lateness_only] // len(self._walkers)
-        self._rounds_done[run.lateness_only] += 1
-        full = TUNE["lfull" if run.lateness_only else "full"] * max(jobs, 20) ** 2
-        moves = min(full, TUNE["first"] * jobs * (3 if run.lateness_only else jobs) * 2 ** min(number, 30))
-        possible = walker.moves_per_second * run.budget.left()
-        if not quick and possible < 2 * (moves if run.lateness_only else full):
+    @property
+    def _best(self) -> Solution:
+        return self._incumbent.outcome.solution or self._start
+
+    def _for_lateness(
+        self, number: int, possible: float, random: Generator, run: Run
+    ) -> tuple[Solution, Round]:
+        """Rounds double in length, unless there is time to breed an elite."""
+        start, heat = self._best, _heat(number, random)
+        moves = _LATE_FIRST_PER_JOB * self._problem.num_jobs * 2.0 ** min(number, 30)
+        if possible < 3 * SIZE * _LATE_SEED * self._size and not self._elite.is_full:
+            moves = possible if possible < 2 * moves else moves
+            heat /= 4 if number % 2 else 1
+        elif child := self._elite.child(random):
+            start, moves, heat = child, _LATE_CHILD * self._size, 0.15
+        else:
+            moves = min(moves, _LATE_SEED * self._size)
+        target = max(run.enough, self._incumbent.outcome.lateness_bound)
+        return start, self._schedule.for_lateness(moves, heat, target, self._best.lateness)
+
+    def _for_objective(
+        self, number: int, possible: float, random: Generator, run: Run
+    ) -> tuple[Solution, Round]:
+        """A large problem gets one round of all the time there is; a smaller one, many."""
+        start, heat = self._best, _heat(number, random)
+        moves = self._size * min(_LONGEST, _FIRST * 2.0 ** min(number, 30))
+        if random.random() < 0.9 and (child := self._elite.child(random)):
+            start, moves, heat = child, _CHILD * self._size, heat / 4
+        elif possible < 2 * _LONGEST * self._size:
             moves = possible
-        heat = 1.0 if number == 0 else TUNE["spread"] ** walker.random.uniform(-1, 1)
-        if (number or self._problem.crews) and walker.random.random() < TUNE["re"] and possible > 2 * moves:
-            heat *= TUNE["rehot"]
-        if run.lateness_only:
-            target = max(run.enough, outcome.lateness_bound)
-            late = (outcome.solution or self._start).lateness - self._problem.fixed_lateness
-            scale = math.sqrt(max(1, late) * self._job_cost / jobs)
-            return Round(
-                moves,
-                TUNE["lhot"] * heat * scale,
-                TUNE["lcold"] * scale,
-                target,
-                lateness_only=True,
-                ruins=TUNE["lruins"],
-            )
-        return Round(
-            moves,
-            hot=heat * (TUNE["hot"] * self._setup_cost + TUNE["unit"] * self._job_cost),
-            cold=TUNE["cold"] * self._job_cost,
-            target=outcome.lateness_bound if outcome.solution is None else outcome.solution.lateness,
-            penalty=(TUNE["pen"] * self._setup_cost + 20 * self._job_cost) / self._minutes,
-            tolerance=TUNE["tol"]
-            * jobs
-            * self._job_cost
-            / 1000
-            * min(1, jobs / 1000)
-            * (1 if number == 0 else walker.random.uniform(0, 2)),
-            ruins=TUNE["ruins"],
-            warm=heat * TUNE["warm"] * self._setup_cost,
-            knee=TUNE["knee"],
-        )
+            heat /= 4 if number and possible < _FIRST * self._size else 1
+        if self._problem.crews and random.random() < 0.5:  # Rounds are slow, and the start is nearly right.
+            heat /= 4
+        slack = random.uniform(0, 2) if number else 1
+        return start, self._schedule.for_objective(moves, heat, self._best.lateness, slack)
+
+
+def _heat(number: int, random: Generator) -> float:
+    return 2 ** random.uniform(-1, 1) if number else 1.0
 
 
 def _fixture_order(problem: Problem, solution: Solution) -> list[int]:

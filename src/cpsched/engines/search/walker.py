@@ -13,7 +13,7 @@ from cpsched.engines.search.layout import Plant, lay_out_roster, lay_out_walk
 from cpsched.engines.timing import Column, timed
 from cpsched.problem import Problem, Sequences, Solution
 
-P = 1
+_KNEE = 0.75
 _NONE_YET = np.iinfo(np.int64).max
 _SECONDS_PER_CALL = 0.03
 _NOMINAL_MOVES_PER_SECOND = 4e6
@@ -36,19 +36,16 @@ class Round:
     penalty: float = 1.0
     tolerance: float = 0.0
     warm: float = 0.0
-    knee: float = 0.6
 
     def temperature(self, done: float) -> float:
-        """Setups settle above `warm`, which gets the share `knee` of the round, and end times below it."""
-        warm = max(self.warm, self.hot * (self.cold / self.hot) ** (self.knee / 0.95))
+        """Setups settle above `warm`, which gets most of the round, and end times below it."""
+        warm = max(self.warm, self.hot * (self.cold / self.hot) ** (_KNEE / 0.95))
         return float(
-            np.exp(
-                np.interp(done, (0, self.knee, 0.95, 1), np.log((self.hot, warm, self.cold, self.cold / 20)))
-            )
+            np.exp(np.interp(done, (0, _KNEE, 0.95, 1), np.log((self.hot, warm, self.cold, self.cold / 20))))
         )
 
     def tolerated(self, done: float) -> int:
-        return self.target + int(self.tolerance * max(0.0, 1 - done / self.knee) ** P)
+        return self.target + int(self.tolerance * max(0.0, 1 - done / _KNEE) ** 3)
 
 
 class Walker:
@@ -78,7 +75,7 @@ class Walker:
         enough = plan.target if plan.lateness_only else -1
         while done < 1 and not budget.over() and tally["best_lateness"] > enough:
             count = math.ceil(
-                min(self.moves_per_second * _SECONDS_PER_CALL / BATCH, batches / 8, self._most_batches)
+                min(self.moves_per_second * _SECONDS_PER_CALL / BATCH, batches / 3, self._most_batches)
             )
             seconds = count * BATCH / self.moves_per_second
             share = max(count / batches, (1 - done) * seconds / max(budget.left() - seconds, seconds))
