@@ -136,8 +136,19 @@ def _setups(case: Case, references: Sequence[str | None]) -> tuple[Ints, Ints]:
     setups = rules.Setups(case)
     families: dict[rules.Names, int] = {}
     family = [families.setdefault(setups.family(reference), len(families)) for reference in references]
-    table = [[setups.between_families(source, target) or 0 for target in families] for source in families]
-    return _ints(family), np.array(table, np.int64)
+    ranked = [{rank: name for name, rank in names} for names in families]
+    index = {name: number for number, name in enumerate({name for names in families for name, _ in names})}
+    minutes = np.full((len(index) + 1, len(index) + 1), -1, np.int32)  # The last stands for any other name.
+    for row in case.setups:
+        if row.source in index and row.target in index:
+            minutes[index[row.source], index[row.target]] = row.minutes
+    names_at = [_ints([index[own[rank]] if rank in own else -1 for own in ranked]) for rank in range(4)]
+    table = np.zeros((len(families), len(families)), np.int64)
+    # Rule 4 for all pairs at once: the more specific rows come later, and overwrite.
+    for source, target in sorted(np.ndindex(4, 4), key=lambda ranks: (sum(ranks), ranks[0])):
+        found = minutes[names_at[source]][:, names_at[target]]
+        np.copyto(table, found, where=found >= 0)
+    return _ints(family), table
 
 
 def _durations(case: Case, jobs: Sequence[rules.Job], lines: Sequence[Line]) -> Ints:

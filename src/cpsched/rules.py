@@ -52,11 +52,15 @@ def jobs(case: Case, product: str) -> tuple[Job, ...]:
         planned[row.order].append(row)
     result: list[Job] = []
     for order in case.orders_of(product):
-        result += [Job(order, row.quantity, row) for row in planned[order.order]]
-        left: Fraction = order.quantity - sum(row.quantity for row in planned[order.order])
-        while left > 0:
-            result.append(Job(order, left if largest is None else min(left, largest)))
-            left -= result[-1].quantity
+        left = order.quantity
+        for row in planned.get(order.order, ()):
+            result.append(Job(order, row.quantity, row))
+            left -= row.quantity
+        while largest is not None and left > largest:
+            result.append(Job(order, largest))
+            left -= largest
+        if left > 0:
+            result.append(Job(order, left))
     return tuple(result)
 
 

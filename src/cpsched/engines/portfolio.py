@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpsched.engines.backend import Backend
+from cpsched.engines.bound.floor import has_fixed_order
 from cpsched.engines.construct import construct
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.run import Budget, Run, Watcher
+from cpsched.engines.subsets import MOST_JOBS, solve_by_subsets
 from cpsched.engines.timing import keeps_crew_rules, timed
 from cpsched.engines.tuned import TINY_JOBS, tuned
-from cpsched.problem import Problem, Solution
+from cpsched.problem import CLEAN_STATE, Problem, Solution
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ class Sequencer:
         if not problem.num_nodes:
             empty = timed(problem, problem.line_fixtures)
             return Outcome(empty, problem.fixed_lateness, problem.fixed_objective)
+        if self.search and self._suits_subsets(problem):
+            return self._by_subsets(problem, run, start)
         if self.search:
             return tuned(problem, self.backend, run, start)
         if start is not None and not keeps_crew_rules(problem, start):
@@ -57,6 +61,27 @@ class Sequencer:
         if Outcome(start, problem.fixed_lateness).settles(run):
             return Outcome(start, problem.fixed_lateness)
         return self.backend.sequence(problem, run, start)
+
+    def _suits_subsets(self, problem: Problem) -> bool:
+        """Another backend's proofs are its own, so that it can be compared."""
+        lines = range(problem.num_lines)
+        if problem.num_jobs > MOST_JOBS or all(has_fixed_order(problem, line) for line in lines):
+            return False
+        from cpsched.engines.cpsat import CpSat
+
+        return isinstance(self.backend, CpSat)
+
+    def _by_subsets(self, problem: Problem, run: Run, start: Solution | None) -> Outcome:
+        exact = solve_by_subsets(problem, run.budget.share(0.6))
+        if exact.solution is None:
+            return tuned(problem, self.backend, run, start)
+        if keeps_crew_rules(problem, exact.solution):
+            return exact
+        if start is None or not keeps_crew_rules(problem, start):
+            start = exact.solution
+        found = tuned(problem, self.backend, run, start)
+        as_late = found.solution is not None and found.solution.lateness == exact.solution.lateness
+        return found.merged(Outcome(None, exact.lateness_bound, exact.bound if as_late else None))
 
 
 def _groups(problem: Problem) -> list[tuple[list[int], list[int]]]:
@@ -72,12 +97,24 @@ def _groups(problem: Problem) -> list[tuple[list[int], list[int]]]:
     return sorted(groups, key=lambda group: len(group[0]))
 
 
+def _with_own_families(problem: Problem) -> Problem:
+    """Bounds take time and memory by the square of the families, so those of other groups are dropped."""
+    states = [CLEAN_STATE, *problem.node_state.tolist(), *(head.state for head in problem.heads)]
+    kept = np.unique(problem.family[states])
+    renumbered = np.zeros(len(problem.family_setup), np.int64)
+    renumbered[kept] = np.arange(len(kept))
+    return replace(
+        problem, family=renumbered[problem.family], family_setup=problem.family_setup[np.ix_(kept, kept)]
+    )
+
+
 class _Part:
     def __init__(
         self, whole: Problem, jobs: list[int], lines: list[int], start: Solution | None, construct_one: bool
     ) -> None:
         self.lines = lines
-        self.problem, self.nodes = whole.part(jobs, lines)
+        part, self.nodes = whole.part(jobs, lines)
+        self.problem = _with_own_families(part)
         solution = construct(self.problem) if construct_one and start is None else None
         if start is not None:
             own = {node: number for number, node in enumerate(self.nodes)}

@@ -88,9 +88,9 @@ def horizon(problem: Problem) -> int:
     # Lines may have to take turns, and each setup to wait for a fresh day or for its shift of next week.
     days = 8 if crews.shifts is not None else 2 if crews.minutes_per_day is not None else 0
     waiting = min(problem.num_jobs * days, _MOST_DAYS_WAITED) * DAY
-    return int(
-        max(*waits, *crews.busy_until, len(crews.spent) * DAY) + work.max(axis=1, initial=0).sum() + waiting
-    )
+    settled = max(*waits, *crews.busy_until, len(crews.spent) * DAY) + waiting
+    last_shift = crews.shifts[-1][1] if crews.shifts else 0  # One on a given date may be any time away.
+    return int(max(settled, last_shift) + work.max(axis=1, initial=0).sum())
 
 
 def latest_ends(problem: Problem, lateness: int | None = None, objective: int | None = None) -> Ints:

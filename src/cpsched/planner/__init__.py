@@ -60,7 +60,7 @@ def make_plan(
     enough: int | None = None,
     yes_or_no: bool = False,
 ) -> Plan:
-    """`solve`, with what studies need: their own backend, or lines and a starting map in place of step 1's."""
+    """`solve`, with what studies need: their own backend, or lines and a first map in place of step 1's."""
     budget = Budget(options.time_limit, Clock(stop), options.repeatable)
     case = case.anchored()
     require_valid(case)

@@ -24,12 +24,12 @@ class Opened:
     proved: bool
 
 
-def open_lines(base: Attempt, spare: Sequence[str], probe: Probe, run: Run) -> Opened:
-    """`spare` is in order of preference.
+def open_lines(base: Attempt, spare: Sequence[str], probe: Probe, run: Run, at_least: float) -> Opened:
+    """`spare` is in order of preference. The trial of all of it gets `at_least` seconds.
 
     One more line never adds lateness, so k lines are the fewest if no k - 1 of them will do.
     """
-    widest = probe(spare, run.share(0.3, at_least=0.2), base)
+    widest = probe(spare, run.share(0.3, at_least=at_least), base)
     floor = widest.outcome.lateness_bound
     if widest.outcome.solution is None or widest.lateness >= base.lateness:
         return Opened((), base, base, base.lateness <= floor)

@@ -43,6 +43,7 @@ class PlantPlanner:
                 self.base_lines,
                 self.start_map,
                 hint,
+                grace=min(1, 2 / len(given)),
             )
             for product, lines in given.items()
         }

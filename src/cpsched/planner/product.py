@@ -21,7 +21,10 @@ from cpsched.planner.watch import Reporter, SizesOnly, WithoutBounds
 
 @dataclass
 class ProductPlanner:
-    """`given` lines are final; `preferred` ones stand in for step 1's. `hint` is an earlier plan."""
+    """`given` lines are final; `preferred` ones stand in for step 1's. `hint` is an earlier plan.
+
+    Choosing lines may run past a short budget by about `grace` seconds.
+    """
 
     case: Case
     product: str
@@ -32,6 +35,7 @@ class ProductPlanner:
     preferred: Collection[str] | None = None
     start_map: ColourMap | None = None
     hint: Sequence[Activity] = ()
+    grace: float = 1
 
     def __post_init__(self) -> None:
         self.lines: tuple[str, ...] = ()
@@ -44,12 +48,12 @@ class ProductPlanner:
     def plan(self, run: Run) -> ProductPlan:
         self.reporter.begin(self.product, "choosing lines")
         # Nothing later makes up for the wrong lines, so step 1 gets its time even from a short limit.
-        self._step_1(run.share(0.2, at_least=min(2, max(0.5, 0.7 * run.budget.left()))))
+        self._step_1(run.share(0.2, at_least=min(2, max(0.5 * self.grace, 0.7 * run.budget.left()))))
         self.reporter.begin(self.product, "sequencing")
         if self.colour_map is None and not self.sequencer.search and not self.hint:
             self._start_from_a_map(replace(run.share(0.25), watcher=WithoutBounds(run.watcher)))
         if self._spare() or self._may_widen():
-            trials = run.share(0.8 if run.lateness_only else 0.6, at_least=0.3)
+            trials = run.share(0.8 if run.lateness_only else 0.6, at_least=0.3 * self.grace)
             self._remove_lateness(replace(trials, watcher=SizesOnly(run.watcher), lateness_only=True))
         attempt = self._attempt(self.lines, self.colour_map, run, self.hint)
         if attempt.outcome.solution is None:
@@ -107,7 +111,7 @@ class ProductPlanner:
         return self.colour_map is not None and self.options.colour_map is None and len(self.lines) > 1
 
     def _remove_lateness(self, run: Run) -> None:
-        ask = replace(run.share(0.25, at_least=0.2), yes_or_no=not self._may_widen())
+        ask = replace(run.share(0.25, at_least=0.2 * self.grace), yes_or_no=not self._may_widen())
         attempt = self._attempt(self.lines, self.colour_map, ask, self.hint)
         if self._is_late(attempt, run):
             if self._may_widen():
@@ -179,7 +183,7 @@ class ProductPlanner:
             lines = self._with(further)
             return self._attempt(lines, self._widest_map(lines), run, start.activities)
 
-        opened = open_lines(base, self._spare(), probe, run)
+        opened = open_lines(base, self._spare(), probe, run, at_least=0.2 * self.grace)
         self._lines_proved = opened.proved
         if opened.lines:
             lines = self._with(opened.lines)

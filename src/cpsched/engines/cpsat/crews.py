@@ -6,15 +6,23 @@ from itertools import pairwise
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
+from cpsched.engines.cpsat.solver import require_time
+from cpsched.engines.run import Budget
 from cpsched.problem import DAY, Problem, Solution
 
 
 class CrewRules:
     def __init__(
-        self, model: CpModel, problem: Problem, start: Sequence[IntVar], latest: Sequence[int]
+        self,
+        model: CpModel,
+        problem: Problem,
+        start: Sequence[IntVar],
+        latest: Sequence[int],
+        budget: Budget | None,
     ) -> None:
         assert problem.crews is not None
         self._model, self._problem, self._crews = model, problem, problem.crews
+        self._budget = budget
         self._latest = [max(0, end) for end in latest]
         self._longest = int(problem.family_setup.max())
         self.setup_start = [model.new_int_var(0, end, "") for end in self._latest]
@@ -60,6 +68,7 @@ class CrewRules:
         """Two spans share the least of each one's end less each one's start, if that is above 0."""
         model = self._model
         for day, midnight in enumerate(range(self._crews.midnight, max(self._latest, default=0), DAY)):
+            require_time(self._budget)
             shares = []
             for node, (start, end) in enumerate(zip(self.setup_start, self._end, strict=True)):
                 if midnight < self._latest[node]:

@@ -9,16 +9,13 @@ from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from cpsched.engines.cpsat.crews import CrewRules
+from cpsched.engines.cpsat.solver import require_time
 from cpsched.engines.run import Budget
 from cpsched.engines.timing import is_move, latest_ends, timed
 from cpsched.problem import Ints, Problem, Solution
 
 DEPOT = -1
 """Where a line's circuit starts and ends."""
-
-
-class OutOfTimeError(Exception):
-    """The budget ended before the model was built."""
 
 
 def count_arcs(problem: Problem) -> int:
@@ -58,7 +55,7 @@ class SequenceModel:
 
         self._each_job_runs_unbroken_on_one_line()
         self._fixtures_start_in_their_windows()
-        self._crews = CrewRules(self.model, problem, self.start, self._latest_end) if problem.crews else None
+        self._crews = problem.crews and CrewRules(self.model, problem, self.start, self._latest_end, budget)
         for line in range(problem.num_lines):
             self.model.add_no_overlap(self._intervals[line])
             self._setups_depend_on_the_node_before(line)
@@ -133,8 +130,7 @@ class SequenceModel:
         if not problem.line_fixtures[line]:
             yield DEPOT, DEPOT, 0
         for before in [DEPOT, *nodes]:
-            if self._budget is not None and self._budget.over():
-                raise OutOfTimeError
+            require_time(self._budget)
             ready, source = head.free_at, head.state
             if before != DEPOT:
                 ready, source = max(ready, self._earliest[before]) + length[before], state[before]

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 from ortools.sat.python import cp_model
 
-from cpsched.engines.cpsat.model import OutOfTimeError, SequenceModel, count_arcs
-from cpsched.engines.cpsat.solver import FOUND, proved_bound, solve_model
+from cpsched.engines.cpsat.model import SequenceModel, count_arcs
+from cpsched.engines.cpsat.solver import FOUND, OutOfTimeError, proved_bound, solve_model
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.run import Run
 from cpsched.engines.timing import latest_ends
@@ -17,7 +17,11 @@ _MOST_ARCS = 600_000
 
 
 class _Keeper(cp_model.CpSolverSolutionCallback):
-    def __init__(self, model: SequenceModel, run: Run, best: Solution | None, enough: int) -> None:
+    """Keeps the best solution, and ends the search at one that costs no more than `enough`."""
+
+    def __init__(
+        self, model: SequenceModel, run: Run, best: Solution | None, enough: tuple[int, float]
+    ) -> None:
         super().__init__()
         self._model, self._run, self._enough = model, run, enough
         self.best = best
@@ -27,7 +31,7 @@ class _Keeper(cp_model.CpSolverSolutionCallback):
         if self.best is None or solution.cost < self.best.cost:
             self.best = solution
             self._run.watcher.found(*solution.cost)
-        if solution.lateness <= self._enough:
+        if solution.cost <= self._enough:
             self.stop_search()
 
 
@@ -36,14 +40,19 @@ def sequence(problem: Problem, run: Run, known: Outcome, follows: Mapping[int, i
     known = known.merged(Outcome(lateness_bound=problem.fixed_lateness))
     if follows is None and count_arcs(problem) > _MOST_ARCS:
         return known
-    try:
-        if not known.least_late and not known.settles(run):
-            known = _least_lateness(problem, run, known, follows)
-        if known.solution is not None and not run.lateness_only and not known.optimal:
-            known = _least_objective(problem, run, known, follows)
-    except OutOfTimeError:
-        pass
+    if not known.least_late and not known.settles(run):
+        known = _least_lateness(problem, run, known, follows)
+    if known.solution is not None and not run.lateness_only and not known.optimal:
+        known = _least_objective(problem, run, known, follows)
     return known
+
+
+def _solver_for(problem: Problem, run: Run) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    if problem.crews is not None and (run.workers == 1 or run.budget.repeatable):
+        # The linear relaxation sees little of the crews, and a lone worker proves sooner without it.
+        solver.parameters.linearization_level = 0
+    return solver
 
 
 def _least_lateness(problem: Problem, run: Run, known: Outcome, follows: Mapping[int, int] | None) -> Outcome:
@@ -67,15 +76,18 @@ def _below(
     enough: int,
 ) -> Outcome:
     """Minimise lateness among the solutions with at most `most` of it."""
-    built = SequenceModel(problem, latest_ends(problem, most), follows, run.budget)
+    try:
+        built = SequenceModel(problem, latest_ends(problem, most), follows, run.budget)
+    except OutOfTimeError:
+        return known
     if most is not None:
         built.model.add(built.lateness <= most)
     if known.solution is not None and known.solution.lateness == most:
         built.hint(known.solution)
     if most != known.lateness_bound:
         built.model.minimize(built.lateness)
-    keeper = _Keeper(built, run, known.solution, enough)
-    status, solver = solve_model(built.model, run, keeper)
+    keeper = _Keeper(built, run, known.solution, (enough, math.inf))
+    status, solver = solve_model(built.model, run, keeper, _solver_for(problem, run))
     if status == cp_model.INFEASIBLE:
         return known.merged(Outcome(infeasible=True) if most is None else Outcome(lateness_bound=most + 1))
     proved = proved_bound(solver) if status in FOUND and most != known.lateness_bound else 0
@@ -87,11 +99,15 @@ def _least_objective(
 ) -> Outcome:
     start = known.solution
     assert start is not None
-    built = SequenceModel(problem, latest_ends(problem, *start.cost), follows, run.budget)
+    try:
+        built = SequenceModel(problem, latest_ends(problem, *start.cost), follows, run.budget)
+    except OutOfTimeError:
+        return known
     built.model.add(built.lateness <= start.lateness)
     built.model.minimize(built.objective)
     built.hint(start)
-    keeper, solver = _Keeper(built, run, start, -1), cp_model.CpSolver()
+    keeper = _Keeper(built, run, start, (known.lateness_bound, known.bound or 0))
+    solver = _solver_for(problem, run)
     solver.best_bound_callback = lambda bound: run.watcher.bounded(math.floor(bound))
     status, solver = solve_model(built.model, run, keeper, solver)
     assert status != cp_model.INFEASIBLE, "the model refuses a valid solution"

@@ -6,12 +6,21 @@ from time import monotonic
 from ortools.sat.python import cp_model
 
 from cpsched.engines.background import finishes, in_background
-from cpsched.engines.run import Run
+from cpsched.engines.run import Budget, Run
 
 FOUND = (cp_model.OPTIMAL, cp_model.FEASIBLE)
 
 _GRACE_SECONDS = 0.25
 _DETERMINISTIC_TIME_PER_SECOND = 0.3
+
+
+class OutOfTimeError(Exception):
+    """The budget ended before the model was built."""
+
+
+def require_time(budget: Budget | None) -> None:
+    if budget is not None and budget.over():
+        raise OutOfTimeError
 
 
 def solve_model(
@@ -53,7 +62,11 @@ def solve_model(
     status = solving.result()
     run.budget.spend(0.01 + solver.deterministic_time / _DETERMINISTIC_TIME_PER_SECOND)
     if status == cp_model.MODEL_INVALID:
-        raise RuntimeError(f"CP-SAT refused the model: {model.validate() or solver.solution_info()}")
+        reason = model.validate() or solver.solution_info()
+        # CP-SAT adds up every term at its largest, which can pass 64 bits although no plan does.
+        if "overflow" in reason.lower():
+            return cp_model.UNKNOWN, solver
+        raise RuntimeError(f"CP-SAT refused the model: {reason}")
     return status, solver
 
 
