@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 from cpsched.engines.bound import generation, pool, proof
-from cpsched.engines.bound.floor import has_fixed_order, lateness_floor, objective_floor
+from cpsched.engines.bound.floor import lateness_floor, objective_floor
 from cpsched.engines.bound.layout import Goal, Prices, lay_out_tracks
 from cpsched.engines.bound.pricer import Pricer
+from cpsched.engines.bound.setups import has_fixed_order
 from cpsched.engines.construct import construct
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.run import Budget, Run
@@ -58,6 +59,21 @@ def test_floor_counts_the_purge_before_a_stop():
     assert objective_floor(problem) == 10 + 550 + 10 * 240
 
 
+def test_floor_sees_that_dark_work_needs_a_second_line():
+    # Three dark jobs of 100 are due at 260; one line is dark, and the other takes 60 minutes to become so.
+    heads = Head(state=1), Head()
+    problem = make_problem(
+        [[100, 100]] * 3,
+        state=[1] * 3,
+        due=[260] * 3,
+        family_setup=[[0, 60], [240, 0]],
+        heads=heads,
+        setup_weight=1000,
+    )
+    assert objective_floor(problem) < 1000
+    assert 60_000 < objective_floor(problem, lateness=0) <= 60_000 + 100 + 160 + 200
+
+
 def test_lateness_floor_sees_more_work_than_the_lines_can_do():
     assert lateness_floor(make_problem([[60, 60]] * 4, due=[100] * 4)) == 20
 
@@ -65,7 +81,9 @@ def test_lateness_floor_sees_more_work_than_the_lines_can_do():
 @pytest.mark.parametrize("seed", range(3 * len(SEEDS)))
 def test_floors_hold(seed):
     problem = random_problem(seed, moves=seed % 5 == 0)
-    assert lateness_floor(problem) <= brute_force(problem)[0]
+    lateness, objective = brute_force(problem)
+    assert lateness_floor(problem) <= lateness
+    assert objective_floor(problem, lateness) <= objective
     assert objective_floor(problem) <= brute_force(replace(problem, due=problem.due * 0 + NEVER))[1]
 
 

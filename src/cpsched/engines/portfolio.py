@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpsched.engines.backend import Backend
-from cpsched.engines.bound.floor import has_fixed_order
+from cpsched.engines.bound.setups import has_fixed_order
 from cpsched.engines.construct import construct
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.run import Budget, Run, Watcher

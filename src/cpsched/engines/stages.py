@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cpsched.engines.backend import Backend
+from cpsched.engines.bound.floor import objective_floor
 from cpsched.engines.bound.proof import Proof, seconds_to_bound
 from cpsched.engines.cpsat import CpSat
 from cpsched.engines.cpsat.model import count_arcs
@@ -40,14 +41,18 @@ class Stages:
 
     def _stage(self, run: Run) -> None:
         self._incumbent.serve(run)
+        if not run.lateness_only and (best := self._incumbent.outcome.solution) is not None:
+            self._incumbent.bound(objective_floor(self._problem, best.lateness), of_lateness=False)
         if not isinstance(self._backend, CpSat):
             self._with_another_backend(run)
             return
         problem, search = self._problem, self._search
         is_small = problem.num_jobs <= _SMALL_JOBS and count_arcs(problem) <= _SMALL_ARCS
         can_bound = problem.crews is None and seconds_to_bound(problem) < 0.5 * run.budget.left()
-        if can_bound or is_small:
-            search.improve(run.share(0.1), rounds=4 if run.lateness_only else 1)
+        # A long round has nothing to show until it is cold, so a short one goes first.
+        search.improve(
+            run.share(0.1 if can_bound or is_small else 0.06), rounds=4 if run.lateness_only else 1
+        )
         proof = self._bound(run) if can_bound and not run.budget.over() else None
         if is_small and not run.budget.over():
             with search.alongside(run.share(0.6 if problem.num_jobs < 20 else 0.3)) as alone:
@@ -59,7 +64,7 @@ class Stages:
             self._incumbent.offer(improve_nearby(problem, best, self._random, run))
 
     def _with_another_backend(self, run: Run) -> None:
-        """Its bounds are its own, so that it can be compared. The search gets any time that it leaves."""
+        """Without column generation, so that a proof is its own. The search gets any time that it leaves."""
         self._search.improve(run.share(0.3), rounds=6)
         if not run.budget.over():
             self._incumbent.merge(

@@ -1,23 +1,25 @@
-"""Bounds that take milliseconds at any size, and hold for every solution."""
-
-from itertools import pairwise
+"""Bounds that take milliseconds at any size."""
 
 import numpy as np
 
+from cpsched.engines.bound.setups import SetupFloor, least_entries
+from cpsched.engines.timing import latest_ends
 from cpsched.problem import NEVER, Floats, Ints, Problem
 
-_MOST_FAMILIES_CLOSED = 400
 
-
-def objective_floor(problem: Problem) -> int:
-    """End times and setups, each bounded apart."""
+def objective_floor(problem: Problem, lateness: int | None = None) -> int:
+    """End times and setups, each bounded apart; with `lateness`, for solutions that are no later."""
     fixtures = sum(fixture.weight * (fixture.earliest + fixture.length) for fixture in problem.fixtures)
     price = min((problem.setup_price(line) for line in range(problem.num_lines)), default=0)
-    return problem.fixed_objective + fixtures + _least_ends(problem) + price * _least_setup_minutes(problem)
+    setups = SetupFloor(problem)
+    minutes = setups.minutes
+    if lateness is not None and problem.num_jobs:
+        minutes += setups.further_minutes(latest_ends(problem, lateness), *_work_and_speed(problem))
+    return problem.fixed_objective + fixtures + _least_ends(problem) + price * minutes
 
 
 def lateness_floor(problem: Problem) -> int:
-    """Each job on its best line with nothing before it; or the work that is due before the lines can do it."""
+    """Each job alone on its best line; or the work that is due before the lines can do it."""
     weighted = np.flatnonzero(problem.weight > 0)
     if not len(weighted):
         return problem.fixed_lateness
@@ -38,61 +40,6 @@ def earliest_ends(problem: Problem) -> Ints:
     ends = np.maximum(free + setup, problem.release[:, None]) + problem.duration
     earliest: Ints = np.where(problem.duration > 0, ends, NEVER).min(axis=1)
     return earliest
-
-
-def least_entries(problem: Problem) -> Ints:
-    """For each state, the shortest setup that leads into it from another."""
-    sources = np.unique([*problem.node_state, *(head.state for head in problem.heads)])
-    count = np.bincount(problem.family[sources], minlength=len(problem.family_setup))
-    others = count[:, None] - np.eye(len(count), dtype=np.int64) > 0
-    least: Ints = np.where(others, problem.family_setup, NEVER).min(axis=0)[problem.family]
-    return np.where(least < NEVER, least, 0)
-
-
-def shortest_setups(table: Ints, through: Ints) -> Ints:
-    """Setups between families, where a line may pass through these ones on its way."""
-    if len(through) > _MOST_FAMILIES_CLOSED:
-        out_and_in: Ints = table.min(axis=1)[:, None] + table.min(axis=0)
-        return np.minimum(table, out_and_in)
-    for family in through:
-        table = np.minimum(table, table[:, family, None] + table[family])
-    return table
-
-
-def _least_setup_minutes(problem: Problem) -> int:
-    """Every reference is entered once, and every line must get from its head to each of its fixtures."""
-    unavoidable = np.unique(problem.state)
-    unavoidable = np.setdiff1d(unavoidable, [head.state for head in problem.heads])
-    unavoidable = np.setdiff1d(unavoidable, [fixture.state for fixture in problem.fixtures])
-    entry = least_entries(problem)[unavoidable]
-    if not problem.fixtures:
-        return int(entry.sum())
-    # What is counted for entering a reference is taken off the ways that lead through it.
-    counted = np.zeros(len(problem.family_setup), np.int64)
-    counted[problem.family[unavoidable]] = entry
-    through = np.unique(problem.family[problem.node_state])
-    onwards = shortest_setups(np.maximum(0, problem.family_setup - counted), through)
-    last_step = (
-        (onwards[:, through, None] + problem.family_setup[through]).min(axis=1)
-        if len(through) <= 100
-        else onwards
-    )
-    ways = np.minimum(problem.family_setup, last_step)
-    total = int(entry.sum())
-    for line, head in enumerate(problem.heads):
-        states = [head.state, *(problem.fixture(node).state for node in problem.line_fixtures[line])]
-        legs = [0 if a == b else int(ways[problem.family[a], problem.family[b]]) for a, b in pairwise(states)]
-        total += sum(legs) if has_fixed_order(problem, line) else legs[0]
-    return total
-
-
-def has_fixed_order(problem: Problem, line: int) -> bool:
-    fixtures = [problem.fixture(node) for node in problem.line_fixtures[line]]
-    return all(
-        later.earliest + later.length > first.latest
-        for number, first in enumerate(fixtures)
-        for later in fixtures[number + 1 :]
-    )
 
 
 def _free_times(problem: Problem) -> Ints:

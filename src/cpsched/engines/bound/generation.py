@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpsched.engines.bound.floor import least_entries
 from cpsched.engines.bound.layout import Goal, lay_out_tracks
 from cpsched.engines.bound.master import Master, Rows
 from cpsched.engines.bound.pricer import Found, Pricer
+from cpsched.engines.bound.setups import least_entries
 from cpsched.engines.run import Budget
 from cpsched.engines.timing import Column, columns_of
 from cpsched.problem import Floats, Problem

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpsched.engines.bound.floor import least_entries, shortest_setups
+from cpsched.engines.bound.setups import least_entries, shortest_setups
 from cpsched.engines.compiled import Records, record_type
 from cpsched.engines.timing import latest_ends
 from cpsched.problem import NEVER, Floats, Ints, Problem, Solution

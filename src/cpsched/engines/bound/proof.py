@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Iterable
 
-from cpsched.engines.bound.floor import has_fixed_order
 from cpsched.engines.bound.generation import Generation, seconds_per_round
 from cpsched.engines.bound.layout import Goal
 from cpsched.engines.bound.partition import distinct, partition
 from cpsched.engines.bound.pool import Pool
+from cpsched.engines.bound.setups import has_fixed_order
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.run import Run
 from cpsched.engines.timing import Column
@@ -79,7 +79,7 @@ class Proof:
         return self._incumbent.bound_on(self._goal.of_lateness)
 
     def recombine(self, columns: Iterable[Column], count: int, run: Run) -> None:
-        """Look for a better solution among the `count` most promising of these and of the generated sequences."""
+        """Look for a better solution among the `count` best of these and the generated sequences."""
         generation = self._generation
         if run.budget.over() or generation.bound == -math.inf:
             return

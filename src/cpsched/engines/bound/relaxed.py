@@ -232,7 +232,7 @@ def _note_entry(track: Track, now: int, state: int, entries: Floats) -> None:
 
 @kernel
 def trace(track: Track, prices: Prices, tables: Tables, visits: Floats, entries: Floats) -> float:
-    """Follow the cheapest way through the tables: count its visits and entries by job; return its lateness."""
+    """Follow the cheapest way: count its visits and entries by job, and return its lateness."""
     count, taken, step, state, lateness = len(track.jobs), 0, 0, track.state, 0.0
     slot = count + state
     _note_entry(track, track.free_at, state, entries)

@@ -112,7 +112,7 @@ def _quick_successor(plant: Plant, walk: Walk, line: int, at: int) -> tuple[int,
 
 @inlined
 def _by_short_setups(plant: Plant, walk: Walk, line: int, at: int, mode: int) -> int:
-    """Where every pair has its own setup, random moves only add time. This one picks two of its new setups."""
+    """Where each pair has its own setup, random moves only add time. This one picks two short setups."""
     other, begin = _quick_successor(plant, walk, line, at)
     last = at if other == line and begin <= at else walk.rows[other].size + 1
     end = 0

@@ -128,15 +128,15 @@ class Search:
             start, moves, heat = child, _CHILD * self._size, heat / 4
         elif possible < 2 * _LONGEST * self._size:
             moves = possible
-            heat /= 4 if number and possible < _FIRST * self._size else 1
+            heat /= 4 if number > 1 and possible < _FIRST * self._size else 1
         if self._problem.crews and random.random() < 0.5:  # Rounds are slow, and the start is nearly right.
             heat /= 4
-        slack = random.uniform(0, 2) if number else 1
+        slack = random.uniform(0, 2) if number > 1 else number
         return start, self._schedule.for_objective(moves, heat, self._best.lateness, slack)
 
 
 def _heat(number: int, random: Generator) -> float:
-    return 2 ** random.uniform(-1, 1) if number else 1.0
+    return 2 ** random.uniform(-1, 1) if number > 1 else 1.0
 
 
 def _fixture_order(problem: Problem, solution: Solution) -> list[int]:

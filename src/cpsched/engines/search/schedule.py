@@ -9,7 +9,7 @@ from cpsched.problem import Problem
 
 
 class Schedule:
-    """`heat` scales a round's first temperature: 1 forgets the solution it starts from, and 0.2 keeps much."""
+    """`heat` scales a round's first temperature: 1 forgets the start, and 0.2 keeps much of it."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem

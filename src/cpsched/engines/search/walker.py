@@ -71,7 +71,6 @@ class Walker:
         """`between_calls` is told what share of the round is done, some thirty times a second."""
         tally, batches, done = self._tally, max(1.0, plan.moves / BATCH), 0.0
         tally["objective_share"], tally["penalty"] = (0.0, 1.0) if plan.lateness_only else (1.0, plan.penalty)
-        step = 1.0 if plan.lateness_only else min(1.05, math.exp(max(0.002, 40 / batches)))
         enough = plan.target if plan.lateness_only else -1
         while done < 1 and not budget.over() and tally["best_lateness"] > enough:
             count = math.ceil(
@@ -82,6 +81,8 @@ class Walker:
             tally["temperature"] = plan.temperature(done)
             cooling = (plan.temperature(done + share) / plan.temperature(done)) ** (1 / count)
             tolerated = plan.tolerated(done)
+            # However short the round, the penalty can rise by many orders of magnitude after the knee.
+            step = 1.0 if plan.lateness_only else math.exp(min(0.1, max(0.002, 80 * share / count)))
             began = monotonic()
             anneal(
                 self._plant,
