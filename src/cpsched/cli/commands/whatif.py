@@ -64,6 +64,8 @@ def command(
         print_json(whatif_json(study))
     else:
         say(whatif_text(study))
+    if stop.is_set():
+        raise typer.Exit(130)
     plans = [result.plan for result in study.scenarios]
     raise typer.Exit(1 if None in plans else 3 if any(plan and plan.late_orders for plan in plans) else 0)
 
