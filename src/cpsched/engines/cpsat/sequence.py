@@ -14,6 +14,7 @@ from cpsched.problem import Problem, Solution
 
 # CP-SAT needs several kilobytes an arc, and finds nothing in models near this size.
 _MOST_ARCS = 600_000
+_FEW_JOBS = 12
 
 
 class _Keeper(cp_model.CpSolverSolutionCallback):
@@ -49,8 +50,9 @@ def sequence(problem: Problem, run: Run, known: Outcome, follows: Mapping[int, i
 
 def _solver_for(problem: Problem, run: Run) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
-    if problem.crews is not None and (run.workers == 1 or run.budget.repeatable):
-        # The linear relaxation sees little of the crews, and a lone worker proves sooner without it.
+    is_alone = run.workers == 1 or run.budget.repeatable
+    if is_alone and (problem.crews is not None or problem.num_jobs <= _FEW_JOBS):
+        # The linear relaxation sees little of crews, and a few jobs are enumerated sooner without it.
         solver.parameters.linearization_level = 0
     return solver
 
