@@ -1,6 +1,6 @@
 """Step 2 of a whole problem: lines that share no job are solved apart."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,12 +23,12 @@ class Sequencer:
     backend: Backend
     search: bool = True
 
-    def prepare(self, jobs: int, budget: Budget) -> None:
+    def prepare(self, jobs: int, budget: Budget, on_compiling: Callable[[], None]) -> None:
         """Load the compiled code now, so that it does not eat up some short share of the time later."""
         if self.search and jobs > TINY_JOBS:
             from cpsched.engines.warm import kernels_ready
 
-            kernels_ready(budget)
+            kernels_ready(budget, on_compiling)
 
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
         """`start` need not keep the crew rules."""

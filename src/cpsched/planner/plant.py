@@ -30,7 +30,8 @@ class PlantPlanner:
 
     def plan(self, case: Case, run: Run, start_from: Plan | None) -> Plan:
         given = given_lines(case, self.options)
-        self.sequencer.prepare(max(len(rules.jobs(case, product)) for product in given), run.budget)
+        most_jobs = max(len(rules.jobs(case, product)) for product in given)
+        self.sequencer.prepare(most_jobs, run.budget, lambda: self.reporter.begin("", "compiling"))
         hint = start_from.activities if start_from else ()
         planners = {
             product: ProductPlanner(
