@@ -33,12 +33,12 @@ def command(
 ) -> None:
     """Write the sequencing model as MPS, LP or a CP-SAT proto."""
     from cpsched.files.atomic import require_writable
-    from cpsched.studies.export import export_model
+    from cpsched.studies.export import ModelFormat, export_model
 
     options, case = solving.options(reading.encoding), reading.case(path)
     require_writable(out.parent, [out.name], solving.files())
     options = replace(options, time_limit=time_left(options, 1.0))
-    chosen = None if file_format is None else file_format.value
+    chosen: ModelFormat | None = None if file_format is None else file_format.value
     with interruptible() as stop:
         model = export_model(case, out, options, format=chosen, product=product, stop=stop)
     tell(model.notices)
