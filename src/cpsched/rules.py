@@ -72,8 +72,8 @@ def setup_weight(case: Case, product: str, lines: Collection[str]) -> int:
     total_rate = sum(line.rate for line in used)
     if not total_rate:
         return 0
-    quantity = sum(order.quantity for order in case.orders_of(product))
-    quantity += sum(line.running_quantity for line in used)
+    ordered = sum(order.quantity for order in case.orders_of(product))
+    quantity = ordered + sum(line.running_quantity for line in used)
     return floor(Fraction(len(used) ** 2 * quantity) / total_rate + Fraction(1, 2))
 
 

@@ -91,9 +91,11 @@ def fitting_order(windows: Sequence[Window], free: int) -> list[Window] | None:
         if soonest.get(left, now + 1) <= now or any(windows[k].latest < now for k in left):
             continue
         soonest[left] = now
+        pressing = sorted(left, key=lambda k: windows[k].latest)[:2]
         for k in reversed(left):
             end = max(now, windows[k].earliest) + windows[k].length
-            stack.append((end, [*done, windows[k]], tuple(other for other in left if other != k)))
+            if all(end <= windows[other].latest for other in pressing if other != k):
+                stack.append((end, [*done, windows[k]], tuple(other for other in left if other != k)))
     return None
 
 

@@ -10,6 +10,10 @@ from cpsched.problem import Problem, Solution
 
 
 class Backend(Protocol):
+    @property
+    def is_default(self) -> bool:
+        """The default is helped by every engine; others by the search alone, so that proofs are their own."""
+
     def refuse_unsupported(self, problem: Problem) -> None:
         """Raise an InputError that names each rule of the problem that this backend cannot honour."""
 

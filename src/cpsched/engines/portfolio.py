@@ -63,13 +63,8 @@ class Sequencer:
         return self.backend.sequence(problem, run, start)
 
     def _suits_subsets(self, problem: Problem) -> bool:
-        """Another backend's proofs are its own, so that it can be compared."""
-        lines = range(problem.num_lines)
-        if problem.num_jobs > MOST_JOBS or all(has_fixed_order(problem, line) for line in lines):
-            return False
-        from cpsched.engines.cpsat import CpSat
-
-        return isinstance(self.backend, CpSat)
+        in_fixed_order = all(has_fixed_order(problem, line) for line in range(problem.num_lines))
+        return self.backend.is_default and problem.num_jobs <= MOST_JOBS and not in_fixed_order
 
     def _by_subsets(self, problem: Problem, run: Run, start: Solution | None) -> Outcome:
         exact = solve_by_subsets(problem, run.budget.share(0.6))

@@ -22,6 +22,8 @@ from cpsched.problem import NEVER, Problem, Solution
 class PyJobShop(CpSat):
     """Step 1 is no scheduling problem, so it stays ours."""
 
+    is_default = False
+
     def refuse_unsupported(self, problem: Problem) -> None:
         rules = {
             "limits on setup crews": problem.crews is not None,

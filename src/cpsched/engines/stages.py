@@ -7,7 +7,6 @@ import numpy as np
 from cpsched.engines.backend import Backend
 from cpsched.engines.bound.floor import objective_floor
 from cpsched.engines.bound.proof import Proof, seconds_to_bound
-from cpsched.engines.cpsat import CpSat
 from cpsched.engines.cpsat.model import count_arcs
 from cpsched.engines.cpsat.neighbourhoods import improve_nearby
 from cpsched.engines.cpsat.sequence import sequence
@@ -43,7 +42,7 @@ class Stages:
         self._incumbent.serve(run)
         if not run.lateness_only and (best := self._incumbent.outcome.solution) is not None:
             self._incumbent.bound(objective_floor(self._problem, best.lateness), of_lateness=False)
-        if not isinstance(self._backend, CpSat):
+        if not self._backend.is_default:
             self._with_another_backend(run)
             return
         problem, search = self._problem, self._search
@@ -64,7 +63,7 @@ class Stages:
             self._incumbent.offer(improve_nearby(problem, best, self._random, run))
 
     def _with_another_backend(self, run: Run) -> None:
-        """Without column generation, so that a proof is its own. The search gets any time that it leaves."""
+        """The search gets any time that it leaves."""
         self._search.improve(run.share(0.3), rounds=6)
         if not run.budget.over():
             self._incumbent.merge(

@@ -9,6 +9,8 @@ from cpsched.problem import Problem, Solution
 
 
 class CpSat:
+    is_default = True
+
     def refuse_unsupported(self, problem: Problem) -> None:
         """CP-SAT honours every rule."""
 

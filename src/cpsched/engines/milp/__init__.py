@@ -13,6 +13,8 @@ from cpsched.problem import Floats, Problem, Solution
 
 
 class Milp:
+    is_default = False
+
     def __init__(self, solver: SolverName = "scip") -> None:
         require_installed(solver)
         self._solver = solver

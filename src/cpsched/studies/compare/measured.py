@@ -20,6 +20,10 @@ class ModelSize(NamedTuple):
 class Measured:
     backend: Backend
 
+    @property
+    def is_default(self) -> bool:
+        return self.backend.is_default
+
     def refuse_unsupported(self, problem: Problem) -> None:
         self.backend.refuse_unsupported(problem)
 
