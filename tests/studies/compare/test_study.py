@@ -184,3 +184,9 @@ def test_the_benchmark_sets_arms_beside_the_reference(in_process, small, cli, tm
         (arm, 1, 0) for arm in ("cpsat", "milp-scip", "pyjobshop")
     ]
     assert (tmp_path / "out" / "benchmark.md").read_text(encoding="utf-8").count("620 (proved") == 3
+
+
+def test_the_default_arm_has_every_engine_that_solve_has(caps, in_process):
+    design = Design(arms=[Arm(search=True)], workers=1, parallel=1, time_limit=60)
+    (trial,) = compare([caps], design).trials
+    assert (trial.status, trial.objective) == ("optimal", 322_435)

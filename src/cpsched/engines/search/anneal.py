@@ -11,7 +11,7 @@ from cpsched.engines.search.ruin import ruin_and_recreate
 from cpsched.problem import Ints
 
 BATCH = 256
-"""Moves between two changes of temperature and penalty."""
+"""Moves to each ruin, and to each change of temperature and penalty."""
 
 _OVERRUN_WEIGHT = 100
 
@@ -111,25 +111,21 @@ def anneal(
     roster: Roster,
     batches: int,
     cooling: float,
-    ruins: float,
     tolerated: int,
     penalty_step: float,
     least_penalty: float,
     enough: int,
 ) -> None:
-    """Cool by `cooling` a batch, with `ruins` ruins a batch, until a lateness of `enough` is reached.
+    """Cool by `cooling` a batch, until a lateness of `enough` is reached.
 
     Lateness is priced, not forbidden: the price rises while it is above `tolerated`, and falls otherwise.
     """
-    tally, owed = walk.tally[0], 0.0
+    tally = walk.tally[0]
     for _ in range(batches):
         for _ in range(BATCH):
             _try_move(plant, walk, roster)
-        owed += ruins
-        while owed >= 1:
-            owed -= 1
-            limit = _true_cost(tally) + allowance(tally)
-            _judge(plant, walk, roster, ruin_and_recreate(plant, walk), limit)
+        limit = _true_cost(tally) + allowance(tally)
+        _judge(plant, walk, roster, ruin_and_recreate(plant, walk), limit)
         for _ in range(2 if len(roster.free_at) else 0):
             _try_another_lead(plant, walk, roster)
         if tally.best_lateness <= enough:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from numpy.random import Generator
 
 from cpsched.engines.background import in_background
+from cpsched.engines.construct import construct
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.run import Run
 from cpsched.engines.search.elite import SIZE, Elite
@@ -20,7 +21,7 @@ from cpsched.problem import Problem, Solution
 
 # The moves in a round, per job squared. Lateness is searched in shorter rounds, and often ends in the first.
 _FIRST, _LONGEST, _CHILD = 100, 400, 30
-_LATE_SEED, _LATE_CHILD, _LATE_FIRST_PER_JOB = 30, 6, 300
+_LATE_SEED, _LATE_CHILD, _LATE_FIRST_PER_JOB = 30, 12, 300
 
 
 class Search:
@@ -112,11 +113,18 @@ class Search:
             moves = possible if possible < 2 * moves else moves
             heat /= 4 if number % 2 else 1
         elif child := self._elite.child(random):
-            start, moves, heat = child, _LATE_CHILD * self._size, 0.15
-        else:
-            moves = min(moves, _LATE_SEED * self._size)
+            start, moves, heat = child, _LATE_CHILD * self._size, heat / 4
+        elif moves >= _LATE_SEED * self._size:
+            start, moves = self._scattered(random), _LATE_SEED * self._size
         target = max(run.enough, self._incumbent.outcome.lateness_bound)
         return start, self._schedule.for_lateness(moves, heat, target, self._best.lateness)
+
+    def _scattered(self, random: Generator) -> Solution:
+        """Each job on a random line, in random order: seeds that begin at the best solution end alike."""
+        problem = self._problem
+        lines = ((problem.duration > 0) * (1 + random.random(problem.duration.shape))).argmax(axis=1)
+        jobs = random.permutation(problem.num_jobs)
+        return construct(problem, [jobs[lines[jobs] == line].tolist() for line in range(problem.num_lines)])
 
     def _for_objective(
         self, number: int, possible: float, random: Generator, run: Run

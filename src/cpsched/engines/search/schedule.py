@@ -24,9 +24,7 @@ class Schedule:
         """A move changes lateness in step with the number of late jobs, which grows as its square root."""
         late = max(1, lateness - self._problem.fixed_lateness)
         scale = math.sqrt(late * self._job_cost / self._problem.num_jobs)
-        return Round(
-            moves, heat * scale, 0.04 * min(1, 5 * heat) * scale, target, lateness_only=True, ruins=2
-        )
+        return Round(moves, heat * scale, 0.015 * scale, target, lateness_only=True)
 
     def for_objective(self, moves: float, heat: float, target: int, slack: float) -> Round:
         """A large plant sheds its long setups only while it may be late: `slack` scales how late."""

@@ -32,7 +32,6 @@ class Round:
     cold: float
     target: int = 0
     lateness_only: bool = False
-    ruins: float = 1.0
     penalty: float = 1.0
     tolerance: float = 0.0
     warm: float = 0.0
@@ -90,7 +89,6 @@ class Walker:
                 self._roster,
                 count,
                 cooling,
-                plan.ruins,
                 tolerated,
                 step,
                 plan.penalty / 100,
