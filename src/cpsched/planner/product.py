@@ -55,7 +55,9 @@ class ProductPlanner:
         if self._spare() or self._may_widen():
             trials = run.share(0.8 if run.lateness_only else 0.6, at_least=0.3 * self.grace)
             self._remove_lateness(replace(trials, watcher=SizesOnly(run.watcher), lateness_only=True))
-        attempt = self._attempt(self.lines, self.colour_map, run, self.hint)
+        # Loading the libraries can use up a short limit, and a moment's search gives most of what there is.
+        moment = 0.3 * self.grace if self.sequencer.search and not run.lateness_only else 0
+        attempt = self._attempt(self.lines, self.colour_map, run.share(at_least=moment), self.hint)
         if attempt.outcome.solution is None:
             raise NoPlanError(self._label + self._why_no_plan(attempt))
         run.watcher.found(*attempt.outcome.solution.cost)
