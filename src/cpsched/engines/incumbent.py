@@ -21,19 +21,13 @@ class Incumbent:
         self.merge(Outcome())
 
     def rely_on(self, relaxed: Outcome) -> None:
-        """The outcome of the problem without some rule. Its bound holds once a solution is no later."""
+        """Take in the bounds of the problem less some rule, as soon as each holds."""
         self._relaxed = relaxed
-        self.merge(Outcome(lateness_bound=relaxed.lateness_bound))
+        self.merge(Outcome())
 
     def merge(self, news: Outcome) -> None:
         with self._lock:
-            before, after = self.outcome, self.outcome.merged(news)
-            if (
-                after.solution
-                and self._relaxed.solution
-                and after.solution.lateness <= self._relaxed.solution.lateness
-            ):
-                after = after.merged(Outcome(bound=self._relaxed.bound))
+            before, after = self.outcome, self.outcome.merged(news).bounded_by(self._relaxed)
             self.outcome = after
             if after.solution is not None and after.solution is not before.solution:
                 self._run.watcher.found(*after.solution.cost)

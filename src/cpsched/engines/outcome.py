@@ -38,6 +38,12 @@ class Outcome:
         refuted = run.yes_or_no and self.lateness_bound > run.enough
         return self.least_late or refuted or self.solution.lateness <= run.enough
 
+    def bounded_by(self, relaxed: "Outcome") -> "Outcome":
+        """With the bounds of the problem less some rule. Its `bound` holds only if this is no later."""
+        own, theirs = self.solution, relaxed.solution
+        no_later = own is not None and theirs is not None and own.lateness <= theirs.lateness
+        return self.merged(Outcome(None, relaxed.lateness_bound, relaxed.bound if no_later else None))
+
     def merged(self, other: "Outcome") -> "Outcome":
         """The best of two outcomes of one problem. A bound holds for every less late solution too."""
         solutions = [outcome.solution for outcome in (self, other) if outcome.solution is not None]

@@ -74,9 +74,7 @@ class Sequencer:
             return exact
         if start is None or not keeps_crew_rules(problem, start):
             start = exact.solution
-        found = tuned(problem, self.backend, run, start)
-        as_late = found.solution is not None and found.solution.lateness == exact.solution.lateness
-        return found.merged(Outcome(None, exact.lateness_bound, exact.bound if as_late else None))
+        return tuned(problem, self.backend, run, start).bounded_by(exact)
 
 
 def _groups(problem: Problem) -> list[tuple[list[int], list[int]]]:

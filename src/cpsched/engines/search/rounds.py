@@ -86,8 +86,10 @@ class Search:
             self._rounds_done[run.lateness_only] += 1
             # With a set number of rounds to do, none is stretched to the time left.
             possible = walker.moves_per_second * run.budget.left() if rounds == math.inf else math.inf
-            next_round = self._for_lateness if run.lateness_only else self._for_objective
-            start, plan = next_round(number, possible, walker.random, run)
+            if run.lateness_only:
+                start, plan = self._for_lateness(number, possible, walker.random, run)
+            else:
+                start, plan = self._for_objective(number, possible, walker.random)
             if _fixture_order(self._problem, start) != self._fixture_order:
                 start = self._start
             walker.load(start.sequences)
@@ -126,9 +128,7 @@ class Search:
         jobs = random.permutation(problem.num_jobs)
         return construct(problem, [jobs[lines[jobs] == line].tolist() for line in range(problem.num_lines)])
 
-    def _for_objective(
-        self, number: int, possible: float, random: Generator, run: Run
-    ) -> tuple[Solution, Round]:
+    def _for_objective(self, number: int, possible: float, random: Generator) -> tuple[Solution, Round]:
         """A large problem gets one round of all the time there is; a smaller one, many."""
         start, heat = self._best, _heat(number, random)
         moves = self._size * min(_LONGEST, _FIRST * 2.0 ** min(number, 30))
