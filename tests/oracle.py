@@ -8,7 +8,7 @@ from itertools import permutations, product
 
 import numpy as np
 
-from cpsched.problem import NEVER, Crews, Fixture, Head, Problem
+from cpsched.engines.problem import NEVER, Crews, Fixture, Head, Problem
 
 
 def make_problem(duration, **given):

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 
-from cpsched.case import Line, Order, Stop
+from cpsched.model.case import Line, Order, Stop
 from tests.plant import checked, job, line, order, plant, running, stop
 
 AWKWARD = (

@@ -4,10 +4,10 @@ from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 
-from cpsched.case import Case, Line, Order
 from cpsched.checker import check
-from cpsched.plan import Activity, Plan, without_figures
-from cpsched.settings import Settings
+from cpsched.model.case import Case, Line, Order
+from cpsched.model.plan import Activity, Plan, without_figures
+from cpsched.model.settings import Settings
 
 MONDAY = datetime(2024, 1, 1, 6, 0)
 COLOURS = {"W": "White", "Y": "Yellow", "B": "Black", "R": "Red"}

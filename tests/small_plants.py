@@ -5,8 +5,8 @@ from datetime import datetime
 from fractions import Fraction
 from itertools import permutations, product
 
-from cpsched.case import Line, Order, Setup, Stop
-from cpsched.options import Options
+from cpsched.model.case import Line, Order, Setup, Stop
+from cpsched.model.options import Options
 from tests import plant as by_hand
 
 START = datetime(2026, 3, 2)

@@ -9,14 +9,14 @@ from threading import Event
 
 import pytest
 
-from cpsched.balancing import balance, balance_product, lines_in_use
-from cpsched.case import Case, Colour, Line, Order, PlannedJob, Rate, Setup
 from cpsched.engines.backend import backend_for
 from cpsched.engines.run import Budget, Run
-from cpsched.errors import InputError
-from cpsched.given import given_lines, respelled
-from cpsched.options import Options
-from cpsched.settings import Settings
+from cpsched.formulation.requested_lines import given_lines, respelled
+from cpsched.model.case import Case, Colour, Line, Order, PlannedJob, Rate, Setup
+from cpsched.model.errors import InputError
+from cpsched.model.options import Options
+from cpsched.model.settings import Settings
+from cpsched.planner.balancing import balance, balance_product, lines_in_use
 
 SIX = ("L01", "L03", "L04", "L08", "L11", "L12")
 

@@ -1,8 +1,8 @@
 from datetime import timedelta
 from fractions import Fraction
 
-from cpsched.changes import changes
-from cpsched.plan import Activity, Plan, ProductPlan
+from cpsched.model.changes import changes
+from cpsched.model.plan import Activity, Plan, ProductPlan
 from tests.small_plants import START
 
 

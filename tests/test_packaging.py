@@ -13,7 +13,7 @@ from hatchling.builders.wheel import WheelBuilder
 
 from tests.cli.support import ROOT
 
-SOURCE = ROOT / "src"
+SOURCE = ROOT / "cpsched"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 
 
@@ -41,7 +41,7 @@ def imported_packages():
 
 
 def test_the_wheel_holds_the_whole_package_and_its_licence(unpacked):
-    assert package_files(unpacked) == package_files(SOURCE)
+    assert package_files(unpacked) == package_files(ROOT)
     assert list(unpacked.glob("*.dist-info/licenses/LICENSE"))
 
 

@@ -6,11 +6,11 @@ from fractions import Fraction
 
 import pytest
 
-from cpsched.case import Product, Stop
 from cpsched.checker import check
-from cpsched.options import Options
+from cpsched.model.case import Product, Stop
+from cpsched.model.options import Options
 from cpsched.planner import solve
-from cpsched.splitting import better, recut
+from cpsched.planner.splitting import better, recut
 from tests.plant import checked, job, line, order, plant, stop, with_settings
 
 QUICK = Options(time_limit=3, lines="all", workers=1)

@@ -148,6 +148,4 @@ def test_no_strange_plan_passes_or_crashes(wide, data):
 def test_shares_no_code_with_the_engines():
     script = "import sys, cpsched.checker; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    assert not {"cpsched.engines", "cpsched.formulate", "cpsched.problem", "cpsched.windows"} & {
-        *loaded.split()
-    }
+    assert not {"cpsched.engines", "cpsched.formulation"} & {*loaded.split()}

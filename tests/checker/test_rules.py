@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import pytest
 
-from cpsched.case import PlannedJob, Product, Rate, Setup, Shift, Stop
 from cpsched.checker import check
-from cpsched.plan import Plan
+from cpsched.model.case import PlannedJob, Product, Rate, Setup, Shift, Stop
+from cpsched.model.plan import Plan
 from tests.plant import broken, checked, draft, job, line, order, plant, product_plan, running, stop
 
 

@@ -4,7 +4,7 @@ import pickle
 import shutil
 from pathlib import Path
 
-from cpsched.options import Options
+from cpsched.model.options import Options
 from cpsched.studies.running import child, executor
 from cpsched.studies.running.task import Result
 

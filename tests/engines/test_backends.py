@@ -7,10 +7,10 @@ from cpsched.engines.backend import backend_for
 from cpsched.engines.construct import construct
 from cpsched.engines.cpsat.model import SequenceModel
 from cpsched.engines.cpsat.neighbourhoods import improve_nearby
-from cpsched.engines.portfolio import Sequencer
+from cpsched.engines.problem import Fixture, Head
 from cpsched.engines.run import Budget, Run
-from cpsched.options import Options
-from cpsched.problem import Fixture, Head
+from cpsched.engines.strategy.sequencer import Sequencer
+from cpsched.model.options import Options
 from tests.oracle import brute_force, make_problem, random_crew_problem, random_problem, true_cost
 
 ARMS = {

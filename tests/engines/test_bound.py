@@ -15,9 +15,9 @@ from cpsched.engines.bound.pricer import Pricer
 from cpsched.engines.bound.setups import has_fixed_order
 from cpsched.engines.construct import construct
 from cpsched.engines.incumbent import Incumbent
+from cpsched.engines.problem import NEVER, Fixture, Head
 from cpsched.engines.run import Budget, Run
 from cpsched.engines.timing import latest_ends
-from cpsched.problem import NEVER, Fixture, Head
 from tests.oracle import brute_force, line_cost, make_problem, random_problem
 
 SEEDS = range(int(os.environ.get("CPSCHED_TEST_SEEDS", 60)))

@@ -4,12 +4,12 @@ import pytest
 
 from cpsched.engines.construct import construct
 from cpsched.engines.cpsat import CpSat
-from cpsched.engines.portfolio import Sequencer
+from cpsched.engines.problem import Crews
 from cpsched.engines.run import Budget, Run
 from cpsched.engines.search.layout import lay_out_plant
 from cpsched.engines.search.walker import Round, Walker
+from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.engines.timing import keeps_crew_rules, timed
-from cpsched.problem import Crews
 from tests.oracle import brute_force_with_crews, crew_allows, make_problem, random_crew_problem, setup_between
 
 TWO_SETUPS = make_problem([[10, 0], [0, 10]], family_setup=[[0, 20, 30], [0, 0, 0], [0, 0, 0]])

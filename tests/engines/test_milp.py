@@ -8,13 +8,13 @@ import pytest
 from cpsched.engines.milp import Milp, solver
 from cpsched.engines.milp.messages import Failure
 from cpsched.engines.milp.model import SequenceMilp
-from cpsched.engines.milp.windows import windows
+from cpsched.engines.milp.time_bounds import windows
+from cpsched.engines.problem import Crews, Fixture, Head
 from cpsched.engines.run import Budget, Run, Watcher
 from cpsched.engines.timing import timed
-from cpsched.errors import InputError
 from cpsched.files.colour_map import read_colour_map
-from cpsched.formulate import formulate
-from cpsched.problem import Crews, Fixture, Head
+from cpsched.formulation.sequencing import formulate
+from cpsched.model.errors import InputError
 from tests.oracle import brute_force, make_problem, random_problem, true_cost
 
 SOLVERS = ["scip", "highs"]

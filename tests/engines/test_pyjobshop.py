@@ -1,14 +1,14 @@
 import pytest
 
+from cpsched.engines.problem import Crews, Fixture, Head
 from cpsched.engines.run import Budget, Run
 from cpsched.engines.timing import timed
-from cpsched.errors import InputError
-from cpsched.problem import Crews, Fixture, Head
+from cpsched.model.errors import InputError
 from tests.oracle import brute_force, make_problem, random_problem, true_cost
 
 pytest.importorskip("pyjobshop")
 
-from cpsched.engines.pyjobshop import PyJobShop
+from cpsched.engines.peers.pyjobshop import PyJobShop
 
 
 def accepted(problem):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from cpsched.engines.cpsat.conflicts import refute
+from cpsched.engines.problem import NEVER
 from cpsched.engines.relaxation import earliest_ends, only
 from cpsched.engines.run import Budget, Run
-from cpsched.problem import NEVER
 from tests.oracle import brute_force, make_problem, random_problem
 
 

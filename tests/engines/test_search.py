@@ -7,10 +7,10 @@ import pytest
 from cpsched.engines.construct import construct
 from cpsched.engines.run import Budget
 from cpsched.engines.search.anneal import load
+from cpsched.engines.search.apply_edits import commit
+from cpsched.engines.search.edit_cost import price, price_exactly
 from cpsched.engines.search.layout import lay_out_plant, lay_out_roster, lay_out_walk
-from cpsched.engines.search.ledger import commit
 from cpsched.engines.search.moves import propose
-from cpsched.engines.search.pricing import price, price_exactly
 from cpsched.engines.search.walker import Round, Walker
 from tests.oracle import brute_force, line_cost, random_problem, true_cost
 

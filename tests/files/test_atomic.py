@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from cpsched.errors import InputError, OutputError
 from cpsched.files.atomic import require_writable, write_file, write_files
+from cpsched.model.errors import InputError, OutputError
 
 OLD = {"plan.json": b"old json", "plan.xlsx": b"old book", "report.html": b"old page"}
 NEW = {"plan.json": b"new json", "plan.xlsx": b"new book", "report.html": b"new page"}

@@ -1,7 +1,7 @@
 import pytest
 
-from cpsched.errors import InputError
 from cpsched.files.references import read_references
+from cpsched.model.errors import InputError
 
 
 def read(tmp_path, text, **choices):

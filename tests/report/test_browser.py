@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from cpsched.case import Stop
+from cpsched.model.case import Stop
 from cpsched.report.plan_page import plan_page
 from cpsched.report.timetable import Timetable
 from tests.plans import AWKWARD, awkward, small

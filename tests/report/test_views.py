@@ -2,8 +2,8 @@ from datetime import datetime
 
 import pytest
 
-from cpsched.errors import InputError
 from cpsched.files.plans.reader import read_plan
+from cpsched.model.errors import InputError
 from cpsched.report import tables
 from cpsched.report.gantt import gantt
 from cpsched.report.page import Link, Table, render_page

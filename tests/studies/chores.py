@@ -4,7 +4,7 @@ import os
 import time
 from pathlib import Path
 
-from cpsched.errors import InputError
+from cpsched.model.errors import InputError
 from cpsched.studies.running.child import report
 
 

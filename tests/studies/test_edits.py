@@ -3,8 +3,8 @@ from fractions import Fraction
 
 import pytest
 
-from cpsched.case import Line, PlannedJob, Rate, Stop
-from cpsched.errors import InputError
+from cpsched.model.case import Line, PlannedJob, Rate, Stop
+from cpsched.model.errors import InputError
 from cpsched.studies import edits
 from cpsched.validation import require_valid
 from tests.small_plants import order, plant

@@ -9,7 +9,7 @@ from threading import Event
 import psutil
 import pytest
 
-from cpsched.errors import InputError
+from cpsched.model.errors import InputError
 from cpsched.studies.running import executor
 from cpsched.studies.running.executor import Task, open_pool
 from tests.studies import chores

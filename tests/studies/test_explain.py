@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import pytest
 
-from cpsched.case import Line, PlannedJob, Product, Stop
 from cpsched.checker import check
 from cpsched.files.cases.writer import write_case
+from cpsched.model.case import Line, PlannedJob, Product, Stop
 from cpsched.studies.edits import shift_due
 from cpsched.studies.explain.study import explain
 from tests.small_plants import PATIENT, can_be_on_time, order, plant, random_plant

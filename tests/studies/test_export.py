@@ -8,10 +8,10 @@ from ortools.linear_solver.python import model_builder
 from ortools.sat import cp_model_pb2
 from ortools.sat.python import cp_model
 
-from cpsched.case import Case, Line, Order, Stop
-from cpsched.errors import InputError
-from cpsched.options import Options
-from cpsched.settings import Settings
+from cpsched.model.case import Case, Line, Order, Stop
+from cpsched.model.errors import InputError
+from cpsched.model.options import Options
+from cpsched.model.settings import Settings
 from cpsched.studies.export import export_model
 
 ALONE = Options(search=False)

@@ -1,8 +1,8 @@
 import pytest
 
-from cpsched.errors import InputError
 from cpsched.files.cases.reader import read_case
-from cpsched.options import Options
+from cpsched.model.errors import InputError
+from cpsched.model.options import Options
 from cpsched.planner import least_lateness
 from cpsched.studies.generate import Recipe, generate
 from cpsched.validation import require_valid

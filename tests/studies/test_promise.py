@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import pytest
 
-from cpsched.case import Line, Product, Rate
 from cpsched.checker import check
-from cpsched.errors import InputError
+from cpsched.model.case import Line, Product, Rate
+from cpsched.model.errors import InputError
 from cpsched.studies.promise.study import promise
 from tests.small_plants import PATIENT, order, outcomes, plant, random_plant
 

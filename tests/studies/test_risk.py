@@ -7,8 +7,8 @@ from statistics import NormalDist
 
 import pytest
 
-from cpsched.case import Shift, Stop
-from cpsched.errors import InputError
+from cpsched.model.case import Shift, Stop
+from cpsched.model.errors import InputError
 from cpsched.studies.risk.study import Variation, risk
 from tests.plant import checked, draft, job, line, order, plant, running, stop
 

@@ -5,9 +5,9 @@ import json
 
 import pytest
 
-from cpsched.errors import InputError
 from cpsched.files.cases.writer import write_case
-from cpsched.options import Options
+from cpsched.model.errors import InputError
+from cpsched.model.options import Options
 from cpsched.studies.tradeoff.study import TradeoffPoint, marked, tradeoff
 from tests.plant import checked, job, line, order, plant
 

@@ -5,8 +5,8 @@ from functools import reduce
 
 import pytest
 
-from cpsched.case import Line, Stop
-from cpsched.errors import InputError
+from cpsched.model.case import Line, Stop
+from cpsched.model.errors import InputError
 from cpsched.planner import solve
 from cpsched.studies.running.executor import Pool, Result
 from cpsched.studies.whatif.breaking_point import find_breaking_point

@@ -7,10 +7,10 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from cpsched.case import Case, Line, Order, PlannedJob, Product, Rate, Setup, Stop
-from cpsched.errors import InputError
-from cpsched.rules import Setups
-from cpsched.settings import Settings
+from cpsched.model.arithmetic import Setups
+from cpsched.model.case import Case, Line, Order, PlannedJob, Product, Rate, Setup, Stop
+from cpsched.model.errors import InputError
+from cpsched.model.settings import Settings
 from cpsched.validation import case_faults, require_valid, validate
 
 WHITE = Order("O1", "W", 10, "White")

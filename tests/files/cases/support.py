@@ -7,10 +7,10 @@ from fractions import Fraction
 import openpyxl
 import pytest
 
-from cpsched.case import Case, Colour, Line, Order, PlannedJob, Product, Rate, Setup, Shift, Stop
-from cpsched.errors import InputError
 from cpsched.files.cases.reader import read_case
-from cpsched.settings import Settings
+from cpsched.model.case import Case, Colour, Line, Order, PlannedJob, Product, Rate, Setup, Shift, Stop
+from cpsched.model.errors import InputError
+from cpsched.model.settings import Settings
 
 PLANT = {
     "orders": "order,reference,quantity\nO1,R1,10\n",

@@ -4,12 +4,12 @@ from datetime import date
 
 import pytest
 
-from cpsched import limits
-from cpsched.case import Setup
-from cpsched.errors import InputError
 from cpsched.files.cases.overrides import with_settings
 from cpsched.files.cases.reader import read_case
 from cpsched.files.colour_map import colour_map_csv, read_colour_map
+from cpsched.model import limits
+from cpsched.model.case import Setup
+from cpsched.model.errors import InputError
 from tests.files.cases.support import faults, folder, places, workbook
 
 HEADER = "order,reference,quantity"

@@ -3,10 +3,10 @@ from fractions import Fraction
 
 import pytest
 
-from cpsched.case import Shift
-from cpsched.errors import InputError
 from cpsched.files.cases.reader import read_case
 from cpsched.files.typed_values import parse_moment, parse_number
+from cpsched.model.case import Shift
+from cpsched.model.errors import InputError
 from tests.files.cases.support import faults, folder, places, workbook
 
 GROUPED = "order;reference;quantity\nO1;R1;1.155\n"

@@ -3,7 +3,7 @@ import pytest
 
 from cpsched.files.cases.reader import read_case
 from cpsched.files.cases.writer import write_case
-from cpsched.rules import Setups, duration
+from cpsched.model.arithmetic import Setups, duration
 from tests.files.cases.support import faults
 
 TARDINESS = """Problem Instance: 0

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from cpsched.case import Case, Colour, Line, Order, PlannedJob, Product, Rate, Setup, Shift, Stop
-from cpsched.errors import InputError
 from cpsched.files.cases.reader import read_case
 from cpsched.files.cases.writer import case_files, write_case
-from cpsched.files.sheets.opening import open_sheets
+from cpsched.files.sheets.file_kinds import open_sheets
 from cpsched.files.tables import finding
-from cpsched.settings import Settings
+from cpsched.model.case import Case, Colour, Line, Order, PlannedJob, Product, Rate, Setup, Shift, Stop
+from cpsched.model.errors import InputError
+from cpsched.model.settings import Settings
 from cpsched.validation import validate
 from tests.files.cases.support import random_case
 

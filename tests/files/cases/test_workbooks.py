@@ -9,10 +9,10 @@ from odf.table import CoveredTableCell, Table, TableCell, TableRow
 from odf.text import P
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from cpsched.errors import InputError
 from cpsched.files.cases.reader import read_case
-from cpsched.files.sheets.opening import open_sheets
+from cpsched.files.sheets.file_kinds import open_sheets
 from cpsched.files.sheets.sheet import UNCALCULATED, Span, error_cell
+from cpsched.model.errors import InputError
 from tests.files.cases.support import faults, places, workbook
 
 HEADER = ["order", "reference", "quantity", "due"]

@@ -10,9 +10,9 @@ import openpyxl
 import pytest
 
 from cpsched.checker import check
-from cpsched.errors import InputError
 from cpsched.files.plans.reader import read_plan
 from cpsched.files.plans.workbook import workbook_bytes
+from cpsched.model.errors import InputError
 from cpsched.report.timetable import Timetable
 from tests.plans import awkward, small
 from tests.plant import MONDAY, with_settings

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 from jsonschema import Draft202012Validator
 
-from cpsched.errors import InputError
 from cpsched.files.plans.json_format import plan_from_json, plan_json_bytes, plan_to_json
 from cpsched.files.plans.reader import read_plan
-from cpsched.plan import Activity, Plan, ProductPlan, Statistics
+from cpsched.model.errors import InputError
+from cpsched.model.plan import Activity, Plan, ProductPlan, Statistics
 from tests.plans import awkward, small
 
 SCHEMA = json.loads((Path(__file__).parents[3] / "docs" / "plan.schema.json").read_text(encoding="utf-8"))

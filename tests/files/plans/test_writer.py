@@ -8,11 +8,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from cpsched.case import PlannedJob, Shift, Stop
 from cpsched.checker import check
-from cpsched.errors import InputError
 from cpsched.files.plans.reader import read_plan
 from cpsched.files.plans.writer import PLAN_FILES, plan_files, write_plan
+from cpsched.model.case import PlannedJob, Shift, Stop
+from cpsched.model.errors import InputError
 from tests.plans import AWKWARD, awkward, small
 from tests.plant import checked, job, line, order, plant, stop, with_settings
 

@@ -2,8 +2,8 @@ from datetime import datetime
 
 import pytest
 
-from cpsched.case import Case, Line, Order
-from cpsched.settings import Settings
+from cpsched.model.case import Case, Line, Order
+from cpsched.model.settings import Settings
 
 
 @pytest.fixture

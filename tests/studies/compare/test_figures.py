@@ -1,6 +1,6 @@
 import pytest
 
-from cpsched.progress import Progress
+from cpsched.model.progress import Progress
 from cpsched.studies.benchmark.results import Benchmark
 from cpsched.studies.compare.arms import Arm, crossed
 from cpsched.studies.compare.audit import contradictions

@@ -9,10 +9,10 @@ import psutil
 import pytest
 
 from cpsched.checker import check
-from cpsched.errors import NoPlanError
 from cpsched.files.cases.writer import write_case
 from cpsched.files.plans.reader import read_plan
-from cpsched.plan import Plan
+from cpsched.model.errors import NoPlanError
+from cpsched.model.plan import Plan
 from cpsched.studies.compare import runs
 from cpsched.studies.compare.arms import Arm
 from cpsched.studies.compare.design import Design

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import pytest
 
-from cpsched.case import Stop
 from cpsched.checker import check
-from cpsched.errors import InputError
-from cpsched.options import Options
+from cpsched.model.case import Stop
+from cpsched.model.errors import InputError
+from cpsched.model.options import Options
 from cpsched.studies.replan.study import replan
 from tests.plant import MONDAY, checked, job, line, order, plant, running, stop, with_settings
 

@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import pytest
 
-from cpsched.case import Product, Stop
 from cpsched.checker import check
-from cpsched.options import Options
+from cpsched.model.case import Product, Stop
+from cpsched.model.options import Options
 from cpsched.planner import solve
 from cpsched.studies.replan.study import replan
 from tests.plant import line, order, plant

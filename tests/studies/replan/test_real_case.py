@@ -10,11 +10,11 @@ from fractions import Fraction
 
 import pytest
 
-from cpsched.case import Shift
 from cpsched.checker import check
 from cpsched.files.cases.reader import read_case
 from cpsched.files.plans.reader import read_plan
-from cpsched.options import Options
+from cpsched.model.case import Shift
+from cpsched.model.options import Options
 from cpsched.planner import solve
 from cpsched.studies.replan.anchors import anchor
 from cpsched.studies.replan.update import update

@@ -1,0 +1,79 @@
+"""A product's figures, worked out from its activities and held against those that the plan states."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from cpsched.checker.verdict import Violation
+from cpsched.model.arithmetic import setup_weight
+from cpsched.model.case import Case, Order
+from cpsched.model.plan import Activity, ProductPlan
+
+STATED = ("objective", "total_completion", "total_setup", "setup_weight", "total_tardiness")
+
+
+def order_behind(case: Case, activity: Activity) -> Order | None:
+    """The order that an activity makes. A running remainder that names its order has one of weight 0."""
+    if activity.kind == "order":
+        return case.order_named.get(activity.order or "")
+    line = case.line_named.get(activity.line)
+    if activity.kind != "running" or line is None or line.running_order is None:
+        return None
+    return Order(
+        line.running_order,
+        line.running_reference or "",
+        line.running_quantity,
+        due=line.running_due,
+        weight=0,
+    )
+
+
+def minutes_past_due(case: Case, order: Order, end: int) -> int:
+    due = case.due_minute(order)
+    return 0 if due is None else max(0, end - due)
+
+
+def with_figures(case: Case, stated: ProductPlan, activities: Sequence[Activity], moved: int) -> ProductPlan:
+    lines = {name for name in stated.lines if name in case.line_named}
+    completion = tardiness = lateness = 0
+    late: dict[str, None] = {}
+    for activity in activities:
+        order = order_behind(case, activity)
+        if activity.kind == "order":
+            completion += activity.end * (order.weight if order else 1)
+        elif activity.line in lines:
+            completion += activity.end
+        if order and (past_due := minutes_past_due(case, order, activity.end)):
+            tardiness += order.weight * past_due
+            if past_due > case.settings.max_tardiness:
+                lateness += order.weight * (past_due - case.settings.max_tardiness)
+                late[order.order] = None
+    setup = sum(activity.setup or 0 for activity in activities)
+    weight = setup_weight(case, stated.product, lines)
+    return replace(
+        stated,
+        activities=tuple(activities),
+        objective=completion + weight * setup + (case.settings.move_price or 0) * moved,
+        total_completion=completion,
+        total_setup=setup,
+        setup_weight=weight,
+        total_tardiness=tardiness,
+        lateness=lateness,
+        late_orders=tuple(late),
+        moved_jobs=moved,
+    )
+
+
+def figure_violations(stated: ProductPlan, true: ProductPlan) -> Iterator[Violation]:
+    of = f" of product {stated.product}" if stated.product else ""
+    for name in STATED:
+        if getattr(stated, name) != getattr(true, name):
+            yield Violation("figure", f"{name}{of} is {getattr(true, name)}, not {getattr(stated, name)}")
+    if stated.bound is None:
+        return
+    if stated.bound > true.objective:
+        yield Violation("bound", f"the bound{of}, {stated.bound}, is above the objective, {true.objective}")
+    elif stated.status == "optimal" and stated.bound < stated.objective:
+        message = (
+            f"the plan{of} is called optimal, but its bound, {stated.bound}, is below {stated.objective}"
+        )
+        yield Violation("bound", message)

@@ -1,0 +1,122 @@
+"""Takes a plan apart by product and line, and puts it together again with true figures."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from cpsched.checker.crews import crew_violations
+from cpsched.checker.figures import figure_violations, with_figures
+from cpsched.checker.jobs import match_jobs
+from cpsched.checker.lines import LineJudge
+from cpsched.checker.shifts import Calendar
+from cpsched.checker.verdict import Verdict, Violation
+from cpsched.model.case import Case
+from cpsched.model.costs import costs
+from cpsched.model.errors import unknown
+from cpsched.model.plan import Activity, Plan, ProductPlan
+from cpsched.model.wording import stamp
+
+# Looking for the nearest name is slow, and a plan for another case is full of unknown ones.
+_MOST_SUGGESTIONS = 10
+
+
+def check(case: Case, plan: Plan) -> Verdict:
+    """Judges a plan by every rule of the case. A case without a `start` takes the plan's."""
+    case = case.anchored(plan.start)
+    calendar = Calendar(case)
+    violations = list(_whole_plan(case, plan))
+    products = []
+    for stated in plan.products:
+        true, found = _product(case, calendar, stated)
+        violations += found
+        if plan.states_figures:
+            violations += figure_violations(stated, true)
+        products.append(true)
+    result = replace(plan, products=tuple(products), start=case.start, states_figures=True)
+    violations += crew_violations(case, calendar, result.activities)
+    if violations or not plan.states_figures:
+        result = replace(result, products=tuple(map(unproved, products)))
+    return Verdict(tuple(violations), replace(result, costs=costs(case, result)))
+
+
+def unproved(product: ProductPlan) -> ProductPlan:
+    return replace(product, status="feasible", bound=None, lateness_bound=0)
+
+
+def by_line(activities: Iterable[Activity]) -> dict[str, list[Activity]]:
+    """Each line's activities in time order."""
+    sequences = defaultdict(list)
+    for activity in sorted(activities, key=lambda activity: (activity.start, activity.end)):
+        sequences[activity.line].append(activity)
+    return dict(sequences)
+
+
+def _whole_plan(case: Case, plan: Plan) -> Iterator[Violation]:
+    if plan.start not in (None, case.start):
+        yield Violation(
+            "start",
+            f"the plan starts at {stamp(plan.start)}, the case at {stamp(case.start)}",
+        )
+    planned = Counter(product.product for product in plan.products)
+    for name, times in planned.items():
+        if name not in case.product_names:
+            yield Violation("product", unknown("product", name, case.product_names))
+        elif times > 1:
+            yield Violation("product", f"product '{name}' is planned {times} times")
+    with_work = [order.product for order in case.orders] + [
+        line.product for line in case.lines if line.running
+    ]
+    for name in dict.fromkeys(with_work):
+        if name not in planned:
+            yield Violation("product", f"product '{name}' is missing from the plan")
+
+
+def _product(case: Case, calendar: Calendar, stated: ProductPlan) -> tuple[ProductPlan, list[Violation]]:
+    sequences = by_line(stated.activities)
+    matching = match_jobs(case, stated.product, sequences.values())
+    violations = [
+        *_lines_in_use(case, stated, sequences),
+        *_strange_orders(case, stated),
+        *matching.violations,
+    ]
+    judge, in_use = LineJudge(case, calendar), set(stated.lines)
+    activities: list[Activity] = []
+    for line in case.lines:
+        if line.product == stated.product or line.line in sequences:
+            activities += judge.judge(line, sequences.pop(line.line, []), line.line in in_use, matching.exact)
+    activities += (replace(activity, setup=0) for sequence in sequences.values() for activity in sequence)
+    return with_figures(case, stated, activities, matching.moved), violations + judge.violations
+
+
+def _lines_in_use(case: Case, stated: ProductPlan, shown: Iterable[str]) -> Iterator[Violation]:
+    listed = Counter(stated.lines)
+    for name in dict.fromkeys([*listed, *shown]):
+        line = case.line_named.get(name)
+        if line is None:
+            yield Violation("line", unknown("line", name, case.line_named), name)
+        elif line.product != stated.product:
+            yield Violation("line", f"it makes product '{line.product}', not '{stated.product}'", name)
+        elif listed[name] > 1:
+            yield Violation("line", f"it is listed {listed[name]} times among the lines in use", name)
+        elif listed[name] and not line.in_service:
+            yield Violation("line", "it is listed as in use, but is out of service", name)
+    for line in case.lines_of(stated.product):
+        if line.running and line.line not in listed:
+            yield Violation("line", "it has a running order, but is not among the lines in use", line.line)
+
+
+def _strange_orders(case: Case, stated: ProductPlan) -> Iterator[Violation]:
+    suggestions = _MOST_SUGGESTIONS
+    for job in stated.activities:
+        if job.kind != "order":
+            continue
+        order = case.order_named.get(job.order or "")
+        if not job.order:
+            yield Violation("order", f"the job at minute {job.start} names no order", job.line)
+        elif order is None:
+            suggestions -= 1
+            known = case.order_named if suggestions >= 0 else ()
+            yield Violation("order", unknown("order", job.order, known), job.line, job.order)
+        elif order.product != stated.product:
+            message = f"it is of product '{order.product}', not '{stated.product}'"
+            yield Violation("order", message, job.line, job.order)

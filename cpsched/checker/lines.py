@@ -1,0 +1,159 @@
+"""The rules of one line: its running order, its stops, each job, and the setups between them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from cpsched.checker import stops
+from cpsched.checker.quantities import size, spell
+from cpsched.checker.shifts import Calendar
+from cpsched.checker.verdict import Violation
+from cpsched.model.arithmetic import Setups, duration
+from cpsched.model.case import CLEAN, Case, Line
+from cpsched.model.plan import Activity
+
+
+class LineJudge:
+    """Judges one line at a time, and gathers what it finds in `violations`."""
+
+    def __init__(self, case: Case, calendar: Calendar) -> None:
+        self.violations: list[Violation] = []
+        self._case = case
+        self._calendar = calendar
+        self._setups = Setups(case)
+
+    def judge(
+        self, line: Line, sequence: Sequence[Activity], in_use: bool, exact: Mapping[Activity, Fraction]
+    ) -> list[Activity]:
+        """The activities, which come in time order, with their references, colours and setups filled in."""
+        case = self._case
+        if in_use:
+            windows = stops.windows_in_use(case, line, self._setups, self._calendar)
+        else:
+            windows = stops.planned_windows(case, line)
+        named = [self._named(line, activity, exact.get(activity)) for activity in sequence]
+        self.violations += stops.stop_violations(
+            line.line, windows, [a for a in named if a.kind == "maintenance"]
+        )
+        self.violations += self._running(line, windows, [a for a in named if a.kind == "running"])
+        for activity in named:
+            if activity.kind == "order":
+                self.violations += self._job(line, activity, in_use)
+        if not in_use and all(activity.kind == "maintenance" for activity in named):
+            return [replace(activity, setup=0, setup_start=activity.start) for activity in named]
+        return list(self._with_setups(line, named, stops.first_state(line, windows)))
+
+    def _named(self, line: Line, activity: Activity, exact: Fraction | None) -> Activity:
+        order, reference, quantity = activity.order, None, exact or activity.quantity
+        if activity.kind == "running":
+            order, reference = line.running_order, line.running_reference
+            quantity = line.running_quantity if size(quantity) == size(line.running_quantity) else quantity
+        elif activity.kind == "order" and order and order in self._case.order_named:
+            reference = self._case.order_named[order].reference
+        colour = self._case.colour_of.get(reference or "")
+        return replace(activity, order=order, reference=reference, colour=colour, quantity=quantity)
+
+    def _running(
+        self, line: Line, windows: Sequence[stops.Window], shown: Sequence[Activity]
+    ) -> Iterator[Violation]:
+        for activity in shown[1 if line.running else 0 :]:
+            yield Violation(
+                "running", f"the running order at minute {activity.start} is not in the case", line.line
+            )
+        if not line.running:
+            return
+        start, end = stops.running_span(self._case, line, windows)
+        faults = []
+        if not stops.running_rate(self._case, line):
+            faults.append("the line has a running order but cannot make it: its rate is 0")
+        elif not shown:
+            faults.append(f"the running order, from minute {start} to {end}, is missing")
+        elif (shown[0].start, shown[0].end) != (start, end):
+            faults.append(
+                f"the running order runs from {start} to {end}, not {shown[0].start} to {shown[0].end}"
+            )
+        if shown and shown[0].quantity not in (None, line.running_quantity):
+            faults.append(
+                f"the running order has {spell(line.running_quantity)} left, not {spell(shown[0].quantity)}"
+            )
+        yield from (Violation("running", fault, line.line, line.running_order) for fault in faults)
+
+    def _job(self, line: Line, job: Activity, in_use: bool) -> Iterator[Violation]:
+        case, order = self._case, self._case.order_named.get(job.order or "")
+        if order is None:
+            return
+        faults = {}
+        if not in_use:
+            faults["line"] = "the line is not among the plan's lines in use"
+        if order.line not in (None, line.line):
+            faults["pin"] = f"the order is pinned to {order.line}"
+        rate = case.rate(line, order.reference)
+        if order.product != line.product:
+            faults["capability"] = f"the order is of product '{order.product}', the line of '{line.product}'"
+        elif not rate:
+            faults["capability"] = f"the line cannot make {order.reference}: its rate is 0"
+        elif job.quantity and job.end - job.start != (needed := duration(job.quantity, rate)):
+            faults["duration"] = (
+                f"a job of {spell(job.quantity)} takes {needed} minutes, not {job.end - job.start}"
+            )
+        if order.release is not None and job.start < (release := case.minute(order.release)):
+            faults["release"] = f"it starts at minute {job.start}, before its release at {release}"
+        yield from (Violation(rule, message, line.line, order.order) for rule, message in faults.items())
+
+    def _with_setups(self, line: Line, sequence: Sequence[Activity], state: str | None) -> Iterator[Activity]:
+        before: Activity | None = None
+        known = True
+        for activity in sequence:
+            was_known, known = known, activity.kind != "order" or activity.reference is not None
+            under_way = activity.kind == "running" or (activity.kind == "maintenance" and activity.start < 0)
+            setup = self._setup(state, activity) if was_known and known and not under_way else 0
+            if not setup:  # There is nothing to place, so a stale setup_start does no harm.
+                free = before.end if before else min(0, activity.start)
+                activity = replace(activity, setup_start=min(max(activity.setup_start, free), activity.start))
+            activity = replace(activity, setup=setup)
+            self.violations += (
+                Violation(rule, message, line.line, activity.order)
+                for rule, message in self._timing(line, before, activity)
+            )
+            yield activity
+            state = activity.reference
+            before = activity if before is None or activity.end >= before.end else before
+
+    def _setup(self, state: str | None, activity: Activity) -> int:
+        minutes = self._setups.minutes(state, activity.reference)
+        if minutes is None:
+            message = f"the case has no setup from {state or CLEAN} to {activity.reference or CLEAN}"
+            self.violations.append(Violation("setup", message, activity.line, activity.order))
+        return minutes or 0
+
+    def _timing(self, line: Line, before: Activity | None, activity: Activity) -> Iterator[tuple[str, str]]:
+        free, setup, name = before.end if before else 0, activity.setup or 0, _name(activity)
+        if before and activity.start < free:
+            yield (
+                "overlap",
+                f"{name} starts at minute {activity.start}, before {_name(before)} ends at {free}",
+            )
+        elif activity.kind == "order" and activity.start < 0:
+            yield "start", f"{name} starts at minute {activity.start}, before the plan does"
+        elif setup and activity.start - free < setup:
+            room = activity.start - free
+            yield (
+                "setup",
+                f"{name} needs a setup of {setup} minutes before minute {activity.start}, and has {room}",
+            )
+        elif setup and not free <= activity.setup_start <= activity.start - setup:
+            allowed = f"from {free} to {activity.start - setup}"
+            yield (
+                "setup",
+                f"the setup for {name} starts at minute {activity.setup_start}; it must start {allowed}",
+            )
+        if activity.kind == "order" and line.available_from is not None:
+            begins = activity.setup_start if setup else activity.start
+            if begins < (opens := self._case.minute(line.available_from)):
+                yield "available", f"work starts at minute {begins}, before the line is available at {opens}"
+
+
+def _name(activity: Activity) -> str:
+    if activity.kind == "order":
+        return f"the job of {activity.order}"
+    return "the running order" if activity.kind == "running" else "the stop"

@@ -1,0 +1,141 @@
+"""Where a line's running order and stops may be, and which stop of the case a plan's stop is."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from cpsched.checker.shifts import Calendar
+from cpsched.checker.verdict import Violation
+from cpsched.model.arithmetic import Setups, duration
+from cpsched.model.case import Case, Line, Stop
+from cpsched.model.plan import Activity
+
+_MOST_ORDERS_TRIED = 20_000
+
+
+@dataclass(frozen=True)
+class Window:
+    """A stop that starts from `earliest` to `latest`."""
+
+    stop: Stop
+    planned: int
+    length: int
+    earliest: int
+    latest: int
+    under_way: bool = False
+
+    def holds(self, activity: Activity) -> bool:
+        return activity.end - activity.start == self.length and self.earliest <= activity.start <= self.latest
+
+
+def running_rate(case: Case, line: Line) -> Fraction:
+    return case.rate(line, line.running_reference or "")
+
+
+def planned_windows(case: Case, line: Line) -> list[Window]:
+    """The stops that are not over, exactly as planned: what holds on a line not in use."""
+    windows = []
+    for stop in case.maintenance:
+        if stop.line == line.line and (end := case.minute(stop.end)) > 0:
+            start = case.minute(stop.start)
+            under_way = start < 0 or (start == 0 and not line.running)
+            windows.append(Window(stop, start, end - start, start, start, under_way))
+    return sorted(windows, key=lambda window: (window.planned, window.length))
+
+
+def running_span(case: Case, line: Line, windows: Sequence[Window]) -> tuple[int, int]:
+    """When the running order runs: after any stop under way. It is empty on an idle line."""
+    start = max((window.planned + window.length for window in windows if window.under_way), default=0)
+    rate = running_rate(case, line)
+    return start, start + (duration(line.running_quantity, rate) if rate else 0)
+
+
+def first_state(line: Line, windows: Sequence[Window]) -> str | None:
+    """The reference that the line is set up for when it first comes free; None is clean."""
+    cleaned = not line.running and any(window.under_way for window in windows)
+    return None if cleaned else line.running_reference
+
+
+def windows_in_use(case: Case, line: Line, setups: Setups, calendar: Calendar) -> list[Window]:
+    """Each stop's tolerance, or the first minute it can start; in an order that fits."""
+    windows = planned_windows(case, line)
+    free = running_span(case, line, windows)[1]
+    purge = setups.minutes(first_state(line, windows), None) or 0
+    fit = calendar.first_fit(free, purge)
+    free = (free if fit is None else fit) + purge
+    movable = [widened(case, window) for window in windows if not window.under_way]
+    order = fitting_order(movable, free)
+    return [window for window in windows if window.under_way] + (order or list(_pushed(movable, free)))
+
+
+def widened(case: Case, window: Window) -> Window:
+    tolerance = window.stop.tolerance
+    tolerance = case.settings.maintenance_tolerance if tolerance is None else tolerance
+    return replace(window, earliest=max(0, window.planned - tolerance), latest=window.planned + tolerance)
+
+
+def _pushed(windows: Sequence[Window], free: int) -> Iterator[Window]:
+    for window in windows:
+        yield replace(window, earliest=free, latest=free) if free > window.latest else window
+        free = max(free, window.earliest) + window.length
+
+
+def fitting_order(windows: Sequence[Window], free: int) -> list[Window] | None:
+    """An order in which every stop starts in its window, on a line that is clean and free at `free`."""
+    stack: list[tuple[int, list[Window], tuple[int, ...]]] = [(free, [], tuple(range(len(windows))))]
+    soonest: dict[tuple[int, ...], int] = {}
+    while stack and len(soonest) < _MOST_ORDERS_TRIED:
+        now, done, left = stack.pop()
+        if not left:
+            return done
+        if soonest.get(left, now + 1) <= now or any(windows[k].latest < now for k in left):
+            continue
+        soonest[left] = now
+        pressing = sorted(left, key=lambda k: windows[k].latest)[:2]
+        for k in reversed(left):
+            end = max(now, windows[k].earliest) + windows[k].length
+            if all(end <= windows[other].latest for other in pressing if other != k):
+                stack.append((end, [*done, windows[k]], tuple(other for other in left if other != k)))
+    return None
+
+
+def pair_stops(
+    windows: Sequence[Window], stops: Sequence[Activity]
+) -> list[tuple[Window | None, Activity | None]]:
+    """Pairs as many as fit, then the nearest of the rest; what is left over is paired with None."""
+    open_windows = sorted(windows, key=lambda window: window.latest)
+    pairs: list[tuple[Window | None, Activity | None]] = []
+    misfits = []
+    for stop in sorted(stops, key=lambda stop: stop.start):
+        window = next((window for window in open_windows if window.holds(stop)), None)
+        if window is None:
+            misfits.append(stop)
+        else:
+            open_windows.remove(window)
+            pairs.append((window, stop))
+    for stop in misfits:
+        window = min(open_windows, key=lambda window: abs(window.planned - stop.start), default=None)
+        if window is not None:
+            open_windows.remove(window)
+        pairs.append((window, stop))
+    return pairs + [(window, None) for window in open_windows]
+
+
+def stop_violations(line: str, windows: Sequence[Window], stops: Sequence[Activity]) -> Iterator[Violation]:
+    for window, stop in pair_stops(windows, stops):
+        if window and stop:
+            yield from _misplaced(line, window, stop)
+        elif window:
+            yield Violation("stop", f"the stop planned for minute {window.planned} is missing", line)
+        elif stop:
+            yield Violation("stop", f"the stop at minute {stop.start} is not in the case", line)
+
+
+def _misplaced(line: str, window: Window, stop: Activity) -> Iterator[Violation]:
+    name = f"the stop planned for minute {window.planned}"
+    if stop.end - stop.start != window.length:
+        yield Violation("stop", f"{name} lasts {stop.end - stop.start} minutes, not {window.length}", line)
+    if not window.earliest <= stop.start <= window.latest:
+        fixed = window.earliest == window.latest
+        allowed = f"at {window.earliest}" if fixed else f"from {window.earliest} to {window.latest}"
+        yield Violation("stop-window", f"{name} starts at {stop.start}; it must start {allowed}", line)

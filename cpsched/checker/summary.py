@@ -1,0 +1,47 @@
+"""A verdict for people, and for programs."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from cpsched.checker.figures import STATED
+from cpsched.checker.verdict import Verdict
+from cpsched.model.plan import Plan
+from cpsched.model.wording import counted
+
+
+def verdict_lines(verdict: Verdict) -> Iterator[str]:
+    plan, count = verdict.plan, len(verdict.violations)
+    if count:
+        yield f"The plan is not valid: {counted(count, 'violation')}."
+        yield from (f"  {violation}" for violation in verdict.violations)
+        if all(violation.rule in ("figure", "bound") for violation in verdict.violations):
+            yield "Only its figures are wrong. If it was made with --set, give the same settings here."
+        return
+    yield "The plan is valid, with late jobs." if plan.late_orders else "The plan is valid."
+    yield from figure_lines(plan)
+
+
+def figure_lines(plan: Plan) -> Iterator[str]:
+    for product in plan.products:
+        moves = f", moved jobs {product.moved_jobs}" if product.moved_jobs else ""
+        yield (
+            f"{f'Product {product.product}: o' if product.product else 'O'}bjective {product.objective} "
+            f"(end times {product.total_completion}, setup minutes {product.total_setup} "
+            f"at weight {product.setup_weight}{moves}), tardiness {product.total_tardiness}"
+        )
+    if plan.late_orders:
+        yield f"Late orders: {', '.join(plan.late_orders)}"
+    if plan.costs:
+        yield "Costs: " + ", ".join(f"{kind} {amount:.2f}" for kind, amount in plan.costs.items())
+
+
+def verdict_to_json(verdict: Verdict) -> dict[str, object]:
+    keys = ("product", *STATED, "lateness", "late_orders", "moved_jobs", "lines")
+    return {
+        "valid": verdict.valid,
+        "violations": [asdict(violation) for violation in verdict.violations],
+        "objective": verdict.plan.objective,
+        "late_orders": verdict.plan.late_orders,
+        "products": [{key: getattr(product, key) for key in keys} for product in verdict.plan.products],
+        "costs": dict(verdict.plan.costs),
+    }

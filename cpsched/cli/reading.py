@@ -1,0 +1,91 @@
+"""The options shared by commands that read a case."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cpsched.cli.console import tell
+from cpsched.model.case import Case
+from cpsched.model.errors import Fault, InputError
+
+
+class DecimalChoice(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+class DatesChoice(StrEnum):
+    DMY = "dmy"
+    MDY = "mdy"
+
+
+class TimesChoice(StrEnum):
+    SERIALS = "serials"
+    MINUTES = "minutes"
+
+
+def _option(name: str, text: str, metavar: str | None = None) -> Any:
+    return typer.Option(name, help=text, metavar=metavar, rich_help_panel="Reading the case")
+
+
+CasePath = Annotated[Path, typer.Argument(metavar="CASE", help="A workbook, or a folder of CSV files.")]
+Settings = Annotated[
+    list[str] | None, _option("--set", "Override a setting; repeat for more.", "SETTING=VALUE")
+]
+Orders = Annotated[Path | None, _option("--orders", "Take the orders from this file instead.", "FILE")]
+Names = Annotated[
+    list[str] | None, _option("--map", "Your name for a sheet or column, or a file of them.", "YOURS=OURS")
+]
+DecimalOption = Annotated[
+    DecimalChoice | None, _option("--decimal", "The decimal mark, where 1.155 is unclear.")
+]
+DatesOption = Annotated[DatesChoice | None, _option("--dates", "Day or month first, where 02/03 is unclear.")]
+TimesOption = Annotated[
+    TimesChoice | None, _option("--times", "What a date such as 44155 is, where unclear.")
+]
+Encoding = Annotated[str | None, _option("--encoding", "The code page of text that is not Unicode.", "NAME")]
+
+
+@dataclass(frozen=True)
+class Reading:
+    settings: Settings = None
+    orders: Orders = None
+    mapping: Names = None
+    decimal: DecimalOption = None
+    dates: DatesOption = None
+    times: TimesOption = None
+    encoding: Encoding = None
+
+    def case(self, path: Path, validate: bool = True) -> Case:
+        """Read the case, and print the reader's notices."""
+        from cpsched.files.cases.reader import read_case
+
+        case = read_case(
+            path,
+            orders=self.orders,
+            settings=_pairs(self.settings or [], "--set takes SETTING=VALUE"),
+            mapping=self._mapping(),
+            decimal=None if self.decimal is None else self.decimal.value,
+            dates=None if self.dates is None else self.dates.value,
+            times=None if self.times is None else self.times.value,
+            encoding=self.encoding,
+            validate=validate,
+        )
+        tell(case.notices)
+        return case
+
+    def _mapping(self) -> dict[str, str] | Path:
+        items = self.mapping or []
+        if len(items) == 1 and "=" not in items[0]:
+            return Path(items[0])
+        return _pairs(items, "--map takes YOURS=OURS, or one file alone")
+
+
+def _pairs(items: list[str], usage: str) -> dict[str, str]:
+    faults = [Fault(f"{usage}, not '{item}'") for item in items if "=" not in item]
+    if faults:
+        raise InputError(faults)
+    return {name: value for name, _, value in (item.rpartition("=") for item in items)}

@@ -1,0 +1,90 @@
+"""The options shared by commands that solve. A command takes a group as one parameter."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from time import monotonic
+from typing import Annotated
+
+import typer
+
+from cpsched import cli
+from cpsched.model.options import Options
+
+
+class BackendChoice(StrEnum):
+    CPSAT = "cpsat"
+    MILP = "milp"
+
+
+class MethodChoice(StrEnum):
+    INTEGRATED = "integrated"
+    TWO_PHASE = "two-phase"
+
+
+class SolverChoice(StrEnum):
+    SCIP = "scip"
+    HIGHS = "highs"
+    GUROBI = "gurobi"
+
+
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write to.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Wall-clock time for the whole command.")]
+BackendOption = Annotated[BackendChoice, typer.Option(help="Constraint programming, or the MILP.")]
+MethodOption = Annotated[MethodChoice, typer.Option(help="two-phase keeps jobs to the colour map.")]
+SolverOption = Annotated[SolverChoice, typer.Option(help="The solver of the MILP.")]
+Lines = Annotated[str | None, typer.Option(metavar="all|L01,L03", help="Use exactly these lines.")]
+ColourMapFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A table of colour and line, in place of step 1.")
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores for one solve; all by default.")]
+NoSearch = Annotated[bool, typer.Option("--no-search", help="Run the solver without the local search.")]
+Repeatable = Annotated[
+    bool, typer.Option("--repeatable", help="Count work instead of time, to get the same plan twice.")
+]
+
+
+@dataclass(frozen=True)
+class Solving:
+    time_limit: TimeLimit = 30.0
+    backend: BackendOption = BackendChoice.CPSAT
+    method: MethodOption = MethodChoice.INTEGRATED
+    solver: SolverOption = SolverChoice.SCIP
+    lines: Lines = None
+    colour_map: ColourMapFile = None
+    seed: Seed = 0
+    workers: Workers = None
+    no_search: NoSearch = False
+    repeatable: Repeatable = False
+
+    def files(self) -> list[Path]:
+        """The inputs named here, which no result may replace."""
+        return [] if self.colour_map is None else [self.colour_map]
+
+    def options(self, encoding: str | None = None) -> Options:
+        from cpsched.files.colour_map import read_colour_map
+
+        names = tuple(name.strip() for name in (self.lines or "").split(",") if name.strip())
+        return Options(
+            time_limit=self.time_limit,
+            backend=self.backend.value,
+            method=self.method.value,
+            solver=self.solver.value,
+            lines=None if self.lines is None else "all" if self.lines.lower() == "all" else names,
+            colour_map=None
+            if self.colour_map is None
+            else read_colour_map(self.colour_map, encoding=encoding),
+            seed=self.seed,
+            workers=self.workers,
+            search=not self.no_search,
+            repeatable=self.repeatable,
+        )
+
+
+def time_left(options: Options, reserve: float) -> float:
+    """The time limit, less what the command has used so far and `reserve` seconds for writing."""
+    if options.repeatable:
+        return options.time_limit
+    return max(options.time_limit - (monotonic() - cli.STARTED) - reserve, min(options.time_limit, 1) / 2)

@@ -1,0 +1,44 @@
+"""A plan in a few lines."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from cpsched.model.plan import Plan, ProductPlan
+
+_MOST_NAMES = 12
+
+
+def summary(plan: Plan, written: Sequence[Path]) -> str:
+    lines = [line for product in plan.products for line in _product(product)]
+    if plan.costs:
+        lines.append("Costs: " + ", ".join(f"{kind} {amount:,.2f}" for kind, amount in plan.costs.items()))
+    if plan.statistics.interrupted:
+        lines.append("Stopped early: this is the best plan so far.")
+    if written:
+        lines.append(f"Wrote {', '.join(path.name for path in written[:_MOST_NAMES])} in {written[0].parent}")
+    return "\n".join(lines)
+
+
+def _product(plan: ProductPlan) -> Iterator[str]:
+    jobs = sum(activity.kind == "order" for activity in plan.activities)
+    proof = "optimal" if plan.status == "optimal" else "feasible, not proved optimal"
+    yield f"{f'Product {plan.product}' if plan.product else 'Plan'}: {proof}"
+    yield f"  jobs       {jobs:,}"
+    yield f"  lines      {_names(plan.lines)}"
+    gap = (
+        "" if plan.gap is None or plan.status == "optimal" else f" (bound {plan.bound:,}, gap {plan.gap:.2%})"
+    )
+    yield f"  objective  {plan.objective:,}{gap}"
+    yield f"  setups     {plan.total_setup:,} minutes"
+    if not plan.late_orders:
+        yield "  late       none"
+        return
+    least = "the least possible" if plan.lateness <= plan.lateness_bound else "the least found"
+    yield f"  late       {_names(plan.late_orders)}"
+    yield f"  tardiness  {plan.total_tardiness:,} weighted minutes ({least})"
+
+
+def _names(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
+    between = ", " if any(" " in name for name in names) else " "
+    return (between.join(names[:_MOST_NAMES]) or "none") + more

@@ -1,0 +1,35 @@
+"""The one protocol that CP-SAT and the MILP both meet."""
+
+from typing import Protocol
+
+from cpsched.engines.balance.loads import Loads, Shares
+from cpsched.engines.outcome import Outcome
+from cpsched.engines.problem import Problem, Solution
+from cpsched.engines.run import Run
+from cpsched.model.options import Options
+
+
+class Backend(Protocol):
+    @property
+    def is_default(self) -> bool:
+        """The default is helped by every engine; others by the search alone, so that proofs are their own."""
+
+    def refuse_unsupported(self, problem: Problem) -> None:
+        """Raise an InputError that names each rule of the problem that this backend cannot honour."""
+
+    def balance(self, loads: Loads, run: Run) -> Shares:
+        """Step 1."""
+
+    def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
+        """Step 2. The outcome is never worse than `start`."""
+
+
+def backend_for(options: Options) -> Backend:
+    """Loads only the solver that is asked for."""
+    if options.backend == "milp":
+        from cpsched.engines.milp import Milp
+
+        return Milp(options.solver)
+    from cpsched.engines.cpsat import CpSat
+
+    return CpSat()

@@ -1,0 +1,81 @@
+"""Bounds that take milliseconds at any size."""
+
+import numpy as np
+
+from cpsched.engines.bound.setups import SetupFloor, least_entries
+from cpsched.engines.problem import NEVER, Floats, Ints, Problem
+from cpsched.engines.timing import latest_ends
+
+
+def objective_floor(problem: Problem, lateness: int | None = None) -> int:
+    """End times and setups, each bounded apart; with `lateness`, for solutions that are no later."""
+    fixtures = sum(fixture.weight * (fixture.earliest + fixture.length) for fixture in problem.fixtures)
+    price = min((problem.setup_price(line) for line in range(problem.num_lines)), default=0)
+    setups = SetupFloor(problem)
+    minutes = setups.minutes
+    if lateness is not None and problem.num_jobs:
+        minutes += setups.further_minutes(latest_ends(problem, lateness), *_work_and_speed(problem))
+    return problem.fixed_objective + fixtures + _least_ends(problem) + price * minutes
+
+
+def lateness_floor(problem: Problem) -> int:
+    """Each job alone on its best line; or the work that is due before the lines can do it."""
+    weighted = np.flatnonzero(problem.weight > 0)
+    if not len(weighted):
+        return problem.fixed_lateness
+    alone = int((problem.weight * np.maximum(0, earliest_ends(problem) - problem.due)).sum())
+    by_due = weighted[np.argsort(problem.due[weighted])]
+    work, speed = _work_and_speed(problem)
+    # Of the jobs due by some date, one ends no sooner than the lines together can do them all.
+    ends = _time_to_do(np.cumsum(work[by_due]), speed, _free_times(problem))
+    late = np.minimum.accumulate(problem.weight[by_due]) * np.maximum(0, ends - problem.due[by_due])
+    return problem.fixed_lateness + max(alone, int(late.max()))
+
+
+def earliest_ends(problem: Problem) -> Ints:
+    free, states = _free_times(problem), np.array([head.state for head in problem.heads])
+    setup = np.where(problem.state[:, None] == states, 0, least_entries(problem)[problem.state][:, None])
+    for fixture in problem.fixtures:  # Its setup may be done before the line opens.
+        setup[problem.state == fixture.state, fixture.line] = 0
+    ends = np.maximum(free + setup, problem.release[:, None]) + problem.duration
+    earliest: Ints = np.where(problem.duration > 0, ends, NEVER).min(axis=1)
+    return earliest
+
+
+def _free_times(problem: Problem) -> Ints:
+    return np.array([max(head.free_at, head.opens) for head in problem.heads], np.int64)
+
+
+def _work_and_speed(problem: Problem) -> tuple[Floats, Floats]:
+    """Sizes of jobs and speeds of lines such that no duration is below size / speed."""
+    duration = np.where(problem.duration > 0, problem.duration, np.inf)
+    shortest = duration.min(axis=1)
+    speed = (shortest[:, None] / duration).max(axis=0)
+    return shortest, speed
+
+
+def _time_to_do(work: Floats, speed: Floats, free: Ints) -> Ints:
+    """When the lines, sharing perfectly, have done these amounts of work; rounded down for safety."""
+    order = np.argsort(free)
+    order = order[speed[order] > 0]
+    times: Floats = np.full(len(work), np.inf)
+    for total, head_start in zip(np.cumsum(speed[order]), np.cumsum((speed * free)[order]), strict=True):
+        times = np.minimum(times, (work + head_start) / total)
+    return np.ceil(times * (1 - 1e-9)).astype(np.int64)
+
+
+def _least_ends(problem: Problem) -> int:
+    """After Eastman, Even and Isaacs (1964), for lines of different speeds.
+
+    A job's end is the middle of its run plus half its duration. The middles can be no sooner than on one
+    line as fast as all together, taking jobs in Smith's order.
+    """
+    if not problem.num_jobs:
+        return 0
+    work, speed = _work_and_speed(problem)
+    smith = np.argsort(-problem.weight / work)
+    middles = _time_to_do(
+        np.cumsum(work[smith]) - work[smith] / 2, speed, np.zeros_like(_free_times(problem))
+    )
+    shared = (problem.weight[smith] * (middles - 1 + _free_times(problem).min() + work[smith] / 2)).sum()
+    return max(int(shared * (1 - 1e-9)), int((problem.weight * earliest_ends(problem)).sum()))

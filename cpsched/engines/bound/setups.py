@@ -1,0 +1,124 @@
+"""The setups that no solution can avoid."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cpsched.engines.problem import NEVER, Floats, Ints, Problem
+
+_MOST_FAMILIES_CLOSED = 400
+_FAMILIES_TRIED, _DATES_TRIED = 4, 40
+
+
+def least_entries(problem: Problem) -> Ints:
+    """For each state, the shortest setup that leads into it from another."""
+    sources = np.unique([*problem.node_state, *(head.state for head in problem.heads)])
+    count = np.bincount(problem.family[sources], minlength=len(problem.family_setup))
+    others = count[:, None] - np.eye(len(count), dtype=np.int64) > 0
+    least: Ints = np.where(others, problem.family_setup, NEVER).min(axis=0)[problem.family]
+    return np.where(least < NEVER, least, 0)
+
+
+def shortest_setups(table: Ints, through: Ints) -> Ints:
+    """Setups between families, where a line may pass through these ones on its way."""
+    if len(through) > _MOST_FAMILIES_CLOSED:
+        out_and_in: Ints = table.min(axis=1)[:, None] + table.min(axis=0)
+        return np.minimum(table, out_and_in)
+    for family in through:
+        table = np.minimum(table, table[:, family, None] + table[family])
+    return table
+
+
+def has_fixed_order(problem: Problem, line: int) -> bool:
+    fixtures = [problem.fixture(node) for node in problem.line_fixtures[line]]
+    return all(
+        later.earliest + later.length > first.latest
+        for number, first in enumerate(fixtures)
+        for later in fixtures[number + 1 :]
+    )
+
+
+class _Stretch(NamedTuple):
+    """A line's time between its head, its fixtures and its end. `target` is None for the last."""
+
+    line: int
+    start: int
+    end: int
+    source: int
+    target: int | None
+
+
+class SetupFloor:
+    """Every reference is entered once, and every line must get from its head to each of its fixtures."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        at_hand = [*(head.state for head in problem.heads), *(fixture.state for fixture in problem.fixtures)]
+        unavoidable = np.setdiff1d(problem.state, at_hand)
+        entry = least_entries(problem)[unavoidable]
+        # What is counted for entering a reference is taken off the ways that lead through it.
+        counted = np.zeros(len(problem.family_setup), np.int64)
+        counted[problem.family[unavoidable]] = entry
+        self._through = np.unique(problem.family[problem.node_state])
+        self._onwards = shortest_setups(np.maximum(0, problem.family_setup - counted), self._through)
+        self._stretches = [
+            stretch for line in range(problem.num_lines) for stretch in self._stretches_of(line)
+        ]
+        self._legs = np.array([self._leg(stretch.source, stretch.target) for stretch in self._stretches])
+        self.minutes = int(entry.sum() + self._legs.sum())
+
+    def further_minutes(self, latest: Ints, work: Floats, speed: Floats) -> int:
+        """A family with more work due than the lines that start in it can do needs others to change over."""
+        problem = self._problem
+        lines, starts, ends = np.array([stretch[:3] for stretch in self._stretches]).T
+        family_of, most = problem.family[problem.state], 0
+        for family in np.argsort(-np.bincount(family_of, work))[:_FAMILIES_TRIED].tolist():
+            detours = np.array([self._by_way_of(family, stretch) for stretch in self._stretches]) - self._legs
+            dates = np.unique(latest[family_of == family])
+            for date in dates[:: 1 + len(dates) // _DATES_TRIED]:
+                due = work[(family_of == family) & (latest <= date)].sum() * (1 - 1e-9)
+                room = speed[lines] * np.maximum(0, np.minimum(ends, date) - starts)
+                most = max(most, _cheapest_cover(np.maximum(0, detours), room, due))
+        return most
+
+    def _stretches_of(self, line: int) -> Iterator[_Stretch]:
+        problem, head = self._problem, self._problem.heads[line]
+        start, state = head.free_at, head.state
+        fixtures = [problem.fixture(node) for node in problem.line_fixtures[line]]
+        if not has_fixed_order(problem, line):
+            yield _Stretch(line, start, start, state, fixtures[0].state)
+            yield _Stretch(line, start, NEVER, -1, None)  # Any detour may have been counted above.
+            return
+        for fixture in fixtures:
+            yield _Stretch(line, start, fixture.latest, state, fixture.state)
+            start, state = fixture.earliest + fixture.length, fixture.state
+        yield _Stretch(line, start, NEVER, state, None)
+
+    def _leg(self, source: int, target: int | None) -> int:
+        return 0 if target is None or target == source else self._way(self._problem.family[source], target)
+
+    def _way(self, family: int, target: int) -> int:
+        into = self._problem.family_setup[:, self._problem.family[target]]
+        return int(min(into[family], (self._onwards[family] + into)[self._through].min()))
+
+    def _by_way_of(self, family: int, stretch: _Stretch) -> int:
+        if stretch.source < 0:
+            return 0
+        families, target = self._problem.family, stretch.target
+        there = 0 if families[stretch.source] == family else self._onwards[families[stretch.source], family]
+        return int(there) + (0 if target is None or families[target] == family else self._way(family, target))
+
+
+def _cheapest_cover(costs: Ints, sizes: Floats, needed: float) -> int:
+    """A bound on the cost of items whose sizes reach what is needed: by fractions, or by their number."""
+    needed -= sizes[costs == 0].sum()
+    paid = (costs > 0) & (sizes > 0)
+    if needed <= 0 or not paid.any():
+        return 0
+    costs, sizes = costs[paid], sizes[paid]
+    order = np.argsort(costs / sizes)
+    by_fractions = np.interp(needed, np.cumsum([0, *sizes[order]]), np.cumsum([0, *costs[order]]))
+    count = 1 + int(np.searchsorted(np.cumsum(np.sort(sizes)[::-1]), needed))
+    return max(math.ceil(by_fractions * (1 - 1e-9)), int(np.sort(costs)[:count].sum()))

@@ -1,0 +1,21 @@
+"""Both steps in constraint programming."""
+
+from cpsched.engines.balance.loads import Loads, Shares
+from cpsched.engines.cpsat.balance import balance
+from cpsched.engines.cpsat.sequence import sequence
+from cpsched.engines.outcome import Outcome
+from cpsched.engines.problem import Problem, Solution
+from cpsched.engines.run import Run
+
+
+class CpSat:
+    is_default = True
+
+    def refuse_unsupported(self, problem: Problem) -> None:
+        """CP-SAT honours every rule."""
+
+    def balance(self, loads: Loads, run: Run) -> Shares:
+        return balance(loads, run)
+
+    def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
+        return sequence(problem, run, Outcome(start))

@@ -1,0 +1,101 @@
+"""The crew rules in CP-SAT: each setup is an interval of its own."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+
+from cpsched.engines.cpsat.solver import require_time
+from cpsched.engines.problem import DAY, Problem, Solution
+from cpsched.engines.run import Budget
+
+
+class CrewRules:
+    def __init__(
+        self,
+        model: CpModel,
+        problem: Problem,
+        start: Sequence[IntVar],
+        latest: Sequence[int],
+        budget: Budget | None,
+    ) -> None:
+        assert problem.crews is not None
+        self._model, self._problem, self._crews = model, problem, problem.crews
+        self._budget = budget
+        self._latest = [max(0, end) for end in latest]
+        self._longest = int(problem.family_setup.max())
+        self.setup_start = [model.new_int_var(0, end, "") for end in self._latest]
+        self._end = [model.new_int_var(0, end, "") for end in self._latest]
+        self._minutes = [model.new_int_var(0, self._longest, "") for _ in latest]
+        self._needed = [model.new_bool_var("") for _ in latest]
+        self._in_day: dict[tuple[int, int], tuple[IntVar, IntVar]] = {}
+        for node, node_start in enumerate(start):
+            model.add(self._end[node] == self.setup_start[node] + self._minutes[node])
+            model.add(self._end[node] <= node_start)
+
+    def limit(self, setups: Sequence[tuple[int, IntVar, int]]) -> None:
+        """`setups` lists the arcs that need one: the node entered, the arc's literal and the minutes."""
+        entering = defaultdict(list)
+        for node, literal, minutes in setups:
+            entering[node].append((literal, minutes))
+        for node in range(self._problem.num_nodes):
+            self._model.add(
+                self._minutes[node] == sum(literal * minutes for literal, minutes in entering[node])
+            )
+            self._model.add(self._needed[node] == sum(literal for literal, _ in entering[node]))
+        self._crews_work_one_setup_at_a_time_in_their_shifts()
+        if self._crews.minutes_per_day is not None:
+            self._a_days_setup_work_is_capped(self._crews.minutes_per_day)
+
+    def _crews_work_one_setup_at_a_time_in_their_shifts(self) -> None:
+        model, crews = self._model, self._crews
+        capacity = self._problem.num_lines + len(crews.busy_until) if crews.count is None else crews.count
+        parts = zip(self.setup_start, self._minutes, self._end, self._needed, strict=True)
+        intervals = [model.new_optional_interval_var(*part, "") for part in parts]
+        busy = [model.new_fixed_size_interval_var(0, until, "") for until in crews.busy_until]
+        model.add_cumulative(intervals + busy, [1] * len(intervals + busy), capacity)
+        if crews.shifts is not None:
+            demands = [1] * len(intervals)
+            last = max(self._latest, default=0) + 1
+            for (_, closes), (opens, _) in pairwise([(0, 0), *crews.shifts, (last, last)]):
+                if closes < min(opens, last):
+                    intervals.append(model.new_fixed_size_interval_var(closes, opens - closes, ""))
+                    demands.append(capacity)
+            model.add_cumulative(intervals, demands, capacity)
+
+    def _a_days_setup_work_is_capped(self, cap: int) -> None:
+        """Two spans share the least of each one's end less each one's start, if that is above 0."""
+        model = self._model
+        for day, midnight in enumerate(range(self._crews.midnight, max(self._latest, default=0), DAY)):
+            require_time(self._budget)
+            shares = []
+            for node, (start, end) in enumerate(zip(self.setup_start, self._end, strict=True)):
+                if midnight < self._latest[node]:
+                    share = model.new_int_var(-self._latest[node] - DAY, DAY, "")
+                    model.add_min_equality(
+                        share, [self._minutes[node], end - midnight, midnight + DAY - start, DAY]
+                    )
+                    worked = model.new_int_var(0, cap, "")
+                    model.add(worked >= share)
+                    shares.append(worked)
+                    self._in_day[node, midnight] = share, worked
+            model.add(LinearExpr.sum(shares) <= max(0, cap - sum(self._crews.spent[day : day + 1])))
+
+    def hint(self, solution: Solution) -> None:
+        problem, add = self._problem, self._model.add_hint
+        spans = {}
+        for head, nodes in zip(problem.heads, solution.sequences, strict=True):
+            states = pairwise([head.state, *problem.node_state[list(nodes)].tolist()])
+            for node, (source, target) in zip(nodes, states, strict=True):
+                start, minutes = solution.setup_start[node], problem.setup(source, target)
+                spans[node] = start, start + minutes
+                add(self.setup_start[node], start)
+                add(self._end[node], start + minutes)
+                add(self._minutes[node], minutes)
+                add(self._needed[node], int(minutes > 0))
+        for (node, midnight), (share, worked) in self._in_day.items():
+            start, end = spans[node]
+            minutes = min(end, midnight + DAY) - max(start, midnight)
+            add(share, minutes)
+            add(worked, max(0, minutes))

@@ -1,0 +1,33 @@
+"""Both steps as mixed-integer linear programmes, through MathOpt."""
+
+from cpsched.engines.balance.loads import Loads, Shares
+from cpsched.engines.balance.stages import balance_with
+from cpsched.engines.linear import Answer, Linear
+from cpsched.engines.milp.model import refuse_crews
+from cpsched.engines.milp.sequence import sequence
+from cpsched.engines.milp.solver import require_installed, solve_linear
+from cpsched.engines.outcome import Outcome
+from cpsched.engines.problem import Floats, Problem, Solution
+from cpsched.engines.run import Run
+from cpsched.model.options import SolverName
+
+
+class Milp:
+    is_default = False
+
+    def __init__(self, solver: SolverName = "scip") -> None:
+        require_installed(solver)
+        self._solver = solver
+
+    def refuse_unsupported(self, problem: Problem) -> None:
+        refuse_crews(problem)
+
+    def balance(self, loads: Loads, run: Run) -> Shares:
+        def solve(linear: Linear, run: Run, hint: Floats, gap: float) -> Answer:
+            return solve_linear(self._solver, linear, run, hint, gap)
+
+        return balance_with(solve, loads, run)
+
+    def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
+        refuse_crews(problem)
+        return sequence(self._solver, problem, run, start)

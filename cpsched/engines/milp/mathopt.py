@@ -1,0 +1,178 @@
+"""One call of MathOpt, on its protocol buffers: its Python objects are slow to load and to fill."""
+
+import re
+import time
+from collections.abc import Callable
+from datetime import timedelta
+from decimal import Decimal
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, parameters_pb2, result_pb2
+from ortools.math_opt.core.python import solver as core
+from ortools.math_opt.solution_pb2 import SOLUTION_STATUS_FEASIBLE
+from ortools.util.python.solve_interrupter import SolveInterrupter
+
+from cpsched.engines.linear import Answer, Linear
+from cpsched.engines.milp.messages import Bound, Cost, Incumbent, Request
+from cpsched.engines.problem import Floats
+
+_SOLVERS = {
+    "scip": parameters_pb2.SOLVER_TYPE_GSCIP,
+    "highs": parameters_pb2.SOLVER_TYPE_HIGHS,
+    "gurobi": parameters_pb2.SOLVER_TYPE_GUROBI,
+}
+_SOUND = (
+    result_pb2.TERMINATION_REASON_OPTIMAL,
+    result_pb2.TERMINATION_REASON_FEASIBLE,
+    result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND,
+)
+_EMPTY = (result_pb2.TERMINATION_REASON_INFEASIBLE, result_pb2.TERMINATION_REASON_INFEASIBLE_OR_UNBOUNDED)
+
+# MathOpt has no callback for HiGHS, and its callback makes SCIP many times slower, so their logs are read.
+_SCIP_ROW = re.compile(r"\| *(?P<bound>\S+) *\| *(?P<cost>\S+?)\*? *\|[^|]*\|[^|]*$")
+_HIGHS_ROW = re.compile(r"^.{4}(?: *\d+k?){3} +[\d.]+% +(?P<bound>\S+) ")
+_FIGURE = re.compile(r"\d+(\.\d+)?(e[+-]\d+)?")
+
+
+def solve(request: Request, interrupter: SolveInterrupter, tell: Callable[[object], None]) -> Answer:
+    listener = _Listener(request, tell)
+    events = callback_pb2.CallbackRegistrationProto()
+    if request.solver == "gurobi":
+        events.request_registration.append(callback_pb2.CALLBACK_EVENT_MIP_SOLUTION)
+        events.mip_solution_filter.skip_zero_values = True
+    model = _model(request.linear)
+    result = core.solve(
+        model,
+        _SOLVERS[request.solver],
+        parameters_pb2.SolverInitializerProto(),
+        _parameters(request),
+        _hinted(request.hint),
+        listener.read_log,
+        events,
+        listener.on_solution if events.request_registration else None,
+        None if request.solver == "highs" else interrupter.pybind_interrupter,
+    )
+    if result.termination.reason in _EMPTY:
+        return Answer(bound=np.inf)
+    points = [found.primal_solution for found in result.solutions]
+    points = [point for point in points if point.feasibility_status == SOLUTION_STATUS_FEASIBLE]
+    values = _dense(points[0].variable_values, request.linear) if points else None
+    bound = result.termination.objective_bounds.dual_bound
+    return Answer(values, bound if result.termination.reason in _SOUND and isfinite(bound) else -np.inf)
+
+
+def _model(linear: Linear) -> model_pb2.ModelProto:
+    model = model_pb2.ModelProto()
+    model.variables.ids.extend(range(linear.num_columns))
+    model.variables.lower_bounds.extend(linear.lower.tolist())
+    model.variables.upper_bounds.extend(linear.upper.tolist())
+    model.variables.integers.extend(linear.integer.tolist())
+    model.objective.offset = linear.offset
+    model.objective.linear_coefficients.ids.extend(np.flatnonzero(linear.cost).tolist())
+    model.objective.linear_coefficients.values.extend(linear.cost[linear.cost != 0].tolist())
+    model.linear_constraints.ids.extend(range(linear.num_rows))
+    model.linear_constraints.lower_bounds.extend(linear.row_lower.tolist())
+    model.linear_constraints.upper_bounds.extend(linear.row_upper.tolist())
+    rows, columns, values = linear.matrix()
+    model.linear_constraint_matrix.row_ids.extend(rows.tolist())
+    model.linear_constraint_matrix.column_ids.extend(columns.tolist())
+    model.linear_constraint_matrix.coefficients.extend(values.tolist())
+    return model
+
+
+def _parameters(request: Request) -> parameters_pb2.SolveParametersProto:
+    """The default relative gaps would call a plan optimal that is 0.01% off."""
+    parameters = parameters_pb2.SolveParametersProto(
+        relative_gap_tolerance=0.0,
+        absolute_gap_tolerance=request.gap,
+        random_seed=request.seed,
+        node_limit=request.nodes,
+    )
+    if request.deadline is not None:
+        seconds = min(max(0.001, request.deadline - time.time()), 1e9)
+        parameters.time_limit.FromTimedelta(timedelta(seconds=seconds))
+    if request.solver == "gurobi":
+        parameters.threads = request.threads
+    elif request.solver == "scip":
+        parameters.gscip.bool_params["misc/catchctrlc"] = False
+        parameters.gscip.separating = parameters.gscip.OFF  # Cuts do little for a big-M but slow its LPs.
+        parameters.solution_pool_size = 1
+    else:
+        parameters.highs.int_options["threads"] = 1  # Its search is serial.
+        parameters.highs.string_options["mip_improving_solution_file"] = request.scratch
+        parameters.highs.bool_options["mip_improving_solution_report_sparse"] = True
+        parameters.highs.double_options["mip_min_logging_interval"] = 1.0
+    return parameters
+
+
+def _hinted(hint: Floats | None) -> model_parameters_pb2.ModelSolveParametersProto:
+    parameters = model_parameters_pb2.ModelSolveParametersProto()
+    if hint is not None:
+        values = parameters.solution_hints.add().variable_values
+        values.ids.extend(range(len(hint)))
+        values.values.extend(hint.tolist())
+    return parameters
+
+
+def _dense(vector: Any, linear: Linear) -> Floats:
+    values = np.zeros(linear.num_columns)
+    values[list(vector.ids)] = list(vector.values)
+    return values
+
+
+def _rounding(figure: str) -> float:
+    """Half of the last digit printed."""
+    return 0.5 * 10.0 ** int(Decimal(figure).as_tuple().exponent)
+
+
+class _Listener:
+    """Passes on each better point and bound at once, in case the process has to be ended."""
+
+    def __init__(self, request: Request, tell: Callable[[object], None]) -> None:
+        self._request, self._tell = request, tell
+        self._cost, self._bound, self._read = np.inf, -np.inf, 0
+
+    def on_solution(self, data: callback_pb2.CallbackDataProto) -> callback_pb2.CallbackResultProto:
+        self._offer(_dense(data.primal_solution_vector, self._request.linear))
+        return callback_pb2.CallbackResultProto()
+
+    def read_log(self, lines: list[str]) -> None:
+        if self._request.solver == "scip":
+            for row in filter(None, map(_SCIP_ROW.search, lines)):
+                self._read_cost(row["cost"])
+                self._read_bound(row["bound"])
+        elif self._request.solver == "highs":
+            self._read_improving_solutions()
+            for row in filter(None, map(_HIGHS_ROW.search, lines)):
+                self._read_bound(row["bound"])
+
+    def _read_cost(self, text: str) -> None:
+        if _FIGURE.fullmatch(text) and (cost := float(text) + _rounding(text)) < self._cost:
+            self._cost = cost
+            self._tell(Cost(cost))
+
+    def _read_bound(self, text: str) -> None:
+        if _FIGURE.fullmatch(text) and (bound := float(text) - _rounding(text)) > self._bound:
+            self._bound = bound
+            self._tell(Bound(bound))
+
+    def _read_improving_solutions(self) -> None:
+        """HiGHS appends each to a file: a heading, then lines that end in a value and its column."""
+        with Path(self._request.scratch).open("a+b") as file:
+            file.seek(self._read)
+            text = file.read()
+        self._read += len(text)
+        for block in re.split(rb"Objective.*\s+# Columns.*", text)[1:]:
+            values = np.zeros(self._request.linear.num_columns)
+            for value, column in re.findall(rb"(\S+) (\d+)\s*$", block, re.MULTILINE):
+                values[int(column)] = float(value)
+            self._offer(values)
+
+    def _offer(self, values: Floats) -> None:
+        cost = float(self._request.linear.cost @ values)
+        if cost < self._cost:
+            self._cost = cost
+            self._tell(Incumbent(values))

@@ -1,0 +1,49 @@
+"""What goes to the solver's process, and what comes back before its `Answer`."""
+
+from dataclasses import dataclass
+
+from cpsched.engines.linear import Linear
+from cpsched.engines.problem import Floats
+from cpsched.model.options import SolverName
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """`deadline` is on the clock of `time.time`. `scratch` is a file that the solver may write."""
+
+    solver: SolverName
+    linear: Linear
+    hint: Floats | None
+    gap: float
+    seed: int
+    threads: int
+    deadline: float | None
+    nodes: int | None
+    scratch: str
+
+
+@dataclass(frozen=True)
+class Interrupt:
+    """Answer the last request now."""
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Cost:
+    """The solver holds a point that costs at most this, but will not show it before it ends."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: float
+
+
+@dataclass(frozen=True)
+class Failure:
+    reason: str

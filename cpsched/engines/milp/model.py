@@ -1,0 +1,182 @@
+"""The thesis's MILP for step 2, extended to every rule of `Problem` except crews."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from cpsched.engines.linear import ABSENT, Linear, Term, read
+from cpsched.engines.milp.time_bounds import Windows, head_setups, ready_times, setups
+from cpsched.engines.problem import NEVER, Floats, Ints, Problem, Solution
+from cpsched.engines.timing import is_move, timed
+from cpsched.model.errors import Fault, InputError
+
+
+def refuse_crews(problem: Problem) -> None:
+    if problem.crews is None:
+        return
+    rules = {
+        "setup_crews": problem.crews.count,
+        "crew_minutes_per_day": problem.crews.minutes_per_day,
+        "shifts": problem.crews.shifts,
+    }
+    names = [name for name, rule in rules.items() if rule is not None]
+    if names:
+        raise InputError(Fault(f"the MILP cannot honour {name}; use --backend cpsat") for name in names)
+
+
+def size_of(windows: Windows) -> int:
+    """About how many constraints the model has: one for each two nodes, and one more for each line shared."""
+    sharing = int((windows.fits.sum(axis=0) ** 2).sum())
+    return sharing // 2 + max(min(sharing, len(windows.fits) ** 2), len(windows.fits) ** 2 // 10)
+
+
+class SequenceMilp:
+    """X(i, j): node i is directly before j. H(l, j): j is first on line l. Y(j, l): j is on line l.
+
+    S, F and T are start, end and tardiness, and V(j) says that job j is moved. Every node must fit somewhere.
+    """
+
+    def __init__(self, problem: Problem, windows: Windows) -> None:
+        self.linear = linear = Linear()
+        self._problem, self._windows = problem, windows
+        self._setup = setups(problem, problem.node_state, problem.node_state)
+        self._head_setup = head_setups(problem)
+        self._ready = ready_times(problem)
+        self._head_start = np.maximum(windows.earliest_start, self._ready + self._head_setup.T).T
+        self._arc_start = self._starts_after_each()
+        nodes, jobs = np.ones(problem.num_nodes, bool), problem.num_jobs
+        overdue = windows.last_end[:jobs] - problem.due
+        self._arc = linear.whole("X", self._arc_start < NEVER)
+        self._first = linear.whole("H", windows.fits.T & (self._head_start <= windows.latest_start.T))
+        self._on = linear.whole("Y", windows.fits)
+        self._start = linear.continuous("S", nodes, windows.first_start, windows.last_start)
+        self._end = linear.continuous("F", nodes, windows.first_end, windows.last_end)
+        self._tardiness = linear.continuous("T", (problem.weight > 0) & (overdue > 0), 0, overdue)
+        self._moved = linear.whole("V", (problem.home_line >= 0) & (problem.move_price > 0))
+        self._one_line_and_one_predecessor()
+        self._neighbours_share_a_line()
+        self._durations()
+        self._setups()
+        self._due_dates()
+        self._moves()
+
+    def minimise_lateness(self, least: int, most: int | None) -> None:
+        """A lateness below `least` counts as `least`, so the solver stops there."""
+        self._lateness = self.linear.whole("lateness", True, least, np.inf if most is None else most)
+        terms: list[Term] = [(self._problem.weight, self._tardiness), (-1, self._lateness)]
+        self.linear.row("lateness", terms, upper=-self._problem.fixed_lateness)
+        self.linear.minimise([(1, self._lateness)])
+
+    def minimise_objective(self, most_lateness: int) -> None:
+        problem = self._problem
+        self.minimise_lateness(most_lateness, most_lateness)
+        terms: list[Term] = [
+            (problem.node_weight, self._end),
+            (problem.setup_weight * self._setup, self._arc),
+            (problem.setup_weight * self._head_setup, self._first),
+            (problem.move_price, self._moved),
+        ]
+        self.linear.minimise(terms, problem.fixed_objective)
+
+    def hint(self, solution: Solution) -> Floats:
+        problem = self._problem
+        end, moved = np.array(solution.start), np.zeros(problem.num_nodes)
+        ones = []
+        for line, sequence in enumerate(solution.sequences):
+            ones += [self._first[line, node] for node in sequence[:1]]
+            ones += [self._arc[pair] for pair in pairwise(sequence)]
+            for node in sequence:
+                ones.append(self._on[node, line])
+                end[node] += problem.length(node, line)
+                moved[node] = node < problem.num_jobs and is_move(problem, node, line, solution.start[node])
+        settings: list[Term] = [
+            (1, np.array(ones, np.int64)),
+            (solution.start, self._start),
+            (end, self._end),
+            ((end[: problem.num_jobs] - problem.due).clip(min=0), self._tardiness),
+            (moved[: problem.num_jobs], self._moved),
+            (max(solution.lateness, float(self.linear.lower[self._lateness])), self._lateness),
+        ]
+        return self.linear.point(settings)
+
+    def solution(self, values: Floats) -> Solution | None:
+        """Takes only the order, and times it exactly. None where the solver's tolerances hid a fault."""
+        arcs, firsts = read(values, self._arc) > 0.5, read(values, self._first) > 0.5
+        left = set(range(self._problem.num_nodes))
+        sequences: list[list[int]] = [[] for _ in firsts]
+        for line, successors in enumerate(firsts):
+            while successors.any():
+                node = int(successors.argmax())
+                if node not in left or not self._windows.fits[node, line]:
+                    return None
+                left.remove(node)
+                sequences[line].append(node)
+                successors = arcs[node]
+        return None if left else timed(self._problem, sequences)
+
+    def _starts_after_each(self) -> Ints:
+        """The earliest start of j directly after i, on any line where that is in time; else NEVER."""
+        windows = self._windows
+        starts = np.full(self._setup.shape, NEVER, np.int64)
+        for line, fits in enumerate(windows.fits.T):
+            pairs = np.ix_(fits, fits)
+            earliest = windows.earliest_start[fits, line]
+            free = np.maximum((earliest + windows.length[fits, line])[:, None], self._ready[fits, line])
+            start = np.maximum(free + self._setup[pairs], earliest)
+            in_time = start <= windows.latest_start[fits, line]
+            starts[pairs] = np.minimum(starts[pairs], np.where(in_time, start, NEVER))
+        np.fill_diagonal(starts, NEVER)
+        return starts
+
+    def _one_line_and_one_predecessor(self) -> None:
+        self.linear.rows("one_line", [(1, self._on)], 1, 1)
+        self.linear.rows("one_predecessor", [(1, self._arc.T), (1, self._first.T)], 1, 1)
+        self.linear.rows("one_successor", [(1, self._arc)], upper=1)
+        self.linear.rows("one_first", [(1, self._first)], upper=1)
+
+    def _neighbours_share_a_line(self) -> None:
+        """The thesis's Y(i, l) + the other Y(j, l') + X(i, j) <= 2, with both directions in one row."""
+        line, node = np.nonzero(self._first != ABSENT)
+        self.linear.rows("first_on_line", [(1, self._first[line, node]), (-1, self._on[node, line])], upper=0)
+        joined = (self._arc != ABSENT) | (self._arc.T != ABSENT)
+        one, other = np.nonzero(np.triu(joined))
+        pair, line = np.nonzero(self._windows.fits[one])
+        one, other = one[pair], other[pair]
+        arcs: list[Term] = [(1, self._arc[one, other]), (1, self._arc[other, one])]
+        self.linear.rows("same_line", [*arcs, (1, self._on[one, line]), (-1, self._on[other, line])], upper=1)
+
+    def _durations(self) -> None:
+        self.linear.rows(
+            "duration", [(1, self._end), (-1, self._start), (-self._windows.length, self._on)], 0, 0
+        )
+
+    def _setups(self) -> None:
+        """M is the most by which S(j) can fall short of F(i) + s(i, j)."""
+        before, after = np.nonzero(self._arc != ABSENT)
+        setup = self._setup[before, after]
+        big_m = (self._windows.last_end[before] + setup - self._windows.first_start[after]).clip(min=0)
+        terms: list[Term] = [
+            (1, self._start[after]),
+            (-1, self._end[before]),
+            (-big_m, self._arc[before, after]),
+        ]
+        self.linear.rows("setup", terms, lower=setup - big_m)
+        # Needs no M, as a node has exactly one predecessor. It alone holds back a node that comes first,
+        # and a job after a stop that ends before the line opens.
+        earliest: list[Term] = [(-self._arc_start.T, self._arc.T), (-self._head_start.T, self._first.T)]
+        self.linear.rows("after_predecessor", [(1, self._start), *earliest], lower=0)
+
+    def _due_dates(self) -> None:
+        jobs = np.flatnonzero(self._tardiness != ABSENT)
+        self.linear.rows(
+            "due", [(1, self._end[jobs]), (-1, self._tardiness[jobs])], upper=self._problem.due[jobs]
+        )
+
+    def _moves(self) -> None:
+        problem, jobs = self._problem, np.flatnonzero(self._moved != ABSENT)
+        on = np.hstack([self._on, np.full((problem.num_nodes, 1), ABSENT)])  # A home on no line in use.
+        at_home = on[jobs, problem.home_line[jobs].clip(max=problem.num_lines)]
+        self.linear.rows("moved_away", [(1, self._moved[jobs]), (1, at_home)], lower=1)
+        big_m = (self._windows.last_start[jobs] - problem.home_start[jobs]).clip(min=0)
+        terms: list[Term] = [(1, self._start[jobs]), (-big_m, self._moved[jobs])]
+        self.linear.rows("moved_later", terms, upper=problem.home_start[jobs])

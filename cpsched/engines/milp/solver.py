@@ -1,0 +1,200 @@
+"""Runs a MILP solver within a budget, in a process of its own.
+
+Only so can it be stopped at once: MathOpt cannot interrupt HiGHS at all, nor SCIP inside a long LP. It also
+keeps what the solvers print, and their crashes, from the user.
+"""
+
+import atexit
+import logging
+import os
+import pickle
+import subprocess
+import sys
+import time
+from collections.abc import Generator, Iterator
+from contextlib import closing, suppress
+from functools import cache
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from tempfile import TemporaryDirectory
+from threading import Thread
+
+import numpy as np
+
+from cpsched.engines.linear import Answer, Linear
+from cpsched.engines.milp.messages import Bound, Cost, Failure, Incumbent, Interrupt, Request
+from cpsched.engines.problem import Floats
+from cpsched.engines.run import Budget, Run
+from cpsched.model.errors import InputError
+from cpsched.model.options import SolverName
+
+_GRACE_SECONDS = 0.2
+_INTERRUPT_SECONDS = 1.0
+_SECONDS_A_ROW_TO_END = 1e-5
+_WORK_A_SECOND = 300_000  # nodes x (rows + columns)
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.parent = os.getpid()
+        self.news: SimpleQueue[object] = SimpleQueue()
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "cpsched.engines.milp.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
+        )
+        self._outbox: SimpleQueue[bytes | None] = SimpleQueue()
+        Thread(target=self._write, daemon=True).start()
+        Thread(target=self._read, daemon=True).start()
+
+    @property
+    def alive(self) -> bool:
+        return self.parent == os.getpid() and self._process.poll() is None
+
+    def send(self, message: Request | Interrupt) -> None:
+        self._outbox.put(pickle.dumps(message))
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._outbox.put(None)
+
+    def _write(self) -> None:
+        """In a thread, because the pipe blocks until the process has started."""
+        assert self._process.stdin is not None
+        with suppress(OSError), self._process.stdin as requests:
+            for message in iter(self._outbox.get, None):
+                requests.write(message)
+                requests.flush()
+
+    def _read(self) -> None:
+        assert self._process.stdout is not None
+        with self._process.stdout as replies, suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                self.news.put(pickle.load(replies))
+        self.news.put(Failure("its process ended"))
+
+
+_idle: list[_Worker] = []
+"""Starting a process takes longer than many a solve, so one that has answered is kept."""
+
+
+def _idle_workers() -> Iterator[_Worker]:
+    with suppress(IndexError):
+        while True:
+            if (worker := _idle.pop()).alive:
+                yield worker
+
+
+@atexit.register
+def _end_idle_workers() -> None:
+    for worker in _idle_workers():
+        worker.kill()
+
+
+class Listener:
+    """Hears of a solve as it goes. This one ignores it."""
+
+    def incumbent(self, values: Floats) -> None:
+        """A better point."""
+
+    def cost(self, value: float) -> None:
+        """What a better point costs at most, from a solver that shows the point only at the end."""
+
+    def bound(self, value: float) -> None:
+        """A better bound."""
+
+
+def solve_linear(
+    solver: SolverName,
+    linear: Linear,
+    run: Run,
+    hint: Floats | None,
+    gap: float,
+    listener: Listener | None = None,
+) -> Answer:
+    """A solver that is stopped, or fails, leaves the best point and bound that it had told of."""
+    so_far, listener = Answer(), listener or Listener()
+    if run.budget.over():
+        return so_far
+    run.watcher.built(linear.num_columns, linear.num_rows)
+    with (
+        TemporaryDirectory(prefix="cpsched-", ignore_cleanup_errors=True) as folder,
+        closing(
+            _news(_request(solver, linear, run, hint, gap, str(Path(folder, "found"))), run.budget)
+        ) as news,
+    ):
+        for message in news:
+            if isinstance(message, Incumbent):
+                so_far = Answer(message.values, so_far.bound)
+                listener.incumbent(message.values)
+            elif isinstance(message, Cost):
+                listener.cost(message.value)
+            elif isinstance(message, Bound):
+                so_far = Answer(so_far.values, message.value)
+                listener.bound(message.value)
+            elif isinstance(message, Failure) and not run.budget.cancelled:
+                logging.getLogger(__name__).warning("%s failed: %s", solver, message.reason)
+            elif isinstance(message, Answer):
+                return Answer(so_far.values if message.values is None else message.values, message.bound)
+    return so_far
+
+
+def _request(
+    solver: SolverName, linear: Linear, run: Run, hint: Floats | None, gap: float, scratch: str
+) -> Request:
+    seconds, repeatable = run.budget.left(), run.budget.repeatable
+    nodes = int(min(1 + seconds * _WORK_A_SECOND / (linear.num_rows + linear.num_columns), 2**31 - 1))
+    seconds -= min(seconds / 4, linear.num_rows * _SECONDS_A_ROW_TO_END)
+    return Request(
+        solver=solver,
+        linear=linear,
+        hint=hint,
+        gap=gap,
+        seed=run.seed,
+        threads=1 if repeatable else run.workers,
+        deadline=None if repeatable else time.time() + seconds,
+        nodes=nodes if repeatable else None,
+        scratch=scratch,
+    )
+
+
+def _news(request: Request, budget: Budget) -> Generator[object, None, None]:
+    worker = next(_idle_workers(), None) or _Worker()
+    last_moment = np.inf if request.deadline is None else time.monotonic() + budget.left() + _GRACE_SECONDS
+    message: object = None
+    interrupted = False
+    try:
+        worker.send(request)
+        while not isinstance(message, Answer | Failure) and time.monotonic() < last_moment:
+            if budget.cancelled and not interrupted:
+                interrupted = True
+                worker.send(Interrupt())
+                wait = 0 if request.solver == "highs" else _INTERRUPT_SECONDS
+                last_moment = min(last_moment, time.monotonic() + wait)
+            with suppress(Empty):
+                message = worker.news.get(timeout=0.02)
+                yield message
+    finally:
+        if isinstance(message, Answer):
+            _idle.append(worker)
+        else:
+            worker.kill()
+
+
+@cache
+def require_installed(solver: SolverName) -> None:
+    """SCIP and HiGHS come with OR-Tools."""
+    if solver != "gurobi":
+        return
+    linear = Linear()
+    linear.row("one", [(1, linear.whole("x", True))], lower=1)
+    run = Run(Budget(60))
+    news = list(_news(_request(solver, linear, run, None, 0.0, ""), run.budget))
+    if not any(isinstance(message, Answer) for message in news):
+        raise InputError(
+            "Gurobi cannot be used: it is not installed, or has no licence. "
+            "Install it and set GUROBI_HOME, or use --solver scip or --solver highs"
+        )

@@ -1,0 +1,1 @@
+"""Other libraries' solvers, for `benchmark` to compare with."""

@@ -1,0 +1,151 @@
+"""Runs rounds of annealing on several threads: how long, how hot, and from which solution."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager
+from dataclasses import replace
+
+from numpy.random import Generator
+
+from cpsched.engines.background import in_background
+from cpsched.engines.construct import construct
+from cpsched.engines.incumbent import Incumbent
+from cpsched.engines.problem import Problem, Solution
+from cpsched.engines.run import Run
+from cpsched.engines.search.elite import SIZE, Elite
+from cpsched.engines.search.layout import lay_out_plant
+from cpsched.engines.search.temperature import Schedule
+from cpsched.engines.search.walker import Round, Walker
+from cpsched.engines.timing import Column, columns_of
+
+# The moves in a round, per job squared. Lateness is searched in shorter rounds, and often ends in the first.
+_FIRST, _LONGEST, _CHILD = 100, 400, 30
+_LATE_SEED, _LATE_CHILD, _LATE_FIRST_PER_JOB = 30, 12, 300
+
+
+class Search:
+    """Tells the incumbent of each better solution. `start` need not keep the crew rules."""
+
+    def __init__(self, problem: Problem, start: Solution, incumbent: Incumbent, run: Run) -> None:
+        self._problem, self._start, self._incumbent = problem, start, incumbent
+        plant = lay_out_plant(problem, start)
+        self._fixture_order = _fixture_order(problem, start)
+        count = 1 if run.budget.repeatable else run.workers
+        self._walkers = [Walker(problem, plant, run.seed * 256 + number) for number in range(count)]
+        self._schedule, self._elite = Schedule(problem), Elite(problem)
+        self._size = max(problem.num_jobs, 20) ** 2
+        self._rounds_done = {True: 0, False: 0}
+        self.columns: set[Column] | None = None
+        """Set this to have the lines of good solutions collected in it."""
+
+    def take_start(self) -> None:
+        """Offer the start as it is once crews have been assigned."""
+        self._walkers[0].load(self._start.sequences)
+        self._incumbent.offer(self._walkers[0].best())
+
+    def collected(self) -> set[Column]:
+        return set(self.columns or ())
+
+    def improve(self, run: Run, rounds: float = math.inf) -> None:
+        """Until the budget is over, or each thread has done so many rounds."""
+        with self._walking(self._walkers[1:], run, rounds):
+            self._work(self._walkers[0], run, rounds)
+
+    @contextmanager
+    def alongside(self, run: Run) -> Iterator[Run]:
+        """Search on all cores but one while the block runs, and give it the run for that one."""
+        beside = run if run.budget.repeatable else run.share()
+        with self._walking(self._walkers[1:], beside, math.inf):
+            try:
+                yield replace(run, workers=1)
+            finally:
+                if beside is not run:
+                    beside.budget.cancel()
+
+    @contextmanager
+    def _walking(self, walkers: list[Walker], run: Run, rounds: float) -> Iterator[None]:
+        def start(walker: Walker) -> Future[None]:
+            return in_background(lambda: self._work(walker, run, rounds))
+
+        threads = [start(walker) for walker in walkers]
+        yield
+        wait(threads)
+        for thread in threads:
+            thread.result()
+
+    def _work(self, walker: Walker, run: Run, rounds: float) -> None:
+        def between_calls(done: float) -> None:
+            if (cost := walker.best_cost) is not None:
+                run.watcher.found(*cost)
+            if self.columns is not None and done > 0.4 and not run.lateness_only:
+                self.columns.update(walker.columns())
+
+        while rounds > 0 and not run.budget.over():
+            number = self._rounds_done[run.lateness_only] // len(self._walkers)
+            self._rounds_done[run.lateness_only] += 1
+            # With a set number of rounds to do, none is stretched to the time left.
+            possible = walker.moves_per_second * run.budget.left() if rounds == math.inf else math.inf
+            if run.lateness_only:
+                start, plan = self._for_lateness(number, possible, walker.random, run)
+            else:
+                start, plan = self._for_objective(number, possible, walker.random)
+            if _fixture_order(self._problem, start) != self._fixture_order:
+                start = self._start
+            walker.load(start.sequences)
+            walker.cool(plan, run.budget, between_calls)
+            if (found := walker.best()) is not None:
+                self._incumbent.offer(found)
+                self._elite.offer(found)
+                if self.columns is not None:
+                    self.columns.update(columns_of(self._problem, found))
+            rounds -= 1
+
+    @property
+    def _best(self) -> Solution:
+        return self._incumbent.outcome.solution or self._start
+
+    def _for_lateness(
+        self, number: int, possible: float, random: Generator, run: Run
+    ) -> tuple[Solution, Round]:
+        """Rounds double in length, unless there is time to breed an elite."""
+        start, heat = self._best, _heat(number, random)
+        moves = _LATE_FIRST_PER_JOB * self._problem.num_jobs * 2.0 ** min(number, 30)
+        if possible < 3 * SIZE * _LATE_SEED * self._size and not self._elite.is_full:
+            moves = possible if possible < 2 * moves else moves
+            heat /= 4 if number % 2 else 1
+        elif child := self._elite.child(random):
+            start, moves, heat = child, _LATE_CHILD * self._size, heat / 4
+        elif moves >= _LATE_SEED * self._size:
+            start, moves = self._scattered(random), _LATE_SEED * self._size
+        target = max(run.enough, self._incumbent.outcome.lateness_bound)
+        return start, self._schedule.for_lateness(moves, heat, target, self._best.lateness)
+
+    def _scattered(self, random: Generator) -> Solution:
+        """Each job on a random line, in random order: seeds that begin at the best solution end alike."""
+        problem = self._problem
+        lines = ((problem.duration > 0) * (1 + random.random(problem.duration.shape))).argmax(axis=1)
+        jobs = random.permutation(problem.num_jobs)
+        return construct(problem, [jobs[lines[jobs] == line].tolist() for line in range(problem.num_lines)])
+
+    def _for_objective(self, number: int, possible: float, random: Generator) -> tuple[Solution, Round]:
+        """A large problem gets one round of all the time there is; a smaller one, many."""
+        start, heat = self._best, _heat(number, random)
+        moves = self._size * min(_LONGEST, _FIRST * 2.0 ** min(number, 30))
+        if random.random() < 0.9 and (child := self._elite.child(random)):
+            start, moves, heat = child, _CHILD * self._size, heat / 4
+        elif possible < 2 * _LONGEST * self._size:
+            moves = possible
+            heat /= 4 if number > 1 and possible < _FIRST * self._size else 1
+        if self._problem.crews and random.random() < 0.5:  # Rounds are slow, and the start is nearly right.
+            heat /= 4
+        slack = random.uniform(0, 2) if number > 1 else number
+        return start, self._schedule.for_objective(moves, heat, self._best.lateness, slack)
+
+
+def _heat(number: int, random: Generator) -> float:
+    return 2 ** random.uniform(-1, 1) if number > 1 else 1.0
+
+
+def _fixture_order(problem: Problem, solution: Solution) -> list[int]:
+    return [node for nodes in solution.sequences for node in nodes if node >= problem.num_jobs]

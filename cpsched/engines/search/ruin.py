@@ -1,0 +1,104 @@
+"""Ruin and recreate: take out a few related stretches, and put each job back where it is cheapest."""
+
+import math
+
+from cpsched.engines.compiled import inlined, routine
+from cpsched.engines.search.apply_edits import commit, save
+from cpsched.engines.search.edit_cost import FLOWING, add_piece, begin_edit, price, price_exactly, weighed
+from cpsched.engines.search.layout import Plant, Walk
+from cpsched.engines.search.moves import FEW, RUN, extent, relative
+from cpsched.engines.search.rng import below
+
+_MOST_REMOVED = 14
+_LINES_TRIED = 8
+
+
+@routine
+def ruin_and_recreate(plant: Plant, walk: Walk) -> bool:
+    """Leaves a trial for the caller to settle. False if some job found no place."""
+    pool, tally = len(plant.lines), walk.tally[0]
+    _ruin(plant, walk)
+    count, by_due = walk.rows[pool].size, below(tally, 2)
+    for first in range(1, count + 1):
+        chosen = first + below(tally, count + 1 - first)
+        for at in range(first, count + 1 if by_due else first):
+            if plant.nodes[walk.slots[pool, at].node].due < plant.nodes[walk.slots[pool, chosen].node].due:
+                chosen = at
+        one, other = walk.slots[pool, first], walk.slots[pool, chosen]
+        job, other.node = other.node, one.node
+        one.node, one.state, one.family = job, plant.nodes[job].state, plant.nodes[job].family
+        if not _insert(plant, walk, first):
+            return False
+    return True
+
+
+@inlined
+def _ruin(plant: Plant, walk: Walk) -> None:
+    pool, tally, jobs = len(plant.lines), walk.tally[0], len(plant.duration)
+    walk.rows[pool].size = 0
+    job = below(tally, jobs)
+    for _ in range(2 + below(tally, 3)):
+        line, at = walk.places[job].line, walk.places[job].position
+        if line != pool:
+            shape = RUN if below(tally, 2) else FEW
+            start = extent(walk, line, at, RUN, -1) if shape == RUN else at
+            stop = min(extent(walk, line, at, shape, 1) + 1, start + _MOST_REMOVED - walk.rows[pool].size)
+            _remove(plant, walk, line, start, stop)
+        if walk.rows[pool].size:
+            job = walk.slots[pool, 1 + below(tally, walk.rows[pool].size)].node
+        job = relative(plant, walk, job, below(tally, 3) > 0)
+        if walk.places[job].line == pool:
+            job = below(tally, jobs)
+
+
+@inlined
+def _remove(plant: Plant, walk: Walk, line: int, start: int, stop: int) -> None:
+    pool = len(plant.lines)
+    begin_edit(walk, 0, line, start - 1, FLOWING)
+    add_piece(walk, 0, line, stop, walk.rows[line].size + 1)
+    if not price_exactly(plant, walk, 0):
+        return
+    for at in range(start, stop):
+        node = walk.slots[line, at].node
+        if node < len(plant.duration):
+            walk.rows[pool].size += 1
+            walk.slots[pool, walk.rows[pool].size].node, walk.places[node].line = node, pool
+    save(walk, line)
+    commit(plant, walk, 0)
+
+
+@inlined
+def _insert(plant: Plant, walk: Walk, index: int) -> bool:
+    """In a large plant, tries the lines that the trial has changed and those of a few related jobs."""
+    pool, tally = len(plant.lines), walk.tally[0]
+    job, every_line = walk.slots[pool, index].node, pool <= _LINES_TRIED + tally.touched
+    least, best_line, best_keep = math.inf, -1, 0
+    for number in range(pool if every_line else tally.touched + _LINES_TRIED // 2):
+        if every_line:
+            line = number
+        elif number < tally.touched:
+            line = walk.touched[number]
+        else:
+            line = walk.places[relative(plant, walk, job, number & 1 == 0)].line
+        if line == pool or not plant.duration[job, line]:
+            continue
+        for keep in range(walk.rows[line].size + 1):
+            _describe(walk, line, keep, pool, index)
+            if price(plant, walk, 0, False):
+                cost = weighed(tally, walk.edits[0].objective, walk.edits[0].lateness)
+                if cost < least and below(tally, 32):
+                    least, best_line, best_keep = cost, line, keep
+    if best_line < 0:
+        return False
+    _describe(walk, best_line, best_keep, pool, index)
+    price_exactly(plant, walk, 0)
+    save(walk, best_line)
+    commit(plant, walk, 0)
+    return True
+
+
+@inlined
+def _describe(walk: Walk, line: int, keep: int, pool: int, index: int) -> None:
+    begin_edit(walk, 0, line, keep, FLOWING)
+    add_piece(walk, 0, pool, index, index + 1)
+    add_piece(walk, 0, line, keep + 1, walk.rows[line].size + 1)

@@ -1,0 +1,40 @@
+"""How hot a round is, in the problem's own units, so that nothing needs tuning to a plant."""
+
+import math
+
+import numpy as np
+
+from cpsched.engines.problem import Problem
+from cpsched.engines.search.walker import Round
+
+
+class Schedule:
+    """`heat` scales a round's first temperature: 1 forgets the start, and 0.2 keeps much of it."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        shortest = np.where(problem.duration > 0, problem.duration, problem.duration.max()).min(axis=1)
+        self._minutes = float(shortest.mean())
+        self._job_cost = max(1.0, self._minutes * float(problem.weight.mean()))
+        setups = problem.family_setup[problem.family_setup > 0]
+        short_setup = float(np.quantile(setups, 0.2)) if len(setups) else 0.0
+        self._setup_cost = max(problem.setup_weight * short_setup, problem.move_price / 10)
+
+    def for_lateness(self, moves: float, heat: float, target: int, lateness: int) -> Round:
+        """A move changes lateness in step with the number of late jobs, which grows as its square root."""
+        late = max(1, lateness - self._problem.fixed_lateness)
+        scale = math.sqrt(late * self._job_cost / self._problem.num_jobs)
+        return Round(moves, heat * scale, 0.015 * scale, target, lateness_only=True)
+
+    def for_objective(self, moves: float, heat: float, target: int, slack: float) -> Round:
+        """A large plant sheds its long setups only while it may be late: `slack` scales how late."""
+        jobs = self._problem.num_jobs
+        return Round(
+            moves,
+            hot=heat * (0.25 * self._setup_cost + 0.6 * self._job_cost),
+            warm=heat * 0.03 * self._setup_cost,
+            cold=0.03 * self._job_cost,
+            target=target,
+            penalty=(2 * self._setup_cost + 20 * self._job_cost) / self._minutes,
+            tolerance=slack * 0.15 * min(1, jobs / 1000) * jobs * self._job_cost,
+        )

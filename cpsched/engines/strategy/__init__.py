@@ -1,0 +1,1 @@
+"""Which engine runs when, and for how long."""

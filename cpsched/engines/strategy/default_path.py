@@ -1,0 +1,51 @@
+"""The default path: the search finds solutions, and the backend improves or proves them."""
+
+from dataclasses import replace
+
+from cpsched.engines.backend import Backend
+from cpsched.engines.bound.floor import lateness_floor, objective_floor
+from cpsched.engines.construct import construct
+from cpsched.engines.incumbent import Incumbent
+from cpsched.engines.outcome import Outcome
+from cpsched.engines.problem import Problem, Solution
+from cpsched.engines.run import Run
+from cpsched.engines.timing import keeps_crew_rules
+
+TINY_JOBS = 6
+"""CP-SAT proves so few sooner than the compiled code loads."""
+
+
+def tuned(problem: Problem, backend: Backend, run: Run, start: Solution | None) -> Outcome:
+    start = start or construct(problem)
+    run = run.share()
+    incumbent = Incumbent(run)
+    incumbent.merge(Outcome(None, lateness_floor(problem), objective_floor(problem)))
+    if keeps_crew_rules(problem, start):
+        incumbent.offer(start)
+    if problem.num_jobs <= TINY_JOBS and not run.budget.over():
+        incumbent.merge(
+            backend.sequence(problem, run.share(0.5 if problem.num_jobs else 1), incumbent.outcome.solution)
+        )
+    if run.budget.cancelled or not problem.num_jobs:
+        return incumbent.outcome
+    if problem.crews is None:
+        _search_and_prove(problem, backend, incumbent, run, start)
+        return incumbent.outcome
+    _search_and_prove(problem, backend, incumbent, run.share(0.01), start)  # So that there is a plan early.
+    incumbent.serve(run)
+    # Without crew rules the search is many times faster, and what is proved still holds.
+    relaxed = tuned(replace(problem, crews=None), backend, run.share(0.5).unwatched(), start)
+    assert relaxed.solution is not None
+    incumbent.rely_on(relaxed)
+    _search_and_prove(problem, backend, incumbent, run, relaxed.solution)
+    return incumbent.outcome
+
+
+def _search_and_prove(
+    problem: Problem, backend: Backend, incumbent: Incumbent, run: Run, start: Solution
+) -> None:
+    from cpsched.engines.strategy.stages import Stages
+    from cpsched.engines.strategy.warm_up import kernels_ready
+
+    if kernels_ready(run.budget):
+        Stages(problem, backend, incumbent, run, start).run()

@@ -1,0 +1,90 @@
+"""Shares time and cores between the search, column generation and the backend."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cpsched.engines.backend import Backend
+from cpsched.engines.bound.floor import objective_floor
+from cpsched.engines.bound.proof import Proof, seconds_to_bound
+from cpsched.engines.cpsat.model import count_arcs
+from cpsched.engines.cpsat.neighbourhoods import improve_nearby
+from cpsched.engines.cpsat.sequence import sequence
+from cpsched.engines.incumbent import Incumbent
+from cpsched.engines.problem import Problem, Solution
+from cpsched.engines.run import Run
+from cpsched.engines.search import Search
+
+_SMALL_JOBS, _SMALL_ARCS = 35, 6000
+"""Up to here, CP-SAT on the whole model has a chance of a proof."""
+_COLUMNS_RECOMBINED = 2500
+
+
+class Stages:
+    """Lateness first, then the objective. The incumbent ends a stage's budget as soon as it is settled."""
+
+    def __init__(
+        self, problem: Problem, backend: Backend, incumbent: Incumbent, run: Run, start: Solution
+    ) -> None:
+        self._problem, self._backend, self._incumbent, self._run = problem, backend, incumbent, run
+        self._search = Search(problem, start, incumbent, run)
+        self._random = np.random.default_rng(run.seed)
+
+    def run(self) -> None:
+        run = self._run
+        if self._problem.crews is not None:
+            self._search.take_start()
+        if not run.lateness_only and not self._incumbent.outcome.least_late:
+            self._stage(replace(run.share(0.9), lateness_only=True, enough=0, yes_or_no=False))
+        self._stage(run)
+
+    def _stage(self, run: Run) -> None:
+        self._incumbent.serve(run)
+        if not run.lateness_only and (best := self._incumbent.outcome.solution) is not None:
+            self._incumbent.bound(objective_floor(self._problem, best.lateness), of_lateness=False)
+        if not self._backend.is_default:
+            self._with_another_backend(run)
+            return
+        problem, search = self._problem, self._search
+        is_small = problem.num_jobs <= _SMALL_JOBS and count_arcs(problem) <= _SMALL_ARCS
+        can_bound = problem.crews is None and seconds_to_bound(problem) < 0.5 * run.budget.left()
+        # A long round has nothing to show until it is cold, so a short one goes first.
+        search.improve(
+            run.share(0.1 if can_bound or is_small else 0.06), rounds=4 if run.lateness_only else 1
+        )
+        proof = self._bound(run) if can_bound and not run.budget.over() else None
+        if is_small and not run.budget.over():
+            with search.alongside(run.share(0.6 if problem.num_jobs < 20 else 0.3)) as alone:
+                self._incumbent.merge(sequence(problem, alone, self._incumbent.outcome))
+        if proof is not None and not run.lateness_only:
+            self._search_and_recombine(proof, run)
+        search.improve(run.share(1 if is_small else 0.97))
+        while not run.budget.over() and (best := self._incumbent.outcome.solution) is not None:
+            self._incumbent.offer(improve_nearby(problem, best, self._random, run))
+
+    def _with_another_backend(self, run: Run) -> None:
+        """The search gets any time that it leaves."""
+        self._search.improve(run.share(0.3), rounds=6)
+        if not run.budget.over():
+            self._incumbent.merge(
+                self._backend.sequence(self._problem, run.share(), self._incumbent.outcome.solution)
+            )
+        self._search.improve(run)
+
+    def _bound(self, run: Run) -> Proof:
+        self._search.columns = set()
+        proof = Proof(self._problem, self._incumbent, run)
+        with self._search.alongside(run.share(0.3 if run.lateness_only else 0.6)) as alone:
+            proof.raise_bound(alone, self._search.collected)
+            if not run.lateness_only:
+                proof.recombine(self._search.collected(), _COLUMNS_RECOMBINED, alone.share(0.2, 1))
+            proof.close_gap(alone.share(0.5))
+        return proof
+
+    def _search_and_recombine(self, proof: Proof, run: Run) -> None:
+        for share in (0.4, 0.7):
+            self._search.improve(run.share(share))
+            if not run.budget.over():
+                with self._search.alongside(run.share(0.4)) as alone:
+                    proof.recombine(self._search.collected(), _COLUMNS_RECOMBINED, alone.share(0.5))
+                    proof.close_gap(alone)

@@ -1,0 +1,71 @@
+"""Gets the compiled kernels ready. Compiling them, once per machine, is not charged to a time limit."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import cache
+from threading import Event
+
+import numpy as np
+from numba.core import event
+
+from cpsched.engines.background import finishes, in_background
+from cpsched.engines.bound.generation import Generation
+from cpsched.engines.bound.layout import Goal
+from cpsched.engines.construct import construct
+from cpsched.engines.problem import Head, Problem
+from cpsched.engines.run import Budget
+from cpsched.engines.search.layout import lay_out_plant
+from cpsched.engines.search.walker import Round, Walker
+
+_compiling = Event()
+
+
+class _Listener(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        _compiling.set()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def compile_all() -> None:
+    """Run every kernel once, on two jobs."""
+    ones, setups = np.ones(2, np.int64), np.ones((1, 1), np.int64)
+    problem = Problem(
+        duration=np.ones((2, 2), np.int64),
+        state=ones,
+        weight=ones,
+        release=ones,
+        due=ones * 9,
+        home_line=-ones,
+        home_start=ones,
+        family=ones * 0,
+        family_setup=setups,
+        heads=(Head(), Head()),
+    )
+    start, budget = construct(problem), Budget(1, repeatable=True)
+    with event.install_listener("numba:compile", _Listener()):
+        walker = Walker(problem, lay_out_plant(problem, start), seed=0)
+        walker.load(start.sequences)
+        walker.cool(Round(moves=1, hot=1, cold=1), budget)
+        generation = Generation(Goal(problem, start, of_lateness=False), lambda bound: None)
+        generation.raise_relaxed(budget, lambda: start.objective)
+        list(generation.within(1, 1, budget))
+
+
+@cache
+def _readying() -> Future[None]:
+    return in_background(compile_all)
+
+
+def kernels_ready(budget: Budget, on_compiling: Callable[[], None] = lambda: None) -> bool:
+    """False only if the run is cancelled first."""
+    if not finishes(_readying(), lambda: budget.cancelled or _compiling.is_set()):
+        if budget.cancelled:
+            return False
+        on_compiling()
+        with budget.clock.paused():
+            if not finishes(_readying(), lambda: budget.cancelled):
+                return False
+    _readying().result()
+    return True

@@ -1,0 +1,101 @@
+"""A case as tables of plain values, for the CSV and the workbook writers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from cpsched.files.tables.catalogue import LINES, ORDERS, SETTING_ROWS, SETTINGS, TABLES
+from cpsched.files.tables.cutting import free_heading
+from cpsched.files.tables.dates import WEEKDAYS
+from cpsched.files.tables.numbers import number_text
+from cpsched.files.tables.schema import Column, Kind, Schema
+from cpsched.files.tables.serials import NEVER_A_SERIAL
+from cpsched.model.case import Case, Colour, Product
+from cpsched.model.wording import stamp, yes_or_no
+
+Value: TypeAlias = str | int | Fraction | datetime | date | time | None
+
+_ONLY_IF_USED = (
+    "running_order",
+    "running_due",
+    "setup_until",
+    "cavities",
+    "cycle_seconds",
+    "performance",
+    "quality",
+)
+
+
+@dataclass(frozen=True)
+class Written:
+    """`headings` are the names of `columns`, then of those that pass through."""
+
+    schema: Schema
+    columns: list[Column]
+    headings: list[str]
+    rows: list[Sequence[Value]]
+
+
+def case_tables(case: Case) -> list[Written]:
+    case = _without_blanks(case)
+    return [_settings(case) if schema is SETTINGS else _table(case, schema) for schema in TABLES]
+
+
+def text_of(value: Value) -> str:
+    if isinstance(value, Fraction):
+        return number_text(value)
+    if isinstance(value, datetime):
+        return stamp(value)
+    if isinstance(value, time):
+        return value.isoformat("minutes")
+    return "" if value is None else str(value)
+
+
+def _without_blanks(case: Case) -> Case:
+    """Say in other words what would read back as an empty row or as the default table."""
+    colours = case.colours or tuple(Colour(name) for name in dict.fromkeys(case.colour_of.values()))
+    products = tuple(Product("", Fraction(1)) if row == Product("") else row for row in case.products)
+    return replace(case, colours=colours, products=products)
+
+
+def _table(case: Case, schema: Schema) -> Written:
+    rows = getattr(case, schema.name)
+    values = {column: [getattr(row, column.attribute, None) for row in rows] for column in schema.columns}
+    if schema is LINES:
+        values[LINES["running_quantity"]] = [
+            row.running_quantity if row.running_reference else None for row in rows
+        ]
+    columns = [
+        column
+        for column, cells in values.items()
+        if column.name not in _ONLY_IF_USED or any(cell is not None for cell in cells)
+    ]
+    cells = [_spelt(column, values[column]) for column in columns]
+    headings = [column.name for column in columns]
+    for name in dict.fromkeys(name for row in rows for name in row.extra) if schema is ORDERS else ():
+        headings.append(free_heading(name, headings))
+        cells.append([row.extra.get(name) for row in rows])
+    return Written(schema, columns, headings, list(zip(*cells, strict=True)))
+
+
+def _settings(case: Case) -> Written:
+    rows: list[Sequence[Value]] = [
+        (row.name, *_spelt(row, [getattr(case.settings, row.name)])) for row in SETTING_ROWS
+    ]
+    return Written(SETTINGS, list(SETTINGS.columns), [column.name for column in SETTINGS.columns], rows)
+
+
+def _spelt(column: Column, values: list[Any]) -> list[Value]:
+    kind = column.kind
+    if kind is Kind.FLAG:
+        return [yes_or_no(value) for value in values]
+    if kind is Kind.WEEKDAYS:
+        return [WEEKDAYS[value] if isinstance(value, int) else value for value in values]
+    if kind is Kind.MOMENT:
+        plain = range(0) if column.name.endswith("due") else range(-NEVER_A_SERIAL, NEVER_A_SERIAL)
+        return [
+            f"{value} min" if isinstance(value, int) and value not in plain else value for value in values
+        ]
+    return values

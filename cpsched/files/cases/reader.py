@@ -1,0 +1,183 @@
+"""Reads a case from a workbook, a folder of CSV files, or a public benchmark file."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from cpsched.files.atomic import Location
+from cpsched.files.cases.overrides import with_settings
+from cpsched.files.cases.public_sets import public_case
+from cpsched.files.sheets.sheet import Sheet
+from cpsched.files.tables import finding
+from cpsched.files.tables.assembly import assemble
+from cpsched.files.tables.catalogue import COLOURS, JOBS, LINES, MAPPING, ORDERS, SETTINGS, SETUPS, TABLES
+from cpsched.files.tables.columns import ColumnReader
+from cpsched.files.tables.conventions import BareTimes, Choices, Conventions, DateOrder, DecimalMark
+from cpsched.files.tables.cutting import cut_table
+from cpsched.files.tables.field import Table
+from cpsched.files.tables.log import Log
+from cpsched.files.tables.mapping import UserNames
+from cpsched.files.tables.name_pairs import name_pairs
+from cpsched.files.tables.schema import Schema
+from cpsched.files.tables.setting_rows import (
+    applied,
+    given_settings,
+    read_settings,
+    setting_fields,
+    with_product_settings,
+)
+from cpsched.model.case import Case
+from cpsched.model.errors import Fault, Origin
+from cpsched.model.settings import Settings
+from cpsched.validation import case_faults, raise_any
+from cpsched.validation.likely_mistakes import idle_rules
+
+_MOST_NOTICES = 30
+
+
+def read_case(
+    path: Location,
+    *,
+    orders: Location | None = None,
+    settings: Mapping[str, object] | None = None,
+    mapping: Mapping[str, str] | Location | None = None,
+    decimal: DecimalMark | None = None,
+    dates: DateOrder | None = None,
+    times: BareTimes | None = None,
+    encoding: str | None = None,
+    validate: bool = True,
+) -> Case:
+    """Read and check a case. Raises InputError with every fault and its place.
+
+    `orders` is a file that replaces the case's orders, and `settings` override its settings. `mapping` gives
+    our name for each of yours, or is a table of them. `decimal`, `dates`, `times` and `encoding` settle
+    what a file leaves ambiguous.
+    Without `validate`, cells are read but rows are not held against each other.
+    """
+    path, log, choices = Path(path), Log(), Choices(decimal, dates, times, encoding)
+    reader = ColumnReader(Conventions(choices, log), log)
+    sheets = finding.sheets_at(path, encoding)
+    case, tables = public_case(path, sheets) if orders is None else None, list[Table]()
+    if case is None:
+        names, sources = _user_names(mapping, sheets, encoding, log)
+        weekly = None if orders is None else finding.single_table(Path(orders), ORDERS, names, encoding)
+        found = _found(path, sheets, weekly, names, log)
+        sources += [sheet.origin.file for sheet in found.values() if sheet.origin.file]
+        tables = [table for schema, sheet in found.items() if (table := cut_table(sheet, schema, names, log))]
+        _report_empty(tables, log)
+        case = _case(tables, names, settings or {}, reader)
+        if len(tables) < len(found) or not case.lines or ORDERS not in found:
+            raise_any(_in_order(log.faults))  # With a table missing, the checks across tables only echo that.
+        names.report_unused()
+        name = path.resolve().name if path.is_dir() else path.stem
+        case = replace(case, name=name, sources=tuple(dict.fromkeys(sources)))
+    else:
+        case = with_settings(case, settings or {})
+    return _checked(case, case_faults(case) if validate else [], tables, log)
+
+
+def _user_names(
+    mapping: Mapping[str, str] | Location | None, sheets: list[Sheet], encoding: str | None, log: Log
+) -> tuple[UserNames, list[str]]:
+    """The user's names, and the files that they came from."""
+    names, tables = UserNames(log), finding.mapping_sheets(sheets)
+    if isinstance(mapping, Mapping):
+        for name, meaning in mapping.items():
+            names.add(name, meaning)
+    elif mapping is not None:
+        tables.insert(0, finding.single_table(Path(mapping), MAPPING, names, encoding))
+    for sheet in tables:
+        for name, meaning, origin in name_pairs(sheet, MAPPING, log):
+            names.add(name, meaning, origin)
+    return names, [sheet.origin.file for sheet in tables if sheet.origin.file]
+
+
+def _found(
+    path: Path, sheets: list[Sheet], orders: Sheet | None, names: UserNames, log: Log
+) -> dict[Schema, Sheet]:
+    found = finding.assign(sheets, names, log, orders)
+    if orders and JOBS in found:
+        log.notice("left out, since the orders come from another file", found.pop(JOBS).origin)
+    _require_tables(path, sheets, [schema.name for schema in (ORDERS, LINES) if schema not in found], log)
+    return {schema: found[schema] for schema in TABLES if schema in found}
+
+
+def _require_tables(path: Path, sheets: list[Sheet], missing: list[str], log: Log) -> None:
+    if missing and len(sheets) == 1 and not path.is_dir() and sheets[0].origin.sheet is None:
+        cure = "a case needs orders and lines: give their folder, or a plant and --orders"
+        message = f"is one table, and {cure}" if any(sheets[0].load().rows) else "is empty"
+        raise_any([Fault(message, Origin(str(path)))])
+    for name in missing:
+        wanted = f"file {name}.csv" if path.is_dir() else f"sheet {name}"
+        among = ", ".join(sheet.name for sheet in sheets[:20])
+        cure = f' among {among}; if it has another name, give --map "ITS NAME={name}"' if sheets else ""
+        log.fault(f"there is no {wanted}{cure}", Origin(str(path)))
+
+
+def _report_empty(tables: list[Table], log: Log) -> None:
+    for table in (table for table in tables if not table.rows):
+        if table.schema is LINES or (table.schema is ORDERS and not table.fields):
+            log.fault(f"the table {table.schema.name} is empty", table.source.origin)
+        elif table.schema is ORDERS:
+            log.notice("there are no orders", table.source.origin)
+        elif table.schema in (COLOURS, SETUPS):
+            log.notice(f"is empty, so the default {table.schema.name} apply", table.source.origin)
+        elif not table.fields and table.source.separator:
+            log.notice("is empty, without even a header", table.source.origin)
+
+
+def _case(tables: list[Table], names: UserNames, given: Mapping[str, object], reader: ColumnReader) -> Case:
+    own = [
+        field
+        for table in tables
+        if table.schema is SETTINGS
+        for field in setting_fields(table, names, reader.log)
+    ]
+    tables = [table for table in tables if table.schema is not SETTINGS]
+    for field in (*own, *(field for table in tables for field in table.fields.values())):
+        reader.conventions.observe(field)
+    for table in tables:
+        for cells in table.extra.values():
+            reader.conventions.observe_dates(cells, table.source)
+    overrides = given_settings(given, reader)
+    values = read_settings([field for field in own if field.column.name not in overrides], reader)
+    settings = applied(Settings(), values | overrides)
+    rows: dict[str, Any] = {"orders": (), "lines": ()}
+    rows |= assemble(tables, reader, settings.start or datetime.now())
+    case = with_product_settings(Case(**rows, settings=settings), values, override=False)
+    return with_product_settings(case, overrides, override=True)
+
+
+def _checked(case: Case, faults: list[Fault], tables: list[Table], log: Log) -> Case:
+    """A cell that could not be read gets no second fault for its stand-in."""
+    unread = {(fault.origin, fault.column) for fault in log.faults if fault.origin and fault.origin.row}
+    across = [_as_headed(fault, tables) for fault in faults]
+    raise_any(
+        _in_order(log.faults + [fault for fault in across if (fault.origin, fault.column) not in unread])
+    )
+    notices = list(dict.fromkeys([*log.notices, *map(str, idle_rules(case))]))
+    if len(notices) > _MOST_NOTICES:
+        notices[_MOST_NOTICES:] = [f"and {len(notices) - _MOST_NOTICES:,} more notes on reading"]
+    return replace(case, notices=tuple(notices))
+
+
+def _as_headed(fault: Fault, tables: list[Table]) -> Fault:
+    """The fault, with its column as the user's file heads it."""
+    for table in tables:
+        field = table.fields.get(fault.column or "")
+        if field and field.heading and fault.origin and table.source.at(fault.origin.row) == fault.origin:
+            return replace(fault, column=field.heading)
+    return fault
+
+
+def _in_order(faults: list[Fault]) -> list[Fault]:
+    """Sheet by sheet, from the top down."""
+    places = [fault.origin or Origin() for fault in faults]
+    rank = {sheet: number for number, sheet in enumerate(dict.fromkeys((at.file, at.sheet) for at in places))}
+    pairs = sorted(
+        zip(places, faults, strict=True),
+        key=lambda pair: (rank[pair[0].file, pair[0].sheet], pair[0].row or 0),
+    )
+    return [fault for _, fault in pairs]

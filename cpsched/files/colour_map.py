@@ -1,0 +1,25 @@
+"""A colour map as a table of colour and line."""
+
+from pathlib import Path
+
+from cpsched.files.atomic import Location
+from cpsched.files.safe_text import csv_bytes
+from cpsched.files.tables.catalogue import COLOUR_MAP
+from cpsched.files.tables.finding import single_table
+from cpsched.files.tables.log import Log
+from cpsched.files.tables.mapping import UserNames
+from cpsched.files.tables.name_pairs import name_pairs
+from cpsched.model.plan import ColourMap
+from cpsched.validation import raise_any
+
+
+def read_colour_map(path: Location, *, encoding: str | None = None) -> ColourMap:
+    """From CSV or a workbook, in any form that a case may have."""
+    log = Log()
+    pairs = name_pairs(single_table(Path(path), COLOUR_MAP, UserNames(log), encoding), COLOUR_MAP, log)
+    raise_any(log.faults)
+    return tuple(dict.fromkeys((colour, line) for colour, line, _ in pairs))
+
+
+def colour_map_csv(colour_map: ColourMap) -> bytes:
+    return csv_bytes([column.name for column in COLOUR_MAP.columns], colour_map)

@@ -1,0 +1,177 @@
+"""A workbook's sheets with one look: real dates, frozen headers, sensible widths, ready to print."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime, timedelta
+from fractions import Fraction
+from io import BytesIO
+from itertools import count
+from typing import Any, TypeAlias
+
+from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+
+from cpsched.files.plans.row_checksums import checksums_of
+from cpsched.files.safe_text import write_cell
+from cpsched.files.sheets.sheet import EPOCH_1900
+from cpsched.report.page import Table, shown
+from cpsched.report.palette import ALERT
+
+Style: TypeAlias = Mapping[str, Any]
+
+TIME: Style = {"num_format": "ddd yyyy-mm-dd hh:mm", "align": "left"}
+TITLE: Style = {"bold": True, "font_size": 15}
+HEADER: Style = {"bold": True, "bg_color": "#dfe5ec", "bottom": 1, "text_wrap": True, "valign": "vcenter"}
+ALERTED: Style = {"font_color": ALERT, "bold": True}
+RULED: Style = {"bottom": 1, "bottom_color": "#d5d9df", "valign": "top", "indent": 1}
+
+_A4 = 9
+_DAY = timedelta(days=1)
+_NAME_LENGTH = 31
+_WIDEST = 44
+_HIGHEST = 409
+_NOT_IN_NAMES = re.compile(r"[\[\]:*?/\\'\x00-\x1f\U00010000-\U0010ffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+class Book:
+    def __init__(self) -> None:
+        self._bytes = BytesIO()
+        self.workbook = Workbook(self._bytes, {"in_memory": True})
+        self._formats: dict[tuple[Any, ...], Format] = {}
+        self._names: set[str] = set()
+
+    def sheet(self, name: str) -> "Sheet":
+        """A new sheet, under the nearest name that Excel allows."""
+        name = _NOT_IN_NAMES.sub("-", name)
+        endings = ("" if number == 1 else f" ({number})" for number in count(1))
+        names = (name[: _NAME_LENGTH - len(ending)].strip() + ending for ending in endings)
+        name = next(name for name in names if name.casefold() not in self._names)
+        self._names.add(name.casefold())
+        return Sheet(self, name)
+
+    def format(self, style: Style) -> Format:
+        key = tuple(style.items())
+        if key not in self._formats:
+            self._formats[key] = self.workbook.add_format(dict(style))
+        return self._formats[key]
+
+    def close(self) -> bytes:
+        self.workbook.close()
+        return self._bytes.getvalue()
+
+
+class Sheet:
+    """Remembers what it was given, for its checksums."""
+
+    def __init__(self, book: Book, name: str) -> None:
+        self.name = name
+        self.book = book
+        self.page = book.workbook.add_worksheet(name)
+        self._rows: dict[int, list[object]] = defaultdict(list)
+        self.page.set_landscape()
+        self.page.set_paper(_A4)
+        self.page.fit_to_pages(1, 0)
+        self.page.set_margins(0.3, 0.3, 0.5, 0.7)
+        self.page.set_footer("&L&A&RPage &P of &N")
+        self.page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+
+    def put(self, row: int, column: int, value: object, style: Style) -> None:
+        self._put(row, column, value, self.book.format({**_style_of(value), **style}))
+
+    def fill(self, row: int, columns: Sequence[int], style: Style) -> None:
+        paint = self.book.format(style)
+        for column in columns:
+            self.page.write_blank(row, column, None, paint)
+
+    def merge(self, row: int, first: int, last: int, value: object, style: Style) -> None:
+        self.page.merge_range(row, first, row, last, "", self.book.format(style))
+        self.put(row, first, value, style)
+
+    def table(self, top: int, table: Table, look: Callable[[object], Style] = lambda _: {}) -> int:
+        """`look` adds to the style of each type of value. Returns the first row below the table."""
+        self.page.set_row(top, 32)
+        for column, name in enumerate(table.header):
+            first = next((row[column] for row in table.rows if row[column] is not None), None)
+            side = "right" if isinstance(first, int | float | Fraction) else "left"
+            self.put(top, column, name, {**HEADER, "align": side, "indent": 1})
+        formats: dict[tuple[type, bool, bool], Format] = {}
+        for index, row in enumerate(table.rows):
+            alert = index in table.alerts
+            for column, value in enumerate(row):
+                key = (type(value), type(value) is Fraction and value.denominator == 1, alert)
+                if key not in formats:
+                    style = {**_style_of(value), **RULED, **look(value), **(ALERTED if alert else {})}
+                    formats[key] = self.book.format(style)
+                self._put(top + 1 + index, column, value, formats[key])
+        return top + 1 + len(table.rows)
+
+    def listing(self, top: int, table: Table, *, compact: bool = False) -> None:
+        """A sheet's one table, under a header that stays in view. A compact one prints in larger type."""
+        self.table(top, table, _compact if compact else lambda _: {})
+        for column, name in enumerate(table.header):
+            self.page.set_column(column, column, _width(name, [row[column] for row in table.rows], compact))
+        for row, cells in enumerate(table.rows if compact else (), start=top + 1):
+            self.fit(row, max(len(cell) if isinstance(cell, str) else 0 for cell in cells), _WIDEST - 4)
+        self.page.freeze_panes(top + 1, 1)
+        self.page.repeat_rows(0, top)
+
+    def fit(self, row: int, letters: int, width: int) -> None:
+        """Make a row high enough for wrapped text: spreadsheets do not always do so themselves."""
+        self.page.set_row(row, min(15 * (1 + letters // width) + 3, _HIGHEST))
+
+    def checksums(self) -> str:
+        """Lock the sheet, with no password, and return the fingerprints of its rows."""
+        self.page.hide_gridlines(2)
+        self.page.protect("", {"autofilter": True, "format_columns": True, "format_rows": True})
+        return checksums_of(self._rows.values())
+
+    def put_rows(self, top: int, rows: Iterable[Sequence[object]], styles: Sequence[Style]) -> None:
+        """`styles` has a whole style for each column."""
+        formats = [self.book.format(style) for style in styles]
+        for row, values in enumerate(rows, start=top):
+            for column, (value, style) in enumerate(zip(values, formats, strict=True)):
+                self._put(row, column, value, style)
+
+    def _put(self, row: int, column: int, value: object, style: Format) -> None:
+        stored = value
+        if isinstance(value, str):
+            if not value.isascii():  # A file's name may not be valid Unicode.
+                value = stored = value.encode(errors="replace").decode()
+        elif isinstance(value, datetime):
+            if 1900 < value.year < 9999:  # Excel's calendar ends there.
+                stored = (value - EPOCH_1900) / _DAY  # XlsxWriter's own conversion is slow.
+            else:
+                value = stored = shown(value)
+        write_cell(self.page, row, column, stored, style)
+        if value is not None:
+            cells = self._rows[row]
+            if column >= len(cells):
+                cells += [None] * (column + 1 - len(cells))
+            cells[column] = value
+
+
+def _style_of(value: object) -> Style:
+    if value is None or isinstance(value, str):
+        return {"align": "left"}
+    if isinstance(value, datetime):
+        return TIME
+    if isinstance(value, int | Fraction):
+        return {"num_format": "#,##0" if value.denominator == 1 else "#,##0.0##", "align": "right"}
+    if isinstance(value, float):
+        return {"num_format": "#,##0.00", "align": "right"}
+    return {"align": "left"}
+
+
+def _compact(value: object) -> Style:
+    return {"num_format": "ddd dd mmm hh:mm"} if isinstance(value, datetime) else {"text_wrap": True}
+
+
+def _width(header: str, values: Sequence[object], compact: bool) -> float:
+    def length(value: object) -> float:
+        if isinstance(value, str):
+            return len(value) * 1.1
+        return (17 if compact else 20) if isinstance(value, datetime) else 0 if value is None else 8
+
+    words = (len(word) + 2 for word in header.split())
+    return min(max([len(header) / 2 + 3, *words, *map(length, values)]) + 2, _WIDEST)

@@ -1,0 +1,239 @@
+"""plan.json, out and in. docs/plan.schema.json describes it."""
+
+import json
+import math
+from dataclasses import asdict
+from datetime import datetime
+from fractions import Fraction
+from typing import Any, get_args
+
+from cpsched.files.plans.json_members import (
+    Expected,
+    Members,
+    as_flag,
+    as_list,
+    as_number,
+    as_object,
+    as_text,
+    as_whole,
+    one_of,
+)
+from cpsched.model.case import Case
+from cpsched.model.errors import Fault, InputError, Origin
+from cpsched.model.plan import Activity, Kind, Plan, ProductPlan, Statistics, Status
+
+FORMAT = 1
+LONGEST = 10**9
+"""Minutes either side of the start: about as far as a calendar date reaches."""
+
+
+def plan_to_json(plan: Plan, case: Case | None = None) -> dict[str, Any]:
+    """With the case, each job also carries its order's due minute and extra columns."""
+    case = case and case.anchored(plan.start)
+    return {
+        "format": FORMAT,
+        "start": plan.start and plan.start.isoformat(timespec="minutes"),
+        "notices": list(plan.notices),
+        "costs": dict(plan.costs),
+        "made": {order: _exactly(quantity) for order, quantity in plan.made.items()},
+        "states_figures": plan.states_figures,
+        "statistics": asdict(plan.statistics),
+        "products": [_product_to_json(product, case) for product in plan.products],
+    }
+
+
+def plan_json_bytes(plan: Plan, case: Case | None = None) -> bytes:
+    return (_laid_out(plan_to_json(plan, case), "") + "\n").encode("ascii")
+
+
+def _laid_out(value: object, indent: str) -> str:
+    """One activity to a line, so that the file can be read, searched and compared."""
+    inner = indent + " "
+    if isinstance(value, dict) and ("products" in value or "activities" in value):
+        members = (f"{inner}{json.dumps(key)}: {_laid_out(member, inner)}" for key, member in value.items())
+        return "{\n" + ",\n".join(members) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + ",\n".join(inner + _laid_out(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value)
+
+
+def _product_to_json(product: ProductPlan, case: Case | None) -> dict[str, Any]:
+    return {
+        "product": product.product,
+        "status": product.status,
+        "objective": product.objective,
+        "bound": product.bound,
+        "total_completion": product.total_completion,
+        "total_setup": product.total_setup,
+        "setup_weight": product.setup_weight,
+        "total_tardiness": product.total_tardiness,
+        "lateness": product.lateness,
+        "lateness_bound": product.lateness_bound,
+        "late_orders": list(product.late_orders),
+        "moved_jobs": product.moved_jobs,
+        "lines": list(product.lines),
+        "opened_lines": list(product.opened_lines),
+        "lines_proved": product.lines_proved,
+        "colour_map": [list(pair) for pair in product.colour_map],
+        "activities": [_activity_to_json(activity, case) for activity in product.activities],
+    }
+
+
+def _activity_to_json(activity: Activity, case: Case | None) -> dict[str, Any]:
+    quantity = activity.quantity
+    result: dict[str, Any] = {
+        "line": activity.line,
+        "kind": activity.kind,
+        "order": activity.order,
+        "quantity": None if quantity is None else _nearest(quantity),
+        "setup_start": activity.setup_start,
+        "start": activity.start,
+        "end": activity.end,
+        "setup": activity.setup,
+        "reference": activity.reference,
+        "colour": activity.colour,
+    }
+    if quantity is not None and isinstance(exact := _exactly(quantity), str):
+        result["quantity_exact"] = exact
+    if case and activity.order is not None and (order := case.order_named.get(activity.order)):
+        result |= {"due": case.due_minute(order), "extra": dict(order.extra)}
+    return result
+
+
+def _nearest(quantity: Fraction) -> int | float:
+    return int(quantity) if quantity.denominator == 1 else float(quantity)
+
+
+def _exactly(quantity: Fraction) -> int | float | str:
+    """A number where its digits are exact, or else a ratio."""
+    number = _nearest(quantity)
+    return number if as_number(number) == quantity else str(quantity)
+
+
+def plan_from_json(data: object, file: str | None = None) -> Plan:
+    """InputError names every fault by its path, such as products[0].activities[3].end."""
+    faults: list[str] = []
+    top = Members(data, "", faults)
+    version = top.get("format", as_whole, FORMAT)
+    if not 1 <= version <= FORMAT:
+        message = f"the plan has format {version}, and this cpsched reads format {FORMAT}"
+        raise InputError(Fault(message + ("; install a newer one" if version > FORMAT else ""), Origin(file)))
+    plan = Plan(
+        start=top.get("start", _moment, None),
+        notices=top.get("notices", _texts, ()),
+        costs=top.get("costs", _costs, {}),
+        made=top.get("made", _made, {}),
+        states_figures=top.get("states_figures", as_flag, True),
+        statistics=_statistics(Members(top.get("statistics", as_object, {}), "statistics", faults)),
+        products=tuple(map(_product, top.objects("products"))),
+    )
+    if faults:
+        raise InputError(Fault(fault, Origin(file)) for fault in faults)
+    return plan
+
+
+def _statistics(members: Members) -> Statistics:
+    return Statistics(
+        seconds=float(members.get("seconds", as_number, Fraction(0))),
+        variables=members.get("variables", as_whole, 0),
+        constraints=members.get("constraints", as_whole, 0),
+        interrupted=members.get("interrupted", as_flag, False),
+    )
+
+
+def _product(members: Members) -> ProductPlan:
+    return ProductPlan(
+        product=members.get("product", as_text, ""),
+        status=members.need("status", one_of(get_args(Status))),
+        objective=members.need("objective", as_whole),
+        bound=members.get("bound", _bound, None),
+        total_completion=members.need("total_completion", as_whole),
+        total_setup=members.need("total_setup", as_whole),
+        setup_weight=members.need("setup_weight", as_whole),
+        total_tardiness=members.need("total_tardiness", as_whole),
+        lateness=members.get("lateness", as_whole, 0),
+        lateness_bound=members.get("lateness_bound", as_whole, 0),
+        late_orders=members.get("late_orders", _texts, ()),
+        moved_jobs=members.get("moved_jobs", as_whole, 0),
+        lines=members.need("lines", _texts),
+        opened_lines=members.get("opened_lines", _texts, ()),
+        lines_proved=members.get("lines_proved", as_flag, False),
+        colour_map=members.get("colour_map", _pairs, ()),
+        activities=tuple(map(_activity, members.objects("activities"))),
+    )
+
+
+def _activity(members: Members) -> Activity:
+    kind = members.need("kind", one_of(get_args(Kind)))
+    quantity = members.get("quantity", as_number, None)
+    exact = members.get("quantity_exact", _ratio, None)
+    if exact is not None and quantity is not None and float(exact) == float(quantity):
+        quantity = exact  # Only while they agree: an edit of `quantity` wins.
+    return Activity(
+        line=members.need("line", as_text),
+        kind=kind,
+        order=members.get("order", as_text, None),
+        quantity=quantity,
+        setup_start=members.need("setup_start", _minute),
+        start=members.need("start", _minute),
+        end=members.need("end", _minute),
+        setup=members.get("setup", _minute, None),
+        reference=members.get("reference", as_text, None),
+        colour=members.get("colour", as_text, None),
+    )
+
+
+def _bound(value: object) -> int:
+    return math.floor(as_number(value))
+
+
+def _minute(value: object) -> int:
+    minute = as_whole(value)
+    if abs(minute) > LONGEST:
+        raise Expected(f"within {LONGEST:,} minutes of the start")
+    return minute
+
+
+def _ratio(value: object) -> Fraction:
+    parts = as_text(value).split("/")
+    if len(parts) > 2 or not all(part.isdecimal() and len(part) < 100 and int(part) for part in parts):
+        raise Expected('a ratio such as "1000/3"')
+    return Fraction(*map(int, parts))
+
+
+def _moment(value: object) -> datetime:
+    try:
+        moment = datetime.fromisoformat(as_text(value))
+    except ValueError:
+        moment = None
+    if moment is None or moment.tzinfo:
+        raise Expected('a time on the plant\'s clock such as "2020-11-18T21:15"')
+    return moment
+
+
+def _texts(value: object) -> tuple[str, ...]:
+    if not isinstance(value, list) or not all(isinstance(item, str) for item in value):
+        raise Expected("a list of texts in quotes")
+    return tuple(value)
+
+
+def _pairs(value: object) -> tuple[tuple[str, str], ...]:
+    pairs = as_list(value)
+    if not all(isinstance(pair, list) and list(map(type, pair)) == [str, str] for pair in pairs):
+        raise Expected("a list of [colour, line] pairs")
+    return tuple((colour, line) for colour, line in pairs)
+
+
+def _costs(value: object) -> dict[str, float]:
+    try:
+        return {kind: float(as_number(amount)) for kind, amount in as_object(value).items()}
+    except Expected:
+        raise Expected("an object of amounts") from None
+
+
+def _made(value: object) -> dict[str, Fraction]:
+    try:
+        amounts = as_object(value).items()
+        return {order: (_ratio if isinstance(made, str) else as_number)(made) for order, made in amounts}
+    except Expected:
+        raise Expected("an object of quantities") from None

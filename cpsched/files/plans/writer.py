@@ -1,0 +1,67 @@
+"""A plan's four files."""
+
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from threading import Thread
+
+from cpsched.files.atomic import Location, write_files
+from cpsched.files.plans.json_format import plan_json_bytes
+from cpsched.files.safe_text import csv_bytes
+from cpsched.model.arithmetic import jobs
+from cpsched.model.case import Case
+from cpsched.model.plan import Plan
+from cpsched.report import tables
+from cpsched.report.timetable import Timetable
+from cpsched.report.vega import vega_script
+
+PLAN_FILES = ("plan.json", "plan.csv", "plan.xlsx", "report.html")
+
+
+def write_plan(case: Case, plan: Plan, folder: Location, *, protect: Iterable[Location] = ()) -> list[Path]:
+    """Write the four files into `folder`. None may replace a file of the case, or one in `protect`."""
+    return write_files(folder, plan_files(case, plan), (*case.sources, *protect))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Every cell lives until its file is done, so the garbage collector would search them in vain."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_collector_paused()
+def plan_files(case: Case, plan: Plan) -> dict[str, bytes]:
+    from cpsched.files.plans.workbook import workbook_bytes
+    from cpsched.report.plan_page import plan_page
+
+    timetable = Timetable(case, plan)
+    activities = tables.activities(timetable)
+    contents = (
+        plan_json_bytes(plan, case),
+        csv_bytes(activities.header, activities.rows),
+        workbook_bytes(timetable),
+        plan_page(timetable).encode("utf-8", errors="replace"),
+    )
+    return dict(zip(PLAN_FILES, contents, strict=True))
+
+
+def preload() -> None:
+    """Do before a solve the part of writing that needs no plan, so that Ctrl-C has less to wait for."""
+    Thread(target=vega_script, daemon=True).start()
+    for module in ("cpsched.files.plans.workbook", "cpsched.report.plan_page"):
+        import_module(module)
+
+
+def seconds_to_write(case: Case) -> float:
+    """How long `write_plan` takes after `preload`, with at least a third as much again to spare."""
+    count = sum(len(jobs(case, product)) for product in case.product_names) + len(case.maintenance)
+    extra_cells = sum(len(order.extra) for order in case.orders)
+    return 0.3 + 0.001 * count + 0.007 * len(case.lines) + 0.00005 * extra_cells

@@ -1,0 +1,57 @@
+"""Known figures for cases, to hold a benchmark against."""
+
+from pathlib import Path
+
+from cpsched.files.atomic import Location
+from cpsched.files.tables.columns import BAD, ColumnReader
+from cpsched.files.tables.conventions import Choices, Conventions, DecimalMark
+from cpsched.files.tables.cutting import cut_table
+from cpsched.files.tables.field import Table
+from cpsched.files.tables.finding import single_table
+from cpsched.files.tables.log import Log
+from cpsched.files.tables.mapping import UserNames
+from cpsched.files.tables.schema import Column, Kind, Schema
+from cpsched.model.errors import Origin
+from cpsched.validation import raise_any
+
+REFERENCES = Schema(
+    "references",
+    "",
+    (
+        Column(
+            "case", Kind.NAME, "A case's folder or file, without its extension.", "instance", required=True
+        ),
+        Column("objective", Kind.WHOLE, "The best known figure.", "total_tardiness", required=True),
+    ),
+)
+
+
+def read_references(
+    path: Location, *, decimal: DecimalMark | None = None, encoding: str | None = None
+) -> dict[str, int]:
+    """From CSV or a workbook. Other columns are ignored, and so is a case whose figure is empty."""
+    log, choices = Log(), Choices(decimal=decimal, encoding=encoding)
+    names = UserNames(log)
+    table = cut_table(single_table(Path(path), REFERENCES, names, encoding), REFERENCES, names, log)
+    references = _figures(table, ColumnReader(Conventions(choices, log), log)) if table and table.rows else {}
+    if not references and not log.faults:
+        log.fault("holds no references", Origin(str(path)))
+    raise_any(log.faults)
+    return references
+
+
+def _figures(table: Table, reader: ColumnReader) -> dict[str, int]:
+    cases, figures = table.fields["case"], table.fields["objective"]
+    reader.conventions.observe(figures)
+    references: dict[str, int] = {}
+    faults = reader.log.faults
+    for index, (case, figure) in enumerate(zip(reader.values(cases), reader.values(figures), strict=True)):
+        if figure is None or BAD in (case, figure):
+            continue
+        if case is None:
+            faults.append(cases.fault(index, "case is missing"))
+        elif figure < 0:
+            faults.append(figures.fault(index, f"must be 0 or more, not {figure}"))
+        elif references.setdefault(case, figure) != figure:
+            faults.append(cases.fault(index, f"'{case}' already has the figure {references[case]}"))
+    return references

@@ -1,0 +1,81 @@
+"""Opens a file by what is in it, since exports often have the wrong extension."""
+
+import io
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+
+from cpsched.files.sheets.sheet import Grid, Sheet
+from cpsched.files.sheets.text import read_text
+from cpsched.model import limits
+from cpsched.model.errors import Fault, InputError, Origin
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
+
+
+def open_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
+    """The sheets of a workbook, or a text file as one sheet. Raises InputError, as does `Sheet.load`."""
+    content, origin = read_bytes(path), Origin(str(path))
+    if not content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return [Sheet(path.stem, origin, cache(partial(read_text, content, origin, encoding)))]
+    with _damage_reported(origin):
+        sheets = _workbook_sheets(content, origin)
+    return [replace(sheet, load=_guarded(sheet)) for sheet in sheets]
+
+
+def read_bytes(path: Path) -> bytes:
+    origin = Origin(str(path))
+    try:
+        with path.open("rb") as stream:
+            content = stream.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(Fault(f"cannot be read: {(error.strerror or str(error)).lower()}", origin)) from None
+    if len(content) > limits.FILE_BYTES:
+        raise InputError(Fault(f"is larger than the limit of {limits.FILE_BYTES // 10**6} MB", origin))
+    return content
+
+
+def _workbook_sheets(content: bytes, origin: Origin) -> list[Sheet]:
+    # Each format's library is imported only when needed: start-up counts against the time limit.
+    if not content.startswith(b"PK"):
+        from cpsched.files.sheets.xls import xls_sheets
+
+        return xls_sheets(content, origin)
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
+        raise InputError(
+            Fault(f"unpacks to more than the limit of {limits.UNPACKED_BYTES // 10**6} MB", origin)
+        )
+    if "content.xml" in archive.namelist():
+        from cpsched.files.sheets.ods import ods_sheets
+
+        return ods_sheets(archive, origin)
+    if "xl/workbook.xml" in archive.namelist():
+        from cpsched.files.sheets.xlsx import xlsx_sheets
+
+        return xlsx_sheets(content, archive, origin)
+    raise InputError(Fault("is not an xlsx, xlsm, xls or ods workbook; unpack it or save it as one", origin))
+
+
+def _guarded(sheet: Sheet) -> Callable[[], Grid]:
+    @cache
+    def load() -> Grid:
+        with _damage_reported(sheet.origin):
+            return sheet.load()
+
+    return load
+
+
+@contextmanager
+def _damage_reported(origin: Origin) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, ImportError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A damaged file makes the parsers raise anything, even a Rust panic.
+        message = f"cannot be read as a workbook; it may be damaged or protected by a password ({error})"
+        raise InputError(Fault(message, origin)) from None

@@ -1,0 +1,133 @@
+"""From tables of cells to the rows of a case.
+
+A cell with a fault gets a stand-in where one is harmless, so that the checks across tables still run.
+"""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from fractions import Fraction
+from typing import Any
+
+from cpsched.files.sheets.sheet import Broken
+from cpsched.files.tables.body import ONLY_TOTAL
+from cpsched.files.tables.catalogue import JOBS, LINES, MAINTENANCE, ORDERS, PRODUCTS, SHIFTS, TABLES
+from cpsched.files.tables.columns import BAD, ColumnReader
+from cpsched.files.tables.field import Table
+from cpsched.files.tables.log import Log
+from cpsched.files.tables.schema import Kind
+from cpsched.files.tables.spelling import Columns, respell
+from cpsched.files.tables.words import shown
+from cpsched.model.case import Colour, Line, Order, PlannedJob, Product, Rate, Row, Setup, Shift, Stop
+
+_ROW_TYPES: dict[str, Any] = {
+    "orders": Order,
+    "lines": Line,
+    "maintenance": Stop,
+    "colours": Colour,
+    "setups": Setup,
+    "rates": Rate,
+    "products": Product,
+    "shifts": Shift,
+    "jobs": PlannedJob,
+}
+_STAND_INS = {"quantity": Fraction(1), "rate": Fraction(1000), "minutes": 0}
+_MOULD = ("cavities", "cycle_seconds", "performance", "quality")
+
+
+def assemble(tables: list[Table], reader: ColumnReader, start: datetime) -> dict[str, tuple[Row, ...]]:
+    """The rows of each table that has any, under the name of its field in Case."""
+    values: dict[str, Columns] = {schema.name: {} for schema in TABLES}
+    values |= {table.schema.name: _values(table, reader, start) for table in tables}
+    respell(values, reader.log)
+    return {
+        table.schema.name: tuple(_rows(table, values[table.schema.name], reader.log))
+        for table in tables
+        if table.rows
+    }
+
+
+def _values(table: Table, reader: ColumnReader, start: datetime) -> Columns:
+    columns: Columns = {}
+    if table.schema is MAINTENANCE and table.rows:
+        columns["start"], columns["end"] = reader.moments([table.fields["start"], table.fields["end"]], start)
+    for name, field in table.fields.items():
+        if name not in columns:
+            is_moment = field.column.kind is Kind.MOMENT
+            columns[name] = reader.moments([field], start)[0] if is_moment else reader.values(field)
+    return columns
+
+
+def _rows(table: Table, columns: Columns, log: Log) -> Iterator[Row]:
+    schema, make = table.schema, _ROW_TYPES[table.schema.name]
+    names = [table.fields[name].column.attribute if name in table.fields else name for name in columns]
+    required = schema.required
+    total = _totals_row(table, columns, log) if schema is ORDERS else None
+    extra = _passing_through(table, log) if schema is ORDERS else {}
+    for index, cells in enumerate(zip(*columns.values(), strict=True)):
+        if index == total:
+            continue
+        given = {
+            name: cell
+            for name, cell in zip(names, cells, strict=True)
+            if cell is not None and cell is not BAD
+        }
+        if len(given) < len(names):
+            for column in required:
+                if columns[column.name][index] is None:
+                    log.faults.append(table.fields[column.name].fault(index, f"{column.name} is missing"))
+                if column.name in _STAND_INS and schema is not JOBS:
+                    given.setdefault(column.name, _STAND_INS[column.name])
+            if any(column.attribute not in given for column in required):
+                continue
+        given["origin"] = table.source.at(table.rows[index])
+        if schema is ORDERS:
+            given["extra"] = {heading: texts[index] for heading, texts in extra.items()}
+        elif schema is LINES:
+            _derive_rate(given, BAD in cells, table, log)
+        elif schema is PRODUCTS:
+            given.setdefault("product", "")
+        if schema is SHIFTS:
+            yield from (make(**given | {"day": day}) for day in given.get("day", [None]))
+        else:
+            yield make(**given)
+
+
+def _derive_rate(given: dict[str, Any], has_fault: bool, table: Table, log: Log) -> None:
+    cavities, cycle, performance, quality = (given.pop(name, None) for name in _MOULD)
+    if "rate" in given:
+        return
+    if cavities is not None and cavities >= 0 and cycle is not None and cycle > 0:
+        shares = [1 if share is None else share for share in (performance, quality)]
+        given["rate"] = cavities * 60 / cycle * shares[0] * shares[1]
+        return
+    given["rate"] = _STAND_INS["rate"]
+    if not has_fault and not table.fields.keys().isdisjoint(("rate", "cavities")):
+        column = "rate" if cavities is None and cycle is None else "cycle_seconds" if cavities else "cavities"
+        message = f"line '{given['line']}' needs a rate (0 is out of service), or cavities and cycle_seconds"
+        log.fault(
+            message, given["origin"], table.fields[column].heading if column in table.fields else column
+        )
+
+
+def _totals_row(table: Table, columns: Columns, log: Log) -> int | None:
+    """The last order, if its quantity is the sum of the others and it has no name but Total."""
+    *others, last = columns["quantity"]
+    name, reference = columns["order"][-1], columns["reference"][-1]
+    unnamed = (name is None and reference is None) or (len(others) > 1 and ONLY_TOTAL.fullmatch(str(name)))
+    if not unnamed or BAD in others or None in others or last != sum(others):
+        return None
+    log.notice("skipped as a row of totals", table.source.at(table.rows[-1]))
+    return len(others)
+
+
+def _passing_through(table: Table, log: Log) -> Mapping[str, list[str]]:
+    """No plan depends on these columns, so a broken cell in one is left blank, with a notice."""
+    for heading, cells in table.extra.items():
+        for row, cell in zip(table.rows, cells, strict=True):
+            if isinstance(cell, Broken):
+                log.notice(f"left blank, as are any like it: {cell.reason}", table.source.at(row), heading)
+                break
+    return {
+        heading: ["" if isinstance(cell, Broken) else shown(cell) for cell in cells]
+        for heading, cells in table.extra.items()
+    }

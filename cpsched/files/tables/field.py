@@ -1,0 +1,56 @@
+"""A column as it was found in a file."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from cpsched.files.sheets.sheet import EPOCH_1900, Cell
+from cpsched.files.tables.schema import Column, Schema
+from cpsched.files.tables.words import shown
+from cpsched.model.errors import Fault, Origin
+
+
+@dataclass(frozen=True)
+class Source:
+    """A sheet or a text file. Those with one `dialect` are taken to spell numbers and dates alike."""
+
+    origin: Origin
+    separator: str | None = None
+    epoch: datetime = EPOCH_1900
+
+    @property
+    def dialect(self) -> str | None:
+        return self.separator or self.origin.file
+
+    def at(self, row: int | None) -> Origin:
+        return Origin(self.origin.file, self.origin.sheet, row)
+
+
+@dataclass(frozen=True)
+class Field:
+    """`heading` is as the user wrote it, and `unit` is the part of it that is not the name.
+
+    The cells of a matrix come from many columns, and have `headings` of their own.
+    """
+
+    column: Column
+    source: Source
+    heading: str | None
+    unit: str
+    rows: list[int | None]
+    cells: list[Cell]
+    headings: list[Cell] | None = None
+
+    def fault(self, index: int, message: str) -> Fault:
+        heading = shown(self.headings[index]) if self.headings else self.heading
+        return Fault(message, self.source.at(self.rows[index]), heading or None)
+
+
+@dataclass(frozen=True)
+class Table:
+    """`extra` holds the columns that are not the schema's, by heading."""
+
+    schema: Schema
+    source: Source
+    rows: list[int | None]
+    fields: dict[str, Field]
+    extra: dict[str, list[Cell]]

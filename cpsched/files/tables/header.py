@@ -1,0 +1,154 @@
+"""Finds a table's header among the rows above its data, and says what is wrong with it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from cpsched.files.sheets.sheet import Cell
+from cpsched.files.tables import units
+from cpsched.files.tables.catalogue import LINES, ORDERS
+from cpsched.files.tables.headings import Fit, Heading, bare_key, check_unit, recognise
+from cpsched.files.tables.log import Log
+from cpsched.files.tables.mapping import UserNames
+from cpsched.files.tables.schema import Column, Schema
+from cpsched.files.tables.words import is_misspelling, shown, tidy
+from cpsched.model.errors import Origin
+
+_ROWS_SEARCHED = 50
+_COLUMNS_SEARCHED = 300
+
+
+@dataclass(frozen=True)
+class Header:
+    """`index` counts from 0 and is that of its last row. `headings` holds the known ones, by position."""
+
+    index: int
+    texts: list[str]
+    headings: dict[int, Heading]
+
+    @property
+    def columns(self) -> set[Column]:
+        return {heading.column for heading in self.headings.values() if heading.column}
+
+    def has_required(self, schema: Schema) -> bool:
+        return bool(self.columns) and self.columns >= set(schema.required)
+
+    @property
+    def all_known(self) -> bool:
+        return len(self.headings) == sum(map(bool, self.texts))
+
+
+def texts_of(row: Sequence[Cell]) -> list[str]:
+    return [tidy(shown(cell)) for cell in row]
+
+
+def find_header(rows: list[list[Cell]], schema: Schema, names: UserNames) -> Header | None:
+    """The first row that names the most columns. None if the sheet is empty."""
+    filled = (
+        index for index, row in enumerate(rows) if any(cell != "" and tidy(shown(cell)) for cell in row)
+    )
+    headers = [
+        _header(index, texts_of(rows[index]), schema, names) for index in islice(filled, _ROWS_SEARCHED)
+    ]
+    best = max(headers, key=_merit, default=None)
+    if best is None or best.index + 1 == len(rows):
+        return best
+    return _with_units(best, texts_of(rows[best.index + 1]), schema, names)
+
+
+def _header(index: int, texts: list[str], schema: Schema, names: UserNames) -> Header:
+    found = [recognise(text, schema.columns, names, schema.name) for text in texts[:_COLUMNS_SEARCHED]]
+    return Header(index, texts, {place: heading for place, heading in enumerate(found) if heading})
+
+
+def _merit(header: Header) -> tuple[int, bool, bool]:
+    sure = any(heading.fit > Fit.VAGUE for heading in header.headings.values())
+    return len(header.columns), sum(map(bool, header.texts)) > 1, sure
+
+
+def _with_units(header: Header, below: list[str], schema: Schema, names: UserNames) -> Header:
+    """Take in the next row, if it holds nothing but the units of the headings."""
+    kinds = {place: heading.column.kind for place, heading in header.headings.items() if heading.column}
+    remarks = {place: text for place, text in enumerate(below[: len(header.texts)]) if text}
+    if not remarks or not all(
+        text[0] + text[-1] in ("()", "[]")
+        or (place in kinds and not text.isdigit() and units.factor(text, kinds[place]))
+        for place, text in remarks.items()
+    ):
+        return header
+    texts = [
+        f"{text} ({remarks[place].strip('()[]')})" if place in remarks else text
+        for place, text in enumerate(header.texts)
+    ]
+    return _header(header.index + 1, texts, schema, names)
+
+
+def choose_columns(header: Header, schema: Schema, origin: Origin, log: Log) -> dict[Column, int]:
+    """The position of each column that is there."""
+    rivals = defaultdict(list)
+    for place, heading in header.headings.items():
+        if heading.column:
+            rivals[heading.column].append((place, heading))
+    chosen = {}
+    for column, found in rivals.items():
+        (place, best), *rest = sorted(found, key=lambda pair: -pair[1].fit)
+        chosen[column] = place
+        check_unit(best, column, origin, log)
+        if best.fit is Fit.VAGUE:
+            log.notice(f"taken to be {column.name}", origin, best.text)
+        for _, other in rest:
+            if other.fit is best.fit:
+                cure = (
+                    "rename one"
+                    if other.text == best.text
+                    else f'choose with --map "{best.text}={column.name}"'
+                )
+                log.fault(
+                    f"'{best.text}' and '{other.text}' could both be {column.name}; {cure}",
+                    origin,
+                    other.text,
+                )
+            elif other.fit > Fit.VAGUE and best.fit < Fit.MAPPED:
+                log.notice(f"{column.name} is read from '{best.text}', not from '{other.text}'", origin)
+    _report_absent(header, schema, origin, log)
+    return chosen
+
+
+def _report_absent(header: Header, schema: Schema, origin: Origin, log: Log) -> None:
+    strangers = [text for place, text in enumerate(header.texts) if text and place not in header.headings]
+    present = header.columns
+    needed = {
+        *schema.required,
+        *([] if schema is not LINES or LINES["cavities"] in present else [LINES["rate"]]),
+    }
+    for column in schema.columns:
+        if column in present:
+            continue
+        near = next((text for text in strangers if _resembles(text, column)), None)
+        if near:
+            cures = f'--map "{near}={column.name}" if so, or --map "{near}=ignore" if not'
+            log.fault(f"is '{near}' meant to be {column.name}? Rename it, or give {cures}", origin, near)
+        elif column in needed:
+            found = ", ".join(f"'{text[:40]}'" for text in header.texts[:15] if text)
+            cure = f'if one of them is, give --map "ITS NAME={column.name}"'
+            log.fault(
+                f"{schema.name} needs the column {column.name}, which is not among {found}; {cure}", origin
+            )
+    if schema is not ORDERS:
+        for text in strangers:
+            log.notice(f"not a column of {schema.name}, so it is ignored", origin, text)
+    elif strangers and ORDERS["due"] not in present:
+        cure = f'if one of {", ".join(strangers[:15])} is the due date, give --map "ITS NAME=due"'
+        log.notice(f"there is no column due, so no order has a deadline; {cure}", origin)
+
+
+def _resembles(text: str, column: Column) -> bool:
+    """Misspelt, or for a due date, only part of a longer heading: losing that costs the most."""
+    name = bare_key(text)
+    if name in column.keys:
+        return False
+    longer = column.name == "due" and any(
+        known in name for known in ("duedate", "deliverydate", "fechaentrega")
+    )
+    return longer or is_misspelling(name, column.keys)

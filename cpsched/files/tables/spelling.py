@@ -1,0 +1,118 @@
+"""One spelling for each name across the tables: 'YELLOW' in an order is the 'Yellow' of `colours`."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+from cpsched.files.tables.log import Log
+from cpsched.files.tables.words import unaccented
+from cpsched.model.case import ANY, CLEAN, DEFAULT_COLOURS
+
+Columns: TypeAlias = dict[str, list[Any]]
+"""A table's values, by column."""
+
+# A clean line counts as the tone `light`, so that tone must be known in Spanish too.
+_TONES = {
+    **dict.fromkeys(("light", "claro", "clara", "claros"), "light"),
+    **dict.fromkeys(("dark", "oscuro", "oscura", "oscuros"), "dark"),
+}
+_STATES = {CLEAN: CLEAN, "limpio": CLEAN, "limpia": CLEAN, ANY: ANY}
+_COLOURS = {
+    "blanco": "white",
+    "azul": "blue",
+    "amarillo": "yellow",
+    "rojo": "red",
+    "negro": "black",
+    "gris": "gray",
+    "grey": "gray",
+    "gray": "grey",
+    "verde": "green",
+    "naranja": "orange",
+    "moca": "mocha",
+    "rosa": "pink",
+    "oro": "gold",
+    "dorado": "gold",
+}
+
+
+class _Names:
+    """The names of one kind. Those that their own table defines stay as they are."""
+
+    def __init__(self, defined: Iterable[object], synonyms: Mapping[str, str] | None = None) -> None:
+        self.exact = {name: None for name in defined if isinstance(name, str)}
+        self._loose = {unaccented(name): name for name in reversed(self.exact)}
+        self._synonyms = synonyms or {}
+
+    def find(self, name: str) -> str | None:
+        if name in self.exact:
+            return name
+        loose = unaccented(name)
+        return self._loose.get(loose) or self._loose.get(self._synonyms.get(loose, ""))
+
+    def respell(self, columns: Columns, column: str) -> dict[str, str]:
+        """Returns the changes. A name that is new sets the spelling for the rest."""
+        spelt = {}
+        for name in dict.fromkeys(columns.get(column, ())):
+            if isinstance(name, str):
+                spelt[name] = self.find(name) or self._loose.setdefault(unaccented(name), name)
+                self.exact[spelt[name]] = None
+        _substitute(columns, column, spelt)
+        return {name: new for name, new in spelt.items() if name != new}
+
+
+def _substitute(columns: Columns, column: str, spelt: Mapping[Any, str | None]) -> None:
+    if any(name != new for name, new in spelt.items()):
+        columns[column] = [spelt.get(name, name) for name in columns[column]]
+
+
+def respell(tables: Mapping[str, Columns], log: Log) -> None:
+    """`tables` has an entry for every table, empty if the case lacks it."""
+    orders, lines, palette = tables["orders"], tables["lines"], tables["colours"]
+    line_names, products, references = _Names(lines.get("line", ())), _Names(()), _Names(())
+    colours = _Names(palette.get("colour") or [row.colour for row in DEFAULT_COLOURS], _COLOURS)
+    tones = _Names(("light", "dark"), _TONES)
+    idle = {name: None for name in lines.get("running_reference", ()) if _state(name) == CLEAN}
+    _substitute(lines, "running_reference", idle)
+    for table in ("orders", "maintenance", "rates", "jobs"):
+        line_names.respell(tables[table], "line")
+    for table in ("lines", "orders", "products"):
+        products.respell(tables[table], "product")
+    for columns, column in (
+        (orders, "reference"),
+        (lines, "running_reference"),
+        (tables["rates"], "reference"),
+    ):
+        # Two references taken for one lose the setup between them, so that is never done in silence.
+        for name, same in references.respell(columns, column).items():
+            log.notice(f"the reference '{name}' is taken to be '{same}'")
+    colours.respell(orders, "colour")
+    colours.respell(lines, "running_colour")
+    tones.respell(palette, "tone")
+    _Names(orders.get("order", ())).respell(tables["jobs"], "order")
+    for side in ("from", "to"):
+        names = [name for name in dict.fromkeys(tables["setups"].get(side, ())) if isinstance(name, str)]
+        _substitute(
+            tables["setups"], side, {name: _side(name, (references, colours, tones)) for name in names}
+        )
+    _fill_product(tables)
+
+
+def _state(name: object) -> str | None:
+    return _STATES.get(name.lower()) if isinstance(name, str) else None
+
+
+def _side(name: str, kinds: tuple[_Names, ...]) -> str:
+    if name in (CLEAN, ANY) or any(name in kind.exact for kind in kinds):
+        return name
+    return next(filter(None, (kind.find(name) for kind in kinds)), None) or _state(name) or name
+
+
+def _fill_product(tables: Mapping[str, Columns]) -> None:
+    """Where the plant has one product, a blank means that one."""
+    named: set[str] = set()
+    for table in ("lines", "orders", "products"):
+        named = named or {name for name in tables[table].get("product", ()) if isinstance(name, str)}
+    if len(named) == 1:
+        (only,) = named
+        for columns in (tables["lines"], tables["orders"], tables["products"]):
+            count = len(next(iter(columns.values()), ()))
+            columns["product"] = [name or only for name in columns.get("product", [None] * count)]

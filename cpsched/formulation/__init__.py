@@ -1,0 +1,1 @@
+"""Between the planner's terms and the engines' numbers, both ways."""

@@ -1,0 +1,148 @@
+"""Between an engine's solution and a plan, both ways."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from cpsched.engines.construct import construct
+from cpsched.engines.outcome import Outcome
+from cpsched.engines.problem import Solution
+from cpsched.engines.timing import is_move, timed
+from cpsched.formulation.line_start import planned_stops
+from cpsched.formulation.sequencing import Formulation
+from cpsched.model import arithmetic
+from cpsched.model.case import Case
+from cpsched.model.plan import Activity, ProductPlan
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One go at step 2."""
+
+    formulation: Formulation
+    outcome: Outcome
+
+    @property
+    def lateness(self) -> float:
+        return float("inf") if self.outcome.solution is None else self.outcome.solution.lateness
+
+    @property
+    def activities(self) -> tuple[Activity, ...]:
+        """Those of the lines in use; none without a solution."""
+        solution = self.outcome.solution
+        lines = range(len(self.formulation.lines)) if solution else ()
+        return tuple(
+            activity for line in lines if solution for activity in _on(self.formulation, solution, line)
+        )
+
+
+def _on(formulation: Formulation, solution: Solution, line: int) -> Iterable[Activity]:
+    problem = formulation.problem
+    head, sources = problem.heads[line], formulation.sources
+    yield from formulation.under_way[line]
+    state = head.state
+    for node in solution.sequences[line]:
+        start, source = solution.start[node], sources[node]
+        activity = Activity(
+            line=formulation.lines[line],
+            kind="maintenance",
+            setup_start=solution.setup_start[node],
+            start=start,
+            end=start + problem.length(node, line),
+            setup=problem.setup(state, int(problem.node_state[node])),
+        )
+        if isinstance(source, arithmetic.Job):
+            activity = replace(
+                activity,
+                kind="order",
+                order=source.order.order,
+                quantity=source.quantity,
+                reference=source.order.reference,
+                setup_start=max(activity.setup_start, head.opens),
+            )
+        yield activity
+        state = int(problem.node_state[node])
+
+
+def product_plan(case: Case, product: str, attempt: Attempt) -> ProductPlan:
+    """The product's part of the attempt, which `check` will complete with the figures not needed here."""
+    formulation, outcome, solution = attempt.formulation, attempt.outcome, attempt.outcome.solution
+    assert solution is not None
+    numbers = {name: number for number, name in enumerate(formulation.lines)}
+    activities: list[Activity] = []
+    completion = tardiness = moved = 0
+    for line in case.lines_of(product):
+        if line.line not in numbers:
+            activities += (activity for activity, _ in planned_stops(case, line.line))
+            continue
+        number = numbers[line.line]
+        jobs = (node for node in solution.sequences[number] if node < formulation.problem.num_jobs)
+        moved += sum(is_move(formulation.problem, job, number, solution.start[job]) for job in jobs)
+        for activity in _on(formulation, solution, number):
+            activities.append(activity)
+            order = case.order_named.get(activity.order or "")
+            completion += activity.end * (order.weight if order else 1)
+            if order and (due := case.due_minute(order)) is not None:
+                tardiness += order.weight * max(0, activity.end - due)
+    lines = tuple(line.line for line in case.lines_of(product) if line.line in numbers)
+    setup, weight = (
+        sum(activity.setup or 0 for activity in activities),
+        arithmetic.setup_weight(case, product, lines),
+    )
+    return ProductPlan(
+        product=product,
+        status="optimal" if outcome.optimal else "feasible",
+        objective=completion + weight * setup + formulation.problem.move_price * moved,
+        bound=outcome.bound,
+        total_completion=completion,
+        total_setup=setup,
+        setup_weight=weight,
+        total_tardiness=tardiness,
+        lines=lines,
+        activities=tuple(activities),
+        lateness_bound=0 if case.settings.due_buffer else outcome.lateness_bound,
+    )
+
+
+def start_solution(formulation: Formulation, activities: Sequence[Activity]) -> Solution | None:
+    """A solution that follows an earlier plan as far as that fits, or None if it has nothing to say."""
+    problem = formulation.problem
+    numbers = {name: number for number, name in enumerate(formulation.lines)}
+    nodes: dict[tuple[str | None, Fraction | int | None], list[int]] = defaultdict(list)
+    for node, source in enumerate(formulation.sources):
+        if isinstance(source, arithmetic.Job):
+            nodes[source.order.order, source.quantity].append(node)
+        else:
+            nodes[None, problem.fixture(node).line].append(node)
+
+    def misfit(node: int, line: int, start: int) -> tuple[int, int]:
+        """Tells apart a line's stops, and an order's jobs of one size."""
+        if node >= problem.num_jobs:
+            fixture = problem.fixture(node)
+            off = max(0, fixture.earliest - start, start - fixture.latest)
+            return (3, off) if fixture.line != line else (2, off) if off else (0, fixture.latest)
+        return (1 if problem.home_line[node] == line else 2), abs(int(problem.home_start[node]) - start)
+
+    sequences: list[list[int]] = [[] for _ in formulation.lines]
+    setup_starts = [0] * problem.num_nodes
+    for activity in sorted(activities, key=lambda activity: activity.start):
+        line = numbers.get(activity.line)
+        if line is None or activity.kind == "running":
+            continue
+        if any(
+            (activity.kind, activity.start) == (held.kind, held.start) for held in formulation.under_way[line]
+        ):
+            continue
+        left = nodes[(activity.order, activity.quantity) if activity.kind == "order" else (None, line)]
+        if not left:
+            continue
+        node = min(left, key=lambda node: misfit(node, line, activity.start))
+        if node < problem.num_jobs or problem.fixture(node).line == line:
+            left.remove(node)
+            sequences[line].append(node)
+            setup_starts[node] = activity.setup_start
+    if not any(sequences):
+        return None
+    solution = construct(problem, sequences)
+    return (timed(problem, solution.sequences, setup_starts) or solution) if problem.crews else solution

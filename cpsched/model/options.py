@@ -1,0 +1,47 @@
+"""How to solve, as opposed to what."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from cpsched.model.errors import Fault, InputError, unknown
+from cpsched.model.plan import ColourMap
+
+BackendName = Literal["cpsat", "milp"]
+Method = Literal["integrated", "two-phase"]
+SolverName = Literal["scip", "highs", "gurobi"]
+Lines = Literal["all"] | tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The options of `cpsched solve`, under the same names. `workers` defaults to every core."""
+
+    time_limit: float = 30.0
+    backend: BackendName = "cpsat"
+    method: Method = "integrated"
+    solver: SolverName = "scip"
+    lines: Lines | None = None
+    colour_map: ColourMap | None = None
+    seed: int = 0
+    workers: int | None = None
+    search: bool = True
+    repeatable: bool = False
+
+    def __post_init__(self) -> None:
+        choices = (
+            ("backend", self.backend, get_args(BackendName)),
+            ("method", self.method, get_args(Method)),
+            ("solver", self.solver, get_args(SolverName)),
+        )
+        faults = [unknown(kind, value, known) for kind, value, known in choices if value not in known]
+        if not (self.time_limit > 0 and math.isfinite(self.time_limit)):
+            faults.append(f"the time limit must be a number of seconds above 0, not {self.time_limit}")
+        if self.workers is not None and not 1 <= self.workers <= 256:
+            faults.append(f"workers must be from 1 to 256, not {self.workers}")
+        if not 0 <= self.seed < 2**31:
+            faults.append(f"the seed must be from 0 to {2**31 - 1}, not {self.seed}")
+        if isinstance(self.lines, str) and self.lines != "all":
+            faults.append(f"lines must be 'all' or a tuple of names, not '{self.lines}'")
+        if faults:
+            raise InputError(map(Fault, faults))

@@ -1,0 +1,58 @@
+"""Times, numbers, lists and columns, as every message and text table spells them."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+
+from cpsched.model.case import MINUTES_PER_DAY, Case
+
+
+def stamp(moment: datetime) -> str:
+    """Such as "2020-11-20 21:15"."""
+    return moment.isoformat(" ", "minutes")
+
+
+def when(case: Case, minute: int) -> str:
+    return stamp(case.clock(minute))
+
+
+def span(minutes: int) -> str:
+    """Such as "762 min (12 h 42 min)"."""
+    days, rest = divmod(minutes, MINUTES_PER_DAY)
+    parts = [
+        f"{amount} {unit}" for amount, unit in ((days, "d"), (rest // 60, "h"), (rest % 60, "min")) if amount
+    ]
+    return f"{minutes:,} min" + (f" ({' '.join(parts)})" if minutes >= 60 else "")
+
+
+def ungrouped(number: Fraction | int) -> str:
+    """Without digit grouping, which half of the readers would take for a decimal comma."""
+    return f"{Decimal(number.numerator) / number.denominator:.15g}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def yes_or_no(value: object) -> str:
+    return "yes" if value else "no"
+
+
+def listing(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def lines_in_use(names: Sequence[str]) -> str:
+    return listing(names) if 0 < len(names) <= 8 else f"the {len(names)} lines in use"
+
+
+def certainty(proved: bool) -> str:
+    return "proved" if proved else "best found, not proved"
+
+
+def aligned(rows: Sequence[Sequence[str]], sides: str) -> list[str]:
+    """Rows as lines of text. `sides` has "<" or ">" for each column."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    padded = (map("{:{}{}}".format, row, sides, widths) for row in rows)
+    return ["  ".join(cells).rstrip() for cells in padded]

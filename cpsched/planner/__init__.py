@@ -1,0 +1,83 @@
+"""From a case to a checked plan."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from threading import Event
+
+from cpsched.engines.backend import Backend, backend_for
+from cpsched.engines.run import Budget, Clock, Run, all_cores
+from cpsched.engines.strategy.sequencer import Sequencer
+from cpsched.formulation.requested_lines import respelled
+from cpsched.model.case import Case
+from cpsched.model.options import Options
+from cpsched.model.plan import ColourMap, Plan
+from cpsched.model.progress import Progress
+from cpsched.planner.plant import PlantPlanner
+from cpsched.planner.refining import refined
+from cpsched.planner.watch import Reporter
+from cpsched.validation import require_valid
+
+
+def solve(
+    case: Case,
+    options: Options | None = None,
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+    start_from: Plan | None = None,
+) -> Plan:
+    """The best plan found within the time limit, or sooner once it is proved optimal.
+
+    `progress` hears of each improvement, on any thread. Setting `stop` ends the run with the best plan so
+    far. `start_from` is an earlier plan, followed as far as it fits. Raises InputError or NoPlanError.
+    """
+    return make_plan(case, options or Options(), progress=progress, stop=stop, start_from=start_from)
+
+
+def least_lateness(
+    case: Case,
+    options: Options,
+    *,
+    enough: int = 0,
+    yes_or_no: bool = False,
+    stop: Event | None = None,
+    start_from: Plan | None = None,
+) -> Plan:
+    """Minimises lateness alone, down to `enough`. With `yes_or_no`, also stops at a proof that it cannot."""
+    return make_plan(case, options, stop=stop, start_from=start_from, enough=enough, yes_or_no=yes_or_no)
+
+
+def make_plan(
+    case: Case,
+    options: Options,
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+    start_from: Plan | None = None,
+    backend: Backend | None = None,
+    base_lines: Collection[str] | None = None,
+    start_map: ColourMap | None = None,
+    enough: int | None = None,
+    yes_or_no: bool = False,
+) -> Plan:
+    """`solve`, with what studies need: their own backend, or lines and a first map in place of step 1's."""
+    budget = Budget(options.time_limit, Clock(stop), options.repeatable)
+    case = case.anchored()
+    require_valid(case)
+    options = respelled(case, options)
+    reporter = Reporter(budget, progress)
+    planner = PlantPlanner(
+        options, Sequencer(backend or backend_for(options), options.search), reporter, base_lines, start_map
+    )
+    workers = options.workers or all_cores()
+    run = Run(budget, options.seed, workers, reporter, enough is not None, enough or 0, yes_or_no)
+    try:
+        plan = refined(planner, case, run.share(1, budget.left() - _seconds_to_check(case)), start_from)
+    except BaseException:
+        budget.cancel()  # Such as KeyboardInterrupt: no thread is left at work.
+        raise
+    return replace(plan, statistics=reporter.close())
+
+
+def _seconds_to_check(case: Case) -> float:
+    return 1e-4 * len(case.orders)

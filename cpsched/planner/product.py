@@ -1,0 +1,244 @@
+"""One product's two steps: which lines, which map, and then the sequence."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from cpsched.engines.bound.floor import lateness_floor
+from cpsched.engines.run import Run
+from cpsched.engines.strategy.sequencer import Sequencer
+from cpsched.formulation.requested_lines import tied_line
+from cpsched.formulation.sequencing import formulate
+from cpsched.formulation.solutions import Attempt, product_plan, start_solution
+from cpsched.model import arithmetic
+from cpsched.model.case import Case
+from cpsched.model.errors import NoPlanError
+from cpsched.model.options import Options
+from cpsched.model.plan import Activity, ColourMap, ProductPlan
+from cpsched.planner.balancing import balance_product, lines_in_use
+from cpsched.planner.extra_lines import open_lines
+from cpsched.planner.watch import Reporter, SizesOnly, WithoutBounds
+
+
+@dataclass
+class ProductPlanner:
+    """`given` lines are final; `preferred` ones stand in for step 1's. `hint` is an earlier plan.
+
+    Choosing lines may run past a short budget by about `grace` seconds.
+    """
+
+    case: Case
+    product: str
+    options: Options
+    sequencer: Sequencer
+    reporter: Reporter
+    given: tuple[str, ...] | None = None
+    preferred: Collection[str] | None = None
+    start_map: ColourMap | None = None
+    hint: Sequence[Activity] = ()
+    grace: float = 1
+
+    def __post_init__(self) -> None:
+        self.lines: tuple[str, ...] = ()
+        self.colour_map: ColourMap | None = None
+        self.notices: list[str] = []
+        self._opened: tuple[str, ...] = ()
+        self._lines_proved = True
+        self._label = f"product {self.product}: " if self.product else ""
+
+    def plan(self, run: Run) -> ProductPlan:
+        self.reporter.begin(self.product, "choosing lines")
+        # Nothing later makes up for the wrong lines, so step 1 gets its time even from a short limit.
+        self._step_1(run.share(0.2, at_least=min(2, max(0.5 * self.grace, 0.7 * run.budget.left()))))
+        self.reporter.begin(self.product, "sequencing")
+        if self.colour_map is None and not self.sequencer.search and not self.hint:
+            self._start_from_a_map(replace(run.share(0.25), watcher=WithoutBounds(run.watcher)))
+        if self._spare() or self._may_widen():
+            trials = run.share(0.8 if run.lateness_only else 0.6, at_least=0.3 * self.grace)
+            self._remove_lateness(replace(trials, watcher=SizesOnly(run.watcher), lateness_only=True))
+        # Loading the libraries can use up a short limit, and a moment's search gives most of what there is.
+        moment = 0.3 * self.grace if self.sequencer.search and not run.lateness_only else 0
+        attempt = self._attempt(self.lines, self.colour_map, run.share(at_least=moment), self.hint)
+        if attempt.outcome.solution is None:
+            raise NoPlanError(self._label + self._why_no_plan(attempt))
+        run.watcher.found(*attempt.outcome.solution.cost)
+        if attempt.outcome.bound is not None:
+            run.watcher.bounded(attempt.outcome.bound)
+        self.notices += attempt.formulation.notices
+        plan = product_plan(self.case, self.product, attempt)
+        return replace(
+            plan, colour_map=self.colour_map or (), opened_lines=self._opened, lines_proved=self._lines_proved
+        )
+
+    def _step_1(self, run: Run) -> None:
+        case, product, backend = self.case, self.product, self.sequencer.backend
+        lines = (
+            self.given
+            if self.given is not None or self.preferred is None
+            else self._needed_with(self.preferred)
+        )
+        if self.options.colour_map is not None and lines is not None:
+            self.lines = lines
+            self.colour_map = tuple(pair for pair in self.options.colour_map if pair[1] in lines)
+        elif self.options.method == "two-phase":
+            balance = balance_product(case, product, backend, run, lines)
+            self.lines, self.colour_map, self.notices = balance.lines, balance.colour_map, [*balance.notices]
+        elif lines is not None:
+            self.lines = lines
+        else:
+            self.lines, notices = lines_in_use(case, product, backend, run)
+            self.notices = [*notices]
+
+    def _needed_with(self, preferred: Collection[str]) -> tuple[str, ...]:
+        case, jobs = self.case, arithmetic.jobs(self.case, self.product)
+        lines = [line for line in case.lines_of(self.product) if line.in_service]
+        names = {*preferred, *map(tied_line, jobs), *(line.line for line in lines if line.running)}
+        for reference in dict.fromkeys(job.order.reference for job in jobs):
+            if not any(case.rate(line, reference) for line in lines if line.line in names):
+                names.add(max(lines, key=lambda line: case.rate(line, reference)).line)
+        return tuple(line.line for line in lines if line.line in names)
+
+    def _spare(self) -> list[str]:
+        """The lines that may be opened: the fastest first, then those with the fewest stops."""
+        if self.given is not None:
+            return []
+        stops = [stop.line for stop in self.case.maintenance]
+        spare = [
+            line
+            for line in self.case.lines_of(self.product)
+            if line.in_service and line.line not in self.lines
+        ]
+        return [line.line for line in sorted(spare, key=lambda line: (-line.rate, stops.count(line.line)))]
+
+    def _may_widen(self) -> bool:
+        return self.colour_map is not None and self.options.colour_map is None and len(self.lines) > 1
+
+    def _remove_lateness(self, run: Run) -> None:
+        ask = replace(run.share(0.25, at_least=0.2 * self.grace), yes_or_no=not self._may_widen())
+        attempt = self._attempt(self.lines, self.colour_map, ask, self.hint)
+        if self._is_late(attempt, run):
+            if self._may_widen():
+                self.reporter.begin(self.product, "widening the colour map")
+                attempt = self._widen(attempt, run.share(0.5 if self._spare() else 1))
+            if self._is_late(attempt, run) and self._spare():
+                self._lines_proved = False
+                attempt = self._open(attempt, run) if self._must_be_late(attempt, run) else attempt
+            self.reporter.begin(self.product, "sequencing")
+        self.hint = attempt.activities or self.hint
+
+    def _must_be_late(self, attempt: Attempt, run: Run) -> bool:
+        """The search's failure is good evidence. That of a solver alone, or of a run cut short, is not."""
+        if self.sequencer.search and not run.budget.cancelled and attempt.outcome.solution is not None:
+            return True
+        problem = attempt.formulation.problem
+        bound = max(attempt.outcome.lateness_bound, lateness_floor(problem))
+        return attempt.outcome.infeasible or bound > max(run.enough, problem.fixed_lateness)
+
+    def _is_late(self, attempt: Attempt, run: Run) -> bool:
+        return attempt.lateness > max(run.enough, attempt.formulation.problem.fixed_lateness)
+
+    def _widen(self, narrow: Attempt, run: Run) -> Attempt:
+        """Raise `lines_per_colour` until a plan is on time, or until it limits nothing."""
+        settings, first = self.case.settings, self.case.settings.lines_per_colour
+        widest_map = self._widest_map(self.lines)
+        attempt = self._attempt(self.lines, widest_map, run.share(0.3), narrow.activities)
+        if attempt.lateness >= narrow.lateness:
+            return narrow
+        colour_map, raised = widest_map, len(self.lines)
+        for limit in range(first + 1, len(self.lines)):
+            if run.budget.over():
+                break
+            case = replace(self.case, settings=replace(settings, lines_per_colour=limit))
+            balance = balance_product(
+                case, self.product, self.sequencer.backend, run.share(0.2), self.lines, widen=True
+            )
+            ask = replace(run.share(0.3), enough=int(attempt.lateness), yes_or_no=True)
+            trial = self._attempt(self.lines, balance.colour_map, ask, attempt.activities)
+            if trial.lateness <= attempt.lateness:
+                attempt, colour_map, raised = trial, balance.colour_map, limit
+                break
+        self.colour_map = colour_map
+        what = (
+            f"lines_per_colour is raised from {first} to {raised}"
+            if raised > first
+            else "colours get further lines"
+        )
+        self.notices.append(f"{self._label}no on-time plan was found under step 1's colour map, so {what}")
+        return attempt
+
+    def _widest_map(self, lines: Sequence[str]) -> ColourMap | None:
+        """Every colour on every line, but a colour with `max_lines` on no more than that."""
+        if self.colour_map is None:
+            return None
+        limits = {row.colour: row.max_lines for row in self.case.colours}
+        pairs = []
+        for colour in dict.fromkeys(colour for colour, _ in self.colour_map):
+            own = [line for line in lines if (colour, line) in self.colour_map]
+            others = sorted(set(lines) - set(own), key=lambda line: (line in self.lines, lines.index(line)))
+            limit = max(len(own), limits.get(colour) or len(lines))
+            pairs += [(colour, line) for line in [*own, *others][:limit]]
+        return tuple(pairs)
+
+    def _open(self, base: Attempt, run: Run) -> Attempt:
+        self.reporter.begin(self.product, "opening lines")
+
+        def probe(further: Sequence[str], run: Run, start: Attempt) -> Attempt:
+            lines = self._with(further)
+            return self._attempt(lines, self._widest_map(lines), run, start.activities)
+
+        opened = open_lines(base, self._spare(), probe, run, at_least=0.2 * self.grace)
+        self._lines_proved = opened.proved
+        if opened.lines:
+            lines = self._with(opened.lines)
+            self._opened = tuple(line for line in lines if line in opened.lines)
+            self.notices.append(self._label + self._why_opened(opened.base, opened.attempt))
+            if self.colour_map is not None:
+                self.notices.append(
+                    f"{self._label}with further lines, lines_per_colour is raised to {len(lines)}"
+                )
+            self.lines, self.colour_map = lines, self._widest_map(lines)
+        elif self._is_late(opened.attempt, run):
+            verdict = "would cut" if opened.proved else "was found to cut"
+            self.notices.append(f"{self._label}no further line {verdict} the lateness, so none is opened")
+        return opened.attempt
+
+    def _with(self, further: Sequence[str]) -> tuple[str, ...]:
+        names = {*self.lines, *further}
+        return tuple(line.line for line in self.case.lines if line.line in names)
+
+    def _why_opened(self, base: Attempt, opened: Attempt) -> str:
+        before = "no plan was found"
+        if base.outcome.lateness_bound > opened.lateness:
+            before = f"lateness is at least {base.outcome.lateness_bound:,} minutes"
+        elif base.outcome.solution is not None:
+            before = f"the least lateness found is {base.lateness:,} minutes"
+        after = f"it falls to {opened.lateness:,}" if opened.lateness else "every order is on time"
+        proof = (
+            "no fewer would do (proved)" if self._lines_proved else "these are the fewest found, not proved"
+        )
+        return f"opened {' '.join(self._opened)}: without that, {before}; now {after}; {proof}"
+
+    def _start_from_a_map(self, run: Run) -> None:
+        """With no search, step 1's map is the start: the solver finds plans much sooner under it."""
+        colour_map = self.start_map
+        if colour_map is None:
+            backend = self.sequencer.backend
+            colour_map = balance_product(
+                self.case, self.product, backend, run.share(0.2), self.lines
+            ).colour_map
+        self.hint = self._attempt(self.lines, colour_map, run, ()).activities
+
+    def _attempt(
+        self, lines: Sequence[str], colour_map: ColourMap | None, run: Run, hint: Sequence[Activity]
+    ) -> Attempt:
+        formulation = formulate(self.case, self.product, lines, colour_map)
+        start = start_solution(formulation, hint)
+        return Attempt(formulation, self.sequencer.sequence(formulation.problem, run, start))
+
+    def _why_no_plan(self, attempt: Attempt) -> str:
+        if attempt.outcome.infeasible:
+            return (
+                "no plan can keep the crew rules: some setup fits no shift, or cannot be done before its stop"
+            )
+        if attempt.formulation.problem.crews is not None:
+            return "no plan that keeps the crew rules was found; allow more time, more crews or longer shifts"
+        return "the solver alone found no plan; allow more time, or leave out --no-search"

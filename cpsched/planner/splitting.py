@@ -1,0 +1,215 @@
+"""The options `split_at_stops` and `split_parts`: other ways to cut orders into jobs, as `jobs` rows."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from math import ceil, floor
+
+from cpsched.checker import check, stops
+from cpsched.checker.cuts import pallet_of
+from cpsched.checker.figures import minutes_past_due
+from cpsched.checker.jobs import Matching, match_jobs
+from cpsched.checker.judge import by_line
+from cpsched.checker.quantities import PIECE
+from cpsched.model.arithmetic import Setups, duration, max_order
+from cpsched.model.case import Case, Line, Order, PlannedJob
+from cpsched.model.plan import Activity, Plan, ProductPlan
+from cpsched.planner.crew_bookings import CrewBookings
+from cpsched.planner.playout import retime
+
+
+def recut(case: Case, plan: Plan) -> Iterator[tuple[Case, Plan | None]]:
+    """Promising cuts, best first, each with a plan to start from.
+
+    `case` is the one without cuts, and `plan` a checked plan of it: the cuts that it has are kept.
+    """
+    if case.settings.split_at_stops:
+        filled = _with_gaps_filled(case, plan)
+        if better(case, filled, plan):
+            yield _with_rows(case, _rows(case, filled)), filled
+    if case.settings.split_parts > 1:
+        rows = _rows(case, plan)
+        for parts in _more_parts(case, plan):
+            yield _with_rows(case, rows | parts), plan
+
+
+def better(case: Case, plan: Plan, than: Plan) -> bool:
+    """Whether `plan` is valid, and less late or else cheaper, with a job cut at a stop counted once.
+
+    The objective adds an end time for each piece, so by that alone no such cut would ever pay.
+    """
+    verdict = check(case, replace(plan, states_figures=False))
+    other = check(case, replace(than, states_figures=False)).plan
+    return verdict.valid and _cost(case, verdict.plan) < _cost(case, other)
+
+
+def _matching(case: Case, product: ProductPlan) -> Matching:
+    return match_jobs(case, product.product, by_line(product.activities).values())
+
+
+def _cost(case: Case, plan: Plan) -> tuple[int, int]:
+    counted_twice = sum(
+        case.order_named[name].weight * piece.end
+        for product in plan.products
+        for name, jobs in _matching(case, product).open_jobs.items()
+        for pieces in jobs
+        for piece in pieces[:-1]
+    )
+    return plan.lateness, plan.objective - counted_twice
+
+
+def _rows(case: Case, plan: Plan) -> dict[str, list[PlannedJob]]:
+    """The plan's cuts. Pieces around a stop are frozen, or an engine would move them away from it."""
+    rows: dict[str, list[PlannedJob]] = {}
+    for matching in (_matching(case, product) for product in plan.products):
+        for name in matching.recut:
+            rows[name] = [
+                PlannedJob(name, _quantity(piece), piece.line, piece.start, frozen=True)
+                if len(pieces) > 1
+                else PlannedJob(name, _quantity(piece))
+                for pieces in matching.open_jobs[name]
+                for piece in pieces
+            ]
+    return rows
+
+
+def _with_rows(case: Case, rows: dict[str, list[PlannedJob]]) -> Case:
+    return replace(case, jobs=(*case.jobs, *(row for of_order in rows.values() for row in of_order)))
+
+
+def _quantity(activity: Activity) -> Fraction:
+    return activity.quantity or Fraction(0)
+
+
+def _lateness(case: Case, jobs: Iterable[Activity]) -> int:
+    ends = ((case.order_named[job.order or ""], job.end) for job in jobs if job.kind == "order")
+    allowed = case.settings.max_tardiness
+    return sum(order.weight * max(0, minutes_past_due(case, order, end) - allowed) for order, end in ends)
+
+
+def _more_parts(case: Case, plan: Plan) -> Iterator[dict[str, list[PlannedJob]]]:
+    """All orders too long for any line at once; then each late order by itself, the latest first."""
+    late = []
+    for product in plan.products:
+        for name, jobs in _matching(case, product).open_jobs.items():
+            pieces = [piece for job in jobs for piece in job]
+            if lateness := _lateness(case, pieces):
+                order, total = case.order_named[name], sum(map(_quantity, pieces), Fraction(0))
+                late.append((lateness, order, total, pieces, _parts_needed(case, plan, order, total)))
+    cuts: list[list[tuple[str, list[PlannedJob]]]] = []
+    too_long: dict[str, list[PlannedJob]] = {}
+    for _, order, total, pieces, needed in sorted(late, key=lambda entry: -entry[0]):
+        least = max(2, len(pieces), ceil(total / (max_order(case, order.product) or total)))
+        most = min(case.settings.split_parts, floor(total / PIECE), max(needed, len(plan.lines)))
+        counts = sorted(range(least, most + 1), key=lambda parts: (parts < needed, abs(parts - needed)))
+        sizes = (_equal_parts(total, parts) for parts in counts)
+        new = [parts for parts in sizes if sorted(parts) != sorted(map(_quantity, pieces))]
+        cuts.append([(order.order, [PlannedJob(order.order, part) for part in parts]) for parts in new])
+        if new and needed > len(pieces):
+            too_long.update(cuts[-1][:1])
+    if len(too_long) > 1:
+        yield too_long
+    for rank in range(max(map(len, cuts), default=0)):
+        yield from (dict([choices[rank]]) for choices in cuts if rank < len(choices))
+
+
+def _parts_needed(case: Case, plan: Plan, order: Order, quantity: Fraction) -> int:
+    """The fewest parts that could each be on time on the fastest line."""
+    fastest = max(case.rate(case.line_named[name], order.reference) for name in plan.lines)
+    room = (
+        (case.due_minute(order) or 0) + case.settings.max_tardiness - max(0, case.minute(order.release or 0))
+    )
+    return ceil(duration(quantity, fastest) / room) if room > 0 else 1
+
+
+def _equal_parts(quantity: Fraction, parts: int) -> list[Fraction]:
+    """Equal to the piece."""
+    edges = [floor(quantity * part / parts / PIECE) * PIECE for part in range(parts)] + [quantity]
+    return [edges[part + 1] - edges[part] for part in range(parts)]
+
+
+def _with_gaps_filled(case: Case, plan: Plan) -> Plan:
+    bookings = CrewBookings(case)
+    bookings.book(plan.activities)
+    products = []
+    for product in plan.products:
+        open_jobs = [pieces for jobs in _matching(case, product).open_jobs.values() for pieces in jobs]
+        sequences = by_line(product.activities)
+        for name in product.lines:
+            sequence = sequences.get(name, [])
+            bookings.cancel(sequence)
+            filler = _GapFiller(case, bookings, case.line_named[name], product.setup_weight)
+            sequences[name] = filler.fill(sequence, open_jobs)
+            bookings.book(sequences[name])
+        products.append(replace(product, activities=tuple(a for line in sequences.values() for a in line)))
+    return check(case, replace(plan, products=tuple(products), states_figures=False)).plan
+
+
+class _GapFiller:
+    """Tries whole pallets of the job after each stop in the gap before it, and keeps what pays."""
+
+    def __init__(self, case: Case, bookings: CrewBookings, line: Line, setup_weight: int) -> None:
+        self._case, self._bookings, self._line, self._setup_weight = case, bookings, line, setup_weight
+        self._setups = Setups(case)
+        self._windows = stops.windows_in_use(case, line, self._setups, bookings.calendar)
+        frozen = (row for row in case.jobs if row.frozen and row.line == line.line)
+        self._frozen = {(row.order, case.minute(row.start or 0)) for row in frozen}
+
+    def fill(self, sequence: list[Activity], open_jobs: Sequence[Sequence[Activity]]) -> list[Activity]:
+        # Re-timing makes new activities, so what is known about the jobs is kept by their place.
+        last_pieces = {pieces[-1] for pieces in open_jobs}
+        leading = {piece for pieces in open_jobs for piece in pieces[:-1]}
+        jobs = [activity for activity in sequence if activity.kind == "order"]
+        roles = ["open" if job in last_pieces else "leading" if job in leading else "fixed" for job in jobs]
+        for number in range(sum(activity.kind == "maintenance" for activity in sequence)):
+            place = [k for k, activity in enumerate(sequence) if activity.kind == "maintenance"][number]
+            done = sum(activity.kind == "order" for activity in sequence[:place])
+            already_cut = done > 0 and roles[done - 1] == "leading" and sequence[place - 1].kind == "order"
+            if roles[done : done + 1] == ["open"] and not already_cut:
+                with_piece = [*roles[:done], "leading", *roles[done:]]
+                choices = [(sequence, roles), *((cut, with_piece) for cut in self._cuts(sequence, place))]
+                sequence, roles = min(choices, key=lambda choice: self._cost(*choice))
+        return sequence
+
+    def _cuts(self, sequence: list[Activity], place: int) -> Iterator[list[Activity]]:
+        """As much as fits with the stop where it is, a pallet more, and as much as its window allows."""
+        case, stop = self._case, sequence[place]
+        after = next(k for k in range(place, len(sequence)) if sequence[k].kind == "order")
+        job = sequence[after]
+        order = case.order_named[job.order or ""]
+        pallet = pallet_of(case, order)
+        if not pallet:
+            return
+        free, state = (
+            (sequence[place - 1].end, sequence[place - 1].reference)
+            if place
+            else (0, self._line.running_reference)
+        )
+        ready = max(free, case.minute(self._line.available_from or 0))
+        ready = max(
+            ready + (self._setups.minutes(state, order.reference) or 0), case.minute(order.release or 0)
+        )
+        purge = self._setups.minutes(order.reference, None) or 0
+        latest = max(window.latest for window in self._windows if window.holds(stop))
+        pace = case.rate(self._line, order.reference) / 1000 / pallet
+        fitting, most = (floor((until - purge - ready) * pace) for until in (stop.start, latest))
+        most = min(most, ceil(_quantity(job) / pallet) - 1)
+        for quantity in sorted({min(pallets, most) * pallet for pallets in (fitting, fitting + 1, most)}):
+            if quantity > 0:
+                first, rest = (
+                    replace(job, quantity=quantity),
+                    replace(job, quantity=_quantity(job) - quantity),
+                )
+                steps = [*sequence[:place], first, *sequence[place:after], rest, *sequence[after + 1 :]]
+                held = {step for step in steps if (step.order, step.start) in self._frozen}
+                timed = retime(case, self._bookings, self._line, steps, held)
+                if timed and [a.kind for a in timed] == [step.kind for step in steps]:
+                    yield timed
+
+    def _cost(self, sequence: Sequence[Activity], roles: Sequence[str]) -> tuple[int, int]:
+        jobs = [activity for activity in sequence if activity.kind == "order"]
+        cost = self._setup_weight * sum(activity.setup or 0 for activity in sequence)
+        cost += sum(activity.end for activity in sequence if activity.kind != "order")
+        for job, role in zip(jobs, roles, strict=True):
+            cost += 0 if role == "leading" else self._case.order_named[job.order or ""].weight * job.end
+        return _lateness(self._case, jobs), cost

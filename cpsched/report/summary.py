@@ -1,0 +1,123 @@
+"""What the page and the workbook both say first: figures, notes, rules and costs."""
+
+from calendar import day_name
+from collections import defaultdict
+from datetime import date
+
+from cpsched.model.case import Shift
+from cpsched.model.plan import ProductPlan, relative_gap
+from cpsched.report.page import Figure, Table, shown
+from cpsched.report.timetable import Timetable
+
+
+def title(timetable: Timetable) -> str:
+    return ": ".join(filter(None, ("Production plan", timetable.case.name)))
+
+
+def figures(timetable: Timetable) -> list[Figure]:
+    plan, entries = timetable.plan, timetable.entries
+    late = {entry.activity.order or entry.activity.line for entry in entries if entry.late}
+    result = [
+        Figure("Starts", timetable.clock(0)),
+        Figure("Last job ends", timetable.clock(timetable.finish)),
+        Figure("Orders", len(timetable.case.orders)),
+        Figure("Late orders", len(late), alert=bool(late)),
+        Figure("Lines in use", f"{len(plan.lines)} of {len(timetable.case.lines)}"),
+        Figure("Setups", sum(entry.setup > 0 for entry in entries)),
+        Figure("Setup minutes", sum(entry.setup for entry in entries)),
+    ]
+    if (gap := _gap(plan.objective, plan.bound)) != "unknown":
+        result.append(Figure("Status", "optimal" if plan.status == "optimal" else f"gap {gap}"))
+    holds = {"Frozen jobs": "frozen", "Moved jobs": "moved"}
+    counts = {label: sum(entry.hold == hold for entry in entries) for label, hold in holds.items()}
+    result += [Figure(label, count) for label, count in counts.items() if count]
+    if "total" in plan.costs:
+        result.append(Figure("Cost", round(plan.costs["total"])))
+    return result
+
+
+def notes(timetable: Timetable) -> list[str]:
+    plan = timetable.plan
+    result = [*timetable.case.notices, *plan.notices]
+    if plan.statistics.interrupted:
+        result.append("The run was interrupted: this is the best plan found until then.")
+    return list(dict.fromkeys(result))
+
+
+def quality(timetable: Timetable) -> Table:
+    """How good each product's plan is known to be."""
+    header = ["Product", "Status", "Objective", "Lower bound", "Gap", "Setup weight", "Tardiness (min)"]
+    rows: list[list[object]] = [
+        [
+            product.product or "all",
+            product.status,
+            product.objective,
+            "none" if product.bound is None else product.bound,
+            _gap(product.objective, product.bound),
+            product.setup_weight,
+            product.total_tardiness,
+        ]
+        for product in timetable.plan.products
+    ]
+    return Table(header, rows)
+
+
+QUALITY_EXPLAINED = (
+    "The objective adds up end times and weighted setup minutes; lower is better. Optimal means proved best "
+    "for these lines and jobs. Otherwise the gap is the most that a better plan could save."
+)
+
+
+def _gap(objective: int, bound: int | None) -> str:
+    if (gap := relative_gap(objective, bound)) is None:
+        return "unknown"
+    return "< 0.01%" if 0 < gap < 1e-4 else f"{gap:.2%}"
+
+
+def rules(timetable: Timetable) -> list[str]:
+    """The lines that the plan uses, and each optional rule that is on."""
+    settings = timetable.case.settings
+    result = [sentence for product in timetable.plan.products for sentence in _about_lines(product)]
+    optional = (
+        (settings.setup_crews, "Setup crews: at most {} setup(s) at once."),
+        (settings.crew_minutes_per_day, "Setup work: at most {} minutes a day."),
+        (settings.max_tardiness or None, "A job may end up to {} minutes past its due date."),
+        (settings.due_buffer or None, "Jobs aim to end {} minutes before their due dates."),
+        (settings.move_price, "Moving a job of the earlier plan adds {} to the objective."),
+        (settings.split_at_stops or None, "Jobs may be cut at a pallet boundary around a stop."),
+        (
+            settings.split_parts if settings.split_parts > 1 else None,
+            "An order may be split into {} equal parts.",
+        ),
+    )
+    result += [sentence.format(shown(value)) for value, sentence in optional if value is not None]
+    if timetable.case.shifts:
+        result.append(f"Setups are done only in these shifts: {_shifts(timetable.case.shifts)}.")
+    return result
+
+
+def _about_lines(product: ProductPlan) -> list[str]:
+    of = f" for {product.product}" if product.product else ""
+    result = [f"Lines in use{of}: {', '.join(product.lines) or 'none'}."]
+    if product.opened_lines:
+        proof = "no fewer would do" if product.lines_proved else "the fewest found"
+        result.append(f"Opened to cut lateness{of}: {', '.join(product.opened_lines)} ({proof}).")
+    if product.lateness:
+        proved = product.lateness == product.lateness_bound
+        proof = "the least possible on these lines" if proved else "the least found, not proved"
+        result.append(f"Lateness{of}: {product.lateness:,} weighted minutes, {proof}.")
+    return result
+
+
+def _shifts(shifts: tuple[Shift, ...]) -> str:
+    days = defaultdict(list)
+    for shift in shifts:
+        day = shift.day
+        name = "every day" if day is None else day.isoformat() if isinstance(day, date) else day_name[day][:3]
+        days[f"{shift.start:%H:%M}\N{EN DASH}{shift.end:%H:%M}"].append(name)
+    return "; ".join(f"{hours} {', '.join(names)}" for hours, names in days.items())
+
+
+def costs(timetable: Timetable) -> Table:
+    rows = [(kind.capitalize(), round(amount, 2)) for kind, amount in timetable.plan.costs.items()]
+    return Table(["Cost", "Amount"], rows)

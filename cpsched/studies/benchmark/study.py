@@ -1,0 +1,55 @@
+"""Our default beside CP-SAT alone, the MILP and PyJobShop, held against known figures."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from importlib.util import find_spec
+from threading import Event
+from typing import get_args
+
+from cpsched.files.atomic import Location, require_writable, write_files
+from cpsched.model.case import Case
+from cpsched.model.errors import Fault, InputError, unknown
+from cpsched.studies.benchmark.results import ARMS, Benchmark, Figure
+from cpsched.studies.compare.arms import Arm
+from cpsched.studies.compare.design import Design, settled
+from cpsched.studies.compare.results import Trial
+from cpsched.studies.compare.study import compare
+
+FILE = "benchmark.md"
+
+
+def benchmark(
+    cases: Sequence[Case],
+    design: Design | None = None,
+    *,
+    references: Mapping[str, int] | None = None,
+    figure: Figure = "objective",
+    out: Location | None = None,
+    progress: Callable[[Trial, int, int], None] | None = None,
+    stop: Event | None = None,
+) -> Benchmark:
+    """`compare`, with all four arms by default. `references` holds a known `figure` for each case's name."""
+    if figure not in get_args(Figure):
+        raise InputError(unknown("figure", figure, get_args(Figure)))
+    if out is not None:
+        require_writable(out, [FILE], [source for case in cases for source in case.sources])
+    design = design or Design()
+    usual = [arm for name, arm in ARMS.items() if name != "pyjobshop" or find_spec(name)]
+    notices = []
+    if not design.arms and len(usual) < len(ARMS):
+        notices.append("PyJobShop is left out; to add it: pip install pyjobshop")
+    found = compare(cases, settled(design, usual), out=out, progress=progress, stop=stop)
+    known = {case: references[case] for case in found.cases if references and case in references}
+    if references is not None:
+        notices += [f"{case} has no reference" for case in found.cases if case not in known]
+    result = Benchmark(replace(found, notices=(*found.notices, *notices)), known, figure)
+    if out is not None:
+        write_files(out, {FILE: result.markdown().encode()})
+    return result
+
+
+def named_arms(names: Iterable[str]) -> list[Arm]:
+    names = list(names)
+    if faults := [Fault(unknown("arm", name, ARMS)) for name in names if name not in ARMS]:
+        raise InputError(faults)
+    return [ARMS[name] for name in names]

@@ -1,0 +1,62 @@
+"""Holds every arm's bounds against every arm's checked plans."""
+
+from collections.abc import Iterator, Sequence
+
+from cpsched.model.case import Case
+from cpsched.model.plan import ProductPlan
+from cpsched.studies.compare.journal import fingerprint
+from cpsched.studies.compare.results import Claim, Trial
+
+
+def claim_of(case: Case, plan: ProductPlan) -> Claim:
+    jobs = [
+        (case.order_named[job.order], job) for job in plan.activities if job.kind == "order" and job.order
+    ]
+    grace = case.settings.max_tardiness - case.settings.due_buffer
+    buffered = sum(
+        order.weight * max(0, job.end - due - grace)
+        for order, job in jobs
+        if (due := case.due_minute(order)) is not None
+    )
+    cuts = fingerprint(sorted(f"{order.order} {job.quantity}" for order, job in jobs))
+    return Claim(plan.product, plan.lateness, plan.objective, plan.lateness_bound, plan.bound, buffered, cuts)
+
+
+def contradictions(trial: Trial, others: Sequence[Trial]) -> Iterator[str]:
+    """What `trial` claims to have proved and some plan disproves, once for each product."""
+    for claim in trial.claims:
+        rivals = [
+            (plan, other)
+            for other in others
+            if other.case == trial.case and _is_within(other, trial)
+            for plan in other.claims
+            if (plan.product, plan.jobs) == (claim.product, claim.jobs) and _disproves(plan, claim)
+        ]
+        if rivals:
+            plan, other = min(rivals, key=lambda rival: (rival[0].lateness, rival[0].objective))
+            yield _message(trial, claim, other, plan)
+
+
+def _is_within(other: Trial, trial: Trial) -> bool:
+    """A bound under the colour map says nothing of plans that are free of it."""
+    return trial.arm.method == "integrated" or other.arm.method == "two-phase"
+
+
+def _disproves(plan: Claim, claim: Claim) -> bool:
+    """A later plan may well have a lower objective: a bound covers only plans no later than its own."""
+    if plan.lateness < claim.lateness_bound:
+        return True
+    no_later = plan.lateness <= claim.lateness and plan.buffered_lateness <= claim.buffered_lateness
+    return no_later and claim.bound is not None and plan.objective < claim.bound
+
+
+def _message(trial: Trial, claim: Claim, other: Trial, plan: Claim) -> str:
+    if plan.lateness < claim.lateness_bound:
+        figure, bound, reached = "lateness", claim.lateness_bound, plan.lateness
+    else:
+        figure, bound, reached = "objective", claim.bound or 0, plan.objective
+    where = f"{trial.case}, product {claim.product}" if claim.product else trial.case
+    return (
+        f"{where}: {trial.arm.name} (seed {trial.seed}) bounds the {figure} at {bound:,}, "
+        f"but {other.arm.name} (seed {other.seed}) has a checked plan at {reached:,}"
+    )

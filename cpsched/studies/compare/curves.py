@@ -1,0 +1,64 @@
+"""Convergence curves and performance profiles, as numbers."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+
+from cpsched.model.progress import Progress
+from cpsched.studies.compare.results import Point, Trial
+
+SHORTEST_SECONDS = 0.01  # Below this, a ratio of times is noise.
+
+Profile = dict[str, list[tuple[float, float]]]
+"""For each arm, steps of (ratio to the best arm, share of instances within that ratio)."""
+
+
+def curve(events: Iterable[Progress], products: Sequence[str]) -> list[Point]:
+    """Progress comes by product; the case has a plan once each of `products` has one."""
+    plans: dict[str, tuple[int, int]] = {}
+    bounds: dict[str, int] = {}
+    points: list[Point] = []
+    for event in events:
+        if event.objective is not None:
+            plans[event.product] = (event.lateness or 0, event.objective)
+        if event.bound is not None:
+            bounds[event.product] = event.bound
+        if plans and plans.keys() >= set(products):
+            lateness, objective = map(sum, zip(*plans.values(), strict=True))
+            bound = sum(bounds.values()) if bounds.keys() >= plans.keys() else None
+            point = Point(round(event.seconds, 3), lateness, objective, bound)
+            if not points or point[1:] != points[-1][1:]:
+                points.append(point)
+    return points
+
+
+def quality_profile(trials: Sequence[Trial]) -> Profile:
+    """By objective. A plan that is later than another arm's counts as no plan."""
+
+    def objective(trial: Trial, rivals: Sequence[Trial]) -> float | None:
+        least = min((rival.lateness for rival in rivals if rival.lateness is not None), default=None)
+        return None if trial.objective is None or trial.lateness != least else max(trial.objective, 1)
+
+    return _profile(trials, objective)
+
+
+def proof_profile(trials: Sequence[Trial]) -> Profile:
+    """By the time to prove the optimum."""
+    return _profile(
+        trials, lambda trial, _: max(trial.seconds, SHORTEST_SECONDS) if trial.status == "optimal" else None
+    )
+
+
+def _profile(trials: Sequence[Trial], measure: Callable[[Trial, Sequence[Trial]], float | None]) -> Profile:
+    """Dolan and Moré's profile. An instance is a case with a seed; a failure is within no ratio."""
+    instances = defaultdict(list)
+    for trial in trials:
+        instances[trial.case, trial.seed].append(trial)
+    ratios: dict[str, list[float]] = {trial.arm.name: [] for trial in trials}
+    for rivals in instances.values():
+        values = {trial.arm.name: value for trial in rivals if (value := measure(trial, rivals)) is not None}
+        for arm, value in values.items():
+            ratios[arm].append(value / min(values.values()))
+    return {
+        arm: [(step, sum(ratio <= step for ratio in own) / len(instances)) for step in sorted({1.0, *own})]
+        for arm, own in ratios.items()
+    }

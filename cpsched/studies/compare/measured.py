@@ -1,0 +1,49 @@
+"""Tells the study each model's size as it is built, so that a run that finds no plan has one too."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from cpsched.engines.backend import Backend
+from cpsched.engines.balance.loads import Loads, Shares
+from cpsched.engines.outcome import Outcome
+from cpsched.engines.problem import Problem, Solution
+from cpsched.engines.run import Run, Watcher
+from cpsched.studies.running.child import report
+
+
+class ModelSize(NamedTuple):
+    variables: int
+    constraints: int
+
+
+@dataclass(frozen=True)
+class Measured:
+    backend: Backend
+
+    @property
+    def is_default(self) -> bool:
+        return self.backend.is_default
+
+    def refuse_unsupported(self, problem: Problem) -> None:
+        self.backend.refuse_unsupported(problem)
+
+    def balance(self, loads: Loads, run: Run) -> Shares:
+        return self.backend.balance(loads, run)
+
+    def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
+        return self.backend.sequence(problem, replace(run, watcher=_SizeReporter(run.watcher)), start)
+
+
+@dataclass(frozen=True)
+class _SizeReporter(Watcher):
+    watcher: Watcher
+
+    def found(self, lateness: int, objective: int) -> None:
+        self.watcher.found(lateness, objective)
+
+    def bounded(self, bound: int) -> None:
+        self.watcher.bounded(bound)
+
+    def built(self, variables: int, constraints: int) -> None:
+        report(ModelSize(variables, constraints))
+        self.watcher.built(variables, constraints)

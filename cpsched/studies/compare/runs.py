@@ -1,0 +1,135 @@
+"""One run: what it is given, what its process does, and the row that comes of it."""
+
+import platform
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from cpsched.engines.backend import Backend, backend_for
+from cpsched.engines.run import all_cores
+from cpsched.model import arithmetic
+from cpsched.model.case import Case
+from cpsched.model.errors import NoPlanError
+from cpsched.model.options import Options
+from cpsched.model.plan import ColourMap, Plan
+from cpsched.model.progress import Progress
+from cpsched.studies.compare.arms import Arm, uses_map
+from cpsched.studies.compare.audit import claim_of
+from cpsched.studies.compare.curves import curve
+from cpsched.studies.compare.design import Design, run_options
+from cpsched.studies.compare.ground import Ground
+from cpsched.studies.compare.journal import fingerprint
+from cpsched.studies.compare.measured import Measured, ModelSize
+from cpsched.studies.compare.results import Point, RunStatus, Trial
+from cpsched.studies.running.child import report
+from cpsched.studies.running.executor import Result, Task, hard_stop
+from cpsched.studies.running.versions import source_digest, versions
+from cpsched.studies.running.warm_up import warm_up
+
+
+class Host(NamedTuple):
+    """Where a run took place, which on a cluster is not here."""
+
+    versions: str
+    machine: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A run that a study is to make."""
+
+    case: Case
+    arm: Arm
+    options: Options
+    start_map: ColourMap | None
+
+    @classmethod
+    def of(cls, case: Case, arm: Arm, seed: int, design: Design, ground: Ground | None) -> "Entry":
+        options = replace(
+            run_options(design, seed),
+            backend="milp" if arm.backend == "milp" else "cpsat",
+            solver=arm.solver,
+            method=arm.method,
+            search=arm.search,
+            lines=ground.lines if ground else None,
+            colour_map=ground.colour_map if ground and arm.method == "two-phase" else None,
+        )
+        return cls(case, arm, options, ground.colour_map if ground and uses_map(arm) else None)
+
+    def key(self) -> str:
+        return fingerprint(self, versions(), source_digest())
+
+    def task(self) -> Task[Plan]:
+        return Task(_solve, (self,), hard_stop(self.options), partial(_prepare, self.arm, self.options))
+
+    def trial(self, result: Result[Any]) -> Trial:
+        host = next((item for item in result.reports if isinstance(item, Host)), Host("", ""))
+        size = max((item for item in result.reports if isinstance(item, ModelSize)), default=None)
+        events = [item for item in result.reports if isinstance(item, Progress)]
+        trial = Trial(
+            case=self.case.name,
+            arm=self.arm,
+            seed=self.options.seed,
+            status=_failure(result),
+            seconds=round(result.seconds, 3),
+            time_limit=self.options.time_limit,
+            workers=self.options.workers or 1,
+            orders=len(self.case.orders),
+            jobs=sum(len(arithmetic.jobs(self.case, product)) for product in self.case.product_names),
+            lines=tuple(self.options.lines or ()),
+            variables=size and size.variables,
+            constraints=size and size.constraints,
+            peak_memory_mb=result.peak_bytes and round(result.peak_bytes / 1e6, 1),
+            versions=host.versions,
+            machine=host.machine,
+            message=result.message.partition("; allow more time")[0],  # The rest is advice for `solve`.
+        )
+        if result.value is None:  # What it found on the way was never checked, so it has no curve either.
+            return trial
+        return _with_plan(trial, self.case, result.value, events)
+
+
+def _failure(result: Result[Any]) -> RunStatus:
+    if result.ending == "refused":
+        return "no_plan" if isinstance(result.error, NoPlanError) else "refused"
+    return "timeout" if result.ending == "timeout" else "crash"
+
+
+def _with_plan(trial: Trial, case: Case, plan: Plan, events: list[Progress]) -> Trial:
+    last = Point(round(plan.statistics.seconds, 3), plan.lateness, plan.objective, plan.bound)
+    return replace(
+        trial,
+        status=plan.status,
+        seconds=last.seconds,
+        objective=plan.objective,
+        bound=plan.bound,
+        lateness=plan.lateness,
+        tardiness=plan.total_tardiness,
+        variables=plan.statistics.variables or None,
+        constraints=plan.statistics.constraints or None,
+        claims=tuple(claim_of(case, part) for part in plan.products),
+        curve=(*curve(events, [order.product for order in case.orders]), last),
+    )
+
+
+def _backend(arm: Arm, options: Options) -> Backend:
+    if arm.backend == "pyjobshop":
+        from cpsched.engines.peers.pyjobshop import PyJobShop
+
+        return PyJobShop()
+    return backend_for(options)
+
+
+def _prepare(arm: Arm, options: Options) -> None:
+    used = {name: number for name, number in versions().items() if name != "pyjobshop" or arm.backend == name}
+    machine = f"{platform.system()} {platform.machine()}, {all_cores()} cores"
+    report(Host("; ".join(f"{name} {number}" for name, number in used.items()), machine))
+    warm_up(options)
+    _backend(arm, options)
+
+
+def _solve(entry: Entry) -> Plan:
+    from cpsched.planner import make_plan
+
+    backend = Measured(_backend(entry.arm, entry.options))
+    return make_plan(entry.case, entry.options, progress=report, backend=backend, start_map=entry.start_map)

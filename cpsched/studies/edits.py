@@ -1,0 +1,245 @@
+"""What-ifs as functions from Case to Case. Each refuses an unknown name; none validates its result."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from fractions import Fraction
+from itertools import count
+from math import floor
+from typing import Any
+
+from cpsched.model import arithmetic
+from cpsched.model.case import Case, Line, Moment, Order, PlannedJob, Rate, Stop
+from cpsched.model.errors import Fault, InputError, unknown
+
+
+def shift_due(case: Case, minutes: int, orders: Collection[str] | None = None) -> Case:
+    """Due dates that many minutes later; earlier if negative. `orders` is all of them by default."""
+    return _with_due(case, lambda due: due + minutes, orders)
+
+
+def cap_due(case: Case, latest: Moment, orders: Collection[str] | None = None) -> Case:
+    """No due date after `latest`. An order without one stays without."""
+    cap = case.due_minute(Order("", "", Fraction(0), due=latest)) or 0
+    return _with_due(case, lambda due: min(due, cap), orders)
+
+
+def squeeze_due(case: Case, factor: Fraction, orders: Collection[str] | None = None) -> Case:
+    """The time left until each due date, times `factor`. A date that has passed stays."""
+    return _with_due(case, lambda due: floor(due * factor) if due > 0 else due, orders)
+
+
+def _with_due(case: Case, moved: Callable[[int], int], orders: Collection[str] | None) -> Case:
+    case = case.anchored()
+    _require_known("order", orders or (), case.order_named)
+    chosen = set(case.order_named if orders is None else orders)
+
+    def edited(order: Order) -> Order:
+        due = case.due_minute(order)
+        if due is None or order.order not in chosen or moved(due) == due:
+            return order
+        try:
+            return replace(order, due=case.clock(moved(due)))
+        except OverflowError:
+            raise InputError(f"the due date of order {order.order} would leave the calendar") from None
+
+    return replace(case, orders=tuple(map(edited, case.orders)))
+
+
+def add_order(case: Case, order: Order) -> Case:
+    """Without a colour or a product, the order takes those that the case knows for its reference."""
+    if order.order in case.order_named:
+        raise InputError(f"there is already an order '{order.order}'")
+    _require_known("line", [order.line] if order.line else [], case.line_named)
+    product = order.product or _product_of(case, order)
+    _require_known("product", [product], case.product_names)
+    colour = order.colour or case.colour_of.get(order.reference)
+    return replace(case, orders=(*case.orders, replace(order, product=product, colour=colour)))
+
+
+def _product_of(case: Case, order: Order) -> str:
+    if order.line:
+        return case.line_named[order.line].product
+    known = {other.product for other in case.orders if other.reference == order.reference}
+    known |= {line.product for line in case.lines if line.running_reference == order.reference}
+    products = sorted(known or case.product_names)
+    if len(products) != 1:
+        raise InputError(f"give the product of reference '{order.reference}': {' or '.join(products)}")
+    return products[0]
+
+
+def change_order(case: Case, name: str, **fields: Any) -> Case:
+    """`fields` are those of `Order`. A new quantity, reference or line undoes the order's planned jobs."""
+    order = order_named(case, name)
+    _require_known("line", [fields["line"]] if fields.get("line") else [], case.line_named)
+    case = _colours_spelt_out(case, order.reference)
+    if "reference" in fields:
+        fields.setdefault("colour", case.colour_of.get(fields["reference"]))
+    recut = not fields.keys().isdisjoint(("quantity", "reference", "line"))
+    return replace(
+        case,
+        orders=tuple(replace(row, **fields) if row.order == name else row for row in case.orders),
+        jobs=tuple(job for job in case.jobs if not (recut and job.order == name)),
+    )
+
+
+def cancel_order(case: Case, name: str) -> Case:
+    case = _colours_spelt_out(case, order_named(case, name).reference)
+    return replace(
+        case,
+        orders=tuple(order for order in case.orders if order.order != name),
+        jobs=tuple(job for job in case.jobs if job.order != name),
+    )
+
+
+def _colours_spelt_out(case: Case, reference: str) -> Case:
+    """The colour on every row of the reference, so that it outlives the one order that gave it."""
+    colour = case.colour_of.get(reference)
+    return replace(
+        case,
+        orders=tuple(replace(o, colour=colour) if o.reference == reference else o for o in case.orders),
+        lines=tuple(
+            replace(line, running_colour=colour) if line.running_reference == reference else line
+            for line in case.lines
+        ),
+    )
+
+
+def take_down(case: Case, name: str) -> Case:
+    """The line out of service. Its running remainder becomes an order; what was tied to it is freed."""
+    case = _cut_running(case, name, Fraction(0))
+    pinned = [order.order for order in case.orders if order.line == name]
+    notices = [f"{name} is down, so order {order} is no longer pinned to it" for order in pinned]
+    return replace(
+        with_line(case, name, rate=Fraction(0), setup_until=None),
+        orders=tuple(replace(order, line=None) if order.line == name else order for order in case.orders),
+        jobs=tuple(
+            replace(job, line=None, start=None, frozen=False) if job.line == name else job
+            for job in case.jobs
+        ),
+        notices=(*case.notices, *notices),
+    )
+
+
+def outage(case: Case, name: str, start: Moment, end: Moment) -> Case:
+    """The line down for a period: a stop with no tolerance, which takes in the stops that it meets.
+
+    What the running order cannot make before it becomes an order, and frozen jobs in its way are freed.
+    """
+    case = case.anchored()
+    line, first, last = line_named(case, name), case.minute(start), case.minute(end)
+    if last <= first:
+        raise InputError(f"the outage of {name} must end after it starts")
+    if last <= 0:
+        return case
+    met = [
+        stop
+        for stop in stops_of(case, name)
+        if case.minute(stop.start) < last and case.minute(stop.end) > first
+    ]
+    first = min([first, *(case.minute(stop.start) for stop in met)])
+    last = max([last, *(case.minute(stop.end) for stop in met)])
+    reference = line.running_reference
+    run_until = first - (arithmetic.Setups(case).minutes(reference, None) or 0)
+    if run_until < 0:  # Too soon for a purge, which would push the outage: it is under way instead.
+        first = min(first, 0)
+    if reference:
+        case = _cut_running(case, name, Fraction(floor(max(0, run_until) * case.rate(line, reference)), 1000))
+    return replace(
+        case,
+        maintenance=(
+            *(stop for stop in case.maintenance if stop not in met),
+            Stop(name, case.clock(first), case.clock(last), tolerance=0),
+        ),
+        jobs=tuple(
+            replace(job, frozen=False) if job.line == name and _in_the_way(case, job, first, last) else job
+            for job in case.jobs
+        ),
+    )
+
+
+def _in_the_way(case: Case, job: PlannedJob, first: int, last: int) -> bool:
+    """Whether a frozen job, with its setup and its purge, meets the period."""
+    reference, setups = case.order_named[job.order].reference, arithmetic.Setups(case)
+    rate = case.rate(case.line_named[job.line], reference) if job.line else None
+    if job.start is None or not rate:
+        return False
+    start = case.minute(job.start)
+    end = start + arithmetic.duration(job.quantity, rate) + (setups.minutes(reference, None) or 0)
+    return start - (setups.minutes(None, reference) or 0) < last and end > first
+
+
+def _cut_running(case: Case, name: str, keep: Fraction) -> Case:
+    """The line runs at most `keep` more; the rest is a new order."""
+    line = line_named(case, name)
+    if line.running_reference is None or line.running_quantity <= keep:
+        return case
+    reference, rest = line.running_reference, line.running_quantity - keep
+    order = free_name(case, line.running_order or f"{name} remainder")
+    notice = f"{float(rest):g} of {reference}, which {name} was running, is now order '{order}'"
+    case = add_order(case, Order(order, reference, rest, due=line.running_due, product=line.product))
+    idle = {} if keep else {"running_order": None, "running_due": None}
+    return replace(with_line(case, name, running_quantity=keep, **idle), notices=(*case.notices, notice))
+
+
+def change_rate(case: Case, name: str, rate: Fraction, reference: str | None = None) -> Case:
+    """The line's rate, or its rate for one reference. A line's rate of 0 takes it down."""
+    line_named(case, name)
+    if reference is None:
+        return with_line(case, name, rate=rate) if rate else take_down(case, name)
+    known = [*(order.reference for order in case.orders), *(row.reference for row in case.rates)]
+    _require_known("reference", [reference], {*known, *(row.running_reference or "" for row in case.lines)})
+    if not rate and case.line_named[name].running_reference == reference:
+        case = _cut_running(case, name, Fraction(0))
+    kept = (row for row in case.rates if (row.line, row.reference) != (name, reference))
+    return replace(case, rates=(*kept, Rate(name, reference, rate)))
+
+
+def scale_rate(case: Case, name: str, factor: Fraction) -> Case:
+    """Every rate of the line, those for single references too, times `factor`."""
+    rates = tuple(replace(row, rate=row.rate * factor) if row.line == name else row for row in case.rates)
+    return change_rate(replace(case, rates=rates), name, line_named(case, name).rate * factor)
+
+
+def add_stop(case: Case, stop: Stop) -> Case:
+    line_named(case, stop.line)
+    return replace(case, maintenance=(*case.maintenance, stop))
+
+
+def replace_stop(case: Case, old: Stop, new: Stop | None) -> Case:
+    """None cancels the stop."""
+    stops = (new if stop == old else stop for stop in case.maintenance)
+    return replace(case, maintenance=tuple(stop for stop in stops if stop is not None))
+
+
+def stops_of(case: Case, name: str) -> list[Stop]:
+    """The line's stops, by planned start."""
+    return sorted(
+        (stop for stop in case.maintenance if stop.line == name), key=lambda s: case.minute(s.start)
+    )
+
+
+def order_named(case: Case, name: str) -> Order:
+    _require_known("order", [name], case.order_named)
+    return case.order_named[name]
+
+
+def line_named(case: Case, name: str) -> Line:
+    _require_known("line", [name], case.line_named)
+    return case.line_named[name]
+
+
+def free_name(case: Case, wanted: str) -> str:
+    """`wanted`, numbered if an order has that name."""
+    names = (wanted if number == 1 else f"{wanted} {number}" for number in count(1))
+    return next(name for name in names if name not in case.order_named)
+
+
+def with_line(case: Case, name: str, **fields: Any) -> Case:
+    return replace(
+        case, lines=tuple(replace(row, **fields) if row.line == name else row for row in case.lines)
+    )
+
+
+def _require_known(kind: str, names: Iterable[str], known: Collection[str]) -> None:
+    if faults := [Fault(unknown(kind, name, known)) for name in names if name not in known]:
+        raise InputError(faults)

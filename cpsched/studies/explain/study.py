@@ -1,0 +1,103 @@
+"""Solves the case, then shares the rest of the time between conflicts and fixes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from threading import Event
+
+from cpsched.checker.figures import order_behind
+from cpsched.engines.run import Budget
+from cpsched.formulation.line_start import has_crew_rules
+from cpsched.model.case import Case
+from cpsched.model.options import Options
+from cpsched.model.plan import Kind, Plan
+from cpsched.model.wording import when
+from cpsched.studies.explain.conflicts import Conflict, ConflictSearch
+from cpsched.studies.explain.fixes import Fix, Fixer
+from cpsched.studies.explain.requirements import Requirement, Requirements
+from cpsched.studies.probing import base_plan, held_to, least_late, repriced, strict
+
+
+@dataclass(frozen=True)
+class Slack:
+    """An order's `end` in the plan, and the `minutes` left until due + `max_tardiness`; below 0 if late."""
+
+    order: str
+    end: int
+    minutes: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation:
+    """`slack` has every order with a date, the tightest first.
+
+    `complete` says it is proved that all other dates can be met once those in `conflicts` are lifted.
+    """
+
+    plan: Plan
+    slack: tuple[Slack, ...]
+    conflicts: tuple[Conflict, ...] = ()
+    complete: bool = True
+    fixes: tuple[Fix, ...] = ()
+
+
+def explain(case: Case, options: Options | None = None, *, stop: Event | None = None) -> Explanation:
+    """Why the plan that `solve` makes has late orders, and what would put that right."""
+    case, options = case.anchored(), options or Options()
+    plan, budget = base_plan(case, options, 0.3, stop)
+    orders, running = _slack(case, plan, "order"), _slack(case, plan, "running")
+    explanation = Explanation(
+        plan=plan,
+        slack=tuple(sorted([*orders, *running], key=lambda row: row.minutes)),
+        conflicts=tuple(_already_running(case, row) for row in running if row.minutes < 0),
+    )
+    if all(row.minutes >= 0 for row in orders):
+        return explanation
+    options, exacting = held_to(options, plan), strict(case, plan)
+    late = least_late(exacting, options, plan, budget.share(0.15)) or repriced(exacting, plan)
+    if not late.late_orders:
+        return replace(explanation, fixes=(_no_change(case, plan, late),))
+    conflicts, complete = [], True
+    for search in _searches(exacting, options, late, budget.share(0.55)):
+        conflicts += list(search)
+        complete = complete and search.complete
+    fixes = Fixer(case, options, late).fixes(conflicts, budget)
+    return replace(
+        explanation, conflicts=(*conflicts, *explanation.conflicts), complete=complete, fixes=fixes
+    )
+
+
+def _slack(case: Case, plan: Plan, kind: Kind) -> list[Slack]:
+    rows = {}
+    for activity in sorted(plan.activities, key=lambda activity: activity.end):
+        order = order_behind(case, activity) if activity.kind == kind else None
+        if order is not None and (due := case.due_minute(order)) is not None:
+            rows[order.order] = Slack(
+                order.order, activity.end, due + case.settings.max_tardiness - activity.end
+            )
+    return list(rows.values())
+
+
+def _already_running(case: Case, row: Slack) -> Conflict:
+    text = f"order {row.order}, which is running already, is ready by {when(case, row.end + row.minutes)}"
+    return Conflict((Requirement("due", row.order, text),), minimal=True)
+
+
+def _no_change(case: Case, plan: Plan, on_time: Plan) -> Fix:
+    if any(not order.weight and order.order in plan.late_orders for order in case.orders):
+        text = "give the orders of weight 0 a weight of 1"
+        case = strict(case, plan)
+    else:
+        text = "solve with due_buffer 0" if case.settings.due_buffer else "solve with a longer time limit"
+    text += ": every date can be met as it stands"
+    return Fix(kind="plan", text=text, case=case, plan=repriced(case, on_time), proved=True)
+
+
+def _searches(case: Case, options: Options, late: Plan, budget: Budget) -> Iterator[ConflictSearch]:
+    """Products are explained apart, unless they share crews."""
+    groups = [[part.product] for part in late.products if part.late_orders]
+    if has_crew_rules(case):
+        groups = [[part.product for part in late.products if part.lines]]
+    for number, products in enumerate(groups):
+        yield ConflictSearch(
+            Requirements(case, products, options), options, budget.share(1 / (len(groups) - number))
+        )

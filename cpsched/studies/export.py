@@ -1,0 +1,200 @@
+"""Step 2's model of one product, as a file for another solver."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from threading import Event
+from typing import Literal, get_args
+
+from cpsched.engines.milp.model import SequenceMilp, refuse_crews, size_of
+from cpsched.engines.milp.text import lp_lines, mps_lines
+from cpsched.engines.milp.time_bounds import windows
+from cpsched.engines.problem import Problem
+from cpsched.engines.timing import latest_ends
+from cpsched.files.atomic import Location, require_writable, write_file
+from cpsched.formulation.line_start import has_crew_rules
+from cpsched.formulation.requested_lines import respelled
+from cpsched.formulation.sequencing import Formulation, formulate
+from cpsched.formulation.solutions import start_solution
+from cpsched.model import arithmetic
+from cpsched.model.case import Case
+from cpsched.model.errors import InputError, unknown
+from cpsched.model.options import Options
+from cpsched.planner import least_lateness
+from cpsched.validation import require_valid
+
+ModelFormat = Literal["mps", "lp", "pb", "pbtxt"]
+
+_EXTENSIONS: dict[str, ModelFormat] = {
+    ".mps": "mps",
+    ".lp": "lp",
+    ".pb": "pb",
+    ".proto": "pb",
+    ".pbtxt": "pbtxt",
+    ".textproto": "pbtxt",
+    ".txt": "pbtxt",
+}
+_MOST_ROWS = 2_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportedModel:
+    """The file minimises the objective among the plans on `lines` with at most this `lateness`."""
+
+    path: Path
+    format: ModelFormat
+    product: str
+    lines: tuple[str, ...]
+    lateness: int
+    variables: int
+    constraints: int
+    notices: tuple[str, ...]
+
+
+def export_model(
+    case: Case,
+    path: Location,
+    options: Options | None = None,
+    *,
+    format: ModelFormat | None = None,
+    product: str | None = None,
+    stop: Event | None = None,
+) -> ExportedModel:
+    """Write the MILP (mps, lp) or the CP-SAT model (pb, pbtxt) whose optimum `solve` would prove.
+
+    The lines, the map and the least lateness are found first, within the time limit of `options`.
+    """
+    path = Path(path)
+    format = _format(path, format)
+    require_valid(case)
+    require_writable(path.parent, [path.name], case.sources)
+    product = _product(case, product)
+    own, options = _alone(case.anchored(), respelled(case, options or Options()), product)
+    if format in ("mps", "lp") and has_crew_rules(own):
+        refuse_crews(formulate(own, product, [line.line for line in own.lines if line.in_service]).problem)
+    plan = least_lateness(own, options, stop=stop)
+    (found,) = plan.products
+    mapped = options.colour_map is not None or options.method == "two-phase"
+    formulation = formulate(own, product, found.lines, found.colour_map if mapped else None)
+    known = start_solution(formulation, found.activities)
+    lateness = formulation.problem.fixed_lateness if known is None else known.lateness
+    if format in ("mps", "lp"):
+        content, variables, constraints = _milp(formulation, lateness, format)
+    else:
+        content, variables, constraints = _cpsat(formulation.problem, lateness, format)
+    return ExportedModel(
+        path=write_file(path, content, case.sources),
+        format=format,
+        product=product,
+        lines=found.lines,
+        lateness=lateness,
+        variables=variables,
+        constraints=constraints,
+        notices=(*plan.notices, *_caveats(case, found.lateness > found.lateness_bound)),
+    )
+
+
+def _format(path: Path, format: ModelFormat | None) -> ModelFormat:
+    if format is None and path.suffix.lower() not in _EXTENSIONS:
+        raise InputError(
+            f"cannot tell a format from '{path.name}': end it in .mps, .lp, .pb or .pbtxt, or give --format"
+        )
+    if format is not None and format not in get_args(ModelFormat):
+        raise InputError(unknown("format", format, get_args(ModelFormat)))
+    return format or _EXTENSIONS[path.suffix.lower()]
+
+
+def _product(case: Case, product: str | None) -> str:
+    if product is not None:
+        if product not in case.product_names:
+            raise InputError(unknown("product", product, case.product_names))
+        return product
+    names = [name for name in case.product_names if case.orders_of(name)] or case.product_names[:1]
+    if len(names) > 1:
+        raise InputError(
+            f"each product has a model of its own: choose one of {', '.join(names)} with --product"
+        )
+    return names[0]
+
+
+def _alone(case: Case, options: Options, product: str) -> tuple[Case, Options]:
+    """Without the other products, and with the jobs as first cut."""
+    others = {line.line for line in case.lines if line.product != product}
+    own = replace(
+        case,
+        orders=case.orders_of(product),
+        lines=case.lines_of(product),
+        maintenance=tuple(stop for stop in case.maintenance if stop.line not in others),
+        rates=tuple(rate for rate in case.rates if rate.line not in others),
+        products=tuple(row for row in case.products if row.product == product),
+        jobs=tuple(job for job in case.jobs if case.order_named[job.order].product == product),
+        settings=replace(case.settings, split_at_stops=False, split_parts=1),
+    )
+    if isinstance(options.lines, tuple):
+        options = replace(options, lines=tuple(name for name in options.lines if name not in others))
+    if options.colour_map is not None:
+        options = replace(
+            options, colour_map=tuple(pair for pair in options.colour_map if pair[1] not in others)
+        )
+    return own, options
+
+
+def _caveats(case: Case, unproved: bool) -> Iterator[str]:
+    if unproved:
+        yield "the model allows the least lateness found in time, which is not proved to be the least"
+    if case.settings.split_at_stops or case.settings.split_parts > 1:
+        yield "the model has the jobs as first cut: split_at_stops and split_parts are left out"
+    if has_crew_rules(case) and len(case.product_names) > 1:
+        yield "in the model, this product has the crews to itself"
+
+
+def _milp(formulation: Formulation, lateness: int, format: ModelFormat) -> tuple[bytes, int, int]:
+    limits = windows(formulation.problem, lateness)
+    _require_writable_size(size_of(limits))
+    model = SequenceMilp(formulation.problem, limits)
+    model.minimise_objective(lateness)
+    write = mps_lines if format == "mps" else lp_lines
+    content = _ascii(write(model.linear, list(_legend(formulation, lateness))))
+    return content, model.linear.num_columns + 1, model.linear.num_rows  # With the constant's column.
+
+
+def _ascii(lines: Iterable[str]) -> bytes:
+    content = bytearray()
+    for line in lines:
+        content += line.encode("ascii") + b"\n"
+    return bytes(content)
+
+
+def _legend(formulation: Formulation, lateness: int) -> Iterator[str]:
+    yield f"cpsched step 2: the least objective at a lateness of at most {lateness}"
+    yield "X_i_j: node i is directly before j. H_l_j: j is first on line l. Y_j_l: j is on l."
+    yield "S, F, T: start, end and tardiness, in minutes. V_j: job j is moved."
+    for number, name in enumerate(formulation.lines):
+        yield f"line {number}: {name!a:.100}"
+    for node, source in enumerate([*formulation.jobs, *formulation.fixtures]):
+        if isinstance(source, arithmetic.Job):
+            yield f"node {node}: {float(source.quantity):.12g} of order {source.order.order!a:.100}"
+        else:
+            yield f"node {node}: stop on {source.line!a:.100}, planned for {source.start}"
+
+
+def _cpsat(problem: Problem, lateness: int, format: ModelFormat) -> tuple[bytes, int, int]:
+    from cpsched.engines.cpsat.model import SequenceModel, count_arcs  # Half a second to load.
+
+    _require_writable_size(count_arcs(problem))
+    built = SequenceModel(problem, latest_ends(problem, lateness))
+    built.model.add(built.lateness <= lateness)
+    built.model.minimize(built.objective)
+    with TemporaryDirectory(prefix="cpsched-") as folder:
+        path = Path(folder, f"model.{format}")  # CP-SAT writes text if the name ends in txt.
+        built.model.export_to_file(str(path))
+        return path.read_bytes(), len(built.model.proto.variables), len(built.model.proto.constraints)
+
+
+def _require_writable_size(rows: int) -> None:
+    if rows > _MOST_ROWS:
+        raise InputError(
+            f"the model would have about {rows:,} constraints, and export stops at {_MOST_ROWS:,}; "
+            "--method two-phase gives a far smaller one"
+        )

@@ -1,0 +1,47 @@
+"""A promise as text and as JSON."""
+
+from cpsched.model.wording import certainty, lines_in_use, listing, when
+from cpsched.studies.promise.study import Promise
+
+
+def promise_text(answer: Promise) -> str:
+    case, new = answer.case, answer.case.order_named[answer.order]
+    limit = "" if answer.end == answer.bound else f"; not before {when(case, answer.bound)}"
+    rows = [
+        f"{float(new.quantity):,g} of {new.reference} can be ready by {when(case, answer.end)} "
+        f"(minute {answer.end}) on {answer.line}.",
+        f"That is the earliest on {lines_in_use(answer.plan.lines)} ({certainty(answer.proved)}{limit}).",
+        *(
+            f"  {float(job.quantity or 0):,g} on {job.line}, {when(case, job.start)} to {when(case, job.end)}"
+            for job in answer.jobs
+        ),
+    ]
+    if answer.plan.late_orders:
+        rows.append(f"Late already, and made no later: {listing(answer.plan.late_orders)}.")
+    rows.append("What moves, with no order made late:" if answer.moves else "No other job moves.")
+    rows += [f"  {move}" for move in answer.moves if move.kind != "earlier"]
+    if earlier := sum(move.kind == "earlier" for move in answer.moves):
+        rows.append(f"  jobs that keep their place and end earlier: {earlier}")
+    return "\n".join(rows)
+
+
+def promise_json(answer: Promise) -> dict[str, object]:
+    new = answer.case.order_named[answer.order]
+    return {
+        "reference": new.reference,
+        "quantity": float(new.quantity),
+        "colour": new.colour,
+        "product": new.product,
+        "end": answer.end,
+        "date": when(answer.case, answer.end),
+        "line": answer.line,
+        "proved": answer.proved,
+        "bound": answer.bound,
+        "jobs": [
+            {"line": job.line, "quantity": float(job.quantity or 0), "start": job.start, "end": job.end}
+            for job in answer.jobs
+        ],
+        "lines": answer.plan.lines,
+        "late_orders": answer.plan.late_orders,
+        "moves": [move.to_json() for move in answer.moves],
+    }

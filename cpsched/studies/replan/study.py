@@ -1,0 +1,119 @@
+"""From the old plan and the edited case to the new plan."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from threading import Event
+from time import monotonic
+
+from cpsched.checker import Verdict, check
+from cpsched.checker.figures import minutes_past_due, order_behind
+from cpsched.model import limits
+from cpsched.model.case import Case, Moment
+from cpsched.model.changes import Change, changes
+from cpsched.model.errors import InputError
+from cpsched.model.options import Options
+from cpsched.model.plan import Plan, ProductPlan
+from cpsched.model.progress import Progress
+from cpsched.model.wording import stamp
+from cpsched.planner import make_plan
+from cpsched.studies.replan.anchors import anchor
+from cpsched.studies.replan.fit import require_fit
+from cpsched.studies.replan.update import update
+from cpsched.validation import require_valid
+
+
+@dataclass(frozen=True)
+class Replan:
+    """The updated case, its plan, and the jobs that differ from the old plan. Minutes count from `now`."""
+
+    case: Case
+    plan: Plan
+    changes: tuple[Change, ...]
+
+
+def replan(
+    case: Case,
+    old: Plan,
+    now: Moment,
+    options: Options | None = None,
+    *,
+    freeze_hours: float = 0,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+) -> Replan:
+    """`case` is the one that `old` was made from, with today's edits. The floor has followed `old` so far."""
+    began, options = monotonic(), options or Options()
+    case = replace(case.anchored(old.start) if old.start else case, jobs=())
+    require_fit(case, old)
+    old = replace(old, start=case.start)
+    updated = update(case, old, _minute(case, now))
+    require_valid(updated.case)
+    anchored = anchor(updated, old, _freeze_minutes(freeze_hours))
+    steady = anchored.steady
+    if options.lines is None and options.colour_map is None and _no_later(steady, old):
+        options = replace(options, lines=steady.plan.lines)
+    if not options.repeatable:
+        options = replace(
+            options, time_limit=max(options.time_limit - (monotonic() - began), options.time_limit / 2)
+        )
+    plan = make_plan(
+        anchored.case,
+        options,
+        progress=progress,
+        stop=stop,
+        start_from=steady.plan,
+        base_lines=steady.plan.lines,
+    )
+    if _gains_too_little(anchored.case, plan, steady):
+        products = tuple(map(_kept, steady.plan.products, plan.products))
+        plan = check(anchored.case, replace(plan, products=products)).plan
+    notices = (*updated.notices, *anchored.notices, *_late_running(anchored.case, plan), *plan.notices)
+    plan = replace(plan, notices=notices, made=updated.made)
+    return Replan(anchored.case, plan, changes(old, plan))
+
+
+def _minute(case: Case, now: Moment) -> int:
+    minute = case.minute(now)
+    if not 0 <= minute <= limits.DISTANCE:
+        side = "before" if minute < 0 else "too long after"
+        raise InputError(f"--now is {side} the old plan's start, {stamp(case.start)}")
+    return minute
+
+
+def _freeze_minutes(hours: float) -> int:
+    if not 0 <= hours < math.inf:
+        raise InputError(f"--freeze must be a number of hours, 0 or more, not {hours}")
+    return round(min(hours * 60, limits.DISTANCE))
+
+
+def _no_later(steady: Verdict, old: Plan) -> bool:
+    """Then no further line is needed: what is late was late, on these lines, when they were chosen."""
+    known = set(steady.plan.late_orders) <= set(old.late_orders)
+    return steady.valid and known and steady.plan.lateness <= old.lateness
+
+
+def _gains_too_little(case: Case, plan: Plan, steady: Verdict) -> bool:
+    """A job that jumps into a gap delays nobody and so has no price, but it still reshuffles the floor."""
+    if not steady.valid or case.settings.due_buffer:  # The margin that a buffer wins shows in no figure.
+        return False
+    figures = [[(p.product, set(p.lines), p.lateness) for p in each.products] for each in (plan, steady.plan)]
+    return figures[0] == figures[1] and steady.plan.objective - plan.objective <= (
+        case.settings.move_price or 0
+    )
+
+
+def _kept(steady: ProductPlan, solved: ProductPlan) -> ProductPlan:
+    status = solved.status if steady.objective == solved.objective else "feasible"
+    return replace(steady, status=status, bound=solved.bound, lateness_bound=solved.lateness_bound)
+
+
+def _late_running(case: Case, plan: Plan) -> list[str]:
+    """Total tardiness counts only jobs, so it would hide these."""
+    return [
+        f"order {job.order} is running on {job.line} and ends late, at {stamp(case.clock(job.end))}"
+        for job in plan.activities
+        if job.kind == "running"
+        and (order := order_behind(case, job))
+        and minutes_past_due(case, order, job.end) > case.settings.max_tardiness
+    ]

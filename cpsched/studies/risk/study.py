@@ -1,0 +1,216 @@
+"""Each order's chance of being on time, by running a plan many times with chance in it."""
+
+import math
+from collections import Counter
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpsched.checker import check
+from cpsched.checker.crews import setups_under_way
+from cpsched.checker.figures import order_behind
+from cpsched.checker.shifts import Calendar
+from cpsched.checker.stops import windows_in_use
+from cpsched.model.arithmetic import Setups
+from cpsched.model.case import Case
+from cpsched.model.errors import Fault, InputError
+from cpsched.model.plan import Activity, Plan
+from cpsched.validation import require_valid
+
+Times = NDArray[np.float64]
+
+MOST_RUNS = 1_000_000
+_Z_95 = 1.959964
+_NEVER = 1e9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variation:
+    """How the floor strays from the plan.
+
+    A spread is the standard deviation of a log-normal factor with median 1: 0.05 is about 5%. A running line
+    breaks down every `mtbf_hours` on average (0 is never), and a repair takes `repair_minutes` on average.
+    """
+
+    rate_spread: float = 0.05
+    setup_spread: float = 0.2
+    mtbf_hours: float = 100.0
+    repair_minutes: float = 60.0
+
+    def __post_init__(self) -> None:
+        faults = [
+            f"{name.replace('_', ' ')} must be from 0 to 1 (0.05 is 5%), not {value:g}"
+            for name, value in asdict(self).items()
+            if name.endswith("spread") and not 0 <= value <= 1
+        ]
+        if not (self.mtbf_hours == 0 or 0.01 <= self.mtbf_hours < math.inf):
+            faults.append(
+                f"the hours between breakdowns must be 0 (never) or 0.01 or more, not {self.mtbf_hours:g}"
+            )
+        if not 0 <= self.repair_minutes <= 1e6:
+            faults.append(f"the minutes of a repair must be from 0 to 1000000, not {self.repair_minutes:g}")
+        if faults:
+            raise InputError(map(Fault, faults))
+
+
+@dataclass(frozen=True)
+class Chance:
+    """The share of runs, and the 95% interval that sampling leaves around it."""
+
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class OrderRisk:
+    """In minutes from the start. An order ends with its last job, in nine runs of ten by `end_90`."""
+
+    order: str
+    due: int | None
+    planned_end: int
+    median_end: int
+    end_90: int
+    on_time: Chance
+
+
+@dataclass(frozen=True)
+class Risk:
+    """`orders` go from the most at risk to the least."""
+
+    orders: tuple[OrderRisk, ...]
+    all_on_time: Chance
+    runs: int
+    seed: int
+    variation: Variation
+    notices: tuple[str, ...]
+
+
+def risk(
+    case: Case, plan: Plan, variation: Variation | None = None, *, runs: int = 10_000, seed: int = 0
+) -> Risk:
+    """Every line keeps its sequence. On time is by due + `max_tardiness`. The plan must be valid."""
+    case, variation = case.anchored(plan.start), variation or Variation()
+    plan = _checked(case, plan, runs, seed)
+    floor = _Floor(case, variation, runs, seed)
+    in_use = set(plan.lines)
+    activities = sorted(
+        (a for a in plan.activities if a.line in in_use), key=lambda a: (a.setup_start, a.start)
+    )
+    jobs_left = Counter(activity.order for activity in activities)
+    ends: dict[str, tuple[int, Times]] = {}
+    orders, all_on_time = [], np.ones(runs, bool)
+    for activity in activities:
+        end, order = floor.run(activity), order_behind(case, activity)
+        if order is None:
+            continue
+        planned, so_far = ends.get(order.order, (activity.end, end))
+        ends[order.order] = max(planned, activity.end), np.maximum(so_far, end)
+        jobs_left[order.order] -= 1
+        if not jobs_left[order.order]:
+            planned, end = ends.pop(order.order)
+            due = case.due_minute(case.order_named.get(order.order, order))
+            on_time = end <= (math.inf if due is None else due + case.settings.max_tardiness)
+            all_on_time &= on_time
+            median, end_90 = (math.ceil(value) for value in np.quantile(end, (0.5, 0.9)))
+            orders.append(OrderRisk(order.order, due, planned, median, end_90, _chance(on_time)))
+    orders.sort(key=lambda row: (row.on_time.value, math.inf if row.due is None else row.due - row.end_90))
+    capped = case.settings.crew_minutes_per_day is not None
+    notices = ("crew_minutes_per_day is not simulated: a delayed setup may take a day past it",) * capped
+    return Risk(tuple(orders), _chance(all_on_time), runs, seed, variation, notices)
+
+
+def _checked(case: Case, plan: Plan, runs: int, seed: int) -> Plan:
+    require_valid(case)
+    verdict = check(case, replace(plan, states_figures=False))
+    faults = [f"the plan is not valid for this case: {violation}" for violation in verdict.violations]
+    if not 1 <= runs <= MOST_RUNS:
+        faults.append(f"runs must be from 1 to {MOST_RUNS}, not {runs}")
+    if seed < 0:
+        faults.append(f"the seed must be 0 or more, not {seed}")
+    if faults:
+        raise InputError(map(Fault, faults))
+    return verdict.plan
+
+
+def _chance(happened: NDArray[np.bool_]) -> Chance:
+    """With Wilson's interval, which keeps a width at 0 and 1."""
+    runs, share = len(happened), float(happened.mean())
+    pull = _Z_95**2 / runs
+    centre = (share + pull / 2) / (1 + pull)
+    half = _Z_95 * math.sqrt(share * (1 - share) / runs + pull / (4 * runs)) / (1 + pull)
+    return Chance(share, max(0.0, min(share, centre - half)), min(1.0, max(share, centre + half)))
+
+
+class _Floor:
+    """All runs at once. Activities come in the order of their setups, which is the order crews serve them."""
+
+    def __init__(self, case: Case, variation: Variation, runs: int, seed: int) -> None:
+        self._case, self._variation, self._runs = case, variation, runs
+        self._random = np.random.default_rng(seed)
+        self._calendar, setups = Calendar(case), Setups(case)
+        self._windows = {line.line: windows_in_use(case, line, setups, self._calendar) for line in case.lines}
+        self._free: dict[str, tuple[int, Times]] = {}
+        self._crews_free = np.zeros((min(case.settings.setup_crews or 0, len(case.lines)), runs))
+        for crew, (end, _) in zip(self._crews_free, reversed(setups_under_way(case)), strict=False):
+            crew[:] = end
+
+    def run(self, activity: Activity) -> Times:
+        """When it ends. Where the plan waits, no run goes on before the plan does."""
+        planned_free, ready = self._free.get(activity.line, (0, np.zeros(self._runs)))
+        if activity.setup:
+            waits = activity.setup_start > planned_free
+            begins = activity.setup_start if waits else self._opens(activity)
+            ready = self._after_setup(np.maximum(ready, begins), activity.setup)
+            planned_free = activity.setup_start + activity.setup
+        waits = activity.start != planned_free
+        start = np.maximum(ready, activity.start if waits else self._earliest(activity))
+        length = activity.end - max(0, activity.start)
+        end = start + (length if activity.kind == "maintenance" else self._running_time(length))
+        self._free[activity.line] = activity.end, end
+        return end
+
+    def _opens(self, activity: Activity) -> int:
+        available = self._case.line_named[activity.line].available_from
+        return self._case.minute(available or 0) if activity.kind == "order" else 0
+
+    def _earliest(self, activity: Activity) -> int:
+        if activity.kind == "maintenance":
+            return min(window.earliest for window in self._windows[activity.line] if window.holds(activity))
+        order = order_behind(self._case, activity)
+        return max(self._opens(activity), self._case.minute(order.release or 0) if order else 0)
+
+    def _after_setup(self, ready: Times, minutes: int) -> Times:
+        length = minutes * self._factor(self._variation.setup_spread)
+        if not len(self._crews_free):
+            return self._in_shifts(ready, minutes) + length
+        first_free = self._crews_free.argmin(axis=0), np.arange(self._runs)
+        end = self._in_shifts(np.maximum(ready, self._crews_free[first_free]), minutes) + length
+        self._crews_free[first_free] = end
+        return end
+
+    def _in_shifts(self, ready: Times, minutes: int) -> Times:
+        """A crew begins a setup only if its usual length fits the shifts, and then finishes it."""
+        start = ready.copy()
+        waiting = np.full(self._runs, bool(self._case.shifts))
+        while waiting.any():
+            stretch = self._calendar.first_stretch(math.floor(ready[waiting].min()), minutes)
+            if stretch is None:
+                start[waiting] = _NEVER
+                break
+            served = waiting & (np.floor(ready) + minutes <= stretch[1])
+            start[served] = np.maximum(ready[served], stretch[0])
+            waiting &= ~served
+        return start
+
+    def _running_time(self, minutes: int) -> Times:
+        variation = self._variation
+        running = minutes / self._factor(variation.rate_spread)
+        if variation.mtbf_hours:
+            breakdowns = self._random.poisson(running / (60 * variation.mtbf_hours))
+            running += self._random.gamma(breakdowns, variation.repair_minutes)
+        return running
+
+    def _factor(self, spread: float) -> Times:
+        return self._random.lognormal(0.0, spread, self._runs)

@@ -1,0 +1,29 @@
+"""Loads, and the first time compiles, what a solve needs, so that no run is charged for it."""
+
+from dataclasses import replace
+from datetime import datetime
+from fractions import Fraction
+
+from cpsched.model.case import Case, Line, Order
+from cpsched.model.options import Options
+from cpsched.model.settings import Settings
+
+
+def warm_up(options: Options | None = None) -> None:
+    """Meant as a task's `prepare`. A tiny plant goes through the engines that `options` call for."""
+    from cpsched.planner import solve
+
+    options = options or Options()
+    if options.search:  # So small a plant is solved without the compiled kernels.
+        from cpsched.engines.strategy.warm_up import compile_all
+
+        compile_all()
+    colours = ("White", "Blue", "Red", "Yellow")
+    case = Case(
+        orders=tuple(
+            Order(colour, colour, Fraction(100 + 10 * n), colour) for n, colour in enumerate(colours)
+        ),
+        lines=(Line("L1", Fraction(600)), Line("L2", Fraction(700))),
+        settings=Settings(start=datetime(2026, 1, 1)),
+    )
+    solve(case, replace(options, time_limit=5, lines="all", colour_map=None, workers=1))

@@ -1,0 +1,174 @@
+"""Solves the base, then each scenario starting from the base's plan, so that what moves had a reason to."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from threading import Event
+
+from cpsched.files.atomic import Location
+from cpsched.formulation.requested_lines import given_lines
+from cpsched.model.case import Case
+from cpsched.model.changes import changes
+from cpsched.model.errors import Fault, InputError
+from cpsched.model.options import Options
+from cpsched.model.plan import Plan
+from cpsched.planner import solve
+from cpsched.studies.running.executor import Pool, Result, Task, hard_stop, open_pool
+from cpsched.studies.running.warm_up import warm_up
+from cpsched.studies.whatif.breaking_point import BreakingPoint, find_breaking_point
+from cpsched.studies.whatif.outputs import require_room, write_whatif
+from cpsched.studies.whatif.results import ScenarioResult, WhatIf
+from cpsched.studies.whatif.scenario import BASE, Scenario, combined
+from cpsched.validation import require_valid
+
+_DEFAULT_SECONDS = 5
+
+
+@dataclass(frozen=True)
+class _Question:
+    name: str
+    case: Case
+    options: Options
+
+
+def whatif(
+    case: Case,
+    scenarios: Sequence[Scenario] = (),
+    options: Options | None = None,
+    *,
+    due_earlier: Sequence[float | Fraction] = (),
+    breaking_point: bool = False,
+    out: Location | None = None,
+    cluster: str | None = None,
+    parallel: int | None = None,
+    progress: Callable[[ScenarioResult], None] | None = None,
+    stop: Event | None = None,
+) -> WhatIf:
+    """The base and each scenario, at each of `due_earlier` days. The time limit is for each of them.
+
+    Without `options`, that is 5 s. Every scenario is checked before any is solved, and `progress` hears each
+    result. With `out`, the table, page and plans go there.
+    """
+    case, options = case.anchored(), options or Options(time_limit=_DEFAULT_SECONDS)
+    require_valid(case)
+    given_lines(case, options)
+    asked = combined(scenarios, due_earlier)
+    base = next((scenario for scenario in asked if not scenario.edits and not scenario.lines), BASE)
+    listed = asked if base in asked else [base, *asked]
+    questions = _questions(case, listed, options)
+    protect = (*case.sources, *(s.origin.file for s in scenarios if s.origin and s.origin.file))
+    if out is not None:
+        require_room(out, [question.name for question in questions], protect)
+    with open_pool(cluster, parallel, options.workers) as pool:
+        questions = [replace(q, options=replace(q.options, workers=pool.workers)) for q in questions]
+        first = questions.pop(listed.index(base))
+        (reference,) = _answers(pool, [first], None, progress, stop)
+        results = _answers(pool, questions, reference, progress, stop)
+        point, notices = _breaking_point(pool, first, reference, stop) if breaking_point else (None, ())
+    if base in asked:
+        results.insert(asked.index(base), reference)
+    study = WhatIf(base=reference, scenarios=tuple(results), breaking_point=point, notices=notices)
+    if out is not None:
+        write_whatif(study, out, protect)
+    return study
+
+
+def _questions(case: Case, scenarios: Sequence[Scenario], options: Options) -> list[_Question]:
+    uses = Counter(scenario.name for scenario in scenarios)
+    faults = [Fault(f"two scenarios are named '{name}'") for name, count in uses.items() if count > 1]
+    questions = []
+    for scenario in scenarios:
+        found: list[Fault] = []
+        edited = case
+        for edit in scenario.edits:
+            try:
+                edited = edit(edited)
+            except InputError as error:
+                found += error.faults
+        try:
+            if not found:
+                require_valid(edited)
+                questions.append(_Question(scenario.name, edited, _options(case, edited, scenario, options)))
+        except InputError as error:
+            found += error.faults
+        faults += [Fault(f"scenario '{scenario.name}': {fault}", scenario.origin) for fault in found]
+    if faults:
+        raise InputError(faults)
+    return questions
+
+
+def _options(case: Case, edited: Case, scenario: Scenario, options: Options) -> Options:
+    """The study's lines and colour map, less the lines that the scenario takes down."""
+    down = {line.line for line in case.lines if line.in_service}
+    down -= {line.line for line in edited.lines if line.in_service}
+    lines = scenario.lines or options.lines
+    if lines is not None and lines != "all":
+        lines = tuple(line for line in lines if line not in down)
+    pairs = options.colour_map and tuple(pair for pair in options.colour_map if pair[1] not in down)
+    options = replace(options, lines=lines, colour_map=pairs)
+    given_lines(edited, options)
+    return options
+
+
+def _solve_from(case: Case, options: Options, start: Plan | None) -> Plan:
+    return solve(case, options, start_from=start)
+
+
+def _answers(
+    pool: Pool,
+    questions: Sequence[_Question],
+    base: ScenarioResult | None,
+    progress: Callable[[ScenarioResult], None] | None,
+    stop: Event | None,
+) -> list[ScenarioResult]:
+    start = base.plan if base else None
+    tasks = [Task(_solve_from, (q.case, q.options, start), hard_stop(q.options), warm_up) for q in questions]
+    results = [ScenarioResult(name=q.name, case=q.case, status="interrupted") for q in questions]
+    for index, run in pool.run(tasks, stop):
+        if base is None and isinstance(run.error, InputError):
+            raise run.error
+        results[index] = _result(results[index], run, start if base else run.value)
+        if progress is not None:
+            progress(results[index])
+    return results
+
+
+def _result(pending: ScenarioResult, run: Result[Plan], base: Plan | None) -> ScenarioResult:
+    plan = run.value
+    if plan is None:
+        return replace(pending, status="no plan" if run.ending == "refused" else run.ending, note=run.message)
+    result = replace(pending, status=plan.status, plan=plan)
+    if base is None:
+        return replace(result, note="not comparable: the base has no plan")
+    result = replace(result, changes=changes(base, plan))
+    if differences := _differences(base, plan):
+        return replace(result, note=f"not comparable: {', '.join(differences)}")
+    return replace(result, objective_change=plan.objective - base.objective)
+
+
+def _differences(base: Plan, plan: Plan) -> list[str]:
+    """Why two objectives measure different things."""
+    weights = [{part.product: part.setup_weight for part in each.products} for each in (base, plan)]
+    differs = {
+        "other lines": set(base.lines) != set(plan.lines),
+        "other setup weight": weights[0] != weights[1],
+        "other start": base.start != plan.start,
+    }
+    return [reason for reason, different in differs.items() if different]
+
+
+def _breaking_point(
+    pool: Pool, question: _Question, base: ScenarioResult, stop: Event | None
+) -> tuple[BreakingPoint | None, tuple[str, ...]]:
+    reason = "the base has no plan"
+    if base.plan is not None:
+        arguments = question.case, question.options, base.plan
+        reason = "interrupted"
+        for _, run in pool.run(
+            [Task(find_breaking_point, arguments, hard_stop(question.options), warm_up)], stop
+        ):
+            if run.value is not None:
+                return run.value, ()
+            reason = run.message
+    return None, (f"no breaking point: {reason}",)

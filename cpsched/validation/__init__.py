@@ -1,0 +1,55 @@
+"""Whether a case can be planned at all, and what in it is probably a mistake."""
+
+from cpsched.model.case import Case
+from cpsched.model.errors import Fault, InputError
+from cpsched.validation.jobs import job_faults
+from cpsched.validation.likely_mistakes import likely_mistakes
+from cpsched.validation.names import name_faults
+from cpsched.validation.ranges import range_faults
+from cpsched.validation.routes import Routes, route_faults
+from cpsched.validation.setups import setup_faults
+from cpsched.validation.size import row_count_faults, size_faults
+from cpsched.validation.stops import stop_faults
+
+_MOST_FAULTS = 500
+
+
+def require_valid(case: Case) -> None:
+    """Raise InputError with every fault of the case."""
+    raise_any(case_faults(case))
+
+
+def validate(case: Case) -> list[Fault]:
+    """The warnings for what is probably a mistake. Raises InputError with every fault that stops `solve`."""
+    stranded = [
+        Fault(f"line '{line.line}' is out of service but has a running order", line.origin, "rate")
+        for line in case.lines
+        if line.running and not line.rate
+    ]
+    raise_any(case_faults(case) + stranded)
+    return likely_mistakes(case)
+
+
+def case_faults(case: Case) -> list[Fault]:
+    """A running order on a line out of service is none: a re-plan or a what-if moves it elsewhere."""
+    if too_large := list(row_count_faults(case)):
+        return too_large
+    routes = Routes(case)
+    out_of_range = list(range_faults(case))
+    return [
+        *out_of_range,
+        *name_faults(case),
+        *route_faults(case, routes),
+        *setup_faults(case, routes),
+        *stop_faults(case),
+        *job_faults(case),
+        *(() if out_of_range else size_faults(case)),
+    ]
+
+
+def raise_any(faults: list[Fault]) -> None:
+    faults = list(dict.fromkeys(faults))
+    if len(faults) > _MOST_FAULTS:
+        faults[_MOST_FAULTS:] = [Fault(f"and {len(faults) - _MOST_FAULTS:,} more faults")]
+    if faults:
+        raise InputError(faults)

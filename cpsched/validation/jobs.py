@@ -1,0 +1,62 @@
+"""The `jobs` table against the orders and the lines."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import pairwise
+
+from cpsched.model.arithmetic import duration
+from cpsched.model.case import Case, PlannedJob
+from cpsched.model.errors import Fault
+from cpsched.model.wording import ungrouped
+from cpsched.validation.messages import Known, other_row
+from cpsched.validation.routes import obstacle
+
+
+def job_faults(case: Case) -> Iterator[Fault]:
+    orders, lines = Known("order", case.order_named), Known("line", case.line_named)
+    planned = defaultdict[str, Fraction](Fraction)
+    frozen = defaultdict(list)
+    for job in case.jobs:
+        if job.order not in orders:
+            yield Fault(orders.unknown(job.order), job.origin, "order")
+            continue
+        ordered = case.order_named[job.order].quantity
+        planned[job.order] += job.quantity
+        if planned[job.order] - job.quantity <= ordered < planned[job.order]:
+            amounts = f"{ungrouped(planned[job.order])}, more than its {ungrouped(ordered)}"
+            yield Fault(f"the jobs of order '{job.order}' add up to {amounts}", job.origin, "quantity")
+        if job.line is not None and job.line not in lines:
+            yield Fault(lines.unknown(job.line), job.origin, "line")
+        elif job.frozen:
+            place = _frozen_place(case, job)
+            if isinstance(place, Fault):
+                yield place
+            else:
+                frozen[job.line].append((place, job))
+    for line, places in frozen.items():
+        for (before, other), (after, job) in pairwise(sorted(places, key=lambda item: item[0].start)):
+            if after.start < before.stop:
+                message = f"the frozen job of order '{job.order}' overlaps that of '{other.order}'"
+                yield Fault(f"{message} ({other_row(other)}) on line '{line}'", job.origin, "start")
+
+
+def _frozen_place(case: Case, job: PlannedJob) -> range | Fault:
+    """The minutes that a frozen job holds, or why it cannot."""
+    order, subject = case.order_named[job.order], f"the frozen job of order '{job.order}'"
+    if job.line is None or job.start is None:
+        return Fault(f"{subject} needs a line and a start", job.origin, "start" if job.line else "line")
+    line, start = case.line_named[job.line], case.minute(job.start)
+    if order.line not in (None, job.line):
+        return Fault(f"{subject} is on '{job.line}', but is pinned to '{order.line}'", job.origin, "line")
+    if why := obstacle(case, order, line):
+        return Fault(f"{subject} is on line '{job.line}', {why}", job.origin, "line")
+    bounds = {
+        "the plan starts": 0,
+        "its release": order.release,
+        "its line is available": line.available_from,
+    }
+    for what, moment in bounds.items():
+        if moment is not None and start < case.minute(moment):
+            return Fault(f"{subject} starts before {what}", job.origin, "start")
+    return range(start, start + duration(job.quantity, case.rate(line, order.reference)))

@@ -1,0 +1,168 @@
+"""What is allowed, but probably not meant."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime, time
+from difflib import get_close_matches
+from fractions import Fraction
+from statistics import median_low
+
+from cpsched.model import arithmetic
+from cpsched.model.case import ANY, CLEAN, MINUTES_PER_DAY, Case, Line, Order
+from cpsched.model.errors import Fault, unknown
+from cpsched.model.wording import ungrouped
+from cpsched.validation.messages import Known
+
+_LONG_PAST_DAYS = 7
+_FAR_AHEAD_DAYS = range(730, 50 * 365)  # Later still, a date is meant as "no deadline".
+_RATE_FACTOR = 3
+_QUANTITY_FACTOR = 100
+
+
+def likely_mistakes(case: Case) -> list[Fault]:
+    """The warnings for a valid case."""
+    checks = (_due_dates, _rates, _quantities, _leading_zeros, _calendar, idle_rules)
+    return [fault for check in checks for fault in check(case)]
+
+
+def _due_dates(case: Case) -> Iterator[Fault]:
+    speeds = _Speeds(case)
+    for order in case.orders:
+        due = case.due_minute(order)
+        if due is None:
+            continue
+        subject = f"order '{order.order}'"
+        if due < -_LONG_PAST_DAYS * MINUTES_PER_DAY:
+            unset = "" if case.settings.start else " (which is now, as no start is set)"
+            message = f"{subject} was due long ago, {-due // MINUTES_PER_DAY} days before the start{unset}"
+        elif due // MINUTES_PER_DAY in _FAR_AHEAD_DAYS:
+            message = f"{subject} is due {due // MINUTES_PER_DAY} days after the start; is the year right?"
+        elif order.release is not None and case.minute(order.release) > due:
+            message = f"{subject} is released after it is due"
+        elif (late := speeds.earliest_end(order) - due - case.settings.max_tardiness) > 0:
+            message = f"no line can finish {subject} in time: it ends at least {late} minutes late"
+        else:
+            continue
+        yield Fault(message, order.origin, "due")
+
+
+class _Speeds:
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self._largest = {product: arithmetic.max_order(case, product) for product in case.product_names}
+        self._cut = {job.order for job in case.jobs}
+        self._free = {line.line: self._free_from(line) for line in case.lines}
+        self._lines = {product: case.lines_of(product) for product in case.product_names}
+
+    def _free_from(self, line: Line) -> int:
+        rate = self._case.rate(line, line.running_reference or "")
+        running = arithmetic.duration(line.running_quantity, rate) if rate else 0
+        return max(running, self._case.minute(line.available_from or 0))
+
+    def earliest_end(self, order: Order) -> int:
+        """Of the order's largest job, alone in the plant. Lines after the first in time are not tried."""
+        case, due = self._case, self._case.due_minute(order) or 0
+        size = min(order.quantity, self._largest[order.product] or order.quantity)
+        if order.order in self._cut:
+            size = min(size, *(job.quantity for job in case.jobs if job.order == order.order))
+        if order.line is None:
+            size = min(size, order.quantity / case.settings.split_parts)
+        release, ends = case.minute(order.release or 0), []
+        for line in [case.line_named[order.line]] if order.line else self._lines[order.product]:
+            if rate := case.rate(line, order.reference):
+                ends.append(max(release, self._free[line.line]) + arithmetic.duration(size, rate))
+                if ends[-1] <= due:
+                    break
+        return min(ends)
+
+
+def _far(value: Fraction, usual: Fraction, factor: int) -> bool:
+    return value > usual * factor or 0 < value * factor < usual
+
+
+def _rates(case: Case) -> Iterator[Fault]:
+    for product in case.product_names:
+        lines = [line for line in case.lines_of(product) if line.in_service]
+        usual = median_low(line.rate for line in lines) if lines else Fraction(0)
+        for line in lines:
+            if _far(line.rate, usual, _RATE_FACTOR):
+                own, others = ungrouped(line.rate), ungrouped(usual)
+                message = f"line '{line.line}' has a rate of {own}, far from the usual {others}"
+                yield Fault(message, line.origin, "rate")
+    for row in case.rates:
+        usual = case.line_named[row.line].rate
+        if usual and _far(row.rate, usual, _QUANTITY_FACTOR):
+            message = (
+                f"the rate {ungrouped(row.rate)} is far from the {ungrouped(usual)} of line '{row.line}'"
+            )
+            yield Fault(message, row.origin, "rate")
+
+
+def _quantities(case: Case) -> Iterator[Fault]:
+    for product in case.product_names:
+        orders, capacity = case.orders_of(product), arithmetic.capacity(case, product)
+        if not orders:
+            continue
+        usual = median_low(order.quantity for order in orders)
+        for order in orders:
+            if _far(order.quantity, usual, _QUANTITY_FACTOR):
+                message = (
+                    f"the quantity of '{order.order}', {ungrouped(order.quantity)}, is far from the usual"
+                )
+                yield Fault(f"{message} {ungrouped(usual)}", order.origin, "quantity")
+        in_service = sum(line.in_service for line in case.lines_of(product))
+        horizons = sum(order.quantity for order in orders) / (capacity * in_service)
+        if horizons > 5:
+            subject = f"the orders of product '{product}'" if product else "the orders"
+            yield Fault(
+                f"{subject} fill every line for {int(horizons)} horizons; are they in thousand pieces?"
+            )
+
+
+def _leading_zeros(case: Case) -> Iterator[Fault]:
+    spellings = defaultdict(set)
+    references = {order.reference for order in case.orders} | {row.reference for row in case.rates}
+    for name in sorted(references | {line.running_reference or "" for line in case.lines}):
+        spellings[name.lstrip("0")].add(name)
+    for digits, names in spellings.items():
+        if digits and len(names) > 1:
+            yield Fault(f"the references {' and '.join(sorted(names))} differ only in leading zeros")
+
+
+def _calendar(case: Case) -> Iterator[Fault]:
+    if case.settings.start is None:
+        yield Fault("no start is set, so the plan starts whenever it is made")
+    for stop in case.maintenance:
+        if case.minute(stop.end) <= 0:
+            yield Fault(f"the stop on line '{stop.line}' is over before the start", stop.origin, "end")
+        elif (days := (case.minute(stop.end) - case.minute(stop.start)) // MINUTES_PER_DAY) > 14:
+            yield Fault(f"the stop on line '{stop.line}' lasts {days} days", stop.origin, "end")
+
+
+def idle_rules(case: Case) -> Iterator[Fault]:
+    """Rules that meet nothing in the other tables, and so would silently not apply."""
+    dues = [order.due for order in case.orders if order.due is not None]
+    midnights = [due for due in dues if isinstance(due, datetime) and due.time() == time()]
+    if dues and midnights == dues and case.settings.due_time != time():
+        yield Fault("every due date has the time 00:00 written out, so due_time does not apply")
+    yield from _unmatched_names(case)
+
+
+def _unmatched_names(case: Case) -> Iterator[Fault]:
+    for row in case.products:
+        if row.product not in case.product_names:
+            message = unknown("product", row.product, filter(None, case.product_names))
+            yield Fault(f"the row is not used: {message}", row.origin, "product")
+    sides = {name: row for row in case.setups[::-1] for name in (row.source, row.target)}
+    tones = {row.tone for row in case.colours if row.tone}
+    colours = Known("colour", {row.colour for row in case.colours})
+    coloured = {order.colour: order for order in case.orders[::-1]} if tones & sides.keys() else {}
+    for colour, order in coloured.items():
+        if colour and colour not in colours and colour not in sides:
+            yield Fault(f"no setup by tone applies: {colours.unknown(colour)}", order.origin, "colour")
+    groups = {CLEAN, *tones, *(row.colour for row in case.colours), *case.colour_of.values()}
+    references = {order.reference for order in case.orders} | {line.running_reference for line in case.lines}
+    for name in sorted(sides.keys() - groups - references - {ANY})[:200]:
+        if sides[name].origin and (near := get_close_matches(name, list(groups)[:200], n=1, cutoff=0.75)):
+            message = f"'{name}' is no reference, colour or tone of this case; is '{near[0]}' meant?"
+            yield Fault(message, sides[name].origin, "from" if sides[name].source == name else "to")

@@ -1,0 +1,27 @@
+"""Pieces that the messages share."""
+
+from collections.abc import Collection
+
+from cpsched.model.case import Row
+from cpsched.model.errors import unknown
+
+
+def other_row(row: Row) -> str:
+    return f"row {row.origin.row}" if row.origin and row.origin.row else "another row"
+
+
+class Known:
+    """Words unknown names. Only the first few get the nearest known one, which is slow to find."""
+
+    def __init__(self, kind: str, names: Collection[str]) -> None:
+        self._kind, self._names = kind, names
+        self._messages: dict[str, str] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._names
+
+    def unknown(self, name: str) -> str:
+        if name not in self._messages:
+            quick = len(self._messages) * len(self._names) < 20_000
+            self._messages[name] = unknown(self._kind, name, filter(None, self._names) if quick else ())
+        return self._messages[name]

@@ -1,0 +1,61 @@
+"""Which lines each order can go to."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from cpsched.model.case import Case, Line, Order
+from cpsched.model.errors import Fault
+
+
+class Routes:
+    """Sets of references are the bits of an int, which keeps 5,000 orders on 200 lines quick."""
+
+    def __init__(self, case: Case) -> None:
+        named = [order.reference for order in case.orders]
+        named += [line.running_reference for line in case.lines if line.running_reference]
+        self.references = list(dict.fromkeys(named))
+        self.bit = {reference: 1 << place for place, reference in enumerate(self.references)}
+        free, pinned, barred = (defaultdict[str, int](int) for _ in range(3))
+        for order in case.orders:
+            if order.line is None:
+                free[order.product] |= self.bit[order.reference]
+            else:
+                pinned[order.line] |= self.bit[order.reference]
+        for row in case.rates:
+            if not row.rate:
+                barred[row.line] |= self.bit.get(row.reference, 0)
+        self.on_line = {
+            line.line: (free[line.product] | pinned[line.line]) & ~barred[line.line]
+            for line in case.lines
+            if line.in_service
+        }
+
+
+def route_faults(case: Case, routes: Routes) -> Iterator[Fault]:
+    made = dict.fromkeys(case.product_names, 0)
+    for line in case.lines:
+        made[line.product] |= routes.on_line.get(line.line, 0)
+        if line.running and line.in_service and not case.rate(line, line.running_reference or ""):
+            message = f"line '{line.line}' is running '{line.running_reference}', for which its rate is 0"
+            yield Fault(message, line.origin, "running_reference")
+    for order in case.orders:
+        if order.product not in made:
+            continue
+        if order.line is None and not made[order.product] & routes.bit[order.reference]:
+            message = f"no line in service can make order '{order.order}' (reference '{order.reference}')"
+            yield Fault(message, order.origin, "reference")
+        elif (pin := case.line_named.get(order.line or "")) and (why := obstacle(case, order, pin)):
+            yield Fault(
+                f"order '{order.order}' is pinned to line '{order.line}', {why}", order.origin, "line"
+            )
+
+
+def obstacle(case: Case, order: Order, line: Line) -> str | None:
+    """Why the order cannot run on the line, as a clause about the line."""
+    if line.product != order.product:
+        return f"which makes product '{line.product}', not '{order.product}'"
+    if not line.in_service:
+        return "which is out of service"
+    if not case.rate(line, order.reference):
+        return f"which cannot make '{order.reference}'"
+    return None
