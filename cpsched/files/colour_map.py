@@ -14,7 +14,18 @@ from cpsched.validation import raise_any
 
 
 def read_colour_map(path: Location, *, encoding: str | None = None) -> ColourMap:
-    """From CSV or a workbook, in any form that a case may have."""
+    """Read which lines may make which colours, for `Options.colour_map`.
+
+    Args:
+        path: A CSV file or a workbook with the columns `colour` and `line`.
+        encoding: The code page of text that is not Unicode.
+
+    Returns:
+        The distinct pairs of colour and line, in the file's order.
+
+    Raises:
+        InputError: If the file cannot be read, or a column or a name is missing.
+    """
     log = Log()
     pairs = name_pairs(single_table(Path(path), COLOUR_MAP, UserNames(log), encoding), COLOUR_MAP, log)
     raise_any(log.faults)

@@ -29,7 +29,20 @@ REFERENCES = Schema(
 def read_references(
     path: Location, *, decimal: DecimalMark | None = None, encoding: str | None = None
 ) -> dict[str, int]:
-    """From CSV or a workbook. Other columns are ignored, and so is a case whose figure is empty."""
+    """Read the best known figure of each case, to hold a benchmark against.
+
+    Args:
+        path: A CSV file or a workbook with the columns `case` and `objective`. Others are ignored.
+        decimal: The decimal mark, where `1.155` has two readings.
+        encoding: The code page of text that is not Unicode.
+
+    Returns:
+        The figure by case name. A case whose figure is blank is left out.
+
+    Raises:
+        InputError: If the file is unreadable or holds no figure, or a figure is negative, not whole, or
+            given twice with different values.
+    """
     log, choices = Log(), Choices(decimal=decimal, encoding=encoding)
     names = UserNames(log)
     table = cut_table(single_table(Path(path), REFERENCES, names, encoding), REFERENCES, names, log)

@@ -10,7 +10,17 @@ from cpsched.validation import raise_any
 
 
 def with_settings(case: Case, settings: Mapping[str, object]) -> Case:
-    """The case with these settings. Each is a value, or text as in the table; None or "" is the default."""
+    """Return a copy of a case with some settings changed.
+
+    Args:
+        case: The case to start from.
+        settings: By name, a value or text as in the settings table, such as `120` or `"2 h"`. Times are in
+            minutes unless the name says otherwise. None or "" restores the default. `pallet` and
+            `max_order`, in thousand pieces, go to every product.
+
+    Raises:
+        InputError: If a setting is unknown, or its value is unreadable or out of range.
+    """
     reader = ColumnReader.without_evidence()
     values = given_settings(settings, reader)
     raise_any(reader.log.faults)

@@ -49,12 +49,25 @@ def read_case(
     encoding: str | None = None,
     validate: bool = True,
 ) -> Case:
-    """Read and check a case. Raises InputError with every fault and its place.
+    """Read a case from its files, and check it.
 
-    `orders` is a file that replaces the case's orders, and `settings` override its settings. `mapping` gives
-    our name for each of yours, or is a table of them. `decimal`, `dates`, `times` and `encoding` settle
-    what a file leaves ambiguous.
-    Without `validate`, cells are read but rows are not held against each other.
+    Args:
+        path: A workbook, a folder of CSV files, or a public benchmark file.
+        orders: A file whose orders replace the case's own.
+        settings: Settings that override the case's, as for `with_settings`.
+        mapping: Our name for each of your sheets, columns and settings, or a file that lists them.
+        decimal: The decimal mark, where `1.155` has two readings.
+        dates: Whether the day or the month is first, where `02/03/2026` has two readings.
+        times: Whether a bare number such as 44155 is a spreadsheet's date or minutes from the start.
+        encoding: The code page of text that is not Unicode.
+        validate: Whether to hold the rows against each other. Cells are always checked.
+
+    Returns:
+        The case, with quantities in thousand pieces and rates in pieces a minute. Its `notices` say what
+        was skipped, converted or inferred.
+
+    Raises:
+        InputError: With every fault and its file, sheet, row and column.
     """
     path, log, choices = Path(path), Log(), Choices(decimal, dates, times, encoding)
     reader = ColumnReader(Conventions(choices, log), log)
