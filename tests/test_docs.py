@@ -1,15 +1,23 @@
+"""The manual's examples run, in `sh` and `python` blocks. An `output` block is what the one before it prints.
+
+In it, `...` stands for what varies. An example that shows its output gets its full time limit, so it should
+show what is proved or not searched for. `console` blocks are not run.
+"""
+
 import re
 import shlex
 from dataclasses import fields
+from doctest import ELLIPSIS, OutputChecker
 
 import pytest
 import typer
 
 import cpsched
 from cpsched.cli.app import app
-from tests.cli.support import ROOT, hurry
+from tests.cli.support import ROOT, hurry, work_in
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WITHOUT_EXAMPLES = [ROOT / "docs" / "architecture.md"]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMANDS = typer.main.get_command(app).commands
 
@@ -34,17 +42,39 @@ def run_commands(block, cli):
             result = cli(*words[1:])
             hurried_solver = "--no-search" in words and result.exit_code == 1
             assert result.exit_code in (0, 3) or hurried_solver, f"{line}\n{result.output}"
+            print(result.stdout, end="")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name)
-def test_the_examples_run(page, cli, monkeypatch, tmp_path):
-    hurry(monkeypatch, tmp_path)
-    names = {}
+def examples(page):
+    """Each example's language, its code, and the output that the page shows for it, or None."""
+    found = []
     for language, block in BLOCK.findall(text(page)):
-        if language == "sh":
-            run_commands(block, cli)
-        elif language == "python":
-            exec(compile(block, name(page), "exec"), names)
+        if language in ("sh", "python"):
+            found.append([language, block, None])
+        elif language == "output":
+            assert found[-1][2] is None, f"a second output for one example:\n{block}"
+            found[-1][2] = block
+    return found
+
+
+def test_every_page_has_an_example_or_is_known_to_have_none():
+    assert [page for page in PAGES if not examples(page)] == WITHOUT_EXAMPLES
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page not in WITHOUT_EXAMPLES], ids=name)
+def test_the_examples_run(page, cli, monkeypatch, tmp_path, capsys):
+    work_in(monkeypatch, tmp_path)
+    names = {}
+    for language, code, shown in examples(page):
+        with monkeypatch.context() as example:
+            if shown is None:
+                hurry(example)
+            if language == "sh":
+                run_commands(code, cli)
+            else:
+                exec(compile(code, name(page), "exec"), names)
+        printed = capsys.readouterr().out
+        assert shown is None or OutputChecker().check_output(shown, printed, ELLIPSIS), f"{code}\n{printed}"
 
 
 @pytest.mark.parametrize("page", [*PAGES, *sorted(ROOT.glob("[in]*/README.md"))], ids=name)

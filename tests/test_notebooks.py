@@ -4,7 +4,7 @@ import nbformat
 import pytest
 
 import cpsched
-from tests.cli.support import ROOT, hurry
+from tests.cli.support import ROOT, hurry, work_in
 
 pytestmark = pytest.mark.parametrize(
     "path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem
@@ -31,7 +31,8 @@ def test_it_uses_only_the_public_api(path):
 
 
 def test_it_runs(path, monkeypatch, tmp_path):
-    hurry(monkeypatch, tmp_path)
+    work_in(monkeypatch, tmp_path)
+    hurry(monkeypatch)
     (tmp_path / "notebooks").mkdir()
     monkeypatch.chdir(tmp_path / "notebooks")
     names = {}

@@ -12,20 +12,25 @@ ROOT = Path(__file__).parents[2]
 SECONDS = 0.5
 
 
-def hurry(monkeypatch, folder):
-    """Work in `folder`, beside a copy of instances/, with short time limits and no process for each run."""
+def work_in(monkeypatch, folder):
+    """Work in `folder`, beside a copy of instances/, with no process for each run."""
     shutil.copytree(ROOT / "instances", folder / "instances")
     monkeypatch.chdir(folder)
-    validate = Options.__post_init__
-
-    def shorten(options):
-        validate(options)
-        object.__setattr__(options, "time_limit", min(options.time_limit, SECONDS))
 
     def run_here(payload, hard_stop, cancelled):
         task, reports = pickle.loads(payload), []
         monkeypatch.setattr(child, "_send", lambda kind, value: reports.append(value))
         return Result(ending="done", value=task.function(*task.arguments), reports=tuple(reports))
 
-    monkeypatch.setattr(Options, "__post_init__", shorten)
     monkeypatch.setattr(executor, "run_isolated", run_here)
+
+
+def hurry(monkeypatch):
+    """Shorten every time limit."""
+    validate = Options.__post_init__
+
+    def shorten(options):
+        validate(options)
+        object.__setattr__(options, "time_limit", min(options.time_limit, SECONDS))
+
+    monkeypatch.setattr(Options, "__post_init__", shorten)
