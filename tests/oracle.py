@@ -8,7 +8,8 @@ from itertools import permutations, product
 
 import numpy as np
 
-from cpsched.engines.problem import NEVER, Crews, Fixture, Head, Problem
+from cpsched.engines.problem import NEVER, Fixture, Head, Problem
+from cpsched.engines.resources import Crews
 
 
 def make_problem(duration, **given):
@@ -135,11 +136,11 @@ def random_crew_problem(seed):
     rng = random.Random(seed)
     problem = random_problem(seed, jobs=rng.randint(2, 4), lines=2)
     shifts = ((0, 50), (rng.randint(51, 90), 150), (200, 40_000))
-    rules = {"count": 1, "minutes_per_day": rng.choice([50, 60]), "shifts": shifts}
-    chosen = {name: rules[name] for name in rng.sample(sorted(rules), rng.randint(1, 3))}
+    rules = {"copies": 1, "minutes_per_day": rng.choice([50, 60]), "shifts": shifts}
+    chosen = {name: rules[name] for name in rng.sample(list(rules), rng.randint(1, 3))}
     busy = rng.choice([(), (), (7,)])
     crews = Crews(**chosen, midnight=60 - 1440, busy_until=busy, spent=(sum(busy) + rng.choice([0, 30]),))
-    return replace(problem, fixtures=problem.fixtures[:1], crews=crews)
+    return replace(problem, fixtures=problem.fixtures[:1], resources=(crews,))
 
 
 def crew_allows(crews, booked, start, minutes):
@@ -148,7 +149,7 @@ def crew_allows(crews, booked, start, minutes):
     if crews.shifts is not None and not any(a <= start and start + minutes <= b for a, b in crews.shifts):
         return False
     busy = [*booked, *map(range, crews.busy_until)]
-    if crews.count is not None and any(sum(t in other for other in busy) >= crews.count for t in span):
+    if crews.copies is not None and any(sum(t in other for other in busy) >= crews.copies for t in span):
         return False
     days = Counter((t - crews.midnight) // 1440 for other in [*booked, span] for t in other)
     days.update(dict(enumerate(crews.spent)))

@@ -11,14 +11,14 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cpsched.engines.resources import Crews, Resource
+
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
-Span: TypeAlias = tuple[int, int]
 Sequences: TypeAlias = tuple[tuple[int, ...], ...]
 
 CLEAN_STATE = 0
 NEVER = 1 << 40
-DAY = 1440
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Head:
 
 @dataclass(frozen=True)
 class Fixture:
-    """A stop or a frozen job: tied to a line, and starting from `earliest` to `latest`."""
+    """A stop, which is clean, or a frozen job: tied to a line, and starting from `earliest` to `latest`."""
 
     line: int
     earliest: int
@@ -47,24 +47,6 @@ class Fixture:
     length: int
     state: int = CLEAN_STATE
     weight: int = 1
-
-
-@dataclass(frozen=True)
-class Crews:
-    """Limits on setups of more than 0 minutes, across lines. A setup is unbroken.
-
-    At most `count` are under way at once, and at most `minutes_per_day` of their minutes fall in a day;
-    days begin at `midnight` (0 or less) + 1440 k. Each lies within one of `shifts`, which are sorted and
-    apart. None means no limit. Under these rules a frozen job's setup waits for `Head.opens` too.
-    Setups under way hold a crew each until `busy_until`, and `spent` is what is gone of each day's cap.
-    """
-
-    count: int | None = None
-    minutes_per_day: int | None = None
-    midnight: int = 0
-    shifts: tuple[Span, ...] | None = None
-    busy_until: tuple[int, ...] = ()
-    spent: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -94,7 +76,16 @@ class Problem:
     fixtures: tuple[Fixture, ...] = ()
     setup_weight: int = 0
     move_price: int = 0
-    crews: Crews | None = None
+    resources: tuple[Resource, ...] = ()
+
+    @property
+    def lines_are_independent(self) -> bool:
+        """Whether a line's times follow from its own sequence alone."""
+        return not self.resources
+
+    @property
+    def crews(self) -> Crews | None:
+        return next((resource for resource in self.resources if isinstance(resource, Crews)), None)
 
     @property
     def num_jobs(self) -> int:
@@ -139,6 +130,9 @@ class Problem:
         """Minutes between two states."""
         return 0 if source == target else int(self.family_setup[self.family[source], self.family[target]])
 
+    def fits_resources(self, solution: "Solution") -> bool:
+        return all(resource.allows(solution) for resource in self.resources)
+
     def setup_price(self, line: int) -> int:
         own = self.heads[line].setup_weight
         return self.setup_weight if own is None else own
@@ -173,11 +167,13 @@ class Problem:
 
 @dataclass(frozen=True)
 class Solution:
-    """Each line's nodes in order, and each node's times. `engines.timing` makes and prices one."""
+    """Each line's nodes in order, and each node's `setup` minutes and times. `engines.timing` makes one."""
 
     sequences: Sequences
+    setup: tuple[int, ...]
     setup_start: tuple[int, ...]
     start: tuple[int, ...]
+    end: tuple[int, ...]
     lateness: int
     objective: int
 

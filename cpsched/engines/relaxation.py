@@ -58,5 +58,5 @@ def only(problem: Problem, jobs: Sequence[int], fixtures: Sequence[int]) -> tupl
         setups = np.minimum(setups, setups[:, [family]] + through[family] + setups[[family], :])
     part, _ = problem.part(jobs, range(problem.num_lines))
     remaining = tuple(problem.fixture(node) for node in sorted(fixtures))
-    part = replace(part, family_setup=setups, heads=tuple(heads), fixtures=remaining, crews=None)
+    part = replace(part, family_setup=setups, heads=tuple(heads), fixtures=remaining, resources=())
     return part, [*jobs, *sorted(fixtures)]

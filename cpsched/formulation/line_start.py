@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import TypeAlias
 
-from cpsched.engines.problem import CLEAN_STATE, Crews, Fixture, Head, Span
+from cpsched.engines.problem import CLEAN_STATE, Fixture, Head
+from cpsched.engines.resources import Crews, Span
 from cpsched.model import arithmetic
 from cpsched.model.case import MINUTES_PER_DAY, Case, Line, Stop
 from cpsched.model.errors import Fault, InputError
@@ -124,7 +125,7 @@ def crew_rules(case: Case, until: int) -> Crews:
     spent[0] += settings.crew_minutes_used
     shifts = _shifts(case, until) if case.shifts else None
     return Crews(
-        settings.setup_crews, settings.crew_minutes_per_day, midnight, shifts, tuple(busy_until), tuple(spent)
+        settings.setup_crews, tuple(busy_until), settings.crew_minutes_per_day, midnight, shifts, tuple(spent)
     )
 
 

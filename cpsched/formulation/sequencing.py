@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cpsched.engines.problem import NEVER, Crews, Fixture, Head, Ints, Problem
+from cpsched.engines.problem import NEVER, Fixture, Head, Ints, Problem
+from cpsched.engines.resources import Resource
 from cpsched.engines.timing import horizon
 from cpsched.formulation.line_start import crew_rules, fitting_order, has_crew_rules, opening_of
 from cpsched.model import arithmetic
@@ -99,7 +100,7 @@ def formulate_together(
         notices += opening.notices
     problem = replace(problem, heads=tuple(heads), fixtures=tuple(fixture for fixture, _ in fixtures))
     return Formulation(
-        replace(problem, crews=_crews(case, problem)),
+        replace(problem, resources=_resources(case, problem)),
         tuple(index),
         tuple(jobs),
         tuple(source for _, source in fixtures),
@@ -208,7 +209,7 @@ def _require_a_line_for_each(jobs: Sequence[arithmetic.Job], problem: Problem) -
         )
 
 
-def _crews(case: Case, problem: Problem) -> Crews | None:
+def _resources(case: Case, problem: Problem) -> tuple[Resource, ...]:
     if not has_crew_rules(case):
-        return None
-    return crew_rules(case, until=horizon(replace(problem, crews=crew_rules(case, until=0))))
+        return ()
+    return (crew_rules(case, until=horizon(replace(problem, resources=(crew_rules(case, until=0),)))),)

@@ -145,4 +145,8 @@ def start_solution(formulation: Formulation, activities: Sequence[Activity]) -> 
     if not any(sequences):
         return None
     solution = construct(problem, sequences)
-    return (timed(problem, solution.sequences, setup_starts) or solution) if problem.crews else solution
+    return (
+        solution
+        if problem.lines_are_independent
+        else timed(problem, solution.sequences, setup_starts) or solution
+    )

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from cpsched.checker import check
 from cpsched.engines.run import Run
 from cpsched.engines.strategy.sequencer import Sequencer
-from cpsched.engines.timing import keeps_crew_rules
 from cpsched.formulation.line_start import has_crew_rules
 from cpsched.formulation.requested_lines import given_lines
 from cpsched.formulation.sequencing import formulate_together
@@ -74,7 +73,7 @@ class PlantPlanner:
         )
         start = start_solution(formulation, [activity for plan in apart for activity in plan.activities])
         proved = all(plan.status == "optimal" or run.lateness_only for plan in apart)
-        if proved and (start is None or keeps_crew_rules(formulation.problem, start)):
+        if proved and (start is None or formulation.problem.fits_resources(start)):
             return list(apart)
         outcome = self.sequencer.sequence(
             formulation.problem, replace(run, watcher=SizesOnly(run.watcher)), start

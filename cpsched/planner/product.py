@@ -239,6 +239,6 @@ class ProductPlanner:
             return (
                 "no plan can keep the crew rules: some setup fits no shift, or cannot be done before its stop"
             )
-        if attempt.formulation.problem.crews is not None:
+        if not attempt.formulation.problem.lines_are_independent:
             return "no plan that keeps the crew rules was found; allow more time, more crews or longer shifts"
         return "the solver alone found no plan; allow more time, or leave out --no-search"

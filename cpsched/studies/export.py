@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from threading import Event
 from typing import Literal, get_args
 
-from cpsched.engines.milp.model import SequenceMilp, refuse_crews, size_of
+from cpsched.engines.milp.model import SequenceMilp, refuse_resources, size_of
 from cpsched.engines.milp.text import lp_lines, mps_lines
 from cpsched.engines.milp.time_bounds import windows
 from cpsched.engines.problem import Problem
@@ -72,7 +72,9 @@ def export_model(
     product = _product(case, product)
     own, options = _alone(case.anchored(), respelled(case, options or Options()), product)
     if format in ("mps", "lp") and has_crew_rules(own):
-        refuse_crews(formulate(own, product, [line.line for line in own.lines if line.in_service]).problem)
+        refuse_resources(
+            formulate(own, product, [line.line for line in own.lines if line.in_service]).problem
+        )
     plan = least_lateness(own, options, stop=stop)
     (found,) = plan.products
     mapped = options.colour_map is not None or options.method == "two-phase"

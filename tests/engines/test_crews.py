@@ -4,12 +4,12 @@ import pytest
 
 from cpsched.engines.construct import construct
 from cpsched.engines.cpsat import CpSat
-from cpsched.engines.problem import Crews
+from cpsched.engines.resources import Crews
 from cpsched.engines.run import Budget, Run
 from cpsched.engines.search.layout import lay_out_plant
 from cpsched.engines.search.walker import Round, Walker
 from cpsched.engines.strategy.sequencer import Sequencer
-from cpsched.engines.timing import keeps_crew_rules, timed
+from cpsched.engines.timing import timed
 from tests.oracle import brute_force_with_crews, crew_allows, make_problem, random_crew_problem, setup_between
 
 TWO_SETUPS = make_problem([[10, 0], [0, 10]], family_setup=[[0, 20, 30], [0, 0, 0], [0, 0, 0]])
@@ -35,30 +35,30 @@ def assert_crews_allow(problem, solution):
             assert not minutes or crew_allows(problem.crews, booked, begins, minutes)
             booked.append(range(begins, begins + minutes))
             state = problem.node_state[node]
-    assert keeps_crew_rules(problem, solution)
+    assert problem.fits_resources(solution)
 
 
 @pytest.mark.parametrize(
     ("crews", "ends"),
     [
-        (Crews(count=2), 30 + 40),
-        (Crews(count=1), 30 + 60),  # The short setup first.
-        (Crews(count=1, busy_until=(5,)), 35 + 65),
+        (Crews(copies=2), 30 + 40),
+        (Crews(copies=1), 30 + 60),  # The short setup first.
+        (Crews(copies=1, busy_until=(5,)), 35 + 65),
         (Crews(shifts=((0, 25), (100, 200))), 30 + 140),  # Only the short one fits the first shift.
         (Crews(minutes_per_day=30, midnight=-1340), 30 + 130),  # Ten minutes are left before minute 100.
     ],
 )
 def test_on_paper(crews, ends):
-    problem = replace(TWO_SETUPS, crews=crews)
+    problem = replace(TWO_SETUPS, resources=(crews,))
     outcome = CpSat().sequence(problem, Run(Budget(120)))
     assert outcome.optimal
     assert outcome.solution.objective == annealed(problem).objective == ends
-    assert keeps_crew_rules(problem, timed(problem, [[0], [1]])) == (ends == 70)
+    assert problem.fits_resources(timed(problem, [[0], [1]])) == (ends == 70)
 
 
 def test_a_setup_that_fits_no_shift_is_proved_impossible():
     outcome = Sequencer(CpSat()).sequence(
-        replace(TWO_SETUPS, crews=Crews(shifts=((0, 25),))), Run(Budget(120))
+        replace(TWO_SETUPS, resources=(Crews(shifts=((0, 25),)),)), Run(Budget(120))
     )
     assert outcome.infeasible
     assert outcome.solution is None

@@ -9,7 +9,8 @@ from cpsched.engines.milp import Milp, solver
 from cpsched.engines.milp.messages import Failure
 from cpsched.engines.milp.model import SequenceMilp
 from cpsched.engines.milp.time_bounds import windows
-from cpsched.engines.problem import Crews, Fixture, Head
+from cpsched.engines.problem import Fixture, Head
+from cpsched.engines.resources import Crews
 from cpsched.engines.run import Budget, Run, Watcher
 from cpsched.engines.timing import timed
 from cpsched.files.colour_map import read_colour_map
@@ -149,6 +150,6 @@ def test_says_what_to_do_without_gurobi(monkeypatch):
 
 
 def test_refuses_each_crew_rule_by_name():
-    problem = make_problem([[1]], crews=Crews(count=1, minutes_per_day=60, shifts=((0, 480),)))
+    problem = make_problem([[1]], resources=(Crews(copies=1, minutes_per_day=60, shifts=((0, 480),)),))
     with pytest.raises(InputError, match=r"(?s)setup_crews.*crew_minutes_per_day.*shifts"):
         Milp().refuse_unsupported(problem)

@@ -1,6 +1,7 @@
 import pytest
 
-from cpsched.engines.problem import Crews, Fixture, Head
+from cpsched.engines.problem import Fixture, Head
+from cpsched.engines.resources import Crews
 from cpsched.engines.run import Budget, Run
 from cpsched.engines.timing import timed
 from cpsched.model.errors import InputError
@@ -37,7 +38,7 @@ def test_a_start_is_improved_on():
 @pytest.mark.parametrize(
     ("given", "named"),
     [
-        ({"crews": Crews(count=1)}, "crews"),
+        ({"resources": (Crews(copies=1),)}, "crews"),
         ({"move_price": 5, "home_line": [0]}, "move_price"),
         ({"heads": (Head(opens=50),), "fixtures": (Fixture(0, 10, 20, 5),)}, "available_from"),
     ],

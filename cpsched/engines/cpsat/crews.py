@@ -7,7 +7,8 @@ from itertools import pairwise
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from cpsched.engines.cpsat.solver import require_time
-from cpsched.engines.problem import DAY, Problem, Solution
+from cpsched.engines.problem import Problem, Solution
+from cpsched.engines.resources import DAY
 from cpsched.engines.run import Budget
 
 
@@ -50,7 +51,7 @@ class CrewRules:
 
     def _crews_work_one_setup_at_a_time_in_their_shifts(self) -> None:
         model, crews = self._model, self._crews
-        capacity = self._problem.num_lines + len(crews.busy_until) if crews.count is None else crews.count
+        capacity = self._problem.num_lines + len(crews.busy_until) if crews.copies is None else crews.copies
         parts = zip(self.setup_start, self._minutes, self._end, self._needed, strict=True)
         intervals = [model.new_optional_interval_var(*part, "") for part in parts]
         busy = [model.new_fixed_size_interval_var(0, until, "") for until in crews.busy_until]

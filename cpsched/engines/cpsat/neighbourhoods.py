@@ -28,7 +28,7 @@ def improve_nearby(
     near = np.flatnonzero(np.isin(line_of[: problem.num_jobs], open_lines))
     freed = near[np.argsort(np.abs(np.array(solution.start)[near] - solution.start[job]))[:_JOBS_FREED]]
 
-    lines = list(range(problem.num_lines)) if problem.crews else open_lines  # Crews tie all lines together.
+    lines = open_lines if problem.lines_are_independent else list(range(problem.num_lines))
     jobs = np.flatnonzero(np.isin(line_of[: problem.num_jobs], lines))
     part, nodes_of = problem.part(jobs.tolist(), lines)
     is_free = np.isin(nodes_of, freed)

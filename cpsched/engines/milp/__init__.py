@@ -3,7 +3,7 @@
 from cpsched.engines.balance.loads import Loads, Shares
 from cpsched.engines.balance.stages import balance_with
 from cpsched.engines.linear import Answer, Linear
-from cpsched.engines.milp.model import refuse_crews
+from cpsched.engines.milp.model import refuse_resources
 from cpsched.engines.milp.sequence import sequence
 from cpsched.engines.milp.solver import require_installed, solve_linear
 from cpsched.engines.outcome import Outcome
@@ -20,7 +20,7 @@ class Milp:
         self._solver = solver
 
     def refuse_unsupported(self, problem: Problem) -> None:
-        refuse_crews(problem)
+        refuse_resources(problem)
 
     def balance(self, loads: Loads, run: Run) -> Shares:
         def solve(linear: Linear, run: Run, hint: Floats, gap: float) -> Answer:
@@ -29,5 +29,5 @@ class Milp:
         return balance_with(solve, loads, run)
 
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
-        refuse_crews(problem)
+        refuse_resources(problem)
         return sequence(self._solver, problem, run, start)

@@ -1,4 +1,4 @@
-"""The thesis's MILP for step 2, extended to every rule of `Problem` except crews."""
+"""The thesis's MILP for step 2, extended to every rule of `Problem` except resources."""
 
 from itertools import pairwise
 
@@ -11,17 +11,9 @@ from cpsched.engines.timing import is_move, timed
 from cpsched.model.errors import Fault, InputError
 
 
-def refuse_crews(problem: Problem) -> None:
-    if problem.crews is None:
-        return
-    rules = {
-        "setup_crews": problem.crews.count,
-        "crew_minutes_per_day": problem.crews.minutes_per_day,
-        "shifts": problem.crews.shifts,
-    }
-    names = [name for name, rule in rules.items() if rule is not None]
-    if names:
-        raise InputError(Fault(f"the MILP cannot honour {name}; use --backend cpsat") for name in names)
+def refuse_resources(problem: Problem) -> None:
+    if rules := [rule for resource in problem.resources for rule in resource.rules]:
+        raise InputError(Fault(f"the MILP cannot honour {rule}; use --backend cpsat") for rule in rules)
 
 
 def size_of(windows: Windows) -> int:

@@ -1,7 +1,8 @@
 """Times a walk's sequences under the crew rules: setups claim a crew one by one, most pressing first."""
 
 from cpsched.engines.compiled import inlined, routine
-from cpsched.engines.problem import CLEAN_STATE, DAY, NEVER
+from cpsched.engines.problem import CLEAN_STATE, NEVER
+from cpsched.engines.resources import DAY
 from cpsched.engines.search.edit_cost import move_cost, setup_into
 from cpsched.engines.search.layout import Plant, Roster, Walk
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from cpsched.engines.compiled import Records, record_type
 from cpsched.engines.construct import latest_starts
-from cpsched.engines.problem import DAY, NEVER, Crews, Ints, Problem, Solution
+from cpsched.engines.problem import NEVER, Ints, Problem, Solution
+from cpsched.engines.resources import DAY, Crews
 from cpsched.engines.timing import horizon
 
 _NEAR_FAMILIES = 12
@@ -127,9 +128,9 @@ def _near(problem: Problem) -> Ints:
 
 
 def lay_out_roster(problem: Problem) -> Roster:
-    crews = problem.crews or Crews(count=0)
+    crews = problem.crews or Crews(copies=0)
     plenty = problem.num_lines + len(crews.busy_until)
-    free_at = np.zeros(plenty if crews.count is None else min(crews.count, plenty), np.int64)
+    free_at = np.zeros(plenty if crews.copies is None else min(crews.copies, plenty), np.int64)
     free_at[: len(crews.busy_until)] = sorted(crews.busy_until, reverse=True)[: len(free_at)]
     worked = np.zeros(0 if crews.minutes_per_day is None else horizon(problem) // DAY + 3, np.int64)
     worked[: len(crews.spent)] = np.minimum(crews.spent[: len(worked)], crews.minutes_per_day or 0)

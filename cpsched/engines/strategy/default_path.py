@@ -9,7 +9,6 @@ from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
-from cpsched.engines.timing import keeps_crew_rules
 
 TINY_JOBS = 6
 """CP-SAT proves so few sooner than the compiled code loads."""
@@ -20,7 +19,7 @@ def tuned(problem: Problem, backend: Backend, run: Run, start: Solution | None) 
     run = run.share()
     incumbent = Incumbent(run)
     incumbent.merge(Outcome(None, lateness_floor(problem), objective_floor(problem)))
-    if keeps_crew_rules(problem, start):
+    if problem.fits_resources(start):
         incumbent.offer(start)
     if problem.num_jobs <= TINY_JOBS and not run.budget.over():
         incumbent.merge(
@@ -28,13 +27,13 @@ def tuned(problem: Problem, backend: Backend, run: Run, start: Solution | None) 
         )
     if run.budget.cancelled or not problem.num_jobs:
         return incumbent.outcome
-    if problem.crews is None:
+    if problem.lines_are_independent:
         _search_and_prove(problem, backend, incumbent, run, start)
         return incumbent.outcome
     _search_and_prove(problem, backend, incumbent, run.share(0.01), start)  # So that there is a plan early.
     incumbent.serve(run)
-    # Without crew rules the search is many times faster, and what is proved still holds.
-    relaxed = tuned(replace(problem, crews=None), backend, run.share(0.5).unwatched(), start)
+    # Without resources the search is many times faster, and what is proved still holds.
+    relaxed = tuned(replace(problem, resources=()), backend, run.share(0.5).unwatched(), start)
     assert relaxed.solution is not None
     incumbent.rely_on(relaxed)
     _search_and_prove(problem, backend, incumbent, run, relaxed.solution)

@@ -13,7 +13,7 @@ from cpsched.engines.problem import CLEAN_STATE, Problem, Solution
 from cpsched.engines.run import Budget, Run, Watcher
 from cpsched.engines.strategy.default_path import TINY_JOBS, tuned
 from cpsched.engines.subsets import MOST_JOBS, solve_by_subsets
-from cpsched.engines.timing import keeps_crew_rules, timed
+from cpsched.engines.timing import timed
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,9 @@ class Sequencer:
             kernels_ready(budget, on_compiling)
 
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
-        """`start` need not keep the crew rules."""
+        """`start` need not fit the resources."""
         self.backend.refuse_unsupported(problem)
-        groups = [] if problem.crews else _groups(problem)
+        groups = _groups(problem) if problem.lines_are_independent else []
         if len(groups) < 2:
             return self._whole(problem, run, start)
         parts = [_Part(problem, jobs, lines, start, self.search) for jobs, lines in groups]
@@ -56,7 +56,7 @@ class Sequencer:
             return self._by_subsets(problem, run, start)
         if self.search:
             return tuned(problem, self.backend, run, start)
-        if start is not None and not keeps_crew_rules(problem, start):
+        if start is not None and not problem.fits_resources(start):
             start = None
         if Outcome(start, problem.fixed_lateness).settles(run):
             return Outcome(start, problem.fixed_lateness)
@@ -70,9 +70,9 @@ class Sequencer:
         exact = solve_by_subsets(problem, run.budget.share(0.6))
         if exact.solution is None:
             return tuned(problem, self.backend, run, start)
-        if keeps_crew_rules(problem, exact.solution):
+        if problem.fits_resources(exact.solution):
             return exact
-        if start is None or not keeps_crew_rules(problem, start):
+        if start is None or not problem.fits_resources(start):
             start = exact.solution
         return tuned(problem, self.backend, run, start).bounded_by(exact)
 

@@ -32,7 +32,7 @@ class Stages:
 
     def run(self) -> None:
         run = self._run
-        if self._problem.crews is not None:
+        if not self._problem.lines_are_independent:
             self._search.take_start()
         if not run.lateness_only and not self._incumbent.outcome.least_late:
             self._stage(replace(run.share(0.9), lateness_only=True, enough=0, yes_or_no=False))
@@ -47,7 +47,7 @@ class Stages:
             return
         problem, search = self._problem, self._search
         is_small = problem.num_jobs <= _SMALL_JOBS and count_arcs(problem) <= _SMALL_ARCS
-        can_bound = problem.crews is None and seconds_to_bound(problem) < 0.5 * run.budget.left()
+        can_bound = problem.lines_are_independent and seconds_to_bound(problem) < 0.5 * run.budget.left()
         # A long round has nothing to show until it is cold, so a short one goes first.
         search.improve(
             run.share(0.1 if can_bound or is_small else 0.06), rounds=4 if run.lateness_only else 1

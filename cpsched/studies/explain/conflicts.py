@@ -113,12 +113,12 @@ class ConflictSearch:
                 )
             if not outcome.lateness_bound:
                 outcome = self._sequencer.sequence(
-                    part, run.share(0.4 if problem.crews else 0.9), outcome.solution
+                    part, run.share(0.9 if problem.lines_are_independent else 0.4), outcome.solution
                 )
         if outcome.solution is not None and _on_time(outcome):
             # The smaller problem is only easier, so its solution counts once it is one of the whole.
             whole = _completed(problem, outcome.solution, nodes)
-            if whole is not None and not whole.lateness and problem.crews is None:
+            if whole is not None and not whole.lateness and problem.lines_are_independent:
                 return _Verdict(holds=True)
             outcome = self._sequencer.sequence(problem, run.share(), whole)
         return _Verdict(_on_time(outcome), kept if outcome.lateness_bound or outcome.infeasible else None)

@@ -11,7 +11,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from cpsched.engines.problem import NEVER, Crews, Problem
+from cpsched.engines.problem import NEVER, Problem
+from cpsched.engines.resources import Resource
 from cpsched.engines.timing import horizon
 from cpsched.formulation.sequencing import formulate_together
 from cpsched.model.case import Case, Stop
@@ -82,22 +83,23 @@ class Requirements:
             for line, minute in effect.opens.items():
                 heads[line] = replace(heads[line], opens=minute)
         problem = replace(whole, duration=duration, release=release, due=due, heads=tuple(heads))
-        problem, nodes = _with_windows_of(replace(problem, crews=self._crews(kept)), owners)
+        problem, nodes = _with_windows_of(replace(problem, resources=self._resources(kept)), owners)
         if any(requirement.kind == "lines" for requirement in kept):
             problem, part = problem.part(range(problem.num_jobs), self._in_use)
             nodes = [nodes[node] for node in part]
         return problem, [owners[node] for node in nodes]
 
-    def _crews(self, kept: Collection[Requirement]) -> Crews | None:
+    def _resources(self, kept: Collection[Requirement]) -> tuple[Resource, ...]:
         crews, names = self._open.problem.crews, {r.subject for r in kept if r.kind == "crews"}
         if crews is None or not names:
-            return None
-        return replace(
+            return ()
+        crews = replace(
             crews,
-            count=crews.count if "setup_crews" in names else None,
+            copies=crews.copies if "setup_crews" in names else None,
             minutes_per_day=crews.minutes_per_day if "crew_minutes_per_day" in names else None,
             shifts=crews.shifts if "shifts" in names else None,
         )
+        return (crews,)
 
     def _all_but(self, line: str | None) -> list[int]:
         return [number for number, name in enumerate(self._open.lines) if name != line]
