@@ -1,4 +1,4 @@
-"""A linear model as arrays, for any solver. Whole families of variables and constraints go in at once."""
+"""A linear model as arrays, for any solver. Whole blocks of variables and constraints go in at once."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -30,8 +30,8 @@ class Linear:
         self.offset = 0.0
         self.row_lower, self.row_upper = np.zeros(0), np.zeros(0)
         self._entries: list[tuple[Ints, Ints, Floats]] = []
-        self._column_families: list[tuple[str, Bools]] = []
-        self._row_families: list[tuple[str, int]] = []
+        self._column_blocks: list[tuple[str, Bools]] = []
+        self._row_blocks: list[tuple[str, int]] = []
 
     @property
     def num_columns(self) -> int:
@@ -53,7 +53,7 @@ class Linear:
             for old, new in ((self.lower, lower), (self.upper, upper), (self.step, step), (self.cost, 0.0))
         )
         self.integer = np.append(self.integer, np.zeros(mask.sum(), bool))
-        self._column_families.append((name, mask))
+        self._column_blocks.append((name, mask))
         return columns
 
     def whole(self, name: str, where: ArrayLike, lower: ArrayLike = 0, upper: ArrayLike = 1) -> Ints:
@@ -74,7 +74,7 @@ class Linear:
             self._entries.append((row, columns[kept], coefficients[kept].astype(float)))
         self.row_lower = np.append(self.row_lower, np.broadcast_to(lower, count))
         self.row_upper = np.append(self.row_upper, np.broadcast_to(upper, count))
-        self._row_families.append((name, count))
+        self._row_blocks.append((name, count))
 
     def row(self, name: str, terms: Iterable[Term], lower: float = -np.inf, upper: float = np.inf) -> None:
         """One constraint on the sum of all the terms."""
@@ -103,13 +103,13 @@ class Linear:
     def column_names(self) -> list[str]:
         return [
             "_".join([name, *map(str, place)])
-            for name, mask in self._column_families
+            for name, mask in self._column_blocks
             for place in np.argwhere(mask).tolist()
         ]
 
     def row_names(self) -> list[str]:
-        families = [name for name, count in self._row_families for _ in range(count)]
-        return [f"{name}_{row}" for row, name in enumerate(families)]
+        names = [name for name, count in self._row_blocks for _ in range(count)]
+        return [f"{name}_{row}" for row, name in enumerate(names)]
 
 
 def _flat(term: Term) -> tuple[Floats, Ints]:

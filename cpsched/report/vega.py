@@ -1,18 +1,18 @@
 """The JavaScript that draws Altair's charts, for pages that work offline."""
 
-import subprocess
-import sys
 import tempfile
 import threading
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from cpsched.engines.process.child import send_to_parent
+from cpsched.engines.process.parent import Child
+
 _END = "\n/* end of bundle */"
-_BUNDLE = "import sys, vl_convert; sys.stdout.buffer.write(vl_convert.javascript_bundle().encode('utf-8'))"
 _lock = threading.Lock()
 
 
@@ -22,25 +22,15 @@ def vega_script() -> str:
         return _script()
 
 
-def _cache_file() -> Path:
-    return user_cache_path("cpsched") / f"vega-{version('vl-convert-python')}.js"
-
-
-def _kept() -> str | None:
-    with suppress(OSError, ValueError):
-        script = _cache_file().read_text(encoding="utf-8")
-        if script.endswith(_END):
-            return script
-    return None
-
-
 @cache
 def _script() -> str:
-    if script := _kept():
-        return script
-    script = _bundle() + _END
+    path = user_cache_path("cpsched") / f"vega-{version('vl-convert-python')}.js"
+    with suppress(OSError, ValueError):
+        if (script := path.read_text(encoding="utf-8")).endswith(_END):
+            return script
+    script = _bundle_apart() + _END
     with suppress(OSError):  # Without a cache, each run bundles anew.
-        _keep(script, _cache_file())
+        _keep(script, path)
     return script
 
 
@@ -52,14 +42,19 @@ def _keep(script: str, path: Path) -> None:
         draft.replace(path)
 
 
+def _bundle_apart() -> str:
+    """The bundler holds the interpreter's lock, which would stall a solve, so it gets its own process."""
+    with suppress(OSError), closing(Child(f"{__name__}:_send_bundle")) as child:
+        if isinstance(script := child.news.get(), str):
+            return script
+    return _bundle()
+
+
+def _send_bundle(_: object) -> None:
+    send_to_parent(_bundle())
+
+
 def _bundle() -> str:
-    # The bundler holds the interpreter's lock, which would stall a solve, so it gets its own process.
-    # In its own session, it outlives the Ctrl-C after which its script is wanted at once.
-    with suppress(OSError, subprocess.CalledProcessError):
-        done = subprocess.run(
-            [sys.executable, "-P", "-c", _BUNDLE], capture_output=True, check=True, start_new_session=True
-        )
-        return done.stdout.decode("utf-8")
     import vl_convert
 
     return vl_convert.javascript_bundle()  # type: ignore[call-arg]

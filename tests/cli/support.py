@@ -1,11 +1,13 @@
 """Runs documented examples quickly. They must work; how well they solve is tested elsewhere."""
 
+import io
 import pickle
 import shutil
 from pathlib import Path
 
+from cpsched.engines.process import child
 from cpsched.model.options import Options
-from cpsched.studies.running import child, executor
+from cpsched.studies.running import executor
 from cpsched.studies.running.task import Result
 
 ROOT = Path(__file__).parents[2]
@@ -18,9 +20,13 @@ def work_in(monkeypatch, folder):
     monkeypatch.chdir(folder)
 
     def run_here(payload, hard_stop, cancelled):
-        task, reports = pickle.loads(payload), []
-        monkeypatch.setattr(child, "_send", lambda kind, value: reports.append(value))
-        return Result(ending="done", value=task.function(*task.arguments), reports=tuple(reports))
+        task, sent, reports = pickle.loads(payload), io.BytesIO(), []
+        monkeypatch.setattr(child, "_to_parent", sent)
+        value = task.function(*task.arguments)
+        sent.seek(0)
+        while sent.tell() < len(sent.getvalue()):
+            reports.append(pickle.load(sent))
+        return Result(ending="done", value=value, reports=tuple(reports))
 
     monkeypatch.setattr(executor, "run_isolated", run_here)
 

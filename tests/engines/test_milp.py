@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from cpsched.engines.milp import Milp, solver
-from cpsched.engines.milp.messages import Failure
 from cpsched.engines.milp.model import SequenceMilp
 from cpsched.engines.milp.time_bounds import windows
 from cpsched.engines.problem import Fixture, Head
+from cpsched.engines.process.child import Failure
 from cpsched.engines.resources import Crews
 from cpsched.engines.run import Budget, Run, Watcher
 from cpsched.engines.timing import timed

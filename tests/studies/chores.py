@@ -4,8 +4,8 @@ import os
 import time
 from pathlib import Path
 
+from cpsched.engines.process.child import send_to_parent
 from cpsched.model.errors import InputError
-from cpsched.studies.running.child import report
 
 
 def noisy_square(number):
@@ -14,7 +14,7 @@ def noisy_square(number):
 
 
 def hang(pid_file=None):
-    report("so far")
+    send_to_parent("so far")
     if pid_file:
         Path(pid_file).write_text(f"{os.getpid()}\n", encoding="utf-8")
     time.sleep(600)

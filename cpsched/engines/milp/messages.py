@@ -42,8 +42,3 @@ class Cost:
 @dataclass(frozen=True)
 class Bound:
     value: float
-
-
-@dataclass(frozen=True)
-class Failure:
-    reason: str

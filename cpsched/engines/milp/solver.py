@@ -6,24 +6,21 @@ keeps what the solvers print, and their crashes, from the user.
 
 import atexit
 import logging
-import os
-import pickle
-import subprocess
-import sys
 import time
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 from functools import cache
 from pathlib import Path
-from queue import Empty, SimpleQueue
+from queue import Empty
 from tempfile import TemporaryDirectory
-from threading import Thread
 
 import numpy as np
 
 from cpsched.engines.linear import Answer, Linear
-from cpsched.engines.milp.messages import Bound, Cost, Failure, Incumbent, Interrupt, Request
+from cpsched.engines.milp.messages import Bound, Cost, Incumbent, Interrupt, Request
 from cpsched.engines.problem import Floats
+from cpsched.engines.process.child import Failure
+from cpsched.engines.process.parent import Child
 from cpsched.engines.run import Budget, Run
 from cpsched.model.errors import InputError
 from cpsched.model.options import SolverName
@@ -34,54 +31,11 @@ _SECONDS_A_ROW_TO_END = 1e-5
 _WORK_A_SECOND = 300_000  # nodes x (rows + columns)
 
 
-class _Worker:
-    def __init__(self) -> None:
-        self.parent = os.getpid()
-        self.news: SimpleQueue[object] = SimpleQueue()
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "cpsched.engines.milp.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
-        )
-        self._outbox: SimpleQueue[bytes | None] = SimpleQueue()
-        Thread(target=self._write, daemon=True).start()
-        Thread(target=self._read, daemon=True).start()
-
-    @property
-    def alive(self) -> bool:
-        return self.parent == os.getpid() and self._process.poll() is None
-
-    def send(self, message: Request | Interrupt) -> None:
-        self._outbox.put(pickle.dumps(message))
-
-    def kill(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        self._outbox.put(None)
-
-    def _write(self) -> None:
-        """In a thread, because the pipe blocks until the process has started."""
-        assert self._process.stdin is not None
-        with suppress(OSError), self._process.stdin as requests:
-            for message in iter(self._outbox.get, None):
-                requests.write(message)
-                requests.flush()
-
-    def _read(self) -> None:
-        assert self._process.stdout is not None
-        with self._process.stdout as replies, suppress(EOFError, pickle.UnpicklingError):
-            while True:
-                self.news.put(pickle.load(replies))
-        self.news.put(Failure("its process ended"))
-
-
-_idle: list[_Worker] = []
+_idle: list[Child] = []
 """Starting a process takes longer than many a solve, so one that has answered is kept."""
 
 
-def _idle_workers() -> Iterator[_Worker]:
+def _idle_workers() -> Iterator[Child]:
     with suppress(IndexError):
         while True:
             if (worker := _idle.pop()).alive:
@@ -91,7 +45,7 @@ def _idle_workers() -> Iterator[_Worker]:
 @atexit.register
 def _end_idle_workers() -> None:
     for worker in _idle_workers():
-        worker.kill()
+        worker.close()
 
 
 class Listener:
@@ -162,7 +116,7 @@ def _request(
 
 
 def _news(request: Request, budget: Budget) -> Generator[object, None, None]:
-    worker = next(_idle_workers(), None) or _Worker()
+    worker = next(_idle_workers(), None) or Child("cpsched.engines.milp.worker:answer_requests")
     last_moment = np.inf if request.deadline is None else time.monotonic() + budget.left() + _GRACE_SECONDS
     message: object = None
     interrupted = False
@@ -181,7 +135,7 @@ def _news(request: Request, budget: Budget) -> Generator[object, None, None]:
         if isinstance(message, Answer):
             _idle.append(worker)
         else:
-            worker.kill()
+            worker.close()
 
 
 @cache

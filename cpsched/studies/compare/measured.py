@@ -7,8 +7,8 @@ from cpsched.engines.backend import Backend
 from cpsched.engines.balance.loads import Loads, Shares
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
+from cpsched.engines.process.child import send_to_parent
 from cpsched.engines.run import Run, Watcher
-from cpsched.studies.running.child import report
 
 
 class ModelSize(NamedTuple):
@@ -45,5 +45,5 @@ class _SizeReporter(Watcher):
         self.watcher.bounded(bound)
 
     def built(self, variables: int, constraints: int) -> None:
-        report(ModelSize(variables, constraints))
+        send_to_parent(ModelSize(variables, constraints))
         self.watcher.built(variables, constraints)

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from cpsched.engines.backend import Backend, backend_for
+from cpsched.engines.process.child import send_to_parent
 from cpsched.engines.run import all_cores
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
@@ -21,7 +22,6 @@ from cpsched.studies.compare.ground import Ground
 from cpsched.studies.compare.journal import fingerprint
 from cpsched.studies.compare.measured import Measured, ModelSize
 from cpsched.studies.compare.results import Point, RunStatus, Trial
-from cpsched.studies.running.child import report
 from cpsched.studies.running.executor import Result, Task, hard_stop
 from cpsched.studies.running.versions import source_digest, versions
 from cpsched.studies.running.warm_up import warm_up
@@ -123,7 +123,7 @@ def _backend(arm: Arm, options: Options) -> Backend:
 def _prepare(arm: Arm, options: Options) -> None:
     used = {name: number for name, number in versions().items() if name != "pyjobshop" or arm.backend == name}
     machine = f"{platform.system()} {platform.machine()}, {all_cores()} cores"
-    report(Host("; ".join(f"{name} {number}" for name, number in used.items()), machine))
+    send_to_parent(Host("; ".join(f"{name} {number}" for name, number in used.items()), machine))
     warm_up(options)
     _backend(arm, options)
 
@@ -132,4 +132,6 @@ def _solve(entry: Entry) -> Plan:
     from cpsched.planner import make_plan
 
     backend = Measured(_backend(entry.arm, entry.options))
-    return make_plan(entry.case, entry.options, progress=report, backend=backend, start_map=entry.start_map)
+    return make_plan(
+        entry.case, entry.options, progress=send_to_parent, backend=backend, start_map=entry.start_map
+    )

@@ -27,7 +27,7 @@ class Result(Generic[T]):
     """How a task ended: with a `value`, or with a `message` that says why not.
 
     It is `refused` when it raised one of cpsched's own errors, which is kept in `error`.
-    `reports` holds what the task passed to `child.report`, however it ended.
+    `reports` holds what the task passed to `send_to_parent`, however it ended.
     """
 
     ending: Literal["done", "refused", "timeout", "crash", "cancelled"]

@@ -1,4 +1,4 @@
-"""A run's process together with those that it starts, such as the MILP's solver."""
+"""A process together with those that it starts, such as the MILP's solver."""
 
 import re
 import sys
