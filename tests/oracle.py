@@ -45,10 +45,12 @@ def random_problem(seed, jobs=None, lines=None, moves=False):
     heads, fixtures = [], []
     for line in range(lines):
         now, state = rng.choice([0, rng.randint(1, 30)]), rng.randrange(states)
-        heads.append(Head(now, state, rng.choice([0, 0, rng.randint(1, 60)]), now, rng.choice([0] * 9 + [3])))
+        heads.append(Head(now, state, rng.choice([0, rng.randint(1, 60)]), now, rng.choice([0] * 9 + [3])))
         for _ in range(rng.choice([0, 0, 1, 1, 2])):
-            target = rng.choice([0, 0, 0, rng.randrange(states)])
-            now += (0 if state == target else table[family[state]][family[target]]) + rng.randint(0, 50)
+            target = rng.choice([0, 0, rng.randrange(1, states)])
+            now = max(now, heads[line].opens) if target else now
+            wait = rng.choice([0, rng.randint(0, 50)])  # With none, the window may open before the line does.
+            now += (0 if state == target else table[family[state]][family[target]]) + wait
             slack, length = rng.choice([0, 5, 20, 40]), rng.randint(1, 25)
             weight = rng.randint(0, 3) if target else 1
             fixtures.append(Fixture(line, max(0, now - slack), now + slack, length, target, weight))
@@ -86,7 +88,7 @@ def line_cost(problem, line, sequence):
         target = fixture.state if fixture else problem.state[node]
         setup = setup_between(problem, state, target)
         if fixture:
-            start = max(now + setup, fixture.earliest)
+            start = max((max(now, head.opens) if target else now) + setup, fixture.earliest)
             if start > fixture.latest or fixture.line != line:
                 return None
             now, weight = start + fixture.length, fixture.weight
@@ -171,7 +173,7 @@ def brute_force_with_crews(problem):
                 continue
             target = fixture.state if fixture else problem.state[node]
             setup = setup_between(problem, state, target)
-            begins = max(now, problem.heads[line].opens) if not fixture or (setup and target) else now
+            begins = max(now, problem.heads[line].opens) if not fixture or target else now
             while setup and not crew_allows(problem.crews, booked, begins, setup):
                 to_midnight = 1440 - (begins - problem.crews.midnight) % 1440
                 idle = begins > 200 and all(other.stop <= begins for other in booked)

@@ -5,6 +5,9 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
+
+from cpsched.engines import step
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,6 +42,10 @@ def routine(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """For small or hot functions that only kernels call."""
     return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+for _shared in (step.finish, step.step):
+    register_jitable(forceinline=True)(_shared)
 
 
 def record_type(whole: str, real: str = "") -> np.dtype[np.void]:

@@ -1,10 +1,12 @@
 """A first solution, made at once and without compiled code."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from cpsched.engines.problem import NEVER, Problem, Solution
+from cpsched.engines.problem import Problem, Sequences, Solution
+from cpsched.engines.step import finish, step
 from cpsched.engines.timing import timed
 
 
@@ -14,58 +16,54 @@ class _Builder:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.sequences: list[list[int]] = [[] for _ in problem.heads]
-        self.now = np.array([head.free_at for head in problem.heads], np.int64)
-        self.opens = np.array([head.opens for head in problem.heads], np.int64)
-        self.state = np.array([head.state for head in problem.heads], np.int64)
-        self.pending = [_with_latest_starts(problem, nodes) for nodes in problem.line_fixtures]
+        self._free = [head.free_at for head in problem.heads]
+        self._state = [head.state for head in problem.heads]
+        self.pending = [list(nodes) for nodes in problem.line_fixtures]
+        self._cutoff = latest_starts(problem, problem.line_fixtures)
 
     def best_line(self, job: int) -> int:
         """The line where the job is least late, and then cheapest. Fixtures are not looked at."""
-        problem, state = self.problem, self.problem.state[job]
-        setup = problem.family_setup[problem.family[self.state], problem.family[state]] * (
-            self.state != state
-        )
-        end = (
-            np.maximum(np.maximum(self.now, self.opens) + setup, problem.release[job]) + problem.duration[job]
-        )
-        late = np.where(problem.duration[job] > 0, np.maximum(0, end - problem.due[job]), NEVER)
-        return int(np.lexsort((end + problem.setup_weight * setup, late))[0])
+        problem, node = self.problem, self.problem.nodes[job]
+
+        def rank(line: int) -> tuple[int, int]:
+            end, setup = self._end(job, line), problem.setup(self._state[line], node.state)
+            return max(0, end - node.due), end + problem.setup_weight * setup
+
+        lines: list[int] = np.flatnonzero(problem.duration[job]).tolist()
+        return min(lines, key=rank)
 
     def append(self, job: int, line: int) -> None:
-        problem, state = self.problem, int(self.problem.state[job])
-        while True:
-            ready = max(self.now[line], self.opens[line]) + problem.setup(self.state[line], state)
-            end = max(ready, problem.release[job]) + problem.duration[job, line]
-            if not self.pending[line]:
-                break
-            node, latest = self.pending[line][-1]
-            if end + problem.setup(state, problem.fixture(node).state) <= latest:
-                break
+        while self.pending[line] and not self._clears(job, line, self.pending[line][0]):
             self.take_fixture(line)
-        self.sequences[line].append(job)
-        self.now[line], self.state[line] = end, state
+        self._put(job, line)
 
     def take_fixture(self, line: int) -> None:
-        node, _ = self.pending[line].pop()
-        fixture = self.problem.fixture(node)
-        ready = self.now[line] + self.problem.setup(self.state[line], fixture.state)
+        self._put(self.pending[line].pop(0), line)
+
+    def _clears(self, job: int, line: int, fixture: int) -> bool:
+        purge = self.problem.setup(self.problem.nodes[job].state, self.problem.nodes[fixture].state)
+        return finish(self.problem.heads[line], self._end(job, line), purge) <= self._cutoff[fixture]
+
+    def _put(self, node: int, line: int) -> None:
         self.sequences[line].append(node)
-        self.now[line], self.state[line] = max(ready, fixture.earliest) + fixture.length, fixture.state
+        self._free[line], self._state[line] = self._end(node, line), self.problem.nodes[node].state
+
+    def _end(self, index: int, line: int) -> int:
+        """When the node would end, if it came next."""
+        problem, node = self.problem, self.problem.nodes[index]
+        setup, minutes = problem.setup(self._state[line], node.state), problem.length(index, line)
+        return step(problem.heads[line], self._free[line], setup, node.earliest, minutes, node.is_work)[2]
 
 
-def latest_starts(problem: Problem, nodes: Sequence[int]) -> list[int]:
-    """How late each of a line's fixtures may start, in this order, so that those after it still can."""
-    starts: list[int] = []
-    following = None
-    for fixture in map(problem.fixture, reversed(nodes)):
-        room = NEVER if following is None else starts[-1] - problem.setup(fixture.state, following.state)
-        starts.append(min(fixture.latest, room - fixture.length))
-        following = fixture
-    return starts[::-1]
-
-
-def _with_latest_starts(problem: Problem, nodes: Sequence[int]) -> list[tuple[int, int]]:
-    return list(zip(nodes, latest_starts(problem, nodes), strict=True))[::-1]
+def latest_starts(problem: Problem, sequences: Sequences) -> dict[int, int]:
+    """How late each fixture may start, in the order of these sequences, so that those after it still can."""
+    starts = {node: problem.nodes[node].latest for node in range(problem.num_jobs, problem.num_nodes)}
+    for nodes in sequences:
+        for later, node in pairwise(node for node in reversed(nodes) if node in starts):
+            fixture = problem.fixture(node)
+            room = starts[later] - problem.setup(fixture.state, problem.nodes[later].state)
+            starts[node] = min(fixture.latest, room - fixture.length)
+    return starts
 
 
 def construct(problem: Problem, begun: Sequence[Iterable[int]] = ()) -> Solution:
@@ -79,7 +77,7 @@ def construct(problem: Problem, begun: Sequence[Iterable[int]] = ()) -> Solution
         for node in nodes:
             if node < problem.num_jobs:
                 builder.append(node, line)
-            elif builder.pending[line] and builder.pending[line][-1][0] == node:
+            elif builder.pending[line][:1] == [node]:
                 builder.take_fixture(line)
     for job in np.lexsort((problem.state, problem.release, problem.due)).tolist():
         if job not in placed:

@@ -25,8 +25,8 @@ NEVER = 1 << 40
 class Head:
     """A line as its running order, or a stop under way, leaves it: free at `free_at`, in `state`.
 
-    No job, nor a job's setup, starts before `opens`. `objective` and `lateness` are what the line adds
-    whatever the plan. It has a `setup_weight` of its own only where several products share crews.
+    No job, frozen or not, nor its setup, starts before `opens`. `objective` and `lateness` are what the line
+    adds whatever the plan. It has a `setup_weight` of its own only where several products share crews.
     """
 
     free_at: int = 0
@@ -47,6 +47,21 @@ class Fixture:
     length: int
     state: int = CLEAN_STATE
     weight: int = 1
+
+
+@dataclass(frozen=True)
+class Node:
+    """A job or a fixture, in the terms that they share. The kernels' records of a node begin with these."""
+
+    state: int
+    family: int
+    weight: int
+    earliest: int  # The first minute at which it may start.
+    latest: int = NEVER  # The last.
+    due: int = NEVER
+    home_line: int = -1
+    home_start: int = 0
+    is_work: bool = True  # A job, frozen or not. A stop is none.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -108,12 +123,27 @@ class Problem:
         return sum(head.lateness for head in self.heads)
 
     @cached_property
+    def nodes(self) -> tuple[Node, ...]:
+        family, never = self.family.tolist(), np.full(self.num_jobs, NEVER)
+        columns = self.weight, self.release, never, self.due, self.home_line, self.home_start
+        jobs = np.column_stack([self.state, self.family[self.state], *columns]).tolist()
+        fixtures = (
+            Node(f.state, family[f.state], f.weight, f.earliest, f.latest, is_work=f.state != CLEAN_STATE)
+            for f in self.fixtures
+        )
+        return *(Node(*job) for job in jobs), *fixtures
+
+    @cached_property
     def node_state(self) -> Ints:
         return np.array([*self.state, *(fixture.state for fixture in self.fixtures)], np.int64)
 
     @cached_property
     def node_weight(self) -> Ints:
         return np.array([*self.weight, *(fixture.weight for fixture in self.fixtures)], np.int64)
+
+    @cached_property
+    def head_state(self) -> Ints:
+        return np.array([head.state for head in self.heads], np.int64)
 
     @cached_property
     def line_fixtures(self) -> Sequences:
@@ -123,12 +153,21 @@ class Problem:
             nodes[fixture.line].append(node)
         return tuple(map(tuple, nodes))
 
+    def nodes_on(self, line: int) -> list[int]:
+        """The jobs that the line can make, and then its fixtures."""
+        return [*np.flatnonzero(self.duration[:, line]).tolist(), *self.line_fixtures[line]]
+
     def fixture(self, node: int) -> Fixture:
         return self.fixtures[node - self.num_jobs]
 
     def setup(self, source: int, target: int) -> int:
         """Minutes between two states."""
         return 0 if source == target else int(self.family_setup[self.family[source], self.family[target]])
+
+    def setups(self, sources: Ints, targets: Ints) -> Ints:
+        """Minutes from each of these states to each of those."""
+        minutes: Ints = self.family_setup[np.ix_(self.family[sources], self.family[targets])]
+        return np.where(sources[:, None] == targets, 0, minutes)
 
     def fits_resources(self, solution: "Solution") -> bool:
         return all(resource.allows(solution) for resource in self.resources)

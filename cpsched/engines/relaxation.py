@@ -49,7 +49,7 @@ def only(problem: Problem, jobs: Sequence[int], fixtures: Sequence[int]) -> tupl
         family = problem.family[problem.node_state[node]]
         lengths = [problem.length(node, line) for line in range(problem.num_lines)]
         through[family] = min(through[family], *filter(None, lengths), NEVER)
-        if node >= problem.num_jobs:  # A fixture may change the line's state before the line opens.
+        if not problem.nodes[node].is_work:  # A stop may change the line's state before the line opens.
             line = problem.fixture(node).line
             opens = problem.heads[line].opens - int(problem.family_setup.max())
             heads[line] = replace(heads[line], opens=max(0, opens))

@@ -1,12 +1,13 @@
 """From sequences to a timed and priced `Solution`: the plain statement of what engines minimise."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cpsched.engines.problem import Ints, Problem, Solution
-from cpsched.engines.step import step
+from cpsched.engines.step import cost_of, is_moved, step
 
 
 class Column(NamedTuple):
@@ -27,45 +28,38 @@ def timed(
     """
     lines = tuple(tuple(map(int, sequence)) for sequence in sequences)
     setup, setup_start, start, end = ([0] * problem.num_nodes for _ in range(4))
-    lateness, objective = problem.fixed_lateness, problem.fixed_objective
     for line, nodes in enumerate(lines):
-        for node, (times, late, cost) in zip(nodes, _steps(problem, line, nodes, setup_starts), strict=True):
-            setup[node], setup_start[node], start[node], end[node] = times
-            lateness, objective = lateness + late, objective + cost
-            if node >= problem.num_jobs and start[node] > problem.fixture(node).latest:
+        head = problem.heads[line]
+        free, state = head.free_at, head.state
+        for index in nodes:
+            node, minutes = problem.nodes[index], problem.length(index, line)
+            setup[index] = problem.setup(state, node.state)
+            if setup[index] and setup_starts is not None:
+                free = max(free, int(setup_starts[index]))
+            times = step(head, free, setup[index], node.earliest, minutes, node.is_work)
+            setup_start[index], start[index], end[index] = times
+            if start[index] > node.latest:
                 return None
-    return Solution(lines, tuple(setup), tuple(setup_start), tuple(start), tuple(end), lateness, objective)
+            free, state = end[index], node.state
+    unpriced = Solution(lines, tuple(setup), tuple(setup_start), tuple(start), tuple(end), 0, 0)
+    columns = list(columns_of(problem, unpriced))
+    lateness = problem.fixed_lateness + sum(column.lateness for column in columns)
+    objective = problem.fixed_objective + sum(column.objective for column in columns)
+    return replace(unpriced, lateness=lateness, objective=objective)
 
 
 def columns_of(problem: Problem, solution: Solution) -> Iterator[Column]:
+    start, end, setup = solution.start, solution.end, solution.setup
     for line, nodes in enumerate(solution.sequences):
-        steps = list(_steps(problem, line, nodes, None))
-        yield Column(line, nodes, sum(late for _, late, _ in steps), sum(cost for _, _, cost in steps))
-
-
-def _steps(
-    problem: Problem, line: int, nodes: Iterable[int], setup_starts: Sequence[int] | None
-) -> Iterator[tuple[tuple[int, int, int, int], int, int]]:
-    """Each node's setup minutes and times, its lateness and its objective."""
-    head = problem.heads[line]
-    now, state = head.free_at, head.state
-    for node in nodes:
-        is_job, weight = node < problem.num_jobs, int(problem.node_weight[node])
-        setup = problem.setup(state, int(problem.node_state[node]))
-        if setup and setup_starts is not None:
-            now = max(now, int(setup_starts[node]))
-        not_before = int(problem.release[node]) if is_job else problem.fixture(node).earliest
-        begins, start, now = step(head, now, setup, not_before, problem.length(node, line), is_job)
-        state = int(problem.node_state[node])
-        late = weight * max(0, now - int(problem.due[node])) if is_job else 0
-        moved = is_job and is_move(problem, node, line, start)
-        cost = weight * now + problem.setup_price(line) * setup + problem.move_price * moved
-        yield (setup, begins, start, now), late, cost
+        price, move_price = problem.setup_price(line), problem.move_price
+        costs = [
+            cost_of(problem.nodes[n], line, start[n], end[n], price * setup[n], move_price) for n in nodes
+        ]
+        yield Column(line, nodes, sum(late for late, _ in costs), sum(cost for _, cost in costs))
 
 
 def is_move(problem: Problem, job: int, line: int, start: int) -> bool:
-    home = problem.home_line[job]
-    return bool(home >= 0 and (home != line or start > problem.home_start[job]))
+    return is_moved(problem.nodes[job], line, start)
 
 
 def horizon(problem: Problem) -> int:

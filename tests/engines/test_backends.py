@@ -68,6 +68,14 @@ def test_no_setup_starts_before_the_line_opens(solve):
     assert solve(problem).solution.objective == 115
 
 
+def test_a_frozen_jobs_setup_waits_for_the_line_to_open(solve):
+    # After the stop, the frozen job's setup would run 95-105. So the stop follows it: purge 120-125.
+    fixtures = Fixture(0, 100, 100, 20, state=1), Fixture(0, 0, 300, 10)
+    heads = (Head(state=1, opens=95),)
+    problem = make_problem([[500]], family_setup=[[0, 10], [5, 0]], heads=heads, fixtures=fixtures)
+    assert solve(problem).solution.cost == (0, 120 + 135 + 645)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_agrees_with_brute_force(solve, seed):
     problem = random_problem(seed, moves=seed % 4 == 0)

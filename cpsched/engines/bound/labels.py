@@ -12,6 +12,7 @@ from cpsched.engines.bound.layout import Prices, Track
 from cpsched.engines.bound.relaxed import job_end, job_objective, may_follow, step_of
 from cpsched.engines.compiled import Record, Records, inlined, kernel, record_type
 from cpsched.engines.problem import Floats, Ints
+from cpsched.engines.step import step
 
 # `cost` is at the present prices, and `hope` a lower bound on the cost of any way to finish. `key` hashes
 # the set of jobs; labels with the same hash are chained by `next`. `index` is the last node's among the
@@ -115,10 +116,10 @@ def grow(
                 in_run = label.state == node.state and label.index < len(track.jobs)
                 if in_run and not may_follow(track.jobs[label.index], node, label.time):
                     continue
-            elif label.time + setup > node.latest:
-                continue
             else:
-                end = max(label.time + setup, node.release) + node.length
+                _, start, end = step(track, label.time, setup, node.release, node.length, node.is_work > 0)
+                if start > node.latest:
+                    continue
             taken = label.taken + (not is_job)
             if taken < len(track.fixtures) and end > track.fixtures[taken].latest:
                 continue

@@ -14,7 +14,9 @@ from cpsched.engines.timing import latest_ends
 # `latest` is a job's latest end, and a fixture's latest start. A job is a move if it starts after
 # `moves_after`. `rank` is its place in Smith's order. It may come before a job of its reference with a lower
 # rank only if changing places could make it end after `hurried_after`, which is 0 where that is unsafe.
-NODE = record_type("node state family weight release due latest length moves_after rank hurried_after")
+NODE = record_type(
+    "node state family weight release due latest length moves_after rank hurried_after is_work"
+)
 
 
 class Track(NamedTuple):
@@ -134,6 +136,7 @@ def _track(goal: Goal, line: int, latest: Ints, far: int, most_steps: int) -> Tr
             NEVER,
             0,
             0,
+            problem.nodes[node].is_work,
         )
         for node, f in zip(nodes, map(problem.fixture, nodes), strict=True)
     ]

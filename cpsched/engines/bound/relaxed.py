@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from cpsched.engines.bound.layout import Prices, Track
 from cpsched.engines.compiled import Record, inlined, kernel, routine
 from cpsched.engines.problem import Floats, Ints
+from cpsched.engines.step import step as timing_step
 
 _WAIT, _FIXTURE = -1, -2
 """Choices. The others are a job's index, plus the number of jobs if it takes a setup."""
@@ -39,8 +40,7 @@ def step_of(track: Track, time: int) -> int:
 
 @inlined
 def job_end(track: Track, job: Record, now: int, setup: int) -> int:
-    end: int = max(max(now, track.opens) + setup, job.release) + job.length
-    return end
+    return timing_step(track, now, setup, job.release, job.length, True)[2]
 
 
 @inlined
@@ -82,7 +82,8 @@ def _fixture_end(track: Track, taken: int, now: int, state: int) -> tuple[int, i
     """The setup before the next fixture, and its end; -1 if it is too late."""
     fixture = track.fixtures[taken]
     setup = 0 if state == fixture.state else track.coarse_setups[track.family[state], fixture.family]
-    return setup, max(now + setup, fixture.release) + fixture.length if now + setup <= fixture.latest else -1
+    _, start, end = timing_step(track, now, setup, fixture.release, fixture.length, fixture.is_work > 0)
+    return setup, end if start <= fixture.latest else -1
 
 
 @inlined

@@ -112,8 +112,8 @@ class SequenceModel:
             model.add(begins >= (head.free_at if before == DEPOT else self.end[before])).only_enforce_if(
                 literal
             )
-            waits = node < problem.num_jobs or (self._crews and problem.node_state[node] and setup)
-            if waits and head.opens > head.free_at and not 0 <= before < problem.num_jobs:
+            follows_work = before != DEPOT and problem.nodes[before].is_work
+            if problem.nodes[node].is_work and head.opens > head.free_at and not follows_work:
                 model.add(begins >= head.opens).only_enforce_if(literal)
             if setup:
                 self._setups.append((line, node, literal, setup))

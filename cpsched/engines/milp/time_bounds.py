@@ -54,7 +54,7 @@ def ready_times(problem: Problem) -> Ints:
     """When each node's setup may begin on each line."""
     free_at = np.array([head.free_at for head in problem.heads], np.int64)
     opens = np.maximum(free_at, [head.opens for head in problem.heads])
-    return np.where((np.arange(problem.num_nodes) < problem.num_jobs)[:, None], opens, free_at)
+    return np.where(np.array([node.is_work for node in problem.nodes], bool)[:, None], opens, free_at)
 
 
 def least_lateness(problem: Problem, first_end: Ints) -> Ints:

@@ -13,7 +13,7 @@ from pyjobshop.solvers.ortools import CPModel
 
 from cpsched.engines.cpsat import CpSat
 from cpsched.engines.outcome import Outcome
-from cpsched.engines.problem import NEVER, Problem, Solution
+from cpsched.engines.problem import CLEAN_STATE, NEVER, Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.engines.timing import horizon, timed
 from cpsched.model.errors import Fault, InputError
@@ -40,9 +40,10 @@ class PyJobShop(CpSat):
 
 def _stops_before_opening(problem: Problem) -> Iterator[bool]:
     """PyJobShop can hold a machine until it opens, but then holds it against stops and their purges too."""
-    for fixture in problem.fixtures:
-        head = problem.heads[fixture.line]
-        yield head.opens > max(head.free_at, fixture.earliest - problem.setup(head.state, fixture.state))
+    for stop in problem.fixtures:
+        if stop.state == CLEAN_STATE:
+            head = problem.heads[stop.line]
+            yield head.opens > max(head.free_at, stop.earliest - problem.setup(head.state, CLEAN_STATE))
 
 
 def _sequence(problem: Problem, run: Run, start: Solution | None) -> Outcome:

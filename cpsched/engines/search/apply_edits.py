@@ -4,6 +4,7 @@ from cpsched.engines.compiled import inlined, routine
 from cpsched.engines.problem import NEVER
 from cpsched.engines.search.edit_cost import move_cost, setup_into
 from cpsched.engines.search.layout import Plant, Walk
+from cpsched.engines.step import step
 
 
 @routine
@@ -17,8 +18,8 @@ def retime(plant: Plant, walk: Walk, line: int, keep: int, size: int) -> None:
         last, slot = walk.slots[line, at - 1], walk.slots[line, at]
         node, is_job = plant.nodes[slot.node], slot.node < len(plant.duration)
         setup = setup_into(plant, last.state, last.family, node)
-        start = max((max(last.end, own.opens) if is_job else last.end) + setup, node.release)
-        end = start + (plant.duration[slot.node, line] if is_job else node.length)
+        minutes = plant.duration[slot.node, line] if is_job else node.length
+        _, start, end = step(own, last.end, setup, node.release, minutes, node.is_work > 0)
         slot.end, slot.state, slot.family = end, node.state, node.family
         slot.objective = (
             last.objective + node.weight * end + own.price * setup + move_cost(plant, node, line, start)

@@ -1,7 +1,7 @@
 """Times a walk's sequences under the crew rules: setups claim a crew one by one, most pressing first."""
 
 from cpsched.engines.compiled import inlined, routine
-from cpsched.engines.problem import CLEAN_STATE, NEVER
+from cpsched.engines.problem import NEVER
 from cpsched.engines.resources import DAY
 from cpsched.engines.search.edit_cost import move_cost, setup_into
 from cpsched.engines.search.layout import Plant, Roster, Walk
@@ -90,7 +90,7 @@ def _queue(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
 @inlined
 def _setup_start(plant: Plant, walk: Walk, roster: Roster, line: int, node: int, setup: int) -> int:
     ready = walk.rows[line].now
-    if node < len(plant.duration) or (setup and plant.nodes[node].state != CLEAN_STATE):
+    if plant.nodes[node].is_work:
         ready = max(ready, plant.lines[line].opens)
     return (
         _first_start(roster, max(ready, roster.free_at[_crew_for(roster, ready)]), setup) if setup else ready

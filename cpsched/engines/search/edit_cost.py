@@ -8,6 +8,7 @@ exactly where the pieces hold it. Other lines' fixtures are passed over.
 from cpsched.engines.compiled import Record, inlined, routine
 from cpsched.engines.problem import NEVER
 from cpsched.engines.search.layout import Plant, Walk
+from cpsched.engines.step import step
 
 FLOWING, LITERAL = 0, 1
 
@@ -69,7 +70,7 @@ def price(plant: Plant, walk: Walk, side: int, exact: bool) -> bool:
             if minutes == 0:
                 return False
             setup = setup_into(plant, state, family, job)
-            end = max(max(now, own.opens) + setup, job.release) + minutes
+            end = step(own, now, setup, job.release, minutes, True)[2]
             clear_by = NEVER
             if taken < own.fixtures:
                 fixture = plant.chain[own.first_fixture + taken]
@@ -84,9 +85,10 @@ def price(plant: Plant, walk: Walk, side: int, exact: bool) -> bool:
                         plant, walk, setup, purge, stop, piece, at
                     )
                 if take:
-                    if now + purge > stop.latest:
+                    _, start, now = step(own, now, purge, stop.release, stop.length, stop.is_work > 0)
+                    if start > stop.latest:
                         return False
-                    now, state, family = max(now + purge, stop.release) + stop.length, stop.state, stop.family
+                    state, family = stop.state, stop.family
                     objective += stop.weight * now + own.price * purge
                     taken += 1
                     if exact:
@@ -115,9 +117,10 @@ def price(plant: Plant, walk: Walk, side: int, exact: bool) -> bool:
         fixture = plant.chain[own.first_fixture + rank]
         stop = plant.nodes[fixture]
         purge = setup_into(plant, state, family, stop)
-        if now + purge > stop.latest:
+        _, start, now = step(own, now, purge, stop.release, stop.length, stop.is_work > 0)
+        if start > stop.latest:
             return False
-        now, state, family = max(now + purge, stop.release) + stop.length, stop.state, stop.family
+        state, family = stop.state, stop.family
         objective += stop.weight * now + own.price * purge
         if exact:
             walk.written[side, size] = fixture

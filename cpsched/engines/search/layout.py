@@ -16,7 +16,7 @@ _NEAR_FAMILIES = 12
 # its place among its line's. A `plain` job's start and cost follow from the end of the job before.
 # In `Plant.kin`, the jobs of a job's state and of its family lie from `*_from` to `*_to`.
 NODE = record_type(
-    "state family weight release due home_line home_start plain latest cutoff length rank purge "
+    "state family weight release due home_line home_start plain latest cutoff length rank purge is_work "
     "state_from state_to family_from family_to"
 )
 LINE = record_type("opens price first_fixture fixtures")
@@ -90,6 +90,7 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
     nodes["state"], nodes["weight"] = problem.node_state, problem.node_weight
     nodes["family"] = problem.family[problem.node_state]
     nodes["due"], nodes["home_line"] = NEVER, -1
+    nodes["is_work"] = [node.is_work for node in problem.nodes]
     for name in ("release", "due", "home_line", "home_start"):
         nodes[name][:jobs] = getattr(problem, name)
     nodes["plain"][:jobs] = (problem.release <= 0) & (problem.home_line < 0)
@@ -103,12 +104,13 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
 
     lines = np.zeros(problem.num_lines, LINE)
     chain: list[int] = []
+    cutoffs = latest_starts(problem, start.sequences)
     for line, sequence in enumerate(start.sequences):
         fixtures = [node for node in sequence if node >= jobs]
         lines[line] = problem.heads[line].opens, problem.setup_price(line), len(chain), len(fixtures)
         chain += fixtures
-        for rank, (node, cutoff) in enumerate(zip(fixtures, latest_starts(problem, fixtures), strict=True)):
-            fixture = problem.fixture(node)
+        for rank, node in enumerate(fixtures):
+            fixture, cutoff = problem.fixture(node), cutoffs[node]
             purge = problem.family_setup[:, problem.family[fixture.state]].max()
             fields = ["release", "latest", "cutoff", "length", "rank", "purge"]
             nodes[fields][node] = fixture.earliest, fixture.latest, cutoff, fixture.length, rank, purge
