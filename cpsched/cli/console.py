@@ -40,6 +40,14 @@ def print_json(value: object) -> None:
     say(json.dumps(value, indent=1))
 
 
+def show(as_json: bool, document: object, *lines: str) -> None:
+    """A command's result: the document with --json, and otherwise the lines."""
+    if as_json:
+        print_json(document)
+    else:
+        say("\n".join(lines))
+
+
 @contextmanager
 def interruptible() -> Iterator[threading.Event]:
     """Within the block, Ctrl-C sets the event instead of raising."""

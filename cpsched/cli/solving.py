@@ -47,17 +47,23 @@ Repeatable = Annotated[
 
 
 @dataclass(frozen=True)
-class Solving:
+class Balancing:
+    """The options that step 1 takes too."""
+
     time_limit: TimeLimit = 30.0
     backend: BackendOption = BackendChoice.CPSAT
-    method: MethodOption = MethodChoice.INTEGRATED
     solver: SolverOption = SolverChoice.SCIP
     lines: Lines = None
-    colour_map: ColourMapFile = None
     seed: Seed = 0
     workers: Workers = None
-    no_search: NoSearch = False
     repeatable: Repeatable = False
+
+
+@dataclass(frozen=True)
+class Solving(Balancing):
+    method: MethodOption = MethodChoice.INTEGRATED
+    colour_map: ColourMapFile = None
+    no_search: NoSearch = False
 
     def files(self) -> list[Path]:
         """The inputs named here, which no result may replace."""

@@ -1,4 +1,4 @@
-"""What `compare` and `benchmark` share: their options, their progress lines and their exit codes."""
+"""What the commands that make many runs share: their options, their progress lines and their exit codes."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cpsched.cli.console import say, tell
-from cpsched.cli.executing import Executing
 from cpsched.cli.reading import Reading
 from cpsched.cli.solving import ColourMapFile, Lines, Solving
 from cpsched.model.case import Case
@@ -25,7 +24,17 @@ CasePaths = Annotated[
 
 
 @dataclass(frozen=True)
-class Studying:
+class Executing:
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+    ] = None
+    parallel: Annotated[
+        int | None, typer.Option(metavar="N", help="Runs at once, at most; they share out the cores.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class Studying(Executing):
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="Wall-clock time for each run.")] = 30.0
     seeds: Annotated[
         str, typer.Option(metavar="N|1,5,9", help="How many seeds each arm gets, or a list of them.")
@@ -37,7 +46,7 @@ class Studying:
     lines: Lines = None
     colour_map: ColourMapFile = None
 
-    def design(self, arms: Sequence["Arm"], executing: Executing, reading: Reading) -> "Design":
+    def design(self, arms: Sequence["Arm"], reading: Reading) -> "Design":
         from cpsched.studies.compare.design import Design
 
         given = Solving(lines=self.lines, colour_map=self.colour_map).options(reading.encoding)
@@ -48,8 +57,8 @@ class Studying:
             workers=self.workers,
             lines=given.lines,
             colour_map=given.colour_map,
-            cluster=executing.cluster,
-            parallel=executing.parallel,
+            cluster=self.cluster,
+            parallel=self.parallel,
         )
 
     def _seeds(self) -> Sequence[int]:

@@ -9,7 +9,7 @@ from altair.utils.schemapi import debug_mode
 from cpsched.model.case import Case
 from cpsched.model.plan import Plan
 from cpsched.report.gantt_data import GanttData
-from cpsched.report.page import Printed
+from cpsched.report.page import Html, printable
 from cpsched.report.palette import ALERT, INK, SETUP
 from cpsched.report.timetable import Timetable
 
@@ -49,7 +49,7 @@ def gantt(case: Case, plan: Plan, *, width: int = _PAPER_WIDTH) -> alt.LayerChar
     return chart
 
 
-def gantt_block(timetable: Timetable) -> Printed:
+def gantt_block(timetable: Timetable) -> Html:
     """The chart for the screen, and for paper in sheets that share one time scale.
 
     Altair sees no data and checks nothing here: that would take longer than all other writing.
@@ -61,7 +61,7 @@ def gantt_block(timetable: Timetable) -> Printed:
         paper = drawing.still().to_dict(validate=False)
     size = ceil(len(data.lines) / ceil(len(data.lines) / _LINES_PER_SHEET))
     sheets = [data.lines[first : first + size] for first in range(0, len(data.lines), size)]
-    return Printed(
+    return printable(
         screen | {"datasets": data.datasets(data.lines, tips=True)},
         [
             paper | {"datasets": data.datasets(lines, tips=False), "height": _ROW * len(lines)}

@@ -16,9 +16,8 @@ from cpsched.model.wording import stamp, yes_or_no
 from cpsched.report.vega import vega_script
 
 
-@dataclass(frozen=True)
-class Heading:
-    text: str
+class Html(str):
+    """Markup, which goes into a page as it is."""
 
 
 @dataclass(frozen=True)
@@ -30,17 +29,12 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """Cells are text, numbers, times, links or None. The rows numbered in `alerts` stand out."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
     alerts: Collection[int] = ()
-
-
-@dataclass(frozen=True)
-class Notes:
-    items: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -50,58 +44,58 @@ class Figure:
     alert: bool = False
 
 
-@dataclass(frozen=True)
-class Figures:
-    """Headline figures, side by side."""
-
-    items: Sequence[Figure]
-
-
-@dataclass(frozen=True)
-class Folded:
-    """Blocks that open on a click. Paper shows them only when they are open."""
-
-    title: str
-    blocks: Sequence["Block"]
-
-
 class Chart(Protocol):
     """Any Altair chart. Give it `alt.Data(values=...)`: Altair refuses a DataFrame above 5,000 rows."""
 
     def to_dict(self, validate: bool = ...) -> dict[str, Any]: ...
 
 
-@dataclass(frozen=True)
-class Printed:
-    """The Vega-Lite specifications of a chart, and of the sheets that stand for it on paper."""
-
-    screen: Mapping[str, Any]
-    paper: Sequence[Mapping[str, Any]]
-
-
-Block: TypeAlias = str | Heading | Link | Table | Notes | Figures | Folded | Printed | Chart
+Block: TypeAlias = str | Html | Link | ReportTable | Chart
 """A plain string is a paragraph."""
 
 # The browser itself then holds the page to its promise of fetching nothing.
 _POLICY = "default-src data:; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'"
 
 
-def render_page(title: str, blocks: Iterable[Block]) -> str:
+def render_page(title: str, blocks: Iterable[Block]) -> bytes:
     """All text is escaped here: pass it as the user wrote it."""
-    body = "\n".join(map(_block, blocks))
+    body = "\n".join(filter(None, map(_block, blocks)))
     scripts = [vega_script(), _asset("page.js")] if '<div class="chart' in body else []
-    return "\n".join(
-        [
-            '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
-            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
-            '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f'<link rel="icon" href="data:,">\n<title>{escape(title)}</title>',
-            f"<style>\n{_asset('page.css')}</style>\n</head>\n<body>\n<h1>{escape(title)}</h1>",
-            body,
-            *(f"<script>\n{script}\n</script>" for script in scripts),
-            "</body>\n</html>\n",
-        ]
-    )
+    lines = [
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<link rel="icon" href="data:,">\n<title>{escape(title)}</title>',
+        f"<style>\n{_asset('page.css')}</style>\n</head>\n<body>\n<h1>{escape(title)}</h1>",
+        body,
+        *(f"<script>\n{script}\n</script>" for script in scripts),
+        "</body>\n</html>\n",
+    ]
+    return "\n".join(lines).encode("utf-8", errors="replace")
+
+
+def heading(text: str) -> Html:
+    return Html(f"<h2>{escape(text)}</h2>")
+
+
+def note_list(notes: Sequence[str]) -> Html:
+    """Nothing, if there are none."""
+    items = "".join(f"<li>{escape(note)}</li>" for note in notes)
+    return Html(f'<ul class="notes">{items}</ul>' if notes else "")
+
+
+def headline(figures: Iterable[Figure]) -> Html:
+    return Html('<dl class="figures">' + "".join(map(_figure, figures)) + "</dl>")
+
+
+def folded(title: str, block: Block) -> Html:
+    """It opens on a click. Paper shows it only when it is open."""
+    return Html(f"<details><summary>{escape(title)}</summary>{_block(block)}</details>")
+
+
+def printable(screen: Mapping[str, Any], paper: Iterable[Mapping[str, Any]]) -> Html:
+    """A chart from its Vega-Lite specification, and those of the sheets that stand for it on paper."""
+    return Html(_chart(screen, "chart screen") + "".join(_chart(sheet, "chart paper") for sheet in paper))
 
 
 def shown(value: object) -> str:
@@ -129,20 +123,12 @@ def _asset(name: str) -> str:
 
 def _block(block: Block) -> str:
     match block:
+        case Html():
+            return block
         case str() | Link():
             return f"<p>{_inline(block)}</p>"
-        case Heading(text):
-            return f"<h2>{escape(text)}</h2>"
-        case Table():
+        case ReportTable():
             return _table(block)
-        case Notes(items):
-            return '<ul class="notes">' + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>"
-        case Figures(figures):
-            return '<dl class="figures">' + "".join(map(_figure, figures)) + "</dl>"
-        case Folded(title, blocks):
-            return f"<details><summary>{escape(title)}</summary>{''.join(map(_block, blocks))}</details>"
-        case Printed(screen, paper):
-            return _chart(screen, "chart screen") + "".join(_chart(sheet, "chart paper") for sheet in paper)
     return _chart(block.to_dict(validate=False), "chart")
 
 
@@ -157,7 +143,7 @@ def _figure(figure: Figure) -> str:
     return f"{opening}<dt>{escape(figure.label)}</dt><dd>{_inline(figure.value)}</dd></div>"
 
 
-def _table(table: Table) -> str:
+def _table(table: ReportTable) -> str:
     columns = [_column(name, [row[at] for row in table.rows]) for at, name in enumerate(table.header)]
     head, *rows = ["".join(cells) for cells in zip(*columns, strict=True)] or [""]
     body = "\n".join(

@@ -7,7 +7,7 @@ from altair.utils.schemapi import debug_mode
 
 from cpsched.report import summary, tables
 from cpsched.report.gantt import gantt_block
-from cpsched.report.page import Block, Figures, Folded, Heading, Notes, render_page
+from cpsched.report.page import Block, folded, heading, headline, note_list, render_page
 from cpsched.report.palette import INK, SETUP
 from cpsched.report.timetable import Timetable
 
@@ -18,37 +18,36 @@ _OPEN_ROWS = 60
 """Longer tables are folded away."""
 
 
-def plan_page(timetable: Timetable) -> str:
+def plan_page(timetable: Timetable) -> bytes:
     with debug_mode(False):
         return render_page(summary.title(timetable), _blocks(timetable))
 
 
 def _blocks(timetable: Timetable) -> Iterator[Block]:
-    yield Figures(summary.figures(timetable))
-    if notes := summary.notes(timetable):
-        yield Notes(notes)
+    yield headline(summary.figures(timetable))
+    yield note_list(summary.notes(timetable))
     if timetable.lines:
-        yield Heading("Schedule")
+        yield heading("Schedule")
         yield gantt_block(timetable)
     if (late := tables.orders(timetable, late_only=True)).rows:
-        yield Heading("Late orders")
+        yield heading("Late orders")
         yield late
     if timetable.in_use:
-        yield Heading("Load per line")
+        yield heading("Load per line")
         yield from _load_charts(timetable)
-        yield Folded("The figures per line", [tables.loads(timetable)])
-    yield Heading("How good the plan is")
+        yield folded("The figures per line", tables.loads(timetable))
+    yield heading("How good the plan is")
     yield summary.quality(timetable)
     yield summary.QUALITY_EXPLAINED
     yield from summary.rules(timetable)
     if timetable.plan.costs:
-        yield Heading("Costs")
+        yield heading("Costs")
         yield summary.costs(timetable)
     lists = {"Orders, tightest first": tables.orders, "Setups and stops": tables.setups_and_stops}
-    for heading, build in lists.items():
+    for title, build in lists.items():
         if (table := build(timetable)).rows:
-            yield Heading(heading)
-            yield table if len(table.rows) <= _OPEN_ROWS else Folded(f"Show all {len(table.rows):,}", [table])
+            yield heading(title)
+            yield table if len(table.rows) <= _OPEN_ROWS else folded(f"Show all {len(table.rows):,}", table)
 
 
 def _load_charts(timetable: Timetable) -> Iterator[alt.Chart]:

@@ -6,7 +6,7 @@ from datetime import date
 
 from cpsched.model.case import Shift
 from cpsched.model.plan import ProductPlan, relative_gap
-from cpsched.report.page import Figure, Table, shown
+from cpsched.report.page import Figure, ReportTable, shown
 from cpsched.report.timetable import Timetable
 
 
@@ -44,7 +44,7 @@ def notes(timetable: Timetable) -> list[str]:
     return list(dict.fromkeys(result))
 
 
-def quality(timetable: Timetable) -> Table:
+def quality(timetable: Timetable) -> ReportTable:
     """How good each product's plan is known to be."""
     header = ["Product", "Status", "Objective", "Lower bound", "Gap", "Setup weight", "Tardiness (min)"]
     rows: list[list[object]] = [
@@ -59,7 +59,7 @@ def quality(timetable: Timetable) -> Table:
         ]
         for product in timetable.plan.products
     ]
-    return Table(header, rows)
+    return ReportTable(header, rows)
 
 
 QUALITY_EXPLAINED = (
@@ -118,6 +118,6 @@ def _shifts(shifts: tuple[Shift, ...]) -> str:
     return "; ".join(f"{hours} {', '.join(names)}" for hours, names in days.items())
 
 
-def costs(timetable: Timetable) -> Table:
+def costs(timetable: Timetable) -> ReportTable:
     rows = [(kind.capitalize(), round(amount, 2)) for kind, amount in timetable.plan.costs.items()]
-    return Table(["Cost", "Amount"], rows)
+    return ReportTable(["Cost", "Amount"], rows)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from cpsched.model.case import Case
 from cpsched.model.plan import Plan
-from cpsched.report.page import Table
+from cpsched.report.page import ReportTable
 from cpsched.report.timetable import Entry, Timetable, passed_through
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def plan_table(case: Case, plan: Plan) -> "pd.DataFrame":
     return frame.astype({"quantity": float, "slack": "Int64", "due": "datetime64[us]"})
 
 
-def activities(timetable: Timetable) -> Table:
+def activities(timetable: Timetable) -> ReportTable:
     extras = timetable.extra_columns
     rows = []
     for entry in timetable.entries:
@@ -47,10 +47,10 @@ def activities(timetable: Timetable) -> Table:
                 *_extra_cells(entry, extras),
             ]
         )
-    return Table([*_ACTIVITY_COLUMNS, *passed_through(extras, _ACTIVITY_COLUMNS)], rows)
+    return ReportTable([*_ACTIVITY_COLUMNS, *passed_through(extras, _ACTIVITY_COLUMNS)], rows)
 
 
-def orders(timetable: Timetable, *, late_only: bool = False) -> Table:
+def orders(timetable: Timetable, *, late_only: bool = False) -> ReportTable:
     """Each order with its slack, the tightest first."""
     jobs = defaultdict(list)
     for entry in timetable.entries:
@@ -77,7 +77,7 @@ def orders(timetable: Timetable, *, late_only: bool = False) -> Table:
             ]
         )
     alerts = {index for index, last in enumerate(lasts) if last.late}
-    return Table([*header, *passed_through(extras, header)], rows, alerts)
+    return ReportTable([*header, *passed_through(extras, header)], rows, alerts)
 
 
 def _standing(entry: Entry) -> str:
@@ -86,7 +86,7 @@ def _standing(entry: Entry) -> str:
     return "LATE" if entry.late else "on time" if entry.slack >= 0 else "past due, within the allowance"
 
 
-def run_sheet(timetable: Timetable, line: str) -> Table:
+def run_sheet(timetable: Timetable, line: str) -> ReportTable:
     """What the line does, step by step: a setup has a row of its own."""
     rows: list[Sequence[object]] = []
     alerts = set()
@@ -108,10 +108,10 @@ def run_sheet(timetable: Timetable, line: str) -> Table:
             ]
         )
     header = ["From", "To", "Order or task", "Reference", "Colour", "Quantity (thousands)", "Due", "Remarks"]
-    return Table(header, rows, alerts)
+    return ReportTable(header, rows, alerts)
 
 
-def setups_and_stops(timetable: Timetable) -> Table:
+def setups_and_stops(timetable: Timetable) -> ReportTable:
     """The work of the setup crews and of maintenance, across lines, by time."""
     work: list[tuple[int, int, str, str, str | None, str | None, str | None, str | None]] = []
     for entry in timetable.entries:
@@ -128,7 +128,8 @@ def setups_and_stops(timetable: Timetable) -> Table:
             )
     work.sort(key=lambda row: row[:3])
     header = ["From", "To", "Minutes", "Line", "Task", "Changes from", "Changes to", "For order", "Remarks"]
-    return Table(header, [[*_times(timetable, start, end), end - start, *rest] for start, end, *rest in work])
+    rows = [[*_times(timetable, start, end), end - start, *rest] for start, end, *rest in work]
+    return ReportTable(header, rows)
 
 
 @dataclass(frozen=True)
@@ -158,7 +159,7 @@ class Load:
         return busy | {"Waiting": self.finish - sum(busy.values())}
 
 
-def loads(timetable: Timetable) -> Table:
+def loads(timetable: Timetable) -> ReportTable:
     header = ["Line", "Jobs", "Quantity (thousands)", "Production (h)", "Setup (h)", "Maintenance (h)"]
     rows = []
     for line, entries in timetable.lines.items():
@@ -167,7 +168,7 @@ def loads(timetable: Timetable) -> Table:
             load = Load.of(entries)
             finish = timetable.clock(load.finish) if made else None
             rows.append([line, len(made), sum(made), *map(_hours, load.parts.values()), finish])
-    return Table([*header, "Waiting (h)", "Last job ends"], rows)
+    return ReportTable([*header, "Waiting (h)", "Last job ends"], rows)
 
 
 def task_name(entry: Entry) -> str:

@@ -6,7 +6,7 @@ from cpsched.files.plans.reader import read_plan
 from cpsched.model.errors import InputError
 from cpsched.report import tables
 from cpsched.report.gantt import gantt
-from cpsched.report.page import Link, Table, render_page
+from cpsched.report.page import Link, ReportTable, folded, heading, note_list, render_page
 from cpsched.report.palette import swatches
 from cpsched.report.timetable import Timetable, passed_through
 from tests.plans import small
@@ -58,6 +58,8 @@ def test_colours_get_their_own_paint_a_readable_ink_and_distinct_codes():
 
 
 def test_a_page_escapes_its_text_and_needs_no_script_without_a_chart():
-    page = render_page("<b>", [Table(["<i>", "n"], [[Link("<u>", "a b#c/report.html"), 1234.5], ["", 2]])])
+    table = ReportTable(["<i>", "n"], [[Link("<u>", "a b#c/report.html"), 1234.5], ["", 2]])
+    blocks = [table, "<b>", heading("<b>"), note_list(["<b>"]), folded("<b>", "<b>")]
+    page = render_page("<b>", blocks).decode()
     assert not any(tag in page for tag in ("<b>", "<i>", "<u>", "<script"))
     assert all(text in page for text in ('href="a%20b%23c/report.html"', ">1,234.5<", ">2.0<"))

@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json, say
-from cpsched.cli.executing import Executing
+from cpsched.cli.console import interruptible, show
 from cpsched.cli.reading import Reading
 from cpsched.cli.solving import Json
 from cpsched.cli.studying import CasePaths, Studying, conclude, listed, read_cases, show_trial
@@ -22,7 +21,6 @@ class FigureChoice(StrEnum):
 def command(
     cases: CasePaths,
     studying: Studying,
-    executing: Executing,
     reading: Reading,
     arms: Annotated[
         list[str] | None,
@@ -44,7 +42,7 @@ def command(
     from cpsched.studies.benchmark.results import benchmark_json
     from cpsched.studies.benchmark.study import benchmark, named_arms
 
-    design = studying.design(named_arms(listed(arms)), executing, reading)
+    design = studying.design(named_arms(listed(arms)), reading)
     read = read_cases(cases, reading)
     known = None
     if references is not None:
@@ -59,8 +57,5 @@ def command(
         result = benchmark(
             read, design, references=known, figure=figure.value, out=out, progress=show_trial, stop=stop
         )
-    if as_json:
-        print_json(benchmark_json(result))
-    else:
-        say(result.markdown().rstrip())
+    show(as_json, benchmark_json(result), result.markdown().rstrip())
     conclude(result.comparison, out)

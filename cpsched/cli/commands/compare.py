@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json, say
-from cpsched.cli.executing import Executing
+from cpsched.cli.console import interruptible, show
 from cpsched.cli.reading import Reading
 from cpsched.cli.solving import Json, Out
 from cpsched.cli.studying import CasePaths, Studying, conclude, listed, read_cases, show_trial
@@ -15,7 +14,6 @@ def command(
     cases: CasePaths,
     out: Out,
     studying: Studying,
-    executing: Executing,
     reading: Reading,
     backend: Annotated[
         list[str] | None,
@@ -45,12 +43,9 @@ def command(
         listed(method) or ["integrated"],
         search,
     )
-    design = studying.design(arms, executing, reading)
+    design = studying.design(arms, reading)
     read = read_cases(cases, reading)
     with interruptible() as stop:
         comparison = compare(read, design, out=out, progress=show_trial, stop=stop)
-    if as_json:
-        print_json(comparison_json(comparison))
-    else:
-        say(markdown(comparison, summary_tables(comparison)).rstrip())
+    show(as_json, comparison_json(comparison), markdown(comparison, summary_tables(comparison)).rstrip())
     conclude(comparison, out)

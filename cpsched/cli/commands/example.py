@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import print_json, say
+from cpsched.cli.console import show
 from cpsched.cli.solving import Json
 
 
@@ -17,8 +17,5 @@ def command(
     from cpsched.files.example import write_example
 
     written = write_example(file)
-    if as_json:
-        print_json({"files": [str(written)]})
-    else:
-        typed = f'"{file}"' if " " in str(file) else file
-        say(f"Wrote {written}. Next: cpsched solve {typed} --out plan")
+    typed = f'"{file}"' if " " in str(file) else file
+    show(as_json, {"files": [str(written)]}, f"Wrote {written}. Next: cpsched solve {typed} --out plan")

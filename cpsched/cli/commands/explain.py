@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json, say, tell
+from cpsched.cli.console import interruptible, show, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Solving, time_left
 
@@ -20,8 +20,5 @@ def command(case: CasePath, reading: Reading, solving: Solving, as_json: Json = 
     tell(explanation.plan.notices)
     if options.backend == "milp" and explanation.conflicts:
         tell(["the plan and the fixes come from the MILP; conflicts also use CP-SAT and its assumptions"])
-    if as_json:
-        print_json(explanation_json(explanation))
-    else:
-        say(explanation_text(plant, explanation))
+    show(as_json, explanation_json(explanation), explanation_text(plant, explanation))
     raise typer.Exit(3 if explanation.plan.late_orders else 0)

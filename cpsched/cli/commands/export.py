@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json, say, tell
+from cpsched.cli.console import interruptible, show, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Solving, time_left
 
@@ -42,10 +42,6 @@ def command(
     with interruptible() as stop:
         model = export_model(case, out, options, format=chosen, product=product, stop=stop)
     tell(model.notices)
-    if as_json:
-        print_json({**asdict(model), "path": str(model.path)})
-    else:
-        say(
-            f"Wrote {model.path}: {model.variables:,} variables, {model.constraints:,} constraints; "
-            f"lines {' '.join(model.lines)}; lateness at most {model.lateness:,}"
-        )
+    size = f"{model.variables:,} variables, {model.constraints:,} constraints"
+    text = f"Wrote {model.path}: {size}; lines {' '.join(model.lines)}; lateness at most {model.lateness:,}"
+    show(as_json, {**asdict(model), "path": str(model.path)}, text)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import print_json, say
+from cpsched.cli.console import show
 from cpsched.cli.solving import Json, Seed
 from cpsched.cli.studying import whole_numbers
 from cpsched.model.errors import InputError
@@ -60,10 +60,8 @@ def command(
     case = generate(*recipes, seed=seed, horizon_days=horizon_days)
     write_case(case, out)
     sizes = {"orders": len(case.orders), "lines": len(case.lines), "stops": len(case.maintenance)}
-    if as_json:
-        print_json({"case": str(out), "seed": seed, **sizes})
-    else:
-        say(f"Wrote {out}: " + ", ".join(f"{name} {count:,}" for name, count in sizes.items()))
+    text = ", ".join(f"{name} {count:,}" for name, count in sizes.items())
+    show(as_json, {"case": str(out), "seed": seed, **sizes}, f"Wrote {out}: {text}")
 
 
 def _each(option: str, text: str, products: int) -> list[int | None]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json, say, tell
+from cpsched.cli.console import interruptible, show, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Solving, time_left
 
@@ -30,8 +30,5 @@ def command(
     with interruptible() as stop:
         answer = promise(plant, reference, amount, options, colour=colour, product=product, stop=stop)
     tell([*answer.base.notices, *answer.notices])
-    if as_json:
-        print_json(promise_json(answer))
-    else:
-        say(promise_text(answer))
+    show(as_json, promise_json(answer), promise_text(answer))
     raise typer.Exit(3 if answer.plan.late_orders else 0)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import print_json, say, tell
+from cpsched.cli.console import show, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Seed
 
@@ -46,7 +46,4 @@ def command(
     if out is not None:
         write_risk(plant, planned, result, out, protect=[plan])
     tell(result.notices)
-    if as_json:
-        print_json(asdict(result))
-    else:
-        say("\n".join(risk_lines(plant, result)))
+    show(as_json, asdict(result), *risk_lines(plant, result))

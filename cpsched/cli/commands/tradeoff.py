@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json, say, tell
+from cpsched.cli.console import interruptible, say, show, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Out, Solving, time_left
 from cpsched.cli.studying import whole_numbers
@@ -54,10 +54,8 @@ def command(
         )
         tell(study.notices)
         report.write_tradeoff(study, out, protect=solving.files())
-    if as_json:
-        print_json({"points": report.tradeoff_rows(study), "notices": study.notices})
-    else:
-        say("\n".join(report.tradeoff_lines(study)))
-        say(f"The plans are in {out}; open {out / 'tradeoff.html'}")
+    document = {"points": report.tradeoff_rows(study), "notices": study.notices}
+    where = f"The plans are in {out}; open {out / 'tradeoff.html'}"
+    show(as_json, document, *report.tradeoff_lines(study), where)
     if study.points[0].plan.late_orders:
         raise typer.Exit(3)

@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import interruptible, print_json, say, tell
-from cpsched.cli.executing import Executing
+from cpsched.cli.console import interruptible, say, show, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Solving
+from cpsched.cli.studying import Executing
 from cpsched.model.errors import InputError
 
 
@@ -60,10 +60,7 @@ def command(
         )
     tell(f"{each.name}: {notice}" for each in study.with_base for notice in notices(each, study.base))
     tell([*study.notices, *([f"the table, the page and the plans are in {out}"] if out else [])])
-    if as_json:
-        print_json(whatif_json(study))
-    else:
-        say(whatif_text(study))
+    show(as_json, whatif_json(study), whatif_text(study))
     if stop.is_set():
         raise typer.Exit(130)
     plans = [result.plan for result in study.scenarios]

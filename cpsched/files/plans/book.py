@@ -15,7 +15,7 @@ from xlsxwriter.format import Format
 from cpsched.files.plans.row_checksums import checksums_of
 from cpsched.files.safe_text import write_cell
 from cpsched.files.sheets.sheet import EPOCH_1900
-from cpsched.report.page import Table, shown
+from cpsched.report.page import ReportTable, shown
 from cpsched.report.palette import ALERT
 
 Style: TypeAlias = Mapping[str, Any]
@@ -88,7 +88,7 @@ class Sheet:
         self.page.merge_range(row, first, row, last, "", self.book.format(style))
         self.put(row, first, value, style)
 
-    def table(self, top: int, table: Table, look: Callable[[object], Style] = lambda _: {}) -> int:
+    def table(self, top: int, table: ReportTable, look: Callable[[object], Style] = lambda _: {}) -> int:
         """`look` adds to the style of each type of value. Returns the first row below the table."""
         self.page.set_row(top, 32)
         for column, name in enumerate(table.header):
@@ -106,7 +106,7 @@ class Sheet:
                 self._put(top + 1 + index, column, value, formats[key])
         return top + 1 + len(table.rows)
 
-    def listing(self, top: int, table: Table, *, compact: bool = False) -> None:
+    def listing(self, top: int, table: ReportTable, *, compact: bool = False) -> None:
         """A sheet's one table, under a header that stays in view. A compact one prints in larger type."""
         self.table(top, table, _compact if compact else lambda _: {})
         for column, name in enumerate(table.header):

@@ -11,8 +11,6 @@ from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError, Origin
 from cpsched.model.plan import Activity, Plan, ProductPlan, without_figures
 
-_NO_FIGURES = without_figures("", (), ())
-
 
 def read_edited_plan(sheets: Sequence[Sheet], file: str, case: Case | None) -> Plan:
     named = {sheet.name: sheet for sheet in sheets}
@@ -97,6 +95,4 @@ def _products(
             *in_use.get(name, ()),
             *(activity.line for activity in held if activity.kind != "maintenance"),
         }
-        yield replace(
-            _NO_FIGURES, product=name, lines=tuple(sorted(lines, key=place)), activities=tuple(held)
-        )
+        yield without_figures(name, tuple(sorted(lines, key=place)), tuple(held))

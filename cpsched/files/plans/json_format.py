@@ -8,7 +8,9 @@ from fractions import Fraction
 from typing import Any, get_args
 
 from cpsched.files.plans.json_members import (
+    NEEDED,
     Expected,
+    Keys,
     Members,
     as_flag,
     as_list,
@@ -58,41 +60,12 @@ def _laid_out(value: object, indent: str) -> str:
 
 
 def _product_to_json(product: ProductPlan, case: Case | None) -> dict[str, Any]:
-    return {
-        "product": product.product,
-        "status": product.status,
-        "objective": product.objective,
-        "bound": product.bound,
-        "total_completion": product.total_completion,
-        "total_setup": product.total_setup,
-        "setup_weight": product.setup_weight,
-        "total_tardiness": product.total_tardiness,
-        "lateness": product.lateness,
-        "lateness_bound": product.lateness_bound,
-        "late_orders": list(product.late_orders),
-        "moved_jobs": product.moved_jobs,
-        "lines": list(product.lines),
-        "opened_lines": list(product.opened_lines),
-        "lines_proved": product.lines_proved,
-        "colour_map": [list(pair) for pair in product.colour_map],
-        "activities": [_activity_to_json(activity, case) for activity in product.activities],
-    }
+    activities = [_activity_to_json(activity, case) for activity in product.activities]
+    return {key: _plain(getattr(product, key)) for key in _PRODUCT_KEYS} | {"activities": activities}
 
 
 def _activity_to_json(activity: Activity, case: Case | None) -> dict[str, Any]:
-    quantity = activity.quantity
-    result: dict[str, Any] = {
-        "line": activity.line,
-        "kind": activity.kind,
-        "order": activity.order,
-        "quantity": None if quantity is None else _nearest(quantity),
-        "setup_start": activity.setup_start,
-        "start": activity.start,
-        "end": activity.end,
-        "setup": activity.setup,
-        "reference": activity.reference,
-        "colour": activity.colour,
-    }
+    result, quantity = {key: _plain(getattr(activity, key)) for key in _ACTIVITY_KEYS}, activity.quantity
     if quantity is not None and isinstance(exact := _exactly(quantity), str):
         result["quantity_exact"] = exact
     if case and activity.order is not None and (order := case.order_named.get(activity.order)):
@@ -100,13 +73,16 @@ def _activity_to_json(activity: Activity, case: Case | None) -> dict[str, Any]:
     return result
 
 
-def _nearest(quantity: Fraction) -> int | float:
-    return int(quantity) if quantity.denominator == 1 else float(quantity)
+def _plain(value: object) -> Any:
+    """Tuples as lists, and a quantity as the nearest number."""
+    if isinstance(value, Fraction):
+        return int(value) if value.denominator == 1 else float(value)
+    return list(map(_plain, value)) if isinstance(value, tuple) else value
 
 
 def _exactly(quantity: Fraction) -> int | float | str:
     """A number where its digits are exact, or else a ratio."""
-    number = _nearest(quantity)
+    number: int | float = _plain(quantity)
     return number if as_number(number) == quantity else str(quantity)
 
 
@@ -142,45 +118,15 @@ def _statistics(members: Members) -> Statistics:
 
 
 def _product(members: Members) -> ProductPlan:
-    return ProductPlan(
-        product=members.get("product", as_text, ""),
-        status=members.need("status", one_of(get_args(Status))),
-        objective=members.need("objective", as_whole),
-        bound=members.get("bound", _bound, None),
-        total_completion=members.need("total_completion", as_whole),
-        total_setup=members.need("total_setup", as_whole),
-        setup_weight=members.need("setup_weight", as_whole),
-        total_tardiness=members.need("total_tardiness", as_whole),
-        lateness=members.get("lateness", as_whole, 0),
-        lateness_bound=members.get("lateness_bound", as_whole, 0),
-        late_orders=members.get("late_orders", _texts, ()),
-        moved_jobs=members.get("moved_jobs", as_whole, 0),
-        lines=members.need("lines", _texts),
-        opened_lines=members.get("opened_lines", _texts, ()),
-        lines_proved=members.get("lines_proved", as_flag, False),
-        colour_map=members.get("colour_map", _pairs, ()),
-        activities=tuple(map(_activity, members.objects("activities"))),
-    )
+    values = members.read(_PRODUCT_KEYS)
+    return ProductPlan(**values, activities=tuple(map(_activity, members.objects("activities"))))
 
 
 def _activity(members: Members) -> Activity:
-    kind = members.need("kind", one_of(get_args(Kind)))
-    quantity = members.get("quantity", as_number, None)
-    exact = members.get("quantity_exact", _ratio, None)
-    if exact is not None and quantity is not None and float(exact) == float(quantity):
-        quantity = exact  # Only while they agree: an edit of `quantity` wins.
-    return Activity(
-        line=members.need("line", as_text),
-        kind=kind,
-        order=members.get("order", as_text, None),
-        quantity=quantity,
-        setup_start=members.need("setup_start", _minute),
-        start=members.need("start", _minute),
-        end=members.need("end", _minute),
-        setup=members.get("setup", _minute, None),
-        reference=members.get("reference", as_text, None),
-        colour=members.get("colour", as_text, None),
-    )
+    values, exact = members.read(_ACTIVITY_KEYS), members.get("quantity_exact", _ratio, None)
+    if exact is not None and values["quantity"] is not None and float(exact) == float(values["quantity"]):
+        values["quantity"] = exact  # Only while they agree: an edit of `quantity` wins.
+    return Activity(**values)
 
 
 def _bound(value: object) -> int:
@@ -237,3 +183,35 @@ def _made(value: object) -> dict[str, Fraction]:
         return {order: (_ratio if isinstance(made, str) else as_number)(made) for order, made in amounts}
     except Expected:
         raise Expected("an object of quantities") from None
+
+
+_PRODUCT_KEYS: Keys = {
+    "product": (as_text, ""),
+    "status": (one_of(get_args(Status)), NEEDED),
+    "objective": (as_whole, NEEDED),
+    "bound": (_bound, None),
+    "total_completion": (as_whole, NEEDED),
+    "total_setup": (as_whole, NEEDED),
+    "setup_weight": (as_whole, NEEDED),
+    "total_tardiness": (as_whole, NEEDED),
+    "lateness": (as_whole, 0),
+    "lateness_bound": (as_whole, 0),
+    "late_orders": (_texts, ()),
+    "moved_jobs": (as_whole, 0),
+    "lines": (_texts, NEEDED),
+    "opened_lines": (_texts, ()),
+    "lines_proved": (as_flag, False),
+    "colour_map": (_pairs, ()),
+}
+_ACTIVITY_KEYS: Keys = {
+    "line": (as_text, NEEDED),
+    "kind": (one_of(get_args(Kind)), NEEDED),
+    "order": (as_text, None),
+    "quantity": (as_number, None),
+    "setup_start": (_minute, NEEDED),
+    "start": (_minute, NEEDED),
+    "end": (_minute, NEEDED),
+    "setup": (_minute, None),
+    "reference": (as_text, None),
+    "colour": (as_text, None),
+}

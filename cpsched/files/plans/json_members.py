@@ -3,9 +3,13 @@
 import json
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 T = TypeVar("T")
+Keys: TypeAlias = dict[str, tuple[Callable[[Any], Any], object]]
+"""How to read each key of an object, and its default or NEEDED."""
+
+NEEDED = object()
 
 
 class Members:
@@ -18,23 +22,26 @@ class Members:
         if self._data is None:
             faults.append(f"{path or 'a plan'} must be an object, not {_shown(data)}")
 
-    def get(self, key: str, read: Callable[[Any], T], default: T) -> T:
-        if self._data is None or self._data.get(key) is None:
-            return default
+    def get(self, key: str, read: Callable[[Any], Any], default: object = NEEDED) -> Any:
+        """After a fault, the default or None."""
+        fallback = None if default is NEEDED else default
+        if self._data is None:
+            return fallback
+        if self._data.get(key) is None:
+            if default is NEEDED:
+                self._faults.append(f"{self._prefix}{key} is missing")
+            return fallback
         try:
             return read(self._data[key])
         except Expected as expected:
             self._faults.append(f"{self._prefix}{key} must be {expected}, not {_shown(self._data[key])}")
-            return default
+            return fallback
 
-    def need(self, key: str, read: Callable[[Any], Any]) -> Any:
-        """None after a fault."""
-        if self._data is not None and self._data.get(key) is None:
-            self._faults.append(f"{self._prefix}{key} is missing")
-        return self.get(key, read, None)
+    def read(self, keys: Keys) -> dict[str, Any]:
+        return {key: self.get(key, read, default) for key, (read, default) in keys.items()}
 
     def objects(self, key: str) -> list["Members"]:
-        items = enumerate(self.need(key, as_list) or ())
+        items = enumerate(self.get(key, as_list) or ())
         return [Members(item, f"{self._prefix}{key}[{index}]", self._faults) for index, item in items]
 
 

@@ -8,7 +8,7 @@ from cpsched.files.plans.gantt_sheet import gantt_sheet
 from cpsched.files.plans.record import COLUMNS, EDITED_SHEET, NOTE_COLUMN, RECORD_SHEET, Record
 from cpsched.model.plan import Kind
 from cpsched.report import summary, tables
-from cpsched.report.page import Table, shown
+from cpsched.report.page import ReportTable, shown
 from cpsched.report.timetable import Entry, Timetable
 
 _HOW_TO_EDIT = f"""To change the plan, edit this sheet, save, and run
@@ -63,7 +63,7 @@ def _summary(book: Book, timetable: Timetable) -> Sheet:
         sheet.merge(row, 1, 2, figure.value, style)
         row += 1
     late = tables.orders(timetable, late_only=True).rows
-    sections: dict[str, list[str | Table]] = {
+    sections: dict[str, list[str | ReportTable]] = {
         "Notes": [*summary.notes(timetable)],
         "Late orders": ["They are at the top of the sheet 'Orders'."] if late else [],
         "How good the plan is": [
@@ -120,7 +120,7 @@ def _note(timetable: Timetable, entry: Entry) -> str:
     return ", ".join(filter(None, ("" if entry.is_stop else entry.state, due, entry.remarks)))
 
 
-def _filtered(book: Book, name: str, table: Table) -> Sheet:
+def _filtered(book: Book, name: str, table: ReportTable) -> Sheet:
     sheet = book.sheet(name)
     sheet.listing(0, table)
     sheet.page.autofilter(0, 0, len(table.rows), len(table.header) - 1)

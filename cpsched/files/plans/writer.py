@@ -1,6 +1,7 @@
 """A plan's four files."""
 
 import gc
+import posixpath
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -38,7 +39,7 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def plan_files(case: Case, plan: Plan) -> dict[str, bytes]:
+def plan_files(case: Case, plan: Plan, folder: str = "") -> dict[str, bytes]:
     from cpsched.files.plans.workbook import workbook_bytes
     from cpsched.report.plan_page import plan_page
 
@@ -48,9 +49,9 @@ def plan_files(case: Case, plan: Plan) -> dict[str, bytes]:
         plan_json_bytes(plan, case),
         csv_bytes(activities.header, activities.rows),
         workbook_bytes(timetable),
-        plan_page(timetable).encode("utf-8", errors="replace"),
+        plan_page(timetable),
     )
-    return dict(zip(PLAN_FILES, contents, strict=True))
+    return {posixpath.join(folder, name): content for name, content in zip(PLAN_FILES, contents, strict=True)}
 
 
 def preload() -> None:

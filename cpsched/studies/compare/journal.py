@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar
@@ -46,14 +45,8 @@ class Journal:
         write_files(self._out / FOLDER, {name: content})
         return f"{FOLDER}/{name}"
 
-    def keep_trial(self, key: str, trial: Trial) -> None:
-        self.keep(key, asdict(trial))
 
-    def recall_trial(self, key: str) -> Trial | None:
-        return self.recall(key, _trial)
-
-
-def _trial(entry: dict[str, Any]) -> Trial:
+def recalled_trial(entry: dict[str, Any]) -> Trial:
     restored: dict[str, Any] = {
         "arm": Arm(**entry["arm"]),
         "lines": tuple(entry["lines"]),

@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from cpsched.files.safe_text import csv_bytes
-from cpsched.report.page import Block, Heading, Link, Notes, Table, render_page
+from cpsched.report.page import Block, Link, ReportTable, heading, note_list, render_page
 from cpsched.report.text_tables import TextTable, markdown_text
 from cpsched.studies.compare.audit import contradictions
-from cpsched.studies.compare.curves import proof_profile, quality_profile
 from cpsched.studies.compare.results import Comparison, Point, Trial
 from cpsched.studies.compare.summary import method, summary_tables, warnings
 
@@ -66,9 +65,7 @@ def study_files(comparison: Comparison) -> dict[str, bytes]:
         "curves.csv": csv_bytes(("case", "arm", "seed", *Point._fields), points),
         "compare.md": markdown(comparison, tables).encode(),
         "compare.tex": "\n".join(["".join(remarks), *(table.latex() for table in tables)]).encode(),
-        "compare.html": render_page("Comparison of solvers", _blocks(comparison, tables)).encode(
-            errors="replace"
-        ),
+        "compare.html": render_page("Comparison of solvers", _blocks(comparison, tables)),
     }
 
 
@@ -79,55 +76,19 @@ def markdown(comparison: Comparison, tables: Sequence[TextTable]) -> str:
 
 
 def _blocks(comparison: Comparison, tables: Sequence[TextTable]) -> Iterator[Block]:
-    if notes := [*warnings(comparison), *comparison.notices]:
-        yield Notes(notes)
+    from cpsched.studies.compare import charts
+
+    yield note_list([*warnings(comparison), *comparison.notices])
     yield method(comparison)
     for table in tables:
-        yield from (Heading(table.title), Table(table.header, table.rows))
+        yield from (heading(table.title), ReportTable(table.header, table.rows))
     if comparison.trials:
-        yield from _profiles(comparison)
-        yield from _convergence(comparison)
-        yield from (Heading("Every run"), _runs(comparison.trials), Link("compare.csv", "compare.csv"))
+        yield from charts.profiles(comparison)
+        yield from charts.convergence(comparison)
+        yield from (heading("Every run"), _runs(comparison.trials), Link("compare.csv", "compare.csv"))
 
 
-def _profiles(comparison: Comparison) -> Iterator[Block]:
-    from cpsched.report.comparison import profile_chart
-
-    arms = [arm.name for arm in comparison.arms]
-    alone = tuple(trial for trial in comparison.trials if not trial.arm.search)
-    groups = {"solvers alone": alone, "all arms": comparison.trials if alone != comparison.trials else ()}
-    for title, trials in groups.items():
-        if not trials:
-            continue
-        yield Heading(f"Performance profiles of {title}")
-        yield (
-            "The share of instances (a case with a seed) on which an arm is within a given multiple of the "
-            "best arm. A run with no plan, or with more lateness than another arm's, never counts."
-        )
-        yield profile_chart(quality_profile(trials), arms, "objective")
-        if any(trial.status == "optimal" for trial in trials):
-            yield profile_chart(proof_profile(trials), arms, "time to prove the optimum")
-
-
-def _convergence(comparison: Comparison) -> Iterator[Block]:
-    from cpsched.report.comparison import Step, convergence_chart, lateness_chart
-
-    arms = [arm.name for arm in comparison.arms]
-    for case in comparison.cases:
-        trials = [trial for trial in comparison.trials if trial.case == case]
-        steps = [Step(trial.arm.name, trial.seed, *point) for trial in trials for point in trial.curve]
-        yield Heading(f"Convergence on {case}")
-        if not steps:
-            yield "No arm found a plan."
-            continue
-        seconds = max(step.seconds for step in steps)
-        yield convergence_chart(steps, arms, seconds)
-        if any(step.lateness for step in steps):
-            yield "Lateness is minimised first, so the objective may rise while it falls."
-            yield lateness_chart(steps, arms, seconds)
-
-
-def _runs(trials: Sequence[Trial]) -> Table:
+def _runs(trials: Sequence[Trial]) -> ReportTable:
     columns = ("case", "arm", "seed", "status", "objective", "variables", "constraints", "peak_memory_mb")
     found = records(trials)
     rows = [
@@ -139,4 +100,4 @@ def _runs(trials: Sequence[Trial]) -> Table:
         for trial, record in zip(trials, found, strict=True)
     ]
     alerts = {index for index, record in enumerate(found) if record["error"] or record["status"] == "crash"}
-    return Table([*columns[:-1], "peak MB", "", ""], rows, alerts)
+    return ReportTable([*columns[:-1], "peak MB", "", ""], rows, alerts)

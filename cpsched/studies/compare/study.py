@@ -1,7 +1,7 @@
 """Runs every arm on every case, resuming from what its folder already holds."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
@@ -17,7 +17,7 @@ from cpsched.studies.compare.arms import DEFAULT_ARMS
 from cpsched.studies.compare.audit import contradictions
 from cpsched.studies.compare.design import Design, settled
 from cpsched.studies.compare.ground import Ground, anchored, grounds, named, require_sound
-from cpsched.studies.compare.journal import FOLDER, Journal
+from cpsched.studies.compare.journal import FOLDER, Journal, recalled_trial
 from cpsched.studies.compare.outputs import FILES, study_files, trials_file
 from cpsched.studies.compare.results import Comparison, Trial
 from cpsched.studies.compare.runs import Entry
@@ -98,7 +98,7 @@ class _Study:
                 continue
             self.notices += [f"{case.name}: {notice}" for notice in ground.notices]
             for entry in self._entries(case, ground):
-                if trial := self._journal.recall_trial(entry.key()):
+                if trial := self._journal.recall(entry.key(), recalled_trial):
                     yield trial
                 else:
                     waiting.append(entry)
@@ -125,5 +125,5 @@ class _Study:
                 trial = replace(trial, plan_file=self._journal.attach(f"{key}-plan.json", plan))
             # These two may be the machine's fault, or a missing solver's, so a resumed study tries again.
             if trial.status not in ("crash", "refused"):
-                self._journal.keep_trial(key, trial)
+                self._journal.keep(key, asdict(trial))
             yield trial

@@ -9,18 +9,17 @@ from cpsched.report.text_tables import TextTable
 from cpsched.studies.compare.results import Comparison, Trial
 
 NONE = "-"
-_HEADER = (
-    "case",
-    "arm",
-    "status",
-    "objective",
-    "tardiness",
-    "bound",
-    "gap",
-    "first (s)",
-    "best (s)",
-    "total (s)",
-)
+_MEANS = {
+    "objective": ("objective", ",.0f"),
+    "tardiness": ("tardiness", ",.0f"),
+    "bound": ("bound", ",.0f"),
+    "gap": ("gap", ".2%"),
+    "first (s)": ("seconds_to_first", ".1f"),
+    "best (s)": ("seconds_to_best", ".1f"),
+    "total (s)": ("seconds", ".1f"),
+}
+"""Each column's figure of a trial, and its format."""
+_HEADER = ("case", "arm", "status", *_MEANS)
 
 
 def summary_tables(comparison: Comparison) -> list[TextTable]:
@@ -38,18 +37,8 @@ def summary_tables(comparison: Comparison) -> list[TextTable]:
 
 
 def _row(trials: Sequence[Trial]) -> list[str]:
-    return [
-        trials[0].case,
-        trials[0].arm.name,
-        statuses(trials),
-        mean((trial.objective for trial in trials), ",.0f"),
-        mean((trial.tardiness for trial in trials), ",.0f"),
-        mean((trial.bound for trial in trials), ",.0f"),
-        mean((trial.gap for trial in trials), ".2%"),
-        mean((trial.seconds_to_first for trial in trials), ".1f"),
-        mean((trial.seconds_to_best for trial in trials), ".1f"),
-        mean((trial.seconds for trial in trials), ".1f"),
-    ]
+    means = (mean((getattr(trial, figure) for trial in trials), form) for figure, form in _MEANS.values())
+    return [trials[0].case, trials[0].arm.name, statuses(trials), *means]
 
 
 def statuses(trials: Sequence[Trial]) -> str:

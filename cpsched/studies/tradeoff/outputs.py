@@ -9,7 +9,7 @@ from cpsched.files.atomic import Location, write_files
 from cpsched.files.plans.writer import plan_files
 from cpsched.files.safe_text import csv_bytes
 from cpsched.model.wording import aligned, yes_or_no
-from cpsched.report.page import Block, Chart, Heading, Link, Notes, Table, render_page, shown
+from cpsched.report.page import Block, Chart, Link, ReportTable, heading, note_list, render_page, shown
 from cpsched.studies.tradeoff.study import Tradeoff, TradeoffPoint
 
 TRADEOFF_FILES = ("tradeoff.csv", "tradeoff.html")
@@ -64,17 +64,13 @@ def write_tradeoff(tradeoff: Tradeoff, folder: Location, *, protect: Iterable[Lo
     table = csv_bytes(
         list(_LABELS), [[yes_or_no(v) if isinstance(v, bool) else v for v in row.values()] for row in rows]
     )
-    files = dict(
-        zip(TRADEOFF_FILES, (table, _page(tradeoff, rows).encode("utf-8", errors="replace")), strict=True)
-    )
+    files = dict(zip(TRADEOFF_FILES, (table, _page(tradeoff, rows)), strict=True))
     for point in tradeoff.points:
-        files |= {
-            f"{point.name}/{name}": content for name, content in plan_files(point.case, point.plan).items()
-        }
+        files |= plan_files(point.case, point.plan, point.name)
     return write_files(folder, files, (*tradeoff.points[0].case.sources, *protect))
 
 
-def _page(study: Tradeoff, rows: list[dict[str, Any]]) -> str:
+def _page(study: Tradeoff, rows: list[dict[str, Any]]) -> bytes:
     base = study.points[0]
     keys = [key for key in _LABELS if key != "cost" or base.plan.costs]
     cells = [
@@ -83,13 +79,13 @@ def _page(study: Tradeoff, rows: list[dict[str, Any]]) -> str:
     blocks: list[Block] = [
         f"Each point is a plan on the lines {', '.join(base.plan.lines)}. Lower and further left is better. "
         "A hollow point is dominated: another plan is as good in every measure, and better in one.",
-        *([Notes(study.notices)] if study.notices else []),
-        Table([_LABELS[key] for key in keys], cells),
+        note_list(study.notices),
+        ReportTable([_LABELS[key] for key in keys], cells),
     ]
     charts = {"total_completion": "End times", "total_tardiness": "Tardiness", "cost": "Cost"}
     for key, title in charts.items():
         if any(row[key] for row in rows):
-            blocks += [Heading(f"{title} against setup time"), _chart(rows, key)]
+            blocks += [heading(f"{title} against setup time"), _chart(rows, key)]
     if not base.plan.costs:
         blocks.append("The case has no cost settings, such as labour_cost_per_hour, so no costs are shown.")
     return render_page(": ".join(filter(None, ("Trade-off", base.case.name))), blocks)
@@ -98,34 +94,21 @@ def _page(study: Tradeoff, rows: list[dict[str, Any]]) -> str:
 def _chart(rows: list[dict[str, Any]], key: str) -> Chart:
     import altair as alt
 
-    values = [
-        {
-            "x": row["total_setup"],
-            "y": row[key],
-            "plans": row["point"],
-            "hollow": row["dominated"],
-            "label": label,
-        }
-        for row, label in zip(rows, _labels(rows, key), strict=True)
-    ]
-    values.sort(key=lambda value: not value["hollow"])  # Filled points are drawn on top.
+    values = [row | {"label": label} for row, label in zip(rows, _labels(rows, key), strict=True)]
+    values.sort(key=lambda value: not value["dominated"])  # Filled points are drawn on top.
     scale = alt.Scale(zero=False, padding=60)
+    no_negatives = alt.Axis(tickCount=5, labelExpr="datum.value < 0 ? '' : datum.label")
     plot = alt.Chart(alt.InlineData(values=values)).encode(
-        alt.X("x:Q", title=_LABELS["total_setup"], scale=scale, axis=alt.Axis(tickCount=8)),
-        alt.Y(
-            "y:Q",
-            title=_LABELS[key],
-            scale=scale,
-            axis=alt.Axis(tickCount=5, labelExpr="datum.value < 0 ? '' : datum.label"),
-        ),
+        alt.X("total_setup:Q", title=_LABELS["total_setup"], scale=scale, axis=alt.Axis(tickCount=8)),
+        alt.Y(f"{key}:Q", title=_LABELS[key], scale=scale, axis=no_negatives),
         tooltip=[
-            alt.Tooltip("plans:N", title="Plan"),
-            alt.Tooltip("x:Q", title=_LABELS["total_setup"], format=","),
-            alt.Tooltip("y:Q", title=_LABELS[key], format=","),
+            alt.Tooltip("point:N", title="Plan"),
+            alt.Tooltip("total_setup:Q", title=_LABELS["total_setup"], format=","),
+            alt.Tooltip(f"{key}:Q", title=_LABELS[key], format=","),
         ],
     )
     points = plot.mark_point(size=110, stroke="#1f5c99", opacity=1).encode(
-        fill=alt.condition("datum.hollow", alt.value("white"), alt.value("#1f5c99"))
+        fill=alt.condition("datum.dominated", alt.value("white"), alt.value("#1f5c99"))
     )
     labels = plot.mark_text(align="left", dx=6, dy=-12).encode(text="label:N")
     chart: Chart = (points + labels).properties(width="container", height=280)

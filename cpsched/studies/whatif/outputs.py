@@ -11,7 +11,7 @@ from cpsched.files.safe_text import csv_bytes
 from cpsched.model.plan import Plan
 from cpsched.model.wording import listing, span, when, yes_or_no
 from cpsched.report.gantt import gantt
-from cpsched.report.page import Block, Folded, Heading, Link, Notes, Table, render_page
+from cpsched.report.page import Block, Link, ReportTable, folded, heading, note_list, render_page
 from cpsched.studies.probing import overruns
 from cpsched.studies.whatif.results import ScenarioResult, WhatIf
 from cpsched.studies.whatif.scenario import folder_names
@@ -32,10 +32,9 @@ def write_whatif(study: WhatIf, folder: Location, protect: Collection[Location])
     files = {_TABLE: csv_bytes([*COLUMNS, "folder"], [[_cell(value) for value in cells] for cells in rows])}
     for result in study.with_base:
         if result.plan is not None:
-            contents = plan_files(result.case, result.plan)
-            files |= {f"{places[result.name]}/{name}": content for name, content in contents.items()}
+            files |= plan_files(result.case, result.plan, places[result.name])
     title = f"What if: {study.base.case.name}" if study.base.case.name else "What if"
-    files[_PAGE] = render_page(title, _blocks(study, places)).encode("utf-8", errors="replace")
+    files[_PAGE] = render_page(title, _blocks(study, places))
     write_files(folder, files, protect)
 
 
@@ -50,20 +49,21 @@ def _blocks(study: WhatIf, places: dict[str, str]) -> Iterator[Block]:
     header, rows = summary(results)
     links = [result.plan and Link("open", f"{places[result.name]}/report.html") for result in results]
     alerts = [number for number, result in enumerate(results) if not result.plan or result.plan.late_orders]
-    yield Table([*header, "plan"], [[*cells, link] for cells, link in zip(rows, links, strict=True)], alerts)
+    linked = [[*cells, link] for cells, link in zip(rows, links, strict=True)]
+    yield ReportTable([*header, "plan"], linked, alerts)
     yield (
         "Optimal is proved for the scenario's lines; feasible is the best found in the time given. "
         "An objective is set against the base's only where both have the same lines and setup weights."
     )
     if study.breaking_point or study.notices:
-        yield Heading("Breaking point")
+        yield heading("Breaking point")
         yield from map(str, filter(None, [study.breaking_point, *study.notices]))
     planned = [(result, result.plan) for result in results if result.plan]
     if len(planned) > 1:
-        yield Heading("Side by side")
+        yield heading("Side by side")
         yield _bars([result for result, _ in planned])
     for result, plan in planned:
-        yield Heading(result.name)
+        yield heading(result.name)
         yield from _details(result, plan, study.base)
 
 
@@ -89,18 +89,16 @@ def _bars(results: Sequence[ScenarioResult]) -> alt.VConcatChart:
 def _details(result: ScenarioResult, plan: Plan, base: ScenarioResult) -> Iterator[Block]:
     case = result.case
     yield f"Lines: {listing(plan.lines) or 'none'}."
-    late = {order: minutes for order, minutes in overruns(case, plan).items() if minutes > 0}
-    notes = [f"{order} is {span(minutes)} late" for order, minutes in late.items()]
-    if notes := [*notes, *notices(result, base)]:
-        yield Notes(notes)
+    late = [f"{order} is {span(over)} late" for order, over in overruns(case, plan).items() if over > 0]
+    yield note_list([*late, *notices(result, base)])
     if result.changes:
         rows = [
             [change.order, change.description]
             + [f"{job.line}, {when(case, job.end)}" if job else "" for job in (change.before, change.after)]
             for change in result.changes
         ]
-        table = Table(["order", "change", "line and end in the base", "line and end here"], rows)
-        yield Folded(f"Jobs that moved against the base: {len(rows)}", [table])
+        table = ReportTable(["order", "change", "line and end in the base", "line and end here"], rows)
+        yield folded(f"Jobs that moved against the base: {len(rows)}", table)
     elif result is not base and base.plan:
         yield "No job moved against the base."
-    yield Folded("Gantt chart", [gantt(case, plan)])
+    yield folded("Gantt chart", gantt(case, plan))

@@ -3,12 +3,13 @@
 import codecs
 import os
 import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from cpsched.files.atomic import Location
+from cpsched.files.sheets.file_kinds import read_bytes
 from cpsched.model.errors import Fault, InputError, Origin, unknown
 from cpsched.studies.whatif.edit_keys import EDITS, names, text
 from cpsched.studies.whatif.scenario import Edit, Scenario
@@ -36,14 +37,12 @@ def read_scenarios(path: Location) -> tuple[Scenario, ...]:
 
 
 def _parse(path: Path, origin: Origin) -> dict[str, Any]:
+    content = read_bytes(path)
     try:
-        content = path.read_bytes()
         utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         lines = content.decode("utf-16" if utf16 else "utf-8-sig").splitlines()
         # Text pasted from a web page or a mail has no-break spaces, which look like plain ones.
         return tomllib.loads("\n".join(lines).replace("\N{NO-BREAK SPACE}", " "))
-    except OSError as error:
-        problem = f"cannot read it: {(error.strerror or str(error)).lower()}"
     except UnicodeDecodeError:
         problem = "this is not UTF-8 text; save it as UTF-8"
     except tomllib.TOMLDecodeError as error:
@@ -55,6 +54,7 @@ def _scenario(
     table: dict[str, Any], number: int, above: list[Scenario], origin: Origin, faults: list[Fault]
 ) -> Scenario:
     label = f"scenario '{table['name']}'" if table.get("name") else f"scenario {number}"
+    earlier = {scenario.name: scenario for scenario in above}
 
     @contextmanager
     def noting(key: str) -> Iterator[None]:
@@ -73,21 +73,12 @@ def _scenario(
             if key == "lines":
                 lines = names(value)
             if key == "include":
-                for other in map(_finder(above), names(value)):
+                for included in names(value):
+                    if (other := earlier.get(included)) is None:
+                        raise InputError(unknown("earlier scenario", included, earlier))
                     edits += other.edits
                     lines = lines or ((other.lines,) if other.lines == "all" else other.lines)
         for item in (value if isinstance(value, list) else [value]) if key in EDITS else ():
             with noting(key):
                 edits.append(EDITS[key](item))
     return Scenario(name, tuple(edits), lines="all" if lines == ("all",) else lines, origin=origin)
-
-
-def _finder(above: list[Scenario]) -> Callable[[str], Scenario]:
-    named = {scenario.name: scenario for scenario in above}
-
-    def find(name: str) -> Scenario:
-        if name not in named:
-            raise InputError(unknown("earlier scenario", name, named))
-        return named[name]
-
-    return find
