@@ -1,6 +1,6 @@
 """The options shared by commands that solve. A command takes a group as one parameter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 from time import monotonic
@@ -89,8 +89,9 @@ class Solving(Balancing):
         )
 
 
-def time_left(options: Options, reserve: float) -> float:
-    """The time limit, less what the command has used so far and `reserve` seconds for writing."""
+def with_time_left(options: Options, reserve: float) -> Options:
+    """The time limit becomes less by what the command has used so far, and `reserve` seconds for writing."""
     if options.repeatable:
-        return options.time_limit
-    return max(options.time_limit - (monotonic() - cli.STARTED) - reserve, min(options.time_limit, 1) / 2)
+        return options
+    left = options.time_limit - (monotonic() - cli.STARTED) - reserve
+    return replace(options, time_limit=max(left, min(options.time_limit, 1) / 2))

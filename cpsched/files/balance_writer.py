@@ -31,7 +31,18 @@ def balance_to_json(balance: Balance) -> dict[str, object]:
 def write_balance(
     case: Case, balance: Balance, folder: Location, *, protect: Iterable[Location] = ()
 ) -> list[Path]:
-    """Write balance.json and colour-map.csv."""
+    """Write balance.json and colour-map.csv, and return their paths.
+
+    Args:
+        case: The case that was balanced.
+        balance: The result of `balance`.
+        folder: Where to write. It is made if need be.
+        protect: Files that no result may replace, besides those of the case.
+
+    Raises:
+        InputError: If a result would replace one of those files.
+        OutputError: If a file cannot be written. The message says where the results went instead.
+    """
     contents = (
         json.dumps(balance_to_json(balance), indent=1).encode() + b"\n",
         colour_map_csv(balance.colour_map),

@@ -40,7 +40,16 @@ _LETTER = 5.9
 
 
 def gantt(case: Case, plan: Plan, *, width: int = _PAPER_WIDTH) -> alt.LayerChart:
-    """The plan as an Altair chart, in the plant's time. Ctrl and the mouse wheel zoom; dragging pans."""
+    """Draw a plan as an Altair chart, in the plant's time. Ctrl and the mouse wheel zoom; dragging pans.
+
+    Args:
+        case: The case that the plan was made for.
+        plan: The plan.
+        width: Of the time axis, in pixels.
+
+    Raises:
+        InputError: If the plan has a line that the case lacks.
+    """
     timetable = Timetable(case, plan)
     data = GanttData(timetable)
     with debug_mode(False):

@@ -25,7 +25,15 @@ _RUN_SHEET_EXTRAS = 3
 
 
 def plan_table(case: Case, plan: Plan) -> "pd.DataFrame":
-    """One row per activity, with the columns of plan.csv."""
+    """Give a plan as a DataFrame with the columns of plan.csv, and a row for each activity.
+
+    Args:
+        case: The case that the plan was made for.
+        plan: The plan. Its times are given both on the clock and in minutes from its start.
+
+    Raises:
+        InputError: If the plan has a line that the case lacks.
+    """
     import pandas as pd
 
     table = activities(Timetable(case, plan))

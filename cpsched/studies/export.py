@@ -61,9 +61,20 @@ def export_model(
     product: str | None = None,
     stop: Event | None = None,
 ) -> ExportedModel:
-    """Write the MILP (mps, lp) or the CP-SAT model (pb, pbtxt) whose optimum `solve` would prove.
+    """Write the model whose optimum `solve` would prove, for another solver.
 
-    The lines, the map and the least lateness are found first, within the time limit of `options`.
+    Args:
+        case: The case.
+        path: The file to write.
+        options: How to find the lines, the map and the least lateness, which come first.
+        format: The MILP (mps, lp) or the CP-SAT model (pb, pbtxt). By default, the file's extension.
+        product: Which to export, where several have orders.
+        stop: Setting it ends the search for the least lateness early.
+
+    Raises:
+        InputError: If the case, the path or a choice is bad, or the model is too large or cannot hold a rule.
+        NoPlanError: If no plan is found within the time limit.
+        OutputError: If the file cannot be written whole.
     """
     path = Path(path)
     format = _format(path, format)

@@ -97,9 +97,15 @@ class _Catalogue:
 
 
 def generate(*recipes: Recipe, seed: int = 0, horizon_days: int = 15) -> Case:
-    """A plant with one product for each recipe, named A, B and so on.
+    """Make a plant that resembles the real one. The same arguments give the same plant everywhere.
 
-    A shorter horizon has step 1 use more lines. It is lengthened where all the lines would need more.
+    Args:
+        *recipes: One for each product, named A, B and so on. By default, one of 40 orders.
+        seed: From 0 up.
+        horizon_days: From 1 to 365. With fewer, step 1 uses more lines. Raised where all lines need more.
+
+    Raises:
+        InputError: If an argument is out of range, or the plant would pass a size limit.
     """
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")

@@ -1,12 +1,11 @@
 """`cpsched balance`."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from cpsched.cli.console import interruptible, show, tell
 from cpsched.cli.reading import CasePath, Reading
-from cpsched.cli.solving import Balancing, Json, Out, Solving, time_left
+from cpsched.cli.solving import Balancing, Json, Out, Solving, with_time_left
 from cpsched.model.wording import counted
 
 if TYPE_CHECKING:
@@ -22,7 +21,7 @@ def command(path: CasePath, out: Out, reading: Reading, balancing: Balancing, as
     options, case = Solving(**vars(balancing)).options(), reading.case(path)
     require_writable(out, BALANCE_FILES, case.sources)
     with interruptible() as stop:
-        result = balance(case, replace(options, time_limit=time_left(options, 0.3)), stop=stop)
+        result = balance(case, with_time_left(options, 0.3), stop=stop)
         write_balance(case, result, out)
     tell(result.notices)
     text = [line for product in result.products for line in _described(product)]

@@ -1,12 +1,10 @@
 """`cpsched explain`."""
 
-from dataclasses import replace
-
 import typer
 
 from cpsched.cli.console import interruptible, show, tell
 from cpsched.cli.reading import CasePath, Reading
-from cpsched.cli.solving import Json, Solving, time_left
+from cpsched.cli.solving import Json, Solving, with_time_left
 
 
 def command(case: CasePath, reading: Reading, solving: Solving, as_json: Json = False) -> None:
@@ -16,7 +14,7 @@ def command(case: CasePath, reading: Reading, solving: Solving, as_json: Json = 
 
     plant, options = reading.case(case), solving.options(reading.encoding)
     with interruptible() as stop:
-        explanation = explain(plant, replace(options, time_limit=time_left(options, 1.0)), stop=stop)
+        explanation = explain(plant, with_time_left(options, 1.0), stop=stop)
     tell(explanation.plan.notices)
     if options.backend == "milp" and explanation.conflicts:
         tell(["the plan and the fixes come from the MILP; conflicts also use CP-SAT and its assumptions"])

@@ -1,6 +1,6 @@
 """`cpsched export`."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +9,7 @@ import typer
 
 from cpsched.cli.console import interruptible, show, tell
 from cpsched.cli.reading import CasePath, Reading
-from cpsched.cli.solving import Json, Solving, time_left
+from cpsched.cli.solving import Json, Solving, with_time_left
 
 
 class FormatChoice(StrEnum):
@@ -37,7 +37,7 @@ def command(
 
     options, case = solving.options(reading.encoding), reading.case(path)
     require_writable(out.parent, [out.name], solving.files())
-    options = replace(options, time_limit=time_left(options, 1.0))
+    options = with_time_left(options, 1.0)
     chosen: ModelFormat | None = None if file_format is None else file_format.value
     with interruptible() as stop:
         model = export_model(case, out, options, format=chosen, product=product, stop=stop)

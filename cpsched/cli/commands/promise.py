@@ -1,13 +1,12 @@
 """`cpsched promise`."""
 
-from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from cpsched.cli.console import interruptible, show, tell
 from cpsched.cli.reading import CasePath, Reading
-from cpsched.cli.solving import Json, Solving, time_left
+from cpsched.cli.solving import Json, Solving, with_time_left
 
 
 def command(
@@ -26,7 +25,7 @@ def command(
     from cpsched.studies.promise.study import promise
 
     plant, options, amount = reading.case(case), solving.options(reading.encoding), parse_number(quantity)
-    options = replace(options, time_limit=time_left(options, 1.0))
+    options = with_time_left(options, 1.0)
     with interruptible() as stop:
         answer = promise(plant, reference, amount, options, colour=colour, product=product, stop=stop)
     tell([*answer.base.notices, *answer.notices])

@@ -1,6 +1,5 @@
 """`cpsched replan`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import typer
 
 from cpsched.cli.console import interruptible, print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
-from cpsched.cli.solving import Json, Out, Solving, time_left
+from cpsched.cli.solving import Json, Out, Solving, with_time_left
 from cpsched.model.errors import Fault, InputError
 
 
@@ -50,7 +49,7 @@ def command(
         outputs.require_room(case, out, inputs)
         followed = read_plan(old, case)
         in_background(preload)
-        options = replace(options, time_limit=time_left(options, 1.5 * seconds_to_write(case)))
+        options = with_time_left(options, 1.5 * seconds_to_write(case))
         with live_progress() as progress:
             result = replan(
                 case, followed, moment, options, freeze_hours=freeze, progress=progress, stop=stop

@@ -1,12 +1,10 @@
 """`cpsched solve`."""
 
-from dataclasses import replace
-
 import typer
 
 from cpsched.cli.console import interruptible, print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
-from cpsched.cli.solving import Json, Out, Solving, time_left
+from cpsched.cli.solving import Json, Out, Solving, with_time_left
 
 
 def command(path: CasePath, out: Out, solving: Solving, reading: Reading, as_json: Json = False) -> None:
@@ -24,7 +22,7 @@ def command(path: CasePath, out: Out, solving: Solving, reading: Reading, as_jso
         from cpsched.planner import solve
 
         preload()
-        options = replace(options, time_limit=time_left(options, seconds_to_write(case)))
+        options = with_time_left(options, seconds_to_write(case))
         with live_progress() as progress:
             plan = solve(case, options, progress=progress, stop=stop)
         tell(plan.notices)

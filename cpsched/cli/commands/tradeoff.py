@@ -1,13 +1,12 @@
 """`cpsched tradeoff`."""
 
-from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from cpsched.cli.console import interruptible, say, show, tell
 from cpsched.cli.reading import CasePath, Reading
-from cpsched.cli.solving import Json, Out, Solving, time_left
+from cpsched.cli.solving import Json, Out, Solving, with_time_left
 from cpsched.cli.studying import whole_numbers
 
 
@@ -46,7 +45,7 @@ def command(
         reserve = seconds_to_write(case) * point_count(case, prices, minutes)
         study = tradeoff(
             case,
-            replace(options, time_limit=time_left(options, min(reserve, options.time_limit / 2))),
+            with_time_left(options, min(reserve, options.time_limit / 2)),
             weights=prices,
             allow_late=minutes,
             progress=lambda point: say(f"{point.name}: {point.plan.total_setup} setup minutes", err=True),

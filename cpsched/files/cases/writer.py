@@ -22,7 +22,17 @@ def case_files(case: Case) -> dict[str, bytes]:
 
 
 def write_case(case: Case, path: Location) -> list[Path]:
-    """To a workbook if `path` ends in .xlsx, else to a folder of CSV files. Returns the files written."""
+    """Write a case so that `read_case` gives it back, and return the files' paths.
+
+    Args:
+        case: The case.
+        path: A workbook if it ends in .xlsx, and otherwise a folder for CSV files.
+
+    Raises:
+        InputError: If the path is of another kind, is not writable, or holds the case's own source; or if
+            the folder has one of the tables under another name.
+        OutputError: If a file cannot be written. The message says where the case went instead.
+    """
     path = Path(path)
     if path.suffix.lower() == ".xlsx":
         from cpsched.files.cases.workbook import case_workbook

@@ -20,7 +20,15 @@ _NOTES = (
 
 
 def write_example(path: Location) -> Path:
-    """Never replaces a file: by now it may hold the planner's own plant."""
+    """Write the real case of 2020 as a workbook to start from, and return its path.
+
+    Args:
+        path: A new file, whose name ends in .xlsx.
+
+    Raises:
+        InputError: If the name has another ending, is not writable, or exists: it may hold a plant by now.
+        OutputError: If the file cannot be written. The message says where it went instead.
+    """
     from cpsched.files.cases.workbook import case_workbook
 
     if Path(path).suffix.lower() != ".xlsx":

@@ -17,9 +17,15 @@ _EXPECTED = "give plan.json or plan.xlsx"
 
 
 def read_plan(path: Location, case: Case | None = None) -> Plan:
-    """Read plan.json or plan.xlsx; a folder stands for its plan.json.
+    """Read a plan back, without checking it.
 
-    With the case, a workbook may leave `setup_start` and `end` empty, to have them worked out.
+    Args:
+        path: plan.json, or a plan.xlsx that may be edited. A folder stands for its plan.json.
+        case: With it, a workbook may leave `setup_start` and `end` empty, to have them worked out.
+
+    Raises:
+        InputError: If the file is no plan, has a bad value or a newer format, or has an edit on a sheet
+            that is not read. It names the place of each fault.
     """
     path = Path(path)
     if path.is_dir():

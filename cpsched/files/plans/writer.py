@@ -22,7 +22,18 @@ PLAN_FILES = ("plan.json", "plan.csv", "plan.xlsx", "report.html")
 
 
 def write_plan(case: Case, plan: Plan, folder: Location, *, protect: Iterable[Location] = ()) -> list[Path]:
-    """Write the four files into `folder`. None may replace a file of the case, or one in `protect`."""
+    """Write plan.json, plan.csv, plan.xlsx and report.html, and return their paths.
+
+    Args:
+        case: The case that the plan was made for.
+        plan: The plan, which is not checked here.
+        folder: Where to write. It is made if need be.
+        protect: Files that no result may replace, besides those of the case.
+
+    Raises:
+        InputError: If a result would replace one of those files, or the plan has a line that the case lacks.
+        OutputError: If a file cannot be written. The message says where the results went instead.
+    """
     return write_files(folder, plan_files(case, plan), (*case.sources, *protect))
 
 

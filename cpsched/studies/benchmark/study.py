@@ -28,7 +28,21 @@ def benchmark(
     progress: Callable[[Trial, int, int], None] | None = None,
     stop: Event | None = None,
 ) -> Benchmark:
-    """`compare`, with all four arms by default. `references` holds a known `figure` for each case's name."""
+    """Run `compare`, and hold each arm against known figures.
+
+    Args:
+        cases: The cases, which the results tell apart by name.
+        design: The arms, seeds and limits. By default, our default, CP-SAT alone, the MILP and PyJobShop.
+        references: The known `figure` of each case, by its name.
+        figure: The objective, or the total tardiness in weighted minutes.
+        out: A folder for benchmark.md and the files of `compare`, to resume from.
+        progress: Hears each trial, with how many are done and how many there are.
+        stop: Setting it kills the runs under way, and returns the finished ones.
+
+    Raises:
+        InputError: If `figure` is unknown, and as in `compare`.
+        OutputError: If a result cannot be written.
+    """
     if figure not in get_args(Figure):
         raise InputError(unknown("figure", figure, get_args(Figure)))
     if out is not None:

@@ -34,10 +34,18 @@ def compare(
     progress: Callable[[Trial, int, int], None] | None = None,
     stop: Event | None = None,
 ) -> Comparison:
-    """By default, CP-SAT against the MILP, each alone. With `out`, it writes there and resumes from there.
+    """Run solvers on cases on equal terms. A run that fails is a trial too, with its status.
 
-    `progress` hears each trial, with how many are done and how many there are. Setting `stop` kills the
-    runs under way and returns the finished ones.
+    Args:
+        cases: The cases, which the results tell apart by name.
+        design: The arms, seeds and limits. By default, CP-SAT against the MILP, each alone for 30 s.
+        out: A folder to write the results to, and to resume from.
+        progress: Hears each trial, with how many are done and how many there are.
+        stop: Setting it kills the runs under way, and returns the finished ones.
+
+    Raises:
+        InputError: If a case is not valid, or a solver, the cluster or `out` cannot be used.
+        OutputError: If a result cannot be written.
     """
     design = settled(design or Design(), DEFAULT_ARMS)
     folder = None if out is None else Path(out)

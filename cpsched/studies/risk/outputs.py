@@ -18,7 +18,19 @@ _FAR = 5_000_000  # About ten years: a setup for which no shift is left waits fo
 def write_risk(
     case: Case, plan: Plan, risk: Risk, folder: Location, *, protect: Iterable[Location] = ()
 ) -> list[Path]:
-    """Write risk.csv, for the case and the plan that `risk` was run on."""
+    """Write risk.csv, and return its path in a list.
+
+    Args:
+        case: The case that `risk` was run on.
+        plan: The plan that it was run on.
+        risk: Its result.
+        folder: Where to write. It is made if need be.
+        protect: Files that no result may replace, besides those of the case.
+
+    Raises:
+        InputError: If a result would replace one of those files.
+        OutputError: If a file cannot be written. The message says where the results went instead.
+    """
     table = _csv(case.anchored(plan.start), risk)
     return write_files(folder, {"risk.csv": table}, (*case.sources, *protect))
 

@@ -59,7 +59,17 @@ def tradeoff_lines(study: Tradeoff) -> list[str]:
 
 
 def write_tradeoff(tradeoff: Tradeoff, folder: Location, *, protect: Iterable[Location] = ()) -> list[Path]:
-    """tradeoff.csv, tradeoff.html, and each point's plan in a folder of its name."""
+    """Write tradeoff.csv, tradeoff.html and a folder with each point's plan, and return the files' paths.
+
+    Args:
+        tradeoff: The result of `tradeoff`.
+        folder: Where to write. It is made if need be.
+        protect: Files that no result may replace, besides those of the case.
+
+    Raises:
+        InputError: If a result would replace one of those files.
+        OutputError: If a file cannot be written. The message says where the results went instead.
+    """
     rows = tradeoff_rows(tradeoff)
     table = csv_bytes(
         list(_LABELS), [[yes_or_no(v) if isinstance(v, bool) else v for v in row.values()] for row in rows]

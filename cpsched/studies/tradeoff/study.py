@@ -56,10 +56,20 @@ def tradeoff(
     progress: Callable[[TradeoffPoint], None] | None = None,
     stop: Event | None = None,
 ) -> Tradeoff:
-    """Solves with each setup weight, and with the highest of them for each `max_tardiness` in `allow_late`.
+    """Make a plan for each price of a setup minute, to show what fewer setups cost in delivery and money.
 
-    By default the weights run from 0 to ten times the case's own, and one and three days more are allowed.
-    The time limit is for all points together, and `progress` hears each of them.
+    Args:
+        case: The case, which is the first point as it is.
+        options: How to solve. The time limit is for all points together.
+        weights: The values of `setup_weight` to try. By default, from 0 to ten times the case's own.
+        allow_late: The values of `max_tardiness` to try with the highest weight, in minutes. By default,
+            one and three days more than the case's.
+        progress: Hears each point.
+        stop: Setting it returns the points so far.
+
+    Raises:
+        InputError: If the case is not valid, a value is out of range, or there are over 50 of them.
+        NoPlanError: If the first point gets no plan. A later one that gets none is left out, with a notice.
     """
     case, options = case.anchored(), options or Options()
     _require_in_range(weights or (), allow_late or ())

@@ -18,7 +18,14 @@ _KEYS = ("name", "lines", "include", *EDITS)
 
 
 def read_scenarios(path: Location) -> tuple[Scenario, ...]:
-    """The `[[scenario]]` tables of a file. InputError holds every fault in it."""
+    """Read scenarios for `whatif`, in the order of their file.
+
+    Args:
+        path: A TOML file of `[[scenario]]` tables.
+
+    Raises:
+        InputError: With every bad key and value in the file, or if it cannot be read.
+    """
     origin = Origin(os.fspath(path))
     document = _parse(Path(path), origin)
     faults = [Fault(unknown("key", key, ["scenario"]), origin) for key in document if key != "scenario"]
