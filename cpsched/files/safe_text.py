@@ -33,21 +33,23 @@ def unguarded(text: str) -> str:
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     """UTF-8, marked as such where Excel would otherwise garble it. None is an empty cell."""
     stream = io.StringIO()
-    csv.writer(stream).writerows([_csv_cell(value) for value in row] for row in (header, *rows))
+    csv.writer(stream).writerows(map(_csv_cell, row) for row in (header, *rows))
     text = stream.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
 
 
-def _csv_cell(value: object) -> object:
-    if isinstance(value, str):
-        return guarded(value)
+def _csv_cell(value: object) -> str:
+    return guarded(value) if isinstance(value, str) else cell_text(value)
+
+
+def cell_text(value: object) -> str:
     if isinstance(value, datetime):
         return stamp(value)
     if isinstance(value, time):
         return value.isoformat("minutes")
     if isinstance(value, Fraction):
         return format(Decimal(value.numerator) / value.denominator, "f")
-    return value
+    return "" if value is None else str(value)
 
 
 def write_cell(

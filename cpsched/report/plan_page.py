@@ -52,7 +52,7 @@ def _blocks(timetable: Timetable) -> Iterator[Block]:
 
 def _load_charts(timetable: Timetable) -> Iterator[alt.Chart]:
     loads = [
-        (line, tables.Load.of(rows)) for line, rows in timetable.lines.items() if line in timetable.in_use
+        (line, tables.line_load(rows)) for line, rows in timetable.lines.items() if line in timetable.in_use
     ]
     hours = alt.Scale(domain=[0, max(timetable.finish / 60, 1)])
     paints = alt.Scale(domain=list(_LOAD_PAINTS), range=list(_LOAD_PAINTS.values()))
@@ -68,7 +68,7 @@ def _load_charts(timetable: Timetable) -> Iterator[alt.Chart]:
         records = [
             {"Line": line, "Use": use, "rank": rank, "Hours": minutes / 60}
             for line, load in loads[first : first + _LOAD_LINES]
-            for rank, (use, minutes) in enumerate(load.parts.items())
+            for rank, (use, minutes) in enumerate(load.items())
         ]
         chart.datasets = {"loads": records}
         yield chart

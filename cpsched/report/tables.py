@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -140,31 +139,16 @@ def setups_and_stops(timetable: Timetable) -> ReportTable:
     return ReportTable(header, rows)
 
 
-@dataclass(frozen=True)
-class Load:
-    """A line's minutes from the start until its last job ends."""
-
-    production: int
-    setup: int
-    maintenance: int
-    finish: int
-
-    @classmethod
-    def of(cls, entries: Collection[Entry]) -> "Load":
-        finish = max((entry.activity.end for entry in entries if not entry.is_stop), default=0)
-        counted = [entry for entry in entries if entry.activity.start < finish]
-        lengths = [(entry.is_stop, entry.activity.end - max(entry.activity.start, 0)) for entry in counted]
-        return cls(
-            production=sum(length for is_stop, length in lengths if not is_stop),
-            setup=sum(entry.setup for entry in counted),
-            maintenance=sum(length for is_stop, length in lengths if is_stop),
-            finish=finish,
-        )
-
-    @property
-    def parts(self) -> dict[str, int]:
-        busy = {"Production": self.production, "Setup": self.setup, "Maintenance": self.maintenance}
-        return busy | {"Waiting": self.finish - sum(busy.values())}
+def line_load(entries: Collection[Entry]) -> dict[str, int]:
+    """A line's minutes by their use, from the start until its last job ends."""
+    finish = max((entry.activity.end for entry in entries if not entry.is_stop), default=0)
+    busy = {"Production": 0, "Setup": 0, "Maintenance": 0}
+    for entry in entries:
+        if entry.activity.start < finish:
+            use = "Maintenance" if entry.is_stop else "Production"
+            busy[use] += entry.activity.end - max(entry.activity.start, 0)
+            busy["Setup"] += entry.setup
+    return busy | {"Waiting": finish - sum(busy.values())}
 
 
 def loads(timetable: Timetable) -> ReportTable:
@@ -173,9 +157,9 @@ def loads(timetable: Timetable) -> ReportTable:
     for line, entries in timetable.lines.items():
         if line in timetable.in_use:
             made = [entry.activity.quantity or Fraction(0) for entry in entries if not entry.is_stop]
-            load = Load.of(entries)
-            finish = timetable.clock(load.finish) if made else None
-            rows.append([line, len(made), sum(made), *map(_hours, load.parts.values()), finish])
+            minutes = line_load(entries).values()
+            finish = timetable.clock(sum(minutes)) if made else None
+            rows.append([line, len(made), sum(made), *map(_hours, minutes), finish])
     return ReportTable([*header, "Waiting (h)", "Last job ends"], rows)
 
 

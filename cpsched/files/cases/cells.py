@@ -6,6 +6,7 @@ from datetime import date, datetime, time
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from cpsched.files.safe_text import cell_text
 from cpsched.files.tables.catalogue import LINES, ORDERS, SETTING_ROWS, SETTINGS, TABLES
 from cpsched.files.tables.cutting import free_heading
 from cpsched.files.tables.dates import WEEKDAYS
@@ -13,7 +14,7 @@ from cpsched.files.tables.numbers import number_text
 from cpsched.files.tables.schema import Column, Kind, Schema
 from cpsched.files.tables.serials import NEVER_A_SERIAL
 from cpsched.model.case import Case, Colour, Product
-from cpsched.model.wording import stamp, yes_or_no
+from cpsched.model.wording import yes_or_no
 
 Value: TypeAlias = str | int | Fraction | datetime | date | time | None
 
@@ -44,13 +45,7 @@ def case_tables(case: Case) -> list[Written]:
 
 
 def text_of(value: Value) -> str:
-    if isinstance(value, Fraction):
-        return number_text(value)
-    if isinstance(value, datetime):
-        return stamp(value)
-    if isinstance(value, time):
-        return value.isoformat("minutes")
-    return "" if value is None else str(value)
+    return number_text(value) if isinstance(value, Fraction) else cell_text(value)
 
 
 def _without_blanks(case: Case) -> Case:
