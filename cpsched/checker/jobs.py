@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from cpsched.checker.cuts import cuts_at_stops, uncut
-from cpsched.checker.quantities import size, spell
+from cpsched.model.cuts import cuts_at_stops, uncut
+from cpsched.model.quantities import size, spell
 from cpsched.checker.verdict import Violation
 from cpsched.model.arithmetic import Job, jobs
 from cpsched.model.case import Case, Order, PlannedJob

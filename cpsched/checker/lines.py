@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from cpsched.checker import stops
-from cpsched.checker.quantities import size, spell
+from cpsched.model.quantities import size, spell
 from cpsched.checker.shifts import Calendar
 from cpsched.checker.verdict import Violation
 from cpsched.model.arithmetic import Setups, duration

@@ -6,11 +6,11 @@ from fractions import Fraction
 from math import ceil, floor
 
 from cpsched.checker import check, stops
-from cpsched.checker.cuts import pallet_of
+from cpsched.model.cuts import pallet_of
 from cpsched.checker.figures import minutes_past_due
 from cpsched.checker.jobs import Matching, match_jobs
 from cpsched.checker.judge import by_line
-from cpsched.checker.quantities import PIECE
+from cpsched.model.quantities import PIECE
 from cpsched.model.arithmetic import Setups, duration, max_order
 from cpsched.model.case import Case, Line, Order, PlannedJob
 from cpsched.model.plan import Activity, Plan, ProductPlan

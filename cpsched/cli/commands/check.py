@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """Check a plan against every rule of a case, and work out its figures afresh."""
     from cpsched.checker import check
-    from cpsched.checker.summary import verdict_lines, verdict_to_json
+    from cpsched.report.verdict import verdict_lines, verdict_to_json
     from cpsched.files.plans.reader import read_plan
 
     plant = reading.case(case)

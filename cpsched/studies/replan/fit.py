@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 
-from cpsched.checker.quantities import size, spell
+from cpsched.model.quantities import size, spell
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.plan import Plan

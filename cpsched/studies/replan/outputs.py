@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from cpsched.checker.summary import figure_lines
+from cpsched.report.verdict import figure_lines
 from cpsched.files.atomic import Location, require_writable, write_files
 from cpsched.files.cases.writer import case_files
 from cpsched.files.plans.json_format import plan_to_json

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from cpsched.checker.judge import by_line
-from cpsched.checker.quantities import size, spell
+from cpsched.model.quantities import size, spell
 from cpsched.checker.shifts import Calendar
 from cpsched.model import arithmetic
 from cpsched.model.case import Case, Line, Moment, Order

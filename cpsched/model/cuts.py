@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from cpsched.checker.quantities import PIECE, size
+from cpsched.model.quantities import PIECE, size
 from cpsched.model.arithmetic import max_order
 from cpsched.model.case import Case, Order
 from cpsched.model.plan import Activity
