@@ -1,4 +1,7 @@
-"""Judges a plan against a case. It shares nothing with the engines but the plant's arithmetic."""
+"""Judges a plan against a case.
+
+It works out windows, shifts and figures by itself, so that a fault elsewhere cannot hide here too.
+"""
 
 from cpsched.checker.judge import check
 from cpsched.checker.verdict import Verdict, Violation

@@ -19,16 +19,16 @@ def crew_violations(case: Case, calendar: Calendar, activities: Sequence[Activit
         yield from _over_daily_cap(case, calendar, setups, case.settings.crew_minutes_per_day)
 
 
-def setups_under_way(case: Case) -> list[tuple[int, str]]:
+def _setups_under_way(case: Case) -> list[tuple[int, str]]:
     """The end and the line of each setup that holds a crew at minute 0."""
     ends = ((case.minute(line.setup_until or 0), line.line) for line in case.lines)
     return sorted((end, line) for end, line in ends if end > 0)
 
 
-def minutes_spent(case: Case, calendar: Calendar) -> Counter[int]:
+def _minutes_spent(case: Case, calendar: Calendar) -> Counter[int]:
     """By day, the setup minutes that no plan can change."""
     worked = Counter({0: case.settings.crew_minutes_used})
-    for end, _ in setups_under_way(case):
+    for end, _ in _setups_under_way(case):
         worked.update(dict(calendar.minutes_by_day(0, end)))
     return worked
 
@@ -47,7 +47,7 @@ def _outside_shifts(calendar: Calendar, setups: Sequence[Activity]) -> Iterator[
 
 
 def _too_many_at_once(case: Case, setups: Sequence[Activity], crews: int) -> Iterator[Violation]:
-    busy = setups_under_way(case)
+    busy = _setups_under_way(case)
     for activity in setups:
         while busy and busy[0][0] <= activity.setup_start:
             heappop(busy)
@@ -64,7 +64,7 @@ def _too_many_at_once(case: Case, setups: Sequence[Activity], crews: int) -> Ite
 def _over_daily_cap(
     case: Case, calendar: Calendar, setups: Sequence[Activity], cap: int
 ) -> Iterator[Violation]:
-    worked = minutes_spent(case, calendar)
+    worked = _minutes_spent(case, calendar)
     first_over: dict[int, Activity] = {}
     for activity in setups:
         for day, minutes in calendar.minutes_by_day(activity.setup_start, _setup_end(activity)):

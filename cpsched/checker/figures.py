@@ -6,28 +6,11 @@ from dataclasses import replace
 from cpsched.checker.verdict import Violation
 from cpsched.model.arithmetic import setup_weight
 from cpsched.model.case import Case, Order
-from cpsched.model.plan import Activity, ProductPlan
-
-STATED = ("objective", "total_completion", "total_setup", "setup_weight", "total_tardiness")
-
-
-def order_behind(case: Case, activity: Activity) -> Order | None:
-    """The order that an activity makes. A running remainder that names its order has one of weight 0."""
-    if activity.kind == "order":
-        return case.order_named.get(activity.order or "")
-    line = case.line_named.get(activity.line)
-    if activity.kind != "running" or line is None or line.running_order is None:
-        return None
-    return Order(
-        line.running_order,
-        line.running_reference or "",
-        line.running_quantity,
-        due=line.running_due,
-        weight=0,
-    )
+from cpsched.model.deadlines import order_behind
+from cpsched.model.plan import STATED, Activity, ProductPlan
 
 
-def minutes_past_due(case: Case, order: Order, end: int) -> int:
+def _minutes_past_due(case: Case, order: Order, end: int) -> int:
     due = case.due_minute(order)
     return 0 if due is None else max(0, end - due)
 
@@ -42,7 +25,7 @@ def with_figures(case: Case, stated: ProductPlan, activities: Sequence[Activity]
             completion += activity.end * (order.weight if order else 1)
         elif activity.line in lines:
             completion += activity.end
-        if order and (past_due := minutes_past_due(case, order, activity.end)):
+        if order and (past_due := _minutes_past_due(case, order, activity.end)):
             tardiness += order.weight * past_due
             if past_due > case.settings.max_tardiness:
                 lateness += order.weight * (past_due - case.settings.max_tardiness)

@@ -1,19 +1,20 @@
 """Takes a plan apart by product and line, and puts it together again with true figures."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from cpsched.checker.crews import crew_violations
 from cpsched.checker.figures import figure_violations, with_figures
-from cpsched.checker.jobs import match_jobs
+from cpsched.checker.jobs import exact_quantities, job_violations
 from cpsched.checker.lines import LineJudge
 from cpsched.checker.shifts import Calendar
 from cpsched.checker.verdict import Verdict, Violation
 from cpsched.model.case import Case
 from cpsched.model.costs import costs
 from cpsched.model.errors import unknown
-from cpsched.model.plan import Activity, Plan, ProductPlan
+from cpsched.model.matching import matches
+from cpsched.model.plan import Activity, Plan, ProductPlan, by_line, unproved
 from cpsched.model.wording import stamp
 
 # Looking for the nearest name is slow, and a plan for another case is full of unknown ones.
@@ -39,18 +40,6 @@ def check(case: Case, plan: Plan) -> Verdict:
     return Verdict(tuple(violations), replace(result, costs=costs(case, result)))
 
 
-def unproved(product: ProductPlan) -> ProductPlan:
-    return replace(product, status="feasible", bound=None, lateness_bound=0)
-
-
-def by_line(activities: Iterable[Activity]) -> dict[str, list[Activity]]:
-    """Each line's activities in time order."""
-    sequences = defaultdict(list)
-    for activity in sorted(activities, key=lambda activity: (activity.start, activity.end)):
-        sequences[activity.line].append(activity)
-    return dict(sequences)
-
-
 def _whole_plan(case: Case, plan: Plan) -> Iterator[Violation]:
     if plan.start not in (None, case.start):
         yield Violation(
@@ -73,19 +62,21 @@ def _whole_plan(case: Case, plan: Plan) -> Iterator[Violation]:
 
 def _product(case: Case, calendar: Calendar, stated: ProductPlan) -> tuple[ProductPlan, list[Violation]]:
     sequences = by_line(stated.activities)
-    matching = match_jobs(case, stated.product, sequences.values())
+    matched = list(matches(case, stated.product, stated.activities))
+    exact = {job: quantity for match in matched for job, quantity in exact_quantities(match).items()}
     violations = [
         *_lines_in_use(case, stated, sequences),
         *_strange_orders(case, stated),
-        *matching.violations,
+        *(violation for match in matched for violation in job_violations(case, match)),
     ]
     judge, in_use = LineJudge(case, calendar), set(stated.lines)
     activities: list[Activity] = []
     for line in case.lines:
         if line.product == stated.product or line.line in sequences:
-            activities += judge.judge(line, sequences.pop(line.line, []), line.line in in_use, matching.exact)
+            activities += judge.judge(line, sequences.pop(line.line, []), line.line in in_use, exact)
     activities += (replace(activity, setup=0) for sequence in sequences.values() for activity in sequence)
-    return with_figures(case, stated, activities, matching.moved), violations + judge.violations
+    moved = sum(not match.rows[job].frozen for match in matched for job in match.away)
+    return with_figures(case, stated, activities, moved), violations + judge.violations
 
 
 def _lines_in_use(case: Case, stated: ProductPlan, shown: Iterable[str]) -> Iterator[Violation]:

@@ -5,12 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from cpsched.checker import stops
-from cpsched.model.quantities import size, spell
 from cpsched.checker.shifts import Calendar
 from cpsched.checker.verdict import Violation
 from cpsched.model.arithmetic import Setups, duration
 from cpsched.model.case import CLEAN, Case, Line
 from cpsched.model.plan import Activity
+from cpsched.model.quantities import size, spell
 
 
 class LineJudge:

@@ -37,11 +37,6 @@ class Calendar:
         """The first start of a setup that lies wholly in touching shifts; None if there never is one."""
         if not self._shifts or not minutes:
             return earliest
-        stretch = self.first_stretch(earliest, minutes)
-        return None if stretch is None else stretch[0]
-
-    def first_stretch(self, earliest: int, minutes: int) -> tuple[int, int] | None:
-        """That start, and the end of the shift in which the setup ends."""
         # After the last dated shift the weeks repeat, so one more week settles it.
         last_day = max(self.day(earliest), self._last_dated) + 9 + minutes // MINUTES_PER_DAY
         start = covered = earliest
@@ -51,7 +46,7 @@ class Calendar:
                     start = opens
                 covered = max(covered, closes)
                 if covered >= start + minutes:
-                    return start, covered
+                    return start
         return None
 
     def _spans(self, day: int) -> Iterator[tuple[int, int]]:

@@ -63,12 +63,12 @@ def windows_in_use(case: Case, line: Line, setups: Setups, calendar: Calendar) -
     purge = setups.minutes(first_state(line, windows), None) or 0
     fit = calendar.first_fit(free, purge)
     free = (free if fit is None else fit) + purge
-    movable = [widened(case, window) for window in windows if not window.under_way]
+    movable = [_widened(case, window) for window in windows if not window.under_way]
     order = fitting_order(movable, free)
     return [window for window in windows if window.under_way] + (order or list(_pushed(movable, free)))
 
 
-def widened(case: Case, window: Window) -> Window:
+def _widened(case: Case, window: Window) -> Window:
     tolerance = window.stop.tolerance
     tolerance = case.settings.maintenance_tolerance if tolerance is None else tolerance
     return replace(window, earliest=max(0, window.planned - tolerance), latest=window.planned + tolerance)
@@ -99,7 +99,7 @@ def fitting_order(windows: Sequence[Window], free: int) -> list[Window] | None:
     return None
 
 
-def pair_stops(
+def _pair_stops(
     windows: Sequence[Window], stops: Sequence[Activity]
 ) -> list[tuple[Window | None, Activity | None]]:
     """Pairs as many as fit, then the nearest of the rest; what is left over is paired with None."""
@@ -122,7 +122,7 @@ def pair_stops(
 
 
 def stop_violations(line: str, windows: Sequence[Window], stops: Sequence[Activity]) -> Iterator[Violation]:
-    for window, stop in pair_stops(windows, stops):
+    for window, stop in _pair_stops(windows, stops):
         if window and stop:
             yield from _misplaced(line, window, stop)
         elif window:

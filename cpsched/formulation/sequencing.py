@@ -1,7 +1,7 @@
 """From the planner's terms to integers: a `Case` becomes a `Problem`."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -9,30 +9,45 @@ from functools import cached_property
 import numpy as np
 
 from cpsched.engines.problem import NEVER, Fixture, Head, Ints, Problem
-from cpsched.engines.resources import Resource
 from cpsched.engines.timing import horizon
-from cpsched.formulation.line_start import crew_rules, fitting_order, has_crew_rules, opening_of
+from cpsched.formulation.resources import resources_of
 from cpsched.model import arithmetic
+from cpsched.model.arithmetic import Job
 from cpsched.model.case import Case, Line, Order, Stop
+from cpsched.model.deadlines import target
 from cpsched.model.errors import Fault, InputError
-from cpsched.model.plan import Activity, ColourMap
+from cpsched.model.line_start import LineStart, frozen_window, line_start
+from cpsched.model.plan import ColourMap
+from cpsched.model.stop_windows import Window
 
 
 @dataclass(frozen=True)
 class Formulation:
-    """A problem, and what its numbers stand for. `under_way` is what holds each line at minute 0."""
+    """A problem, and what its numbers stand for."""
 
     problem: Problem
     lines: tuple[str, ...]
-    jobs: tuple[arithmetic.Job, ...]
-    fixtures: tuple[Stop | arithmetic.Job, ...]
-    under_way: tuple[tuple[Activity, ...], ...]
-    notices: tuple[str, ...]
+    jobs: tuple[Job, ...]
+    fixtures: tuple[Stop | Job, ...]
+    starts: tuple[LineStart, ...]
 
     @cached_property
-    def sources(self) -> tuple[Stop | arithmetic.Job, ...]:
+    def sources(self) -> tuple[Stop | Job, ...]:
         """What each node is."""
         return *self.jobs, *self.fixtures
+
+    @cached_property
+    def keys(self) -> tuple[Hashable, ...]:
+        """Names for the nodes, by which they are found in another formulation of the same case."""
+        seen: Counter[Hashable] = Counter()
+        keys = []
+        for source in self.sources:
+            name = (
+                source if isinstance(source, Stop) else (source.order.order, source.quantity, source.planned)
+            )
+            seen[name] += 1
+            keys.append((name, seen[name]))
+        return tuple(keys)
 
 
 def formulate(
@@ -73,40 +88,41 @@ def formulate_together(
     for job in every_job:
         if job.planned and job.planned.frozen:
             frozen[job.planned.line].append(job)
-
+    setups = arithmetic.Setups(case)
+    starts = [line_start(case, line, setups) for line in used]
     heads: list[Head] = []
-    fixtures: list[tuple[Fixture, Stop | arithmetic.Job]] = []
-    under_way: list[tuple[Activity, ...]] = []
-    notices: list[str] = []
-    for number, line in enumerate(used):
-        opening = opening_of(case, line, number, states[line.running_reference], problem.setup)
-        held = [(_frozen(case, job, line, number, states), job) for job in frozen[line.line]]
-        late = sum(f.weight * max(0, f.latest + f.length - _due(case, job.order)) for f, job in held)
+    fixtures: list[tuple[Fixture, Stop | Job]] = []
+    for number, (line, start) in enumerate(zip(used, starts, strict=True)):
+        late = 0
+        for window, source in _fixtures(case, start, frozen[line.line], setups):
+            weight = 1 if isinstance(source, Stop) else source.order.weight
+            if isinstance(source, Job):
+                late += weight * max(0, window.latest + window.length - _due(case, source.order))
+            times = window.earliest, window.latest, window.length
+            fixtures.append((Fixture(number, *times, states[window.reference], weight), source))
+        ends = sum(activity.end for activity in start.under_way)
         own_weight = weights[line.product] if len(weights) > 1 else None
-        heads.append(replace(opening.head, lateness=late, setup_weight=own_weight))
-        tied: list[tuple[Fixture, Stop | arithmetic.Job]] = [*opening.stops, *held]
-        order = fitting_order(opening.head, [fixture for fixture, _ in tied], problem.setup)
-        if order is None:
-            names = ", ".join(job.order.order for _, job in held)
-            raise InputError(
-                Fault(
-                    f"the frozen jobs on {line.line} ({names}) cannot all start on time, "
-                    "with their setups, the line's running order and its stops",
-                    held[0][1].planned.origin if held and held[0][1].planned else None,
-                )
-            )
-        fixtures += [tied[position] for position in order]
-        under_way.append(opening.under_way)
-        notices += opening.notices
+        heads.append(Head(start.free, states[start.state], start.opens, ends, late, own_weight))
+
     problem = replace(problem, heads=tuple(heads), fixtures=tuple(fixture for fixture, _ in fixtures))
+    if resources := resources_of(case):
+        problem = replace(
+            problem, resources=resources_of(case, horizon(replace(problem, resources=resources)))
+        )
     return Formulation(
-        replace(problem, resources=_resources(case, problem)),
-        tuple(index),
-        tuple(jobs),
-        tuple(source for _, source in fixtures),
-        tuple(under_way),
-        tuple(notices),
+        problem, tuple(index), tuple(jobs), tuple(source for _, source in fixtures), tuple(starts)
     )
+
+
+def _fixtures(
+    case: Case, start: LineStart, frozen: Sequence[Job], setups: arithmetic.Setups
+) -> list[tuple[Window, Stop | Job]]:
+    """A line's stops and frozen jobs, in an order that fits."""
+    tied: list[tuple[Window, Stop | Job]] = [(window, window.stop) for window in start.stops]
+    tied += [(frozen_window(case, job.planned), job) for job in frozen if job.planned]
+    order = start.fitting_order([window for window, _ in tied], setups)
+    assert order is not None, "validation lets through frozen jobs that do not fit"
+    return [tied[place] for place in order]
 
 
 def _ints(values: Sequence[int]) -> Ints:
@@ -114,24 +130,15 @@ def _ints(values: Sequence[int]) -> Ints:
 
 
 def _due(case: Case, order: Order) -> int:
-    due = case.due_minute(order)
-    return NEVER if due is None else min(NEVER, due + case.settings.max_tardiness - case.settings.due_buffer)
+    aim = target(case, order)
+    return NEVER if aim is None else min(NEVER, aim)
 
 
-def _home(case: Case, job: arithmetic.Job, index: Mapping[str, int]) -> tuple[int, int]:
+def _home(case: Case, job: Job, index: Mapping[str, int]) -> tuple[int, int]:
     planned = job.planned
     if not case.settings.move_price or planned is None or planned.line is None or planned.start is None:
         return -1, 0
     return index.get(planned.line, len(index)), case.minute(planned.start)
-
-
-def _frozen(
-    case: Case, job: arithmetic.Job, line: Line, number: int, states: Mapping[str | None, int]
-) -> Fixture:
-    assert job.planned is not None and job.planned.start is not None
-    start = case.minute(job.planned.start)
-    length = arithmetic.duration(job.quantity, case.rate(line, job.order.reference))
-    return Fixture(number, start, start, length, states[job.order.reference], job.order.weight)
 
 
 def _setups(case: Case, references: Sequence[str | None]) -> tuple[Ints, Ints]:
@@ -148,13 +155,13 @@ def _setups(case: Case, references: Sequence[str | None]) -> tuple[Ints, Ints]:
     names_at = [_ints([index[own[rank]] if rank in own else -1 for own in ranked]) for rank in range(4)]
     table = np.zeros((len(families), len(families)), np.int64)
     # Rule 4 for all pairs at once: the more specific rows come later, and overwrite.
-    for source, target in sorted(np.ndindex(4, 4), key=lambda ranks: (sum(ranks), ranks[0])):
-        found = minutes[names_at[source]][:, names_at[target]]
+    for before, after in sorted(np.ndindex(4, 4), key=lambda ranks: (sum(ranks), ranks[0])):
+        found = minutes[names_at[before]][:, names_at[after]]
         np.copyto(table, found, where=found >= 0)
     return _ints(family), table
 
 
-def _durations(case: Case, jobs: Sequence[arithmetic.Job], lines: Sequence[Line]) -> Ints:
+def _durations(case: Case, jobs: Sequence[Job], lines: Sequence[Line]) -> Ints:
     """Rule 1 for every job and line, worked once per quantity in Python's unbounded integers."""
     rows: dict[Fraction, int] = {}
     row_of = [rows.setdefault(job.quantity, len(rows)) for job in jobs]
@@ -176,7 +183,7 @@ def _durations(case: Case, jobs: Sequence[arithmetic.Job], lines: Sequence[Line]
 
 
 def _eligible(
-    case: Case, jobs: Sequence[arithmetic.Job], lines: Sequence[Line], maps: Mapping[str, ColourMap | None]
+    case: Case, jobs: Sequence[Job], lines: Sequence[Line], maps: Mapping[str, ColourMap | None]
 ) -> Ints:
     """Products, pins and colour maps. A pin outranks the map."""
     pairs = {product: set(colour_map) for product, colour_map in maps.items() if colour_map is not None}
@@ -195,7 +202,7 @@ def _eligible(
     return np.array(table, np.int64).reshape(len(kinds), len(lines))[kind_of]
 
 
-def _require_a_line_for_each(jobs: Sequence[arithmetic.Job], problem: Problem) -> None:
+def _require_a_line_for_each(jobs: Sequence[Job], problem: Problem) -> None:
     stranded = {
         jobs[job].order.order: jobs[job].order
         for job in np.flatnonzero(~problem.duration.any(axis=1)).tolist()
@@ -207,9 +214,3 @@ def _require_a_line_for_each(jobs: Sequence[arithmetic.Job], problem: Problem) -
             )
             for name, order in stranded.items()
         )
-
-
-def _resources(case: Case, problem: Problem) -> tuple[Resource, ...]:
-    if not has_crew_rules(case):
-        return ()
-    return (crew_rules(case, until=horizon(replace(problem, resources=(crew_rules(case, until=0),)))),)

@@ -2,18 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 from cpsched.engines.construct import construct
 from cpsched.engines.outcome import Outcome
-from cpsched.engines.problem import Solution
+from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.timing import is_move, timed
-from cpsched.formulation.line_start import planned_stops
 from cpsched.formulation.sequencing import Formulation
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
 from cpsched.model.plan import Activity, ProductPlan
+from cpsched.model.stop_windows import stops_as_planned
 
 
 @dataclass(frozen=True)
@@ -28,41 +28,33 @@ class Attempt:
         return float("inf") if self.outcome.solution is None else self.outcome.solution.lateness
 
     @property
-    def activities(self) -> tuple[Activity, ...]:
-        """Those of the lines in use; none without a solution."""
-        solution = self.outcome.solution
-        lines = range(len(self.formulation.lines)) if solution else ()
-        return tuple(
-            activity for line in lines if solution for activity in _on(self.formulation, solution, line)
-        )
+    def busy_lines(self) -> set[str]:
+        """Those that have a job."""
+        sequences = self.outcome.solution.sequences if self.outcome.solution else ()
+        jobs = self.formulation.problem.num_jobs
+        return {
+            name
+            for name, nodes in zip(self.formulation.lines, sequences, strict=False)
+            if min(nodes, default=jobs) < jobs
+        }
 
 
 def _on(formulation: Formulation, solution: Solution, line: int) -> Iterable[Activity]:
-    problem = formulation.problem
-    head, sources = problem.heads[line], formulation.sources
-    yield from formulation.under_way[line]
-    state = head.state
+    yield from formulation.starts[line].under_way
     for node in solution.sequences[line]:
-        start, source = solution.start[node], sources[node]
-        activity = Activity(
+        source = formulation.sources[node]
+        job = source if isinstance(source, arithmetic.Job) else None
+        yield Activity(
             line=formulation.lines[line],
-            kind="maintenance",
-            setup_start=solution.setup_start[node],
-            start=start,
-            end=start + problem.length(node, line),
-            setup=problem.setup(state, int(problem.node_state[node])),
+            kind="order" if job else "maintenance",
+            order=job.order.order if job else None,
+            quantity=job.quantity if job else None,
+            setup_start=max(solution.setup_start[node], formulation.starts[line].opens if job else 0),
+            start=solution.start[node],
+            end=solution.end[node],
+            setup=solution.setup[node],
+            reference=job.order.reference if job else None,
         )
-        if isinstance(source, arithmetic.Job):
-            activity = replace(
-                activity,
-                kind="order",
-                order=source.order.order,
-                quantity=source.quantity,
-                reference=source.order.reference,
-                setup_start=max(activity.setup_start, head.opens),
-            )
-        yield activity
-        state = int(problem.node_state[node])
 
 
 def product_plan(case: Case, product: str, attempt: Attempt) -> ProductPlan:
@@ -74,7 +66,7 @@ def product_plan(case: Case, product: str, attempt: Attempt) -> ProductPlan:
     completion = tardiness = moved = 0
     for line in case.lines_of(product):
         if line.line not in numbers:
-            activities += (activity for activity, _ in planned_stops(case, line.line))
+            activities += stops_as_planned(case, line)
             continue
         number = numbers[line.line]
         jobs = (node for node in solution.sequences[number] if node < formulation.problem.num_jobs)
@@ -105,8 +97,24 @@ def product_plan(case: Case, product: str, attempt: Attempt) -> ProductPlan:
     )
 
 
+def carried_over(formulation: Formulation, attempts: Iterable[Attempt]) -> Solution | None:
+    """The solutions of other formulations of the case, as far as they fit this one."""
+    nodes = {key: node for node, key in enumerate(formulation.keys)}
+    sequences: dict[str, list[int]] = {name: [] for name in formulation.lines}
+    setup_starts = [0] * len(nodes)
+    for attempt in attempts:
+        if (solution := attempt.outcome.solution) is None:
+            continue
+        for name, sequence in zip(attempt.formulation.lines, solution.sequences, strict=True):
+            for theirs in sequence if name in sequences else ():
+                node = nodes[attempt.formulation.keys[theirs]]
+                sequences[name].append(node)
+                setup_starts[node] = solution.setup_start[theirs]
+    return _completed(formulation.problem, list(sequences.values()), setup_starts)
+
+
 def start_solution(formulation: Formulation, activities: Sequence[Activity]) -> Solution | None:
-    """A solution that follows an earlier plan as far as that fits, or None if it has nothing to say."""
+    """A solution that follows a plan, which may be of another case, as far as that fits."""
     problem = formulation.problem
     numbers = {name: number for number, name in enumerate(formulation.lines)}
     nodes: dict[tuple[str | None, Fraction | int | None], list[int]] = defaultdict(list)
@@ -131,7 +139,8 @@ def start_solution(formulation: Formulation, activities: Sequence[Activity]) -> 
         if line is None or activity.kind == "running":
             continue
         if any(
-            (activity.kind, activity.start) == (held.kind, held.start) for held in formulation.under_way[line]
+            (activity.kind, activity.start) == (held.kind, held.start)
+            for held in formulation.starts[line].under_way
         ):
             continue
         left = nodes[(activity.order, activity.quantity) if activity.kind == "order" else (None, line)]
@@ -142,6 +151,13 @@ def start_solution(formulation: Formulation, activities: Sequence[Activity]) -> 
             left.remove(node)
             sequences[line].append(node)
             setup_starts[node] = activity.setup_start
+    return _completed(problem, sequences, setup_starts)
+
+
+def _completed(
+    problem: Problem, sequences: Sequence[Sequence[int]], setup_starts: Sequence[int]
+) -> Solution | None:
+    """None if the sequences have nothing to say."""
     if not any(sequences):
         return None
     solution = construct(problem, sequences)

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from cpsched.model.quantities import PIECE, size
 from cpsched.model.arithmetic import max_order
 from cpsched.model.case import Case, Order
 from cpsched.model.plan import Activity
+from cpsched.model.quantities import PIECE, size
 
 
 def cuts_at_stops(case: Case, sequence: Sequence[Activity]) -> Iterator[tuple[Activity, Activity]]:

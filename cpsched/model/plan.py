@@ -1,7 +1,8 @@
 """The result in the planner's terms. Times are minutes from `Plan.start`."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from fractions import Fraction
 from typing import Literal, TypeAlias
@@ -10,6 +11,8 @@ Kind: TypeAlias = Literal["running", "order", "maintenance"]
 Status: TypeAlias = Literal["optimal", "feasible"]
 ColourMap: TypeAlias = tuple[tuple[str, str], ...]
 """Pairs of (colour, line)."""
+STATED = ("objective", "total_completion", "total_setup", "setup_weight", "total_tardiness")
+"""The figures of a product that `check` holds a plan to."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +32,14 @@ class Activity:
     setup: int | None = None
     reference: str | None = None
     colour: str | None = None
+
+
+def by_line(activities: Iterable[Activity]) -> dict[str, list[Activity]]:
+    """Each line's activities in time order."""
+    sequences = defaultdict(list)
+    for activity in sorted(activities, key=lambda activity: (activity.start, activity.end)):
+        sequences[activity.line].append(activity)
+    return dict(sequences)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +79,10 @@ def relative_gap(objective: int | None, bound: int | None) -> float | None:
     if objective is None or bound is None:
         return None
     return (objective - bound) / objective if objective else 0.0
+
+
+def unproved(product: ProductPlan) -> ProductPlan:
+    return replace(product, status="feasible", bound=None, lateness_bound=0)
 
 
 def without_figures(product: str, lines: tuple[str, ...], activities: tuple[Activity, ...]) -> ProductPlan:

@@ -84,8 +84,7 @@ class _Trials:
 
 
 def _with_jobs(attempt: Attempt, spare: Sequence[str]) -> tuple[str, ...]:
-    busy = {activity.line for activity in attempt.activities if activity.kind == "order"}
-    return tuple(line for line in spare if line in busy)
+    return tuple(line for line in spare if line in attempt.busy_lines)
 
 
 def _smaller_sets(chosen: Sequence[str], spare: Sequence[str]) -> Iterator[tuple[str, ...]]:

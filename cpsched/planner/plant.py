@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from cpsched.checker import check
 from cpsched.engines.run import Run
 from cpsched.engines.strategy.sequencer import Sequencer
-from cpsched.formulation.line_start import has_crew_rules
 from cpsched.formulation.requested_lines import given_lines
+from cpsched.formulation.resources import resources_of
 from cpsched.formulation.sequencing import formulate_together
-from cpsched.formulation.solutions import Attempt, product_plan, start_solution
+from cpsched.formulation.solutions import Attempt, carried_over, product_plan
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
+from cpsched.model.deadlines import lateness
 from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
 from cpsched.model.plan import ColourMap, Plan, ProductPlan
@@ -47,7 +48,7 @@ class PlantPlanner:
             )
             for product, lines in given.items()
         }
-        shared = has_crew_rules(case) and len(planners) > 1
+        shared = len(planners) > 1 and bool(resources_of(case))
         apart = run.share(0.5 if shared else 1)
         sizes = {product: 1 + len(case.orders_of(product)) for product in planners}
         plans = {}
@@ -60,18 +61,22 @@ class PlantPlanner:
             )
         products = [plans[product] for product in planners]
         if shared:
-            products = self._sharing_crews(case, products, run)
+            products = self._sharing_crews(
+                case, products, [each.best for each in planners.values() if each.best], run
+            )
         notices = (notice for planner in planners.values() for notice in planner.notices)
         return checked(case, Plan(products=tuple(products), start=case.start, notices=tuple(notices)))
 
-    def _sharing_crews(self, case: Case, apart: Sequence[ProductPlan], run: Run) -> list[ProductPlan]:
+    def _sharing_crews(
+        self, case: Case, apart: Sequence[ProductPlan], attempts: Sequence[Attempt], run: Run
+    ) -> list[ProductPlan]:
         """Each product has had the crews to itself so far, so its bounds still hold."""
         self.reporter.begin("", "sharing crews")
         lines = {plan.product: plan.lines for plan in apart}
         formulation = formulate_together(
             case, lines, {plan.product: plan.colour_map or None for plan in apart}
         )
-        start = start_solution(formulation, [activity for plan in apart for activity in plan.activities])
+        start = carried_over(formulation, attempts)
         proved = all(plan.status == "optimal" or run.lateness_only for plan in apart)
         if proved and (start is None or formulation.problem.fits_resources(start)):
             return list(apart)
@@ -85,7 +90,7 @@ class PlantPlanner:
         products = []
         for own in apart:
             plan = product_plan(case, own.product, Attempt(formulation, outcome))
-            as_late = _lateness(case, plan) <= _lateness(case, own)
+            as_late = lateness(case, plan.activities, aim=True) <= lateness(case, own.activities, aim=True)
             bound = plan.objective if outcome.optimal else own.bound if as_late else None
             products.append(
                 replace(
@@ -98,14 +103,6 @@ class PlantPlanner:
                 )
             )
         return products
-
-
-def _lateness(case: Case, plan: ProductPlan) -> int:
-    """Against the dates that the engines aim at."""
-    grace = case.settings.max_tardiness - case.settings.due_buffer
-    jobs = [(case.order_named[job.order], job.end) for job in plan.activities if job.order]
-    dues = [(order.weight, end, case.due_minute(order)) for order, end in jobs]
-    return sum(weight * max(0, end - due - grace) for weight, end, due in dues if due is not None)
 
 
 def checked(case: Case, plan: Plan) -> Plan:

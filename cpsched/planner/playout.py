@@ -1,130 +1,62 @@
-"""Times a line's jobs in a given order, each as early as the rules allow."""
+"""Plays a sequence out in time. A `Floor` says how its setups and its work go."""
 
-from collections.abc import Container, Sequence
-from fractions import Fraction
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Generic, Protocol, TypeVar
 
-from cpsched.checker import stops
-from cpsched.model.arithmetic import Setups, duration
-from cpsched.model.case import Case, Line
+import numpy as np
+
+from cpsched.engines.problem import Floats
 from cpsched.model.plan import Activity
-from cpsched.planner.crew_bookings import CrewBookings
+
+Time = TypeVar("Time", int, Floats)
+"""A minute, or one for each of many runs."""
 
 
-def retime(
-    case: Case,
-    bookings: CrewBookings,
-    line: Line,
-    sequence: Sequence[Activity],
-    held: Container[Activity] = (),
-) -> list[Activity] | None:
-    """The line's running order and stops, and the jobs of `sequence`; None if they cannot be fitted.
+@dataclass(frozen=True)
+class Step:
+    """An activity as it is to be played: `setup` minutes of setup, then `minutes` of its own."""
 
-    A job stays behind the stops that it follows in `sequence`, and goes behind one that it no longer clears.
-    A `held` job does not start earlier than it did. The bookings holds the other lines' setups.
-    """
-    timer = _Timer(case, bookings, line)
-    try:
-        return timer.run(sequence, held)
-    finally:
-        bookings.cancel(timer.placed)
+    activity: Activity
+    setup: int
+    minutes: int
+    setup_from: int = 0
+    start_from: int = 0
 
 
-class _Timer:
-    def __init__(self, case: Case, bookings: CrewBookings, line: Line) -> None:
-        self._case, self._bookings, self._line, self._setups = case, bookings, line, Setups(case)
-        windows = stops.windows_in_use(case, line, self._setups, bookings.calendar)
-        self._pending = [window for window in windows if not window.under_way]
-        self._first_state = stops.first_state(line, windows)
-        self.placed = [self._stop(w, w.planned, 0, w.planned) for w in windows if w.under_way]
-        if line.running:
-            start, end = stops.running_span(case, line, windows)
-            self.placed.append(
-                Activity(
-                    line=line.line,
-                    kind="running",
-                    quantity=line.running_quantity,
-                    setup_start=start,
-                    start=start,
-                    end=end,
-                    reference=line.running_reference,
-                )
-            )
+@dataclass(frozen=True)
+class Played(Generic[Time]):
+    step: Step
+    setup_start: Time
+    setup_end: Time
+    start: Time
+    end: Time
 
-    def run(self, sequence: Sequence[Activity], held: Container[Activity]) -> list[Activity] | None:
-        pairs = stops.pair_stops(self._pending, [a for a in sequence if a.kind == "maintenance"])
-        known = {stop: window for window, stop in pairs if window and stop and window.holds(stop)}
-        if len(known) == len(self._pending):
-            self._pending = [known[activity] for activity in sequence if activity in known]
-        for activity in sequence:
-            if activity.kind == "order":
-                while not self._add_job(activity, activity.start if activity in held else 0):
-                    if not self._add_stop():
-                        return None
-            elif activity in known:
-                while known[activity] in self._pending:
-                    if not self._add_stop():
-                        return None
-        while self._pending:
-            if not self._add_stop():
-                return None
-        return self.placed
-
-    def _end(self) -> tuple[int, str | None]:
-        return (self.placed[-1].end, self.placed[-1].reference) if self.placed else (0, self._first_state)
-
-    def _add_job(self, job: Activity, not_before: int) -> bool:
-        case, (free, state) = self._case, self._end()
-        order = case.order_named[job.order or ""]
-        setup = self._setups.minutes(state, order.reference) or 0
-        slot = self._bookings.slot(max(free, case.minute(self._line.available_from or 0)), setup)
-        if slot is None:
-            return False
-        start = max(slot + setup, not_before, case.minute(order.release or 0))
-        self._push(
-            Activity(
-                line=self._line.line,
-                kind="order",
-                order=order.order,
-                quantity=job.quantity,
-                setup_start=slot,
-                start=start,
-                end=start + duration(job.quantity or Fraction(0), case.rate(self._line, order.reference)),
-                setup=setup,
-                reference=order.reference,
-            )
-        )
-        if self._pending and self._next_stop() is None:
-            self._bookings.cancel([self.placed.pop()])
-            return False
-        return True
-
-    def _add_stop(self) -> bool:
-        stop = self._next_stop() if self._pending else None
-        if stop is not None:
-            self._push(stop)
-            del self._pending[0]
-        return stop is not None
-
-    def _next_stop(self) -> Activity | None:
-        """None unless all the stops that are left can start in their windows."""
-        free, state = self._end()
-        purge = self._setups.minutes(state, None) or 0
-        slot = self._bookings.slot(free, purge)
-        if slot is None:
-            return None
-        ready = slot + purge
-        for window in self._pending:
-            if ready > window.latest:
-                return None
-            ready = max(ready, window.earliest) + window.length
-        return self._stop(self._pending[0], slot, purge, max(slot + purge, self._pending[0].earliest))
-
-    def _stop(self, window: stops.Window, slot: int, purge: int, start: int) -> Activity:
-        end = start + window.length
-        return Activity(
-            line=self._line.line, kind="maintenance", setup_start=slot, start=start, end=end, setup=purge
+    def activity(self: "Played[int]") -> Activity:
+        step = self.step
+        return replace(
+            step.activity, setup=step.setup, setup_start=self.setup_start, start=self.start, end=self.end
         )
 
-    def _push(self, activity: Activity) -> None:
-        self.placed.append(activity)
-        self._bookings.book([activity])
+
+class Floor(Protocol[Time]):
+    def set_up(self, step: Step, ready: Time) -> tuple[Time, Time]:
+        """The start and the end of a setup of more than 0 minutes, for which the line is `ready`."""
+
+    def run(self, step: Step, start: Time) -> Time:
+        """The end of the step's own minutes."""
+
+
+def play(steps: Iterable[Step], floor: Floor[Time], free: Time) -> Iterator[Played[Time]]:
+    """Each step as early as it can be, on lines that are `free` from then on. Steps are taken one by one."""
+    ends: dict[str, Time] = {}
+    for step in steps:
+        ready = _later(ends.get(step.activity.line, free), step.setup_from)
+        begins, ready = floor.set_up(step, ready) if step.setup else (ready, ready)
+        start = _later(ready, step.start_from)
+        end = ends[step.activity.line] = floor.run(step, start)
+        yield Played(step, begins, ready, start, end)
+
+
+def _later(time: Time, minute: int) -> Time:
+    return max(time, minute) if isinstance(time, int) else np.maximum(time, minute)

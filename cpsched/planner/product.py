@@ -1,19 +1,20 @@
 """One product's two steps: which lines, which map, and then the sequence."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from cpsched.engines.bound.floor import lateness_floor
 from cpsched.engines.run import Run
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import tied_line
-from cpsched.formulation.sequencing import formulate
-from cpsched.formulation.solutions import Attempt, product_plan, start_solution
+from cpsched.formulation.sequencing import Formulation, formulate
+from cpsched.formulation.solutions import Attempt, carried_over, product_plan, start_solution
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
 from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
 from cpsched.model.plan import Activity, ColourMap, ProductPlan
+from cpsched.model.wording import when
 from cpsched.planner.balancing import balance_product, lines_in_use
 from cpsched.planner.extra_lines import open_lines
 from cpsched.planner.watch import Reporter, SizesOnly, WithoutBounds
@@ -41,6 +42,7 @@ class ProductPlanner:
         self.lines: tuple[str, ...] = ()
         self.colour_map: ColourMap | None = None
         self.notices: list[str] = []
+        self.best: Attempt | None = None
         self._opened: tuple[str, ...] = ()
         self._lines_proved = True
         self._label = f"product {self.product}: " if self.product else ""
@@ -57,13 +59,14 @@ class ProductPlanner:
             self._remove_lateness(replace(trials, watcher=SizesOnly(run.watcher), lateness_only=True))
         # Loading the libraries can use up a short limit, and a moment's search gives most of what there is.
         moment = 0.3 * self.grace if self.sequencer.search and not run.lateness_only else 0
-        attempt = self._attempt(self.lines, self.colour_map, run.share(at_least=moment), self.hint)
+        attempt = self._attempt(self.lines, self.colour_map, run.share(at_least=moment), self.best)
         if attempt.outcome.solution is None:
             raise NoPlanError(self._label + self._why_no_plan(attempt))
         run.watcher.found(*attempt.outcome.solution.cost)
         if attempt.outcome.bound is not None:
             run.watcher.bounded(attempt.outcome.bound)
-        self.notices += attempt.formulation.notices
+        self.best = attempt
+        self.notices += _notices(self.case, attempt.formulation)
         plan = product_plan(self.case, self.product, attempt)
         return replace(
             plan, colour_map=self.colour_map or (), opened_lines=self._opened, lines_proved=self._lines_proved
@@ -114,7 +117,7 @@ class ProductPlanner:
 
     def _remove_lateness(self, run: Run) -> None:
         ask = replace(run.share(0.25, at_least=0.2 * self.grace), yes_or_no=not self._may_widen())
-        attempt = self._attempt(self.lines, self.colour_map, ask, self.hint)
+        attempt = self._attempt(self.lines, self.colour_map, ask, self.best)
         if self._is_late(attempt, run):
             if self._may_widen():
                 self.reporter.begin(self.product, "widening the colour map")
@@ -123,7 +126,7 @@ class ProductPlanner:
                 self._lines_proved = False
                 attempt = self._open(attempt, run) if self._must_be_late(attempt, run) else attempt
             self.reporter.begin(self.product, "sequencing")
-        self.hint = attempt.activities or self.hint
+        self.best = attempt if attempt.outcome.solution else self.best
 
     def _must_be_late(self, attempt: Attempt, run: Run) -> bool:
         """The search's failure is good evidence. That of a solver alone, or of a run cut short, is not."""
@@ -140,7 +143,7 @@ class ProductPlanner:
         """Raise `lines_per_colour` until a plan is on time, or until it limits nothing."""
         settings, first = self.case.settings, self.case.settings.lines_per_colour
         widest_map = self._widest_map(self.lines)
-        attempt = self._attempt(self.lines, widest_map, run.share(0.3), narrow.activities)
+        attempt = self._attempt(self.lines, widest_map, run.share(0.3), narrow)
         if attempt.lateness >= narrow.lateness:
             return narrow
         colour_map, raised = widest_map, len(self.lines)
@@ -152,7 +155,7 @@ class ProductPlanner:
                 case, self.product, self.sequencer.backend, run.share(0.2), self.lines, widen=True
             )
             ask = replace(run.share(0.3), enough=int(attempt.lateness), yes_or_no=True)
-            trial = self._attempt(self.lines, balance.colour_map, ask, attempt.activities)
+            trial = self._attempt(self.lines, balance.colour_map, ask, attempt)
             if trial.lateness <= attempt.lateness:
                 attempt, colour_map, raised = trial, balance.colour_map, limit
                 break
@@ -183,7 +186,7 @@ class ProductPlanner:
 
         def probe(further: Sequence[str], run: Run, start: Attempt) -> Attempt:
             lines = self._with(further)
-            return self._attempt(lines, self._widest_map(lines), run, start.activities)
+            return self._attempt(lines, self._widest_map(lines), run, start)
 
         opened = open_lines(base, self._spare(), probe, run, at_least=0.2 * self.grace)
         self._lines_proved = opened.proved
@@ -225,13 +228,13 @@ class ProductPlanner:
             colour_map = balance_product(
                 self.case, self.product, backend, run.share(0.2), self.lines
             ).colour_map
-        self.hint = self._attempt(self.lines, colour_map, run, ()).activities
+        self.best = self._attempt(self.lines, colour_map, run, None)
 
     def _attempt(
-        self, lines: Sequence[str], colour_map: ColourMap | None, run: Run, hint: Sequence[Activity]
+        self, lines: Sequence[str], colour_map: ColourMap | None, run: Run, earlier: Attempt | None
     ) -> Attempt:
         formulation = formulate(self.case, self.product, lines, colour_map)
-        start = start_solution(formulation, hint)
+        start = (earlier and carried_over(formulation, [earlier])) or start_solution(formulation, self.hint)
         return Attempt(formulation, self.sequencer.sequence(formulation.problem, run, start))
 
     def _why_no_plan(self, attempt: Attempt) -> str:
@@ -242,3 +245,16 @@ class ProductPlanner:
         if not attempt.formulation.problem.lines_are_independent:
             return "no plan that keeps the crew rules was found; allow more time, more crews or longer shifts"
         return "the solver alone found no plan; allow more time, or leave out --no-search"
+
+
+def _notices(case: Case, formulation: Formulation) -> Iterator[str]:
+    for line, start in zip(formulation.lines, formulation.starts, strict=True):
+        for held in start.under_way:
+            if held.kind == "running" and held.start:
+                yield f"{line} is stopped for maintenance; its running order resumes at minute {held.start}"
+        for window in start.stops:
+            if window.pushed:
+                yield (
+                    f"{line} cannot be cleared for its stop of {when(case, window.planned)} in time; "
+                    f"the stop starts as soon as it can, at {when(case, window.earliest)}"
+                )

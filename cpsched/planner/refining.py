@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-from cpsched.checker.judge import unproved
 from cpsched.engines.run import Run
 from cpsched.model.case import Case
 from cpsched.model.errors import NoPlanError
-from cpsched.model.plan import Plan
+from cpsched.model.plan import Plan, unproved
 from cpsched.planner.plant import PlantPlanner, checked
 from cpsched.planner.splitting import better, recut
 

@@ -1,21 +1,19 @@
 """The options `split_at_stops` and `split_parts`: other ways to cut orders into jobs, as `jobs` rows."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from math import ceil, floor
 
-from cpsched.checker import check, stops
-from cpsched.model.cuts import pallet_of
-from cpsched.checker.figures import minutes_past_due
-from cpsched.checker.jobs import Matching, match_jobs
-from cpsched.checker.judge import by_line
-from cpsched.model.quantities import PIECE
+from cpsched.checker import check
 from cpsched.model.arithmetic import Setups, duration, max_order
 from cpsched.model.case import Case, Line, Order, PlannedJob
-from cpsched.model.plan import Activity, Plan, ProductPlan
-from cpsched.planner.crew_bookings import CrewBookings
-from cpsched.planner.playout import retime
+from cpsched.model.cuts import pallet_of
+from cpsched.model.deadlines import deadline, lateness
+from cpsched.model.matching import Match, matches
+from cpsched.model.plan import Activity, Plan, by_line
+from cpsched.model.quantities import PIECE
+from cpsched.planner.retiming import Retimer
 
 
 def recut(case: Case, plan: Plan) -> Iterator[tuple[Case, Plan | None]]:
@@ -43,16 +41,15 @@ def better(case: Case, plan: Plan, than: Plan) -> bool:
     return verdict.valid and _cost(case, verdict.plan) < _cost(case, other)
 
 
-def _matching(case: Case, product: ProductPlan) -> Matching:
-    return match_jobs(case, product.product, by_line(product.activities).values())
+def _matches(case: Case, plan: Plan) -> Iterator[Match]:
+    return (match for part in plan.products for match in matches(case, part.product, part.activities))
 
 
 def _cost(case: Case, plan: Plan) -> tuple[int, int]:
     counted_twice = sum(
-        case.order_named[name].weight * piece.end
-        for product in plan.products
-        for name, jobs in _matching(case, product).open_jobs.items()
-        for pieces in jobs
+        match.order.weight * piece.end
+        for match in _matches(case, plan)
+        for pieces in match.jobs or ()
         for piece in pieces[:-1]
     )
     return plan.lateness, plan.objective - counted_twice
@@ -60,17 +57,17 @@ def _cost(case: Case, plan: Plan) -> tuple[int, int]:
 
 def _rows(case: Case, plan: Plan) -> dict[str, list[PlannedJob]]:
     """The plan's cuts. Pieces around a stop are frozen, or an engine would move them away from it."""
-    rows: dict[str, list[PlannedJob]] = {}
-    for matching in (_matching(case, product) for product in plan.products):
-        for name in matching.recut:
-            rows[name] = [
-                PlannedJob(name, _quantity(piece), piece.line, piece.start, frozen=True)
-                if len(pieces) > 1
-                else PlannedJob(name, _quantity(piece))
-                for pieces in matching.open_jobs[name]
-                for piece in pieces
-            ]
-    return rows
+    return {
+        match.order.order: [
+            PlannedJob(match.order.order, _quantity(piece), piece.line, piece.start, frozen=True)
+            if len(pieces) > 1
+            else PlannedJob(match.order.order, _quantity(piece))
+            for pieces in match.jobs or ()
+            for piece in pieces
+        ]
+        for match in _matches(case, plan)
+        if match.is_recut
+    }
 
 
 def _with_rows(case: Case, rows: dict[str, list[PlannedJob]]) -> Case:
@@ -81,21 +78,13 @@ def _quantity(activity: Activity) -> Fraction:
     return activity.quantity or Fraction(0)
 
 
-def _lateness(case: Case, jobs: Iterable[Activity]) -> int:
-    ends = ((case.order_named[job.order or ""], job.end) for job in jobs if job.kind == "order")
-    allowed = case.settings.max_tardiness
-    return sum(order.weight * max(0, minutes_past_due(case, order, end) - allowed) for order, end in ends)
-
-
 def _more_parts(case: Case, plan: Plan) -> Iterator[dict[str, list[PlannedJob]]]:
     """All orders too long for any line at once; then each late order by itself, the latest first."""
     late = []
-    for product in plan.products:
-        for name, jobs in _matching(case, product).open_jobs.items():
-            pieces = [piece for job in jobs for piece in job]
-            if lateness := _lateness(case, pieces):
-                order, total = case.order_named[name], sum(map(_quantity, pieces), Fraction(0))
-                late.append((lateness, order, total, pieces, _parts_needed(case, plan, order, total)))
+    for match in _matches(case, plan):
+        if minutes := lateness(case, match.rest):
+            order, total = match.order, sum(map(_quantity, match.rest), Fraction(0))
+            late.append((minutes, order, total, match.rest, _parts_needed(case, plan, order, total)))
     cuts: list[list[tuple[str, list[PlannedJob]]]] = []
     too_long: dict[str, list[PlannedJob]] = {}
     for _, order, total, pieces, needed in sorted(late, key=lambda entry: -entry[0]):
@@ -116,9 +105,7 @@ def _more_parts(case: Case, plan: Plan) -> Iterator[dict[str, list[PlannedJob]]]
 def _parts_needed(case: Case, plan: Plan, order: Order, quantity: Fraction) -> int:
     """The fewest parts that could each be on time on the fastest line."""
     fastest = max(case.rate(case.line_named[name], order.reference) for name in plan.lines)
-    room = (
-        (case.due_minute(order) or 0) + case.settings.max_tardiness - max(0, case.minute(order.release or 0))
-    )
+    room = (deadline(case, order) or 0) - max(0, case.minute(order.release or 0))
     return ceil(duration(quantity, fastest) / room) if room > 0 else 1
 
 
@@ -129,18 +116,17 @@ def _equal_parts(quantity: Fraction, parts: int) -> list[Fraction]:
 
 
 def _with_gaps_filled(case: Case, plan: Plan) -> Plan:
-    bookings = CrewBookings(case)
-    bookings.book(plan.activities)
+    retimer = Retimer(case, plan.activities)
+    open_jobs = [pieces for match in _matches(case, plan) for pieces in match.jobs or ()]
     products = []
     for product in plan.products:
-        open_jobs = [pieces for jobs in _matching(case, product).open_jobs.values() for pieces in jobs]
         sequences = by_line(product.activities)
         for name in product.lines:
             sequence = sequences.get(name, [])
-            bookings.cancel(sequence)
-            filler = _GapFiller(case, bookings, case.line_named[name], product.setup_weight)
+            retimer.cancel(sequence)
+            filler = _GapFiller(case, retimer, case.line_named[name], product.setup_weight)
             sequences[name] = filler.fill(sequence, open_jobs)
-            bookings.book(sequences[name])
+            retimer.book(sequences[name])
         products.append(replace(product, activities=tuple(a for line in sequences.values() for a in line)))
     return check(case, replace(plan, products=tuple(products), states_figures=False)).plan
 
@@ -148,10 +134,10 @@ def _with_gaps_filled(case: Case, plan: Plan) -> Plan:
 class _GapFiller:
     """Tries whole pallets of the job after each stop in the gap before it, and keeps what pays."""
 
-    def __init__(self, case: Case, bookings: CrewBookings, line: Line, setup_weight: int) -> None:
-        self._case, self._bookings, self._line, self._setup_weight = case, bookings, line, setup_weight
+    def __init__(self, case: Case, retimer: Retimer, line: Line, setup_weight: int) -> None:
+        self._case, self._retimer, self._line, self._setup_weight = case, retimer, line, setup_weight
         self._setups = Setups(case)
-        self._windows = stops.windows_in_use(case, line, self._setups, bookings.calendar)
+        self._start = retimer.start_of(line.line)
         frozen = (row for row in case.jobs if row.frozen and row.line == line.line)
         self._frozen = {(row.order, case.minute(row.start or 0)) for row in frozen}
 
@@ -181,29 +167,29 @@ class _GapFiller:
         if not pallet:
             return
         free, state = (
-            (sequence[place - 1].end, sequence[place - 1].reference)
-            if place
-            else (0, self._line.running_reference)
+            (sequence[place - 1].end, sequence[place - 1].reference) if place else (0, self._start.state)
         )
-        ready = max(free, case.minute(self._line.available_from or 0))
+        ready = max(free, self._start.opens)
         ready = max(
             ready + (self._setups.minutes(state, order.reference) or 0), case.minute(order.release or 0)
         )
         purge = self._setups.minutes(order.reference, None) or 0
-        latest = max(window.latest for window in self._windows if window.holds(stop))
+        latest = max(
+            (window.latest for window in self._start.stops if window.holds(stop)), default=stop.start
+        )
         pace = case.rate(self._line, order.reference) / 1000 / pallet
         fitting, most = (floor((until - purge - ready) * pace) for until in (stop.start, latest))
         most = min(most, ceil(_quantity(job) / pallet) - 1)
         for quantity in sorted({min(pallets, most) * pallet for pallets in (fitting, fitting + 1, most)}):
             if quantity > 0:
                 first, rest = (
-                    replace(job, quantity=quantity),
+                    replace(job, quantity=quantity, start=-1),
                     replace(job, quantity=_quantity(job) - quantity),
                 )
                 steps = [*sequence[:place], first, *sequence[place:after], rest, *sequence[after + 1 :]]
-                held = {step for step in steps if (step.order, step.start) in self._frozen}
-                timed = retime(case, self._bookings, self._line, steps, held)
-                if timed and [a.kind for a in timed] == [step.kind for step in steps]:
+                frozen = {step for step in steps if (step.order, step.start) in self._frozen}
+                timed = list((self._retimer.retime(self._line.line, steps, frozen=frozen) or {}).values())
+                if [(a.kind, a.order) for a in timed] == [(step.kind, step.order) for step in steps]:
                     yield timed
 
     def _cost(self, sequence: Sequence[Activity], roles: Sequence[str]) -> tuple[int, int]:
@@ -212,4 +198,4 @@ class _GapFiller:
         cost += sum(activity.end for activity in sequence if activity.kind != "order")
         for job, role in zip(jobs, roles, strict=True):
             cost += 0 if role == "leading" else self._case.order_named[job.order or ""].weight * job.end
-        return _lateness(self._case, jobs), cost
+        return lateness(self._case, jobs), cost

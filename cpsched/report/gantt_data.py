@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from functools import cache
 from typing import Any, TypeAlias
 
-from cpsched.formulation.line_start import crew_rules
+from cpsched.model.calendars import shift_spans
 from cpsched.model.case import MINUTES_PER_DAY
 from cpsched.report.page import shown
 from cpsched.report.palette import swatches
@@ -100,16 +100,14 @@ class GanttData:
                 yield "setups", row | self._span(*span) | {"tip": tip}
 
     def _of_stop(self, entry: Entry) -> Iterator[tuple[str, Record]]:
-        stop, planned = entry.activity, entry.planned
+        stop, window = entry.activity, entry.window
         tip = self._tip("Maintenance", entry, stop.start, stop.end)
-        if planned:
-            tip["Planned for"] = f"{self._said(planned.start)} \N{PLUS-MINUS SIGN} {planned.tolerance} min"
+        if window:
+            slack = window.latest - window.planned
+            tip["Planned for"] = f"{self._said(window.planned)} \N{PLUS-MINUS SIGN} {slack} min"
         yield "stops", self._span(stop.start, stop.end) | {"tip": tip}
-        if planned and planned.tolerance and planned.start >= 0:
-            span = (
-                max(0, planned.start - planned.tolerance),
-                planned.start + planned.tolerance + planned.length,
-            )
+        if window and window.earliest < window.latest:
+            span = window.earliest, window.latest + window.length
             yield "windows", self._span(*span) | {"tip": self._tip("Maintenance window", entry, *span)}
 
     def _of_job(self, entry: Entry) -> Iterator[tuple[str, Record]]:
@@ -146,7 +144,7 @@ class GanttData:
         if not case.shifts:
             return
         free = 0
-        for start, end in [*(crew_rules(case, self._until).shifts or ()), (self._until, self._until)]:
+        for start, end in [*shift_spans(case, self._until), (self._until, self._until)]:
             if free < min(start, self._until):
                 yield self._span(free, min(start, self._until))
             free = max(free, end)

@@ -7,16 +7,17 @@ from datetime import datetime
 from functools import cache, cached_property
 from typing import Literal
 
-from cpsched.formulation.line_start import planned_stops
 from cpsched.model.arithmetic import Setups
 from cpsched.model.case import Case, Order, PlannedJob
+from cpsched.model.deadlines import is_late
 from cpsched.model.errors import Fault, InputError, unknown
 from cpsched.model.plan import Activity, Plan
+from cpsched.model.stop_windows import StopWindow, paired, stop_windows
 
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """An activity in full. `previous` is what the line was set up for; `planned` is a stop's own place."""
+    """An activity in full. `previous` is what the line was set up for; `window` is a stop's in the case."""
 
     activity: Activity
     product: str
@@ -29,7 +30,7 @@ class Entry:
     late: bool
     part: str = ""
     hold: Literal["", "frozen", "moved"] = ""
-    planned: "Window | None" = None
+    window: StopWindow | None = None
 
     @property
     def is_stop(self) -> bool:
@@ -52,15 +53,6 @@ class Entry:
             self.hold,
         )
         return ", ".join(filter(None, (*words, self.part and f"part {self.part}")))
-
-
-@dataclass(frozen=True, slots=True)
-class Window:
-    """A stop as the case plans it."""
-
-    start: int
-    length: int
-    tolerance: int
 
 
 class Timetable:
@@ -99,7 +91,8 @@ class Timetable:
 
     def _entries(self, name: str, activities: Sequence[Activity]) -> Iterator[Entry]:
         case, line = self.case, self.case.line_named[name]
-        windows = _windows(case, name)
+        stops = (activity for activity in activities if activity.kind == "maintenance")
+        windows = paired(stop_windows(case, line), stops, StopWindow.could_be)
         held, previous = line.running_reference, _state(line.running_reference, line.running_colour)
         for activity in activities:
             order = case.order_named.get(activity.order or "")
@@ -121,8 +114,8 @@ class Timetable:
                 setup=setup,
                 previous=previous,
                 due=due,
-                late=due is not None and activity.end > due + case.settings.max_tardiness,
-                planned=_take_window(windows, activity) if activity.kind == "maintenance" else None,
+                late=is_late(case, activity),
+                window=windows.get(activity),
             )
             held, previous = reference, entry.state
             yield entry
@@ -145,32 +138,6 @@ def passed_through(names: Sequence[str], taken: Sequence[str]) -> list[str]:
 
 def _state(reference: str | None, colour: str | None) -> str:
     return " ".join(filter(None, (colour, reference))) if reference else "clean"
-
-
-def _windows(case: Case, line: str) -> list[Window]:
-    default = case.settings.maintenance_tolerance
-    return [
-        Window(
-            planned.start, planned.end - planned.start, default if stop.tolerance is None else stop.tolerance
-        )
-        for planned, stop in planned_stops(case, line)
-    ]
-
-
-def _take_window(windows: list[Window], stop: Activity) -> Window | None:
-    """The line's stops come by time, so each takes the window of its length that closes first."""
-
-    def misfit(window: Window) -> tuple[bool, bool, int]:
-        return (
-            window.length != stop.end - stop.start,
-            stop.start < window.start - window.tolerance,
-            window.start + window.tolerance,
-        )
-
-    if not windows:
-        return None
-    windows.remove(window := min(windows, key=misfit))
-    return window
 
 
 def _with_parts(entries: list[Entry]) -> list[Entry]:

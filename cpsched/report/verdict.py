@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from cpsched.checker.figures import STATED
-from cpsched.checker.verdict import Verdict
-from cpsched.model.plan import Plan
+from cpsched.checker import Verdict
+from cpsched.model.plan import STATED, Plan
 from cpsched.model.wording import counted
 
 

@@ -13,8 +13,8 @@ from cpsched.engines.milp.time_bounds import windows
 from cpsched.engines.problem import Problem
 from cpsched.engines.timing import latest_ends
 from cpsched.files.atomic import Location, require_writable, write_file
-from cpsched.formulation.line_start import has_crew_rules
 from cpsched.formulation.requested_lines import respelled
+from cpsched.formulation.resources import resources_of
 from cpsched.formulation.sequencing import Formulation, formulate
 from cpsched.formulation.solutions import start_solution
 from cpsched.model import arithmetic
@@ -82,7 +82,7 @@ def export_model(
     require_writable(path.parent, [path.name], case.sources)
     product = _product(case, product)
     own, options = _alone(case.anchored(), respelled(case, options or Options()), product)
-    if format in ("mps", "lp") and has_crew_rules(own):
+    if format in ("mps", "lp") and resources_of(own):
         refuse_resources(
             formulate(own, product, [line.line for line in own.lines if line.in_service]).problem
         )
@@ -158,7 +158,7 @@ def _caveats(case: Case, unproved: bool) -> Iterator[str]:
         yield "the model allows the least lateness found in time, which is not proved to be the least"
     if case.settings.split_at_stops or case.settings.split_parts > 1:
         yield "the model has the jobs as first cut: split_at_stops and split_parts are left out"
-    if has_crew_rules(case) and len(case.product_names) > 1:
+    if resources_of(case) and len(case.product_names) > 1:
         yield "in the model, this product has the crews to itself"
 
 

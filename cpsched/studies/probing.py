@@ -11,6 +11,7 @@ from cpsched.engines.relaxation import earliest_ends
 from cpsched.engines.run import Budget, Clock, Run
 from cpsched.formulation.sequencing import Formulation, formulate
 from cpsched.model.case import Case, PlannedJob
+from cpsched.model.deadlines import deadline, overruns
 from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan
@@ -89,8 +90,7 @@ def planned_jobs(case: Case, plan: Plan) -> tuple[PlannedJob, ...]:
 
 def repriced(case: Case, plan: Plan) -> Plan:
     """A probe's plan with the figures of the real case, for which nothing about it is proved."""
-    products = tuple(replace(part, status="feasible", bound=None, lateness_bound=0) for part in plan.products)
-    verdict = check(case, replace(plan, products=products, notices=(), states_figures=False))
+    verdict = check(case, replace(plan, notices=(), states_figures=False))
     if not verdict.valid:
         raise NoPlanError(f"the plan that was found breaks a rule: {verdict.violations[0]}")
     return verdict.plan
@@ -98,16 +98,6 @@ def repriced(case: Case, plan: Plan) -> Plan:
 
 def is_least_late(plan: Plan) -> bool:
     return all(part.lateness == part.lateness_bound for part in plan.products)
-
-
-def overruns(case: Case, plan: Plan) -> dict[str, int]:
-    """For each order with a date, how long after due + `max_tardiness` it ends. Below 0, that is slack."""
-    ends = {job.order: job.end for job in sorted(plan.activities, key=lambda a: a.end) if job.kind == "order"}
-    return {
-        order.order: ends[order.order] - due - case.settings.max_tardiness
-        for order in case.orders
-        if (due := case.due_minute(order)) is not None and order.order in ends
-    }
 
 
 def formulations(case: Case, options: Options) -> list[Formulation]:
@@ -166,8 +156,7 @@ def tightest(
         bounds += [int(alone[node]) for node, job in enumerate(each.jobs) if job.order.order in chosen]
     for job in case.jobs:
         if job.frozen and job.order in chosen and job.start is not None:
-            due = case.due_minute(case.order_named[job.order]) or 0
-            bounds.append(case.minute(job.start) - due - case.settings.max_tardiness)
+            bounds.append(case.minute(job.start) - (deadline(case, case.order_named[job.order]) or 0))
 
     def needs(found: Plan) -> int:
         return max(*bounds, *(over for order, over in overruns(case, found).items() if order in chosen))

@@ -2,7 +2,7 @@
 
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError
-from cpsched.validation.jobs import job_faults
+from cpsched.validation.jobs import frozen_faults, job_faults
 from cpsched.validation.likely_mistakes import likely_mistakes
 from cpsched.validation.names import name_faults
 from cpsched.validation.ranges import range_faults
@@ -36,7 +36,7 @@ def case_faults(case: Case) -> list[Fault]:
         return too_large
     routes = Routes(case)
     out_of_range = list(range_faults(case))
-    return [
+    faults = [
         *out_of_range,
         *name_faults(case),
         *route_faults(case, routes),
@@ -45,6 +45,7 @@ def case_faults(case: Case) -> list[Fault]:
         *job_faults(case),
         *(() if out_of_range else size_faults(case)),
     ]
+    return faults or list(frozen_faults(case))
 
 
 def raise_any(faults: list[Fault]) -> None:

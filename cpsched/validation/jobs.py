@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 
-from cpsched.model.arithmetic import duration
+from cpsched.model.arithmetic import Setups, duration
 from cpsched.model.case import Case, PlannedJob
 from cpsched.model.errors import Fault
+from cpsched.model.line_start import frozen_window, line_start
 from cpsched.model.wording import ungrouped
 from cpsched.validation.messages import Known, other_row
 from cpsched.validation.routes import obstacle
@@ -39,6 +40,22 @@ def job_faults(case: Case) -> Iterator[Fault]:
             if after.start < before.stop:
                 message = f"the frozen job of order '{job.order}' overlaps that of '{other.order}'"
                 yield Fault(f"{message} ({other_row(other)}) on line '{line}'", job.origin, "start")
+
+
+def frozen_faults(case: Case) -> Iterator[Fault]:
+    """For a case with no other fault."""
+    setups, frozen = Setups(case), defaultdict(list)
+    for row in case.jobs:
+        if row.frozen and row.line:
+            frozen[row.line].append(row)
+    for name, rows in frozen.items():
+        start = line_start(case, case.line_named[name], setups)
+        if start.fitting_order([*start.stops, *(frozen_window(case, row) for row in rows)], setups) is None:
+            message = (
+                f"the frozen jobs on {name} ({', '.join(row.order for row in rows)}) cannot all start on "
+                "time, with their setups, the line's running order and its stops"
+            )
+            yield Fault(message, rows[0].origin, "start")
 
 
 def _frozen_place(case: Case, job: PlannedJob) -> range | Fault:

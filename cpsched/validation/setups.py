@@ -10,9 +10,9 @@ from operator import or_
 from cpsched.model.arithmetic import Setups
 from cpsched.model.case import CLEAN, Case
 from cpsched.model.errors import Fault
+from cpsched.model.stop_windows import stop_windows
 from cpsched.validation.messages import Known
 from cpsched.validation.routes import Routes
-from cpsched.validation.stops import under_way
 
 _MOST_PAIRS = 100
 
@@ -68,15 +68,13 @@ def _missing_pairs(case: Case, routes: Routes, setups: Setups) -> Iterator[tuple
 def _successions(case: Case, routes: Routes) -> set[tuple[int, int]]:
     """For each line, the states that something can follow and the states that can follow them."""
     clean = 1 << len(routes.references)
-    stops = [stop for stop in case.maintenance if stop.line in routes.on_line and case.minute(stop.end) > 0]
-    stopping = {stop.line for stop in stops if not under_way(case, stop)}
-    stopped = {stop.line for stop in stops if under_way(case, stop)}
     successions = set()
     for name, references in routes.on_line.items():
         line = case.line_named[name]
-        wiped = name in stopped and not line.running
+        windows = stop_windows(case, line)
+        wiped = any(window.under_way for window in windows) and not line.running
         head = routes.bit[line.running_reference] if line.running_reference and not wiped else clean
-        after = references | (clean if name in stopping else 0)
+        after = references | (0 if all(window.under_way for window in windows) else clean)
         successions.add((after | head, after))
     return successions
 

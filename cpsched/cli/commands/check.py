@@ -18,8 +18,8 @@ def command(
 ) -> None:
     """Check a plan against every rule of a case, and work out its figures afresh."""
     from cpsched.checker import check
-    from cpsched.report.verdict import verdict_lines, verdict_to_json
     from cpsched.files.plans.reader import read_plan
+    from cpsched.report.verdict import verdict_lines, verdict_to_json
 
     plant = reading.case(case)
     planned = read_plan(plan, plant)

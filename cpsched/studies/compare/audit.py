@@ -3,22 +3,17 @@
 from collections.abc import Iterator, Sequence
 
 from cpsched.model.case import Case
+from cpsched.model.deadlines import lateness
 from cpsched.model.plan import ProductPlan
 from cpsched.studies.compare.journal import fingerprint
 from cpsched.studies.compare.results import Claim, Trial
 
 
 def claim_of(case: Case, plan: ProductPlan) -> Claim:
-    jobs = [
-        (case.order_named[job.order], job) for job in plan.activities if job.kind == "order" and job.order
-    ]
-    grace = case.settings.max_tardiness - case.settings.due_buffer
-    buffered = sum(
-        order.weight * max(0, job.end - due - grace)
-        for order, job in jobs
-        if (due := case.due_minute(order)) is not None
+    buffered = lateness(case, plan.activities, aim=True)
+    cuts = fingerprint(
+        sorted(f"{job.order} {job.quantity}" for job in plan.activities if job.kind == "order")
     )
-    cuts = fingerprint(sorted(f"{order.order} {job.quantity}" for order, job in jobs))
     return Claim(plan.product, plan.lateness, plan.objective, plan.lateness_bound, plan.bound, buffered, cuts)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cpsched.model import stop_windows
 from cpsched.model.case import MINUTES_PER_DAY, Case, Stop
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan
@@ -70,7 +71,7 @@ def _with_order(case: Case, name: str, **fields: Any) -> Case:
 
 
 def _moved_stop(case: Case, options: Options, stop: Stop, last_end: int) -> Easing:
-    tolerance = case.settings.maintenance_tolerance if stop.tolerance is None else stop.tolerance
+    tolerance = stop_windows.tolerance(case, stop)
     planned = case.minute(stop.start)
 
     def text(minutes: int, plan: Plan) -> str:

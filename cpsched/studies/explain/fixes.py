@@ -7,6 +7,7 @@ from functools import partial
 
 from cpsched.engines.run import Budget
 from cpsched.model.case import Case
+from cpsched.model.deadlines import overruns
 from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan
@@ -25,7 +26,6 @@ from cpsched.studies.probing import (
     least_late,
     narrowed,
     on_time,
-    overruns,
     repriced,
     strict,
     tightest,

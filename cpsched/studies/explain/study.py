@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from threading import Event
 
-from cpsched.checker.figures import order_behind
 from cpsched.engines.run import Budget
-from cpsched.formulation.line_start import has_crew_rules
+from cpsched.formulation.resources import resources_of
 from cpsched.model.case import Case
+from cpsched.model.deadlines import order_behind, overrun
 from cpsched.model.options import Options
 from cpsched.model.plan import Kind, Plan
 from cpsched.model.wording import when
@@ -70,10 +70,8 @@ def _slack(case: Case, plan: Plan, kind: Kind) -> list[Slack]:
     rows = {}
     for activity in sorted(plan.activities, key=lambda activity: activity.end):
         order = order_behind(case, activity) if activity.kind == kind else None
-        if order is not None and (due := case.due_minute(order)) is not None:
-            rows[order.order] = Slack(
-                order.order, activity.end, due + case.settings.max_tardiness - activity.end
-            )
+        if order is not None and (minutes := overrun(case, activity)) is not None:
+            rows[order.order] = Slack(order.order, activity.end, -minutes)
     return list(rows.values())
 
 
@@ -95,7 +93,7 @@ def _no_change(case: Case, plan: Plan, on_time: Plan) -> Fix:
 def _searches(case: Case, options: Options, late: Plan, budget: Budget) -> Iterator[ConflictSearch]:
     """Products are explained apart, unless they share crews."""
     groups = [[part.product] for part in late.products if part.late_orders]
-    if has_crew_rules(case):
+    if resources_of(case):
         groups = [[part.product for part in late.products if part.lines]]
     for number, products in enumerate(groups):
         yield ConflictSearch(

@@ -4,13 +4,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from cpsched.checker import Verdict, check
-from cpsched.checker.judge import by_line
-from cpsched.checker.stops import planned_windows
 from cpsched.model.case import Case, PlannedJob
-from cpsched.model.plan import Activity, Plan, without_figures
+from cpsched.model.plan import Activity, Plan, by_line, without_figures
+from cpsched.model.stop_windows import stops_as_planned
 from cpsched.model.wording import stamp
-from cpsched.planner.crew_bookings import CrewBookings
-from cpsched.planner.playout import retime
+from cpsched.planner.retiming import Retimer
 from cpsched.studies.replan.update import Update
 
 
@@ -63,20 +61,15 @@ def _retimed(
     case: Case, ahead: tuple[Activity, ...], in_use: list[str], zone: set[Activity]
 ) -> tuple[list[Activity], dict[Activity, int]]:
     """The lines in use, and the new start of each job that can stay on its line."""
-    sequences, bookings = by_line(ahead), CrewBookings(case)
-    booked = {name: [a for a in sequences.get(name, ()) if a.setup_start >= 0] for name in in_use}
-    bookings.book(activity for setups in booked.values() for activity in setups)
-    activities: list[Activity] = []
-    starts: dict[Activity, int] = {}
+    staying = [a for a in ahead if a.line in in_use and (a.kind != "order" or _can_stay(case, a))]
+    sequences, retimer = by_line(staying), Retimer(case, staying)
+    timed: dict[Activity, Activity] = {}
     for name in in_use:
-        steps = [a for a in sequences.get(name, ()) if a.kind != "order" or _can_stay(case, a)]
-        bookings.cancel(booked[name])
-        timed = retime(case, bookings, case.line_named[name], steps, zone) or []
-        bookings.book(timed)
-        activities += timed
-        new_starts = (job.start for job in timed if job.kind == "order")
-        starts.update(zip((job for job in steps if job.kind == "order"), new_starts, strict=False))
-    return activities, starts
+        retimer.cancel(sequences.get(name, ()))
+        own = retimer.retime(name, sequences.get(name, ()), zone) or {}
+        retimer.book(own.values())
+        timed |= own
+    return list(timed.values()), {old: new.start for old, new in timed.items()}
 
 
 def _can_stay(case: Case, job: Activity) -> bool:
@@ -90,16 +83,7 @@ def _can_stay(case: Case, job: Activity) -> bool:
 
 def _draft(case: Case, activities: list[Activity], in_use: list[str]) -> Plan:
     idle_stops = [
-        Activity(
-            line=line.line,
-            kind="maintenance",
-            setup_start=w.planned,
-            start=w.planned,
-            end=w.planned + w.length,
-        )
-        for line in case.lines
-        if line.line not in in_use
-        for w in planned_windows(case, line)
+        stop for line in case.lines if line.line not in in_use for stop in stops_as_planned(case, line)
     ]
     products = (
         without_figures(

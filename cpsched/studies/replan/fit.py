@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 
-from cpsched.model.quantities import size, spell
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.plan import Plan
+from cpsched.model.quantities import size, spell
 from cpsched.model.wording import stamp
 from cpsched.validation import raise_any
 from cpsched.validation.names import name_faults

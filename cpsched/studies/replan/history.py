@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from cpsched.checker.stops import Window, planned_windows, widened
 from cpsched.model.arithmetic import Setups, duration
 from cpsched.model.case import Case, Line, Stop
 from cpsched.model.errors import InputError
 from cpsched.model.plan import Activity
+from cpsched.model.stop_windows import StopWindow, stop_windows
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class History:
     case: Case
     line: Line
     sequence: Sequence[Activity]
-    stops: Sequence[tuple[Window, Activity | None]]
+    stops: Sequence[tuple[StopWindow, Activity | None]]
     now: int
     reached: int
 
@@ -117,7 +117,7 @@ class History:
 
 
 def history_of(case: Case, line: Line, sequence: Sequence[Activity], now: int) -> History:
-    windows = [w if w.under_way else widened(case, w) for w in planned_windows(case, line)]
+    windows = stop_windows(case, line)
     old_stops = [activity for activity in sequence if activity.kind == "maintenance"]
     first_job = min((job.start for job in sequence if job.kind == "order"), default=None)
     paired: dict[int, Activity] = {}
@@ -135,7 +135,9 @@ def history_of(case: Case, line: Line, sequence: Sequence[Activity], now: int) -
     return History(case, line, sequence, stops, now, max(0, now - max(0, lost)))
 
 
-def _was_pushed(window: Window, stop: Activity, sequence: Sequence[Activity], first_job: int | None) -> bool:
+def _was_pushed(
+    window: StopWindow, stop: Activity, sequence: Sequence[Activity], first_job: int | None
+) -> bool:
     """Whether this is the stop, started late because the running order could not clear it."""
     follows_running = any(a.kind == "running" for a in sequence) and (
         first_job is None or stop.start < first_job

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from cpsched.report.verdict import figure_lines
 from cpsched.files.atomic import Location, require_writable, write_files
 from cpsched.files.cases.writer import case_files
 from cpsched.files.plans.json_format import plan_to_json
@@ -12,6 +11,7 @@ from cpsched.files.safe_text import csv_bytes
 from cpsched.model.case import Case
 from cpsched.model.changes import Change
 from cpsched.model.wording import stamp
+from cpsched.report.verdict import figure_lines
 from cpsched.studies.replan.study import Replan
 
 _HEADER = (

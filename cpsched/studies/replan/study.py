@@ -7,10 +7,10 @@ from threading import Event
 from time import monotonic
 
 from cpsched.checker import Verdict, check
-from cpsched.checker.figures import minutes_past_due, order_behind
 from cpsched.model import limits
 from cpsched.model.case import Case, Moment
 from cpsched.model.changes import Change, changes
+from cpsched.model.deadlines import is_late
 from cpsched.model.errors import InputError
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan, ProductPlan
@@ -113,7 +113,5 @@ def _late_running(case: Case, plan: Plan) -> list[str]:
     return [
         f"order {job.order} is running on {job.line} and ends late, at {stamp(case.clock(job.end))}"
         for job in plan.activities
-        if job.kind == "running"
-        and (order := order_behind(case, job))
-        and minutes_past_due(case, order, job.end) > case.settings.max_tardiness
+        if job.kind == "running" and is_late(case, job)
     ]

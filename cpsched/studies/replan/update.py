@@ -5,12 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from cpsched.checker.judge import by_line
-from cpsched.model.quantities import size, spell
-from cpsched.checker.shifts import Calendar
 from cpsched.model import arithmetic
 from cpsched.model.case import Case, Line, Moment, Order
-from cpsched.model.plan import Activity, Plan
+from cpsched.model.plan import Activity, Plan, by_line
+from cpsched.model.quantities import size, spell
 from cpsched.studies.edits import free_name
 from cpsched.studies.replan.history import History, history_of
 
@@ -216,11 +214,9 @@ class _Updater:
         )
 
     def _worked_today(self, activities: Sequence[Activity]) -> int:
-        case, calendar = self._case, Calendar(self._case)
-        today = calendar.day(self._now)
+        case = self._case
+        midnight = case.minute(case.clock(self._now).date())
         spans = [(a.setup_start, a.setup_start + (a.setup or 0)) for a in activities]
         spans += [(0, case.minute(line.setup_until or 0)) for line in case.lines]
-        worked = sum(
-            max(0, min(end, self._now) - max(start, calendar.midnight(today))) for start, end in spans
-        )
-        return worked + (0 if today else case.settings.crew_minutes_used)
+        worked = sum(max(0, min(end, self._now) - max(start, midnight)) for start, end in spans)
+        return worked + (0 if midnight > 0 else case.settings.crew_minutes_used)

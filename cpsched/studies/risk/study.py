@@ -2,23 +2,26 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cpsched.checker import check
-from cpsched.checker.crews import setups_under_way
-from cpsched.checker.figures import order_behind
-from cpsched.checker.shifts import Calendar
-from cpsched.checker.stops import windows_in_use
+from cpsched.engines.problem import Floats
+from cpsched.formulation.resources import crews_of
+from cpsched.model import limits
 from cpsched.model.arithmetic import Setups
-from cpsched.model.case import Case
+from cpsched.model.calendars import shift_spans
+from cpsched.model.case import MINUTES_PER_DAY, Case
+from cpsched.model.deadlines import deadline, order_behind
 from cpsched.model.errors import Fault, InputError
+from cpsched.model.line_start import line_start
 from cpsched.model.plan import Activity, Plan
+from cpsched.planner.playout import Step, play
 from cpsched.validation import require_valid
-
-Times = NDArray[np.float64]
 
 MOST_RUNS = 1_000_000
 _Z_95 = 1.959964
@@ -93,16 +96,16 @@ def risk(
     """Every line keeps its sequence. On time is by due + `max_tardiness`. The plan must be valid."""
     case, variation = case.anchored(plan.start), variation or Variation()
     plan = _checked(case, plan, runs, seed)
-    floor = _Floor(case, variation, runs, seed)
     in_use = set(plan.lines)
     activities = sorted(
         (a for a in plan.activities if a.line in in_use), key=lambda a: (a.setup_start, a.start)
     )
     jobs_left = Counter(activity.order for activity in activities)
-    ends: dict[str, tuple[int, Times]] = {}
+    ends: dict[str, tuple[int, Floats]] = {}
     orders, all_on_time = [], np.ones(runs, bool)
-    for activity in activities:
-        end, order = floor.run(activity), order_behind(case, activity)
+    for played in play(_steps(case, activities), _Chances(case, variation, runs, seed), np.zeros(runs)):
+        activity, end = played.step.activity, played.end
+        order = order_behind(case, activity)
         if order is None:
             continue
         planned, so_far = ends.get(order.order, (activity.end, end))
@@ -110,8 +113,9 @@ def risk(
         jobs_left[order.order] -= 1
         if not jobs_left[order.order]:
             planned, end = ends.pop(order.order)
-            due = case.due_minute(case.order_named.get(order.order, order))
-            on_time = end <= (math.inf if due is None else due + case.settings.max_tardiness)
+            order = case.order_named.get(order.order, order)
+            due, last = case.due_minute(order), deadline(case, order)
+            on_time = end <= (math.inf if last is None else last)
             all_on_time &= on_time
             median, end_90 = (math.ceil(value) for value in np.quantile(end, (0.5, 0.9)))
             orders.append(OrderRisk(order.order, due, planned, median, end_90, _chance(on_time)))
@@ -143,74 +147,68 @@ def _chance(happened: NDArray[np.bool_]) -> Chance:
     return Chance(share, max(0.0, min(share, centre - half)), min(1.0, max(share, centre + half)))
 
 
-class _Floor:
-    """All runs at once. Activities come in the order of their setups, which is the order crews serve them."""
+def _steps(case: Case, activities: Iterable[Activity]) -> Iterator[Step]:
+    """Where the plan waits, no run goes on before the plan does. Elsewhere a run may gain on it."""
+    setups, free = Setups(case), dict[str, int]()
+    starts = {line.line: line_start(case, line, setups) for line in case.lines}
+    for activity in activities:
+        line, order, setup = starts[activity.line], order_behind(case, activity), activity.setup or 0
+        ready = free.get(activity.line, 0)
+        opens = line.opens if activity.kind == "order" else 0
+        windows = (w.earliest for w in line.stops if activity.kind == "maintenance" and w.holds(activity))
+        earliest = min(windows, default=case.minute(order.release or 0) if order else 0)
+        yield Step(
+            activity,
+            setup,
+            minutes=activity.end - max(0, activity.start),
+            setup_from=activity.setup_start if setup and activity.setup_start > ready else opens,
+            start_from=activity.start
+            if activity.start > (activity.setup_start + setup if setup else ready)
+            else earliest,
+        )
+        free[activity.line] = activity.end
+
+
+class _Chances:
+    """The floor in all runs at once. Crews serve the setups in the order in which they are played."""
 
     def __init__(self, case: Case, variation: Variation, runs: int, seed: int) -> None:
         self._case, self._variation, self._runs = case, variation, runs
         self._random = np.random.default_rng(seed)
-        self._calendar, setups = Calendar(case), Setups(case)
-        self._windows = {line.line: windows_in_use(case, line, setups, self._calendar) for line in case.lines}
-        self._free: dict[str, tuple[int, Times]] = {}
+        self._shifts = cache(lambda until: np.array(shift_spans(case, until)).reshape(-1, 2))
         self._crews_free = np.zeros((min(case.settings.setup_crews or 0, len(case.lines)), runs))
-        for crew, (end, _) in zip(self._crews_free, reversed(setups_under_way(case)), strict=False):
+        for crew, end in zip(self._crews_free, crews_of(case, 0).busy_until, strict=False):
             crew[:] = end
 
-    def run(self, activity: Activity) -> Times:
-        """When it ends. Where the plan waits, no run goes on before the plan does."""
-        planned_free, ready = self._free.get(activity.line, (0, np.zeros(self._runs)))
-        if activity.setup:
-            waits = activity.setup_start > planned_free
-            begins = activity.setup_start if waits else self._opens(activity)
-            ready = self._after_setup(np.maximum(ready, begins), activity.setup)
-            planned_free = activity.setup_start + activity.setup
-        waits = activity.start != planned_free
-        start = np.maximum(ready, activity.start if waits else self._earliest(activity))
-        length = activity.end - max(0, activity.start)
-        end = start + (length if activity.kind == "maintenance" else self._running_time(length))
-        self._free[activity.line] = activity.end, end
-        return end
-
-    def _opens(self, activity: Activity) -> int:
-        available = self._case.line_named[activity.line].available_from
-        return self._case.minute(available or 0) if activity.kind == "order" else 0
-
-    def _earliest(self, activity: Activity) -> int:
-        if activity.kind == "maintenance":
-            return min(window.earliest for window in self._windows[activity.line] if window.holds(activity))
-        order = order_behind(self._case, activity)
-        return max(self._opens(activity), self._case.minute(order.release or 0) if order else 0)
-
-    def _after_setup(self, ready: Times, minutes: int) -> Times:
-        length = minutes * self._factor(self._variation.setup_spread)
+    def set_up(self, step: Step, ready: Floats) -> tuple[Floats, Floats]:
+        length = step.setup * self._factor(self._variation.setup_spread)
         if not len(self._crews_free):
-            return self._in_shifts(ready, minutes) + length
-        first_free = self._crews_free.argmin(axis=0), np.arange(self._runs)
-        end = self._in_shifts(np.maximum(ready, self._crews_free[first_free]), minutes) + length
-        self._crews_free[first_free] = end
-        return end
+            start = self._in_shifts(ready, step.setup)
+        else:
+            first_free = self._crews_free.argmin(axis=0), np.arange(self._runs)
+            start = self._in_shifts(np.maximum(ready, self._crews_free[first_free]), step.setup)
+            self._crews_free[first_free] = start + length
+        return start, start + length
 
-    def _in_shifts(self, ready: Times, minutes: int) -> Times:
-        """A crew begins a setup only if its usual length fits the shifts, and then finishes it."""
-        start = ready.copy()
-        waiting = np.full(self._runs, bool(self._case.shifts))
-        while waiting.any():
-            stretch = self._calendar.first_stretch(math.floor(ready[waiting].min()), minutes)
-            if stretch is None:
-                start[waiting] = _NEVER
-                break
-            served = waiting & (np.floor(ready) + minutes <= stretch[1])
-            start[served] = np.maximum(ready[served], stretch[0])
-            waiting &= ~served
-        return start
-
-    def _running_time(self, minutes: int) -> Times:
+    def run(self, step: Step, start: Floats) -> Floats:
+        if step.activity.kind == "maintenance":
+            return start + step.minutes
         variation = self._variation
-        running = minutes / self._factor(variation.rate_spread)
+        running = step.minutes / self._factor(variation.rate_spread)
         if variation.mtbf_hours:
             breakdowns = self._random.poisson(running / (60 * variation.mtbf_hours))
             running += self._random.gamma(breakdowns, variation.repair_minutes)
-        return running
+        return start + running
 
-    def _factor(self, spread: float) -> Times:
+    def _in_shifts(self, ready: Floats, minutes: int) -> Floats:
+        """A crew begins a setup only if its usual length fits the shifts, and then finishes it."""
+        if not self._case.shifts:
+            return ready
+        last = int(ready.max(where=ready < limits.DISTANCE, initial=0)) + minutes + 8 * MINUTES_PER_DAY
+        shifts = self._shifts(1 << last.bit_length())
+        opens, closes = shifts[shifts[:, 1] - shifts[:, 0] >= minutes].T
+        first: Floats = np.append(opens, _NEVER)[np.searchsorted(closes, np.floor(ready) + minutes)]
+        return np.maximum(ready, first)
+
+    def _factor(self, spread: float) -> Floats:
         return self._random.lognormal(0.0, spread, self._runs)

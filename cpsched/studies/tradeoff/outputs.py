@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from cpsched.checker.figures import minutes_past_due
 from cpsched.files.atomic import Location, write_files
 from cpsched.files.plans.writer import plan_files
 from cpsched.files.safe_text import csv_bytes
@@ -35,7 +34,9 @@ def tradeoff_rows(study: Tradeoff) -> list[dict[str, Any]]:
 def _values(point: TradeoffPoint) -> tuple[object, ...]:
     case, plan = point.case, point.plan
     weights = {product.setup_weight for product in plan.products}
-    jobs = ((case.order_named[a.order or ""], a.end) for a in plan.activities if a.kind == "order")
+    jobs = (
+        (a, case.due_minute(case.order_named[a.order or ""])) for a in plan.activities if a.kind == "order"
+    )
     return (
         point.name,
         weights.pop() if len(weights) == 1 else None,
@@ -43,7 +44,7 @@ def _values(point: TradeoffPoint) -> tuple[object, ...]:
         plan.total_setup,
         point.total_completion,
         plan.total_tardiness,
-        len({order.order for order, end in jobs if minutes_past_due(case, order, end)}),
+        len({job.order for job, due in jobs if due is not None and job.end > due}),
         plan.costs.get("total"),
         plan.status,
         point.dominated,

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 from cpsched.engines.run import Budget
 from cpsched.model.case import Case
+from cpsched.model.deadlines import overruns
 from cpsched.model.errors import InputError
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan
 from cpsched.model.wording import certainty, lines_in_use, listing, span
 from cpsched.studies.edits import shift_due
-from cpsched.studies.probing import held_to, overruns, strict, tightest
+from cpsched.studies.probing import held_to, strict, tightest
 
 
 @dataclass(frozen=True, kw_only=True)

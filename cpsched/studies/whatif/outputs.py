@@ -8,11 +8,11 @@ import altair as alt
 from cpsched.files.atomic import Location, require_writable, write_files
 from cpsched.files.plans.writer import PLAN_FILES, plan_files
 from cpsched.files.safe_text import csv_bytes
+from cpsched.model.deadlines import overruns
 from cpsched.model.plan import Plan
 from cpsched.model.wording import listing, span, when, yes_or_no
 from cpsched.report.gantt import gantt
 from cpsched.report.page import Block, Link, ReportTable, folded, heading, note_list, render_page
-from cpsched.studies.probing import overruns
 from cpsched.studies.whatif.results import ScenarioResult, WhatIf
 from cpsched.studies.whatif.scenario import folder_names
 from cpsched.studies.whatif.table import COLUMNS, notices, row, summary

@@ -1,0 +1,75 @@
+"""A line before any job is put on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cpsched.model.arithmetic import Setups, duration
+from cpsched.model.calendars import first_in_shift
+from cpsched.model.case import Case, Line, PlannedJob
+from cpsched.model.plan import Activity
+from cpsched.model.stop_windows import StopWindow, Window, fitting_order, in_turn, stop_windows
+
+
+@dataclass(frozen=True)
+class LineStart:
+    """What is `under_way` leaves the line `free` at that minute, set up for `state`; None is clean.
+
+    No job, nor a job's setup, starts before it `opens`. `stops` are those still to come, by planned start.
+    """
+
+    under_way: tuple[Activity, ...]
+    free: int
+    state: str | None
+    opens: int
+    stops: tuple[StopWindow, ...]
+
+    def fitting_order(self, windows: Sequence[Window], setups: Setups) -> list[int] | None:
+        """An order in which these stops and frozen jobs can follow what is under way."""
+
+        def ready(free: int, source: str | None, target: str | None) -> int:
+            return (free if target is None else max(free, self.opens)) + (setups.minutes(source, target) or 0)
+
+        return fitting_order(windows, self.free, self.state, ready)
+
+
+def line_start(case: Case, line: Line, setups: Setups) -> LineStart:
+    """A running order resumes after a stop under way. Stops that it cannot clear are pushed."""
+    windows = stop_windows(case, line)
+    under_way = [window.activity(window.planned) for window in windows if window.under_way]
+    state = None if under_way and not line.running else line.running_reference
+    free = max((stop.end for stop in under_way), default=0)
+    if rate := line.running and case.rate(line, state or ""):
+        under_way.append(
+            Activity(
+                line=line.line,
+                kind="running",
+                quantity=line.running_quantity,
+                setup_start=free,
+                start=free,
+                end=free + duration(line.running_quantity, rate),
+                setup=0,
+                reference=state,
+            )
+        )
+        free = under_way[-1].end
+    stops = [window for window in windows if not window.under_way]
+    if stops and fitting_order(stops, clean := purged_by(case, free, state, setups)) is None:
+        stops = list(in_turn(stops, clean))
+    return LineStart(tuple(under_way), free, state, opens_at(case, line), tuple(stops))
+
+
+def opens_at(case: Case, line: Line) -> int:
+    return max(0, case.minute(line.available_from or 0))
+
+
+def purged_by(case: Case, free: int, state: str | None, setups: Setups) -> int:
+    """The end of the first purge that fits a shift."""
+    purge = setups.minutes(state, None) or 0
+    start = first_in_shift(case, free, purge)
+    return (free if start is None else start) + purge
+
+
+def frozen_window(case: Case, row: PlannedJob) -> Window:
+    start, reference = case.minute(row.start or 0), case.order_named[row.order].reference
+    length = duration(row.quantity, case.rate(case.line_named[row.line or ""], reference))
+    return Window(earliest=start, latest=start, length=length, reference=reference)
