@@ -22,7 +22,14 @@ _MOST_SUGGESTIONS = 10
 
 
 def check(case: Case, plan: Plan) -> Verdict:
-    """Judges a plan by every rule of the case. A case without a `start` takes the plan's."""
+    """Judge a plan by every rule of a case, and work out its figures afresh.
+
+    It raises nothing for a bad plan: each broken rule is a violation in the verdict.
+
+    Args:
+        case: A valid case. Without a `start`, it takes the plan's.
+        plan: Any plan, with its times in minutes from the start.
+    """
     case = case.anchored(plan.start)
     calendar = Calendar(case)
     violations = list(_whole_plan(case, plan))

@@ -26,10 +26,18 @@ def solve(
     stop: Event | None = None,
     start_from: Plan | None = None,
 ) -> Plan:
-    """The best plan found within the time limit, or sooner once it is proved optimal.
+    """Make a checked plan: the best found within the time limit, or sooner once it is proved optimal.
 
-    `progress` hears of each improvement, on any thread. Setting `stop` ends the run with the best plan so
-    far. `start_from` is an earlier plan, followed as far as it fits. Raises InputError or NoPlanError.
+    Args:
+        case: The plant and its orders.
+        options: How to solve, and for how many seconds.
+        progress: Hears of each improvement, on any thread.
+        stop: Setting it ends the run with the best plan so far.
+        start_from: An earlier plan, followed as far as it fits.
+
+    Raises:
+        InputError: If the case or the options are at fault, or the backend cannot honour a rule.
+        NoPlanError: If no plan that keeps the crew rules is found, or none by a solver alone.
     """
     return make_plan(case, options or Options(), progress=progress, stop=stop, start_from=start_from)
 

@@ -51,7 +51,16 @@ class Balance:
 
 
 def balance(case: Case, options: Options | None = None, *, stop: Event | None = None) -> Balance:
-    """Step 1 alone. Setting `stop` ends it early, with the best answer so far."""
+    """Choose each product's lines and colour map: step 1 alone.
+
+    Args:
+        case: The plant and its orders.
+        options: The backend, the time limit in seconds, and any lines that must be used.
+        stop: Setting it ends the run with the best answer so far.
+
+    Raises:
+        InputError: If the case or the options are at fault, or the options hold a colour map.
+    """
     options = options or Options()
     run = Run(Budget(options.time_limit, Clock(stop), options.repeatable), options.seed)
     require_valid(case)

@@ -1,6 +1,6 @@
 """A plan joined with its case: what every sheet, table and chart shows of an activity."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -8,9 +8,10 @@ from functools import cache, cached_property
 from typing import Literal
 
 from cpsched.model.arithmetic import Setups
-from cpsched.model.case import Case, Order, PlannedJob
+from cpsched.model.case import Case, Order
 from cpsched.model.deadlines import is_late
 from cpsched.model.errors import Fault, InputError, unknown
+from cpsched.model.matching import matches
 from cpsched.model.plan import Activity, Plan
 from cpsched.model.stop_windows import StopWindow, paired, stop_windows
 
@@ -153,27 +154,9 @@ def _with_parts(entries: list[Entry]) -> list[Entry]:
 
 def _with_holds(case: Case, entries: list[Entry]) -> list[Entry]:
     """Mark the jobs that the `jobs` table freezes, and those that left their place in it."""
-    free = defaultdict(list)
-    for index, entry in sorted(enumerate(entries), key=lambda item: -item[1].activity.start):
-        if entry.activity.kind == "order":
-            free[entry.activity.order, entry.activity.quantity].append(index)
-    placed = [(case.minute(row.start), row) for row in case.jobs if row.line and row.start is not None]
-    gone: list[PlannedJob] = []
-    for start, row in sorted(placed, key=lambda item: (not item[1].frozen, item[0])):
-        candidates = free[row.order, row.quantity]
-        stayed = (
-            i
-            for i in candidates
-            if entries[i].activity.line == row.line and entries[i].activity.start <= start
-        )
-        if (kept := next(stayed, None)) is None:
-            gone.append(row)
-            continue
-        candidates.remove(kept)
-        if row.frozen:
-            entries[kept] = replace(entries[kept], hold="frozen")
-    for row in gone:
-        if candidates := free[row.order, row.quantity]:
-            index = candidates.pop()
-            entries[index] = replace(entries[index], hold="moved")
-    return entries
+    holds: dict[Activity, Literal["", "frozen", "moved"]] = {}
+    for product in case.product_names if case.jobs else ():
+        for match in matches(case, product, (entry.activity for entry in entries)):
+            holds |= {job: "frozen" for job, row in match.rows.items() if row.frozen}
+            holds |= dict.fromkeys(match.away, "moved")
+    return [replace(each, hold=holds[each.activity]) if each.activity in holds else each for each in entries]

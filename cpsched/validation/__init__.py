@@ -20,7 +20,14 @@ def require_valid(case: Case) -> None:
 
 
 def validate(case: Case) -> list[Fault]:
-    """The warnings for what is probably a mistake. Raises InputError with every fault that stops `solve`."""
+    """Check that a case can be planned, and return the warnings for what is probably a mistake.
+
+    Args:
+        case: The plant and its orders.
+
+    Raises:
+        InputError: With every fault that stops `solve`, and its place.
+    """
     stranded = [
         Fault(f"line '{line.line}' is out of service but has a running order", line.origin, "rate")
         for line in case.lines

@@ -41,7 +41,16 @@ class Explanation:
 
 
 def explain(case: Case, options: Options | None = None, *, stop: Event | None = None) -> Explanation:
-    """Why the plan that `solve` makes has late orders, and what would put that right."""
+    """Find why the plan that `solve` makes has late orders, and what would put that right.
+
+    Args:
+        case: The plant and its orders.
+        options: As for `solve`. The time limit, in seconds, is for the whole study.
+        stop: Setting it ends the study with what it has found.
+
+    Raises:
+        InputError, NoPlanError: As `solve` does.
+    """
     case, options = case.anchored(), options or Options()
     plan, budget = base_plan(case, options, 0.3, stop)
     orders, running = _slack(case, plan, "order"), _slack(case, plan, "running")

@@ -63,7 +63,23 @@ def promise(
     product: str | None = None,
     stop: Event | None = None,
 ) -> Promise:
-    """On the lines of the base plan, in which an order that is late already shows how late it may be."""
+    """Find the earliest date for a new order that makes no other order late, on the lines that `solve` uses.
+
+    An order that is late already is made no later.
+
+    Args:
+        case: The plant and its orders.
+        reference: What the new order makes.
+        quantity: How much, in thousand pieces.
+        options: As for `solve`. The time limit, in seconds, is for the whole study.
+        colour: The colour of a reference that the case does not know.
+        product: Its product, where the case has several.
+        stop: Setting it ends the study with the earliest date so far.
+
+    Raises:
+        InputError: If the case or the new order is at fault, or no given line can make it.
+        NoPlanError: If no place for it is found in time.
+    """
     case, options = case.anchored(), options or Options()
     new = _new_order(case, reference, quantity, colour, product)
     base, budget = probing.base_plan(case, options, 0.35, stop)

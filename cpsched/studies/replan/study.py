@@ -42,7 +42,21 @@ def replan(
     progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
 ) -> Replan:
-    """`case` is the one that `old` was made from, with today's edits. The floor has followed `old` so far."""
+    """Plan again from a later moment, moving few jobs. The floor is taken to have followed the old plan.
+
+    Args:
+        case: The case that `old` was made from, with today's edits.
+        old: The plan on the floor.
+        now: A time on the plant's clock, or minutes from the old start.
+        options: As for `solve`.
+        freeze_hours: Jobs that start within so many hours of `now` stay where they are.
+        progress: Hears of each improvement, on any thread.
+        stop: Setting it ends the run with the best plan so far.
+
+    Raises:
+        InputError: If the case is at fault or is not the old plan's, or `now` is before the old start.
+        NoPlanError: As `solve` does.
+    """
     began, options = monotonic(), options or Options()
     case = replace(case.anchored(old.start) if old.start else case, jobs=())
     require_fit(case, old)

@@ -93,7 +93,18 @@ class Risk:
 def risk(
     case: Case, plan: Plan, variation: Variation | None = None, *, runs: int = 10_000, seed: int = 0
 ) -> Risk:
-    """Every line keeps its sequence. On time is by due + `max_tardiness`. The plan must be valid."""
+    """Estimate each order's chance of being on time, by running a plan many times with chance in it.
+
+    Args:
+        case: The plant and its orders. On time is by due + `max_tardiness`.
+        plan: A valid plan of it. Every line keeps its sequence.
+        variation: How far rates and setups stray, and how often lines break down.
+        runs: How many times the plan is run.
+        seed: Fixes the result.
+
+    Raises:
+        InputError: If the case is at fault, the plan is not valid for it, or a number is out of range.
+    """
     case, variation = case.anchored(plan.start), variation or Variation()
     plan = _checked(case, plan, runs, seed)
     in_use = set(plan.lines)

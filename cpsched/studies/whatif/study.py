@@ -45,10 +45,23 @@ def whatif(
     progress: Callable[[ScenarioResult], None] | None = None,
     stop: Event | None = None,
 ) -> WhatIf:
-    """The base and each scenario, at each of `due_earlier` days. The time limit is for each of them.
+    """Solve a case and changed copies of it, each from the base's plan, and set them side by side.
 
-    Without `options`, that is 5 s. Every scenario is checked before any is solved, and `progress` hears each
-    result. With `out`, the table, page and plans go there.
+    Args:
+        case: The base.
+        scenarios: The changes to try. All are checked before any is solved.
+        options: As for `solve`. The time limit is for each solve; without options, 5 seconds.
+        due_earlier: Days by which to bring every due date forward. Each scenario is run at each.
+        breaking_point: Whether to find how far every date can tighten before an order is late.
+        out: A folder for the table, the page and the plans.
+        cluster: The address of a Dask scheduler to solve on.
+        parallel: The most solves at once.
+        progress: Hears each result.
+        stop: Setting it ends the study, and marks what is unfinished as interrupted.
+
+    Raises:
+        InputError: If the case or a scenario is at fault. One that has no plan says so in its result.
+        OutputError: If a file cannot be written.
     """
     case, options = case.anchored(), options or Options(time_limit=_DEFAULT_SECONDS)
     require_valid(case)
