@@ -34,7 +34,7 @@ def show(browser, tmp_path):
     path, trouble = tmp_path / "report.html", []
 
     def opened(case, plan):
-        path.write_text(plan_page(Timetable(case, plan)), encoding="utf-8")
+        path.write_bytes(plan_page(Timetable(case, plan)))
         page = context.new_page()
         page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
         page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
