@@ -1,55 +1,82 @@
-"""How kernels are compiled: cached on disk, free of the GIL, and with no reference counting."""
+"""How kernels are compiled: cached on disk, free of the GIL, and with no reference counting.
 
-from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar, cast
+With NUMBA_DISABLE_JIT=1 they are plain Python, for a debugger to step through.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
+from typing import Annotated, Any, Protocol, TypeAlias, TypeVar, cast, get_type_hints, overload
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
 
 from cpsched.engines import step
+from cpsched.engines.kernel_cache import KernelCache
+from cpsched.engines.problem import Node
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Kind = TypeVar("Kind", covariant=True)
 
-Records: TypeAlias = Any
-"""A NumPy array of records, whose fields kernels read as attributes."""
-Record: TypeAlias = Any
+Index: TypeAlias = Annotated[int, np.uint32]
+"""A field that picks from arrays in a hot loop. Unsigned, it needs no test for counting from the end."""
 
-
-def _compile(function: Function, **options: bool) -> Function:
-    # Counting references to every array on every call would cost more than pricing a move does.
-    # Without it a kernel cannot allocate: its caller hands it all the memory it needs.
-    common = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-    try:
-        return cast(Function, numba.njit(function, **common, **options))
-    except RuntimeError:  # There is no writable place for a cache.
-        return cast(Function, numba.njit(function, **common, **{**options, "cache": False}))
+# Counting references to every array on every call would cost more than pricing a move does.
+# Without it a kernel cannot allocate: its caller hands it all the memory it needs.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """For functions that Python calls.
-
-    Numba renews a cache when the kernel's own file changes, but not when a function that it calls does.
-    """
-    return _compile(function, cache=True)
+    """For functions that Python calls."""
+    compiled = numba.njit(function, **_OPTIONS)
+    with suppress(
+        RuntimeError, OSError
+    ):  # There is no writable place for a cache, or no source to key it on.
+        compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
 
 
 def routine(function: Function) -> Function:
     """For functions that only kernels call."""
-    return _compile(function, no_cpython_wrapper=True)
+    return cast(Function, register_jitable(**_OPTIONS, forceinline=False)(function))
 
 
 def inlined(function: Function) -> Function:
     """For small or hot functions that only kernels call."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    return cast(Function, register_jitable(**_OPTIONS, forceinline=True)(function))
 
 
-for _shared in (step.finish, step.step):
-    register_jitable(forceinline=True)(_shared)
+for _shared in (step.finish, step.step, step.is_moved, step.cost_of):
+    inlined(_shared)
 
 
-def record_type(whole: str, real: str = "") -> np.dtype[np.void]:
-    """A record with these whole-number fields and these real ones."""
-    return np.dtype(
-        [(name, np.int64) for name in whole.split()] + [(name, np.float64) for name in real.split()]
-    )
+class Records(Protocol[Kind]):
+    """A NumPy array of records: a position gives one of them, and any other index what NumPy gives."""
+
+    @overload
+    def __getitem__(self, at: int | tuple[int, int]) -> Kind: ...
+    @overload
+    def __getitem__(self, at: Any) -> Any: ...
+    def __len__(self) -> int: ...
+
+
+@cache
+def record_type(kind: type) -> np.dtype[np.void]:
+    """A record with the fields that the class declares. None may be called as an array's are, like `size`."""
+    hints = get_type_hints(kind, include_extras=True).items()
+    fields = [(name, np.uint32 if hint == Index else hint) for name, hint in hints]
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
+def records(kind: type, shape: int | tuple[int, int], **fields: Any) -> Any:
+    """An array of records of this kind, which are 0 except in these fields."""
+    array = np.zeros(shape, record_type(kind))
+    for name, values in fields.items():
+        array[name] = values
+    return array
+
+
+def node_records(kind: type[Node], nodes: Sequence[Node]) -> Any:
+    fields = {name: [getattr(node, name) for node in nodes] for name in get_type_hints(Node)}
+    return records(kind, len(nodes), **fields)

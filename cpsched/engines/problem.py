@@ -138,8 +138,10 @@ class Problem:
         return np.array([*self.state, *(fixture.state for fixture in self.fixtures)], np.int64)
 
     @cached_property
-    def node_weight(self) -> Ints:
-        return np.array([*self.weight, *(fixture.weight for fixture in self.fixtures)], np.int64)
+    def node_length(self) -> Ints:
+        """Minutes by node and line; 0 where the node may not be."""
+        fixtures = (fixture.length * (np.arange(self.num_lines) == fixture.line) for fixture in self.fixtures)
+        return np.vstack([self.duration, *fixtures])
 
     @cached_property
     def head_state(self) -> Ints:
@@ -206,9 +208,10 @@ class Problem:
 
 @dataclass(frozen=True)
 class Solution:
-    """Each line's nodes in order, and each node's `setup` minutes and times. `engines.timing` makes one."""
+    """Each line's nodes in order, and each node's `line`, `setup` minutes and times. See `engines.timing`."""
 
     sequences: Sequences
+    line: tuple[int, ...]
     setup: tuple[int, ...]
     setup_start: tuple[int, ...]
     start: tuple[int, ...]

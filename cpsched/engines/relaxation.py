@@ -5,15 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from cpsched.engines.bound.setups import least_entries
 from cpsched.engines.problem import NEVER, Ints, Problem
 
 
 def least_setups(problem: Problem) -> Ints:
     """By job and line, the least setup before the first job of its state there."""
-    states = np.unique([*problem.node_state, *(head.state for head in problem.heads)])
-    between = problem.family_setup[np.ix_(problem.family[states], problem.family[problem.state])]
-    between = np.where(states[:, None] == problem.state, NEVER, between).min(axis=0, initial=NEVER)
-    least = np.repeat(between[:, None], problem.num_lines, axis=1)
+    least = np.repeat(least_entries(problem)[problem.state][:, None], problem.num_lines, axis=1)
     for line, head in enumerate(problem.heads):
         given = [head.state, *(problem.fixture(node).state for node in problem.line_fixtures[line])]
         least[np.isin(problem.state, given), line] = 0
@@ -22,15 +20,13 @@ def least_setups(problem: Problem) -> Ints:
 
 def earliest_ends(problem: Problem) -> Ints:
     """By job and line, a time before which it cannot end there; NEVER where it may not run."""
-    least = least_setups(problem)
+    least, direct = least_setups(problem), problem.setups(problem.head_state, problem.state)
     ends = np.full(problem.duration.shape, NEVER, np.int64)
     for line, head in enumerate(problem.heads):
-        length = problem.duration[:, line]
-        fixtures = [problem.fixture(node).length for node in problem.line_fixtures[line]]
-        direct = np.array([problem.setup(head.state, state) for state in problem.state], np.int64)
+        length, quickest = problem.duration[:, line], problem.node_length[problem.nodes_on(line), line]
         # Without the triangle inequality, the quickest way to a job may be through another node.
-        lead = np.minimum(direct, min([NEVER, *length[length > 0], *fixtures]) + least[:, line])
-        opened = head.opens + (least[:, line] if fixtures else lead)
+        lead = np.minimum(direct[line], quickest.min(initial=NEVER) + least[:, line])
+        opened = head.opens + (least[:, line] if problem.line_fixtures[line] else lead)
         start = np.maximum.reduce([head.free_at + lead, opened, problem.release])
         ends[length > 0, line] = (start + length)[length > 0]
     return ends
@@ -47,8 +43,7 @@ def only(problem: Problem, jobs: Sequence[int], fixtures: Sequence[int]) -> tupl
     heads = list(problem.heads)
     for node in set(range(problem.num_nodes)) - kept:
         family = problem.family[problem.node_state[node]]
-        lengths = [problem.length(node, line) for line in range(problem.num_lines)]
-        through[family] = min(through[family], *filter(None, lengths), NEVER)
+        through[family] = min(through[family], *filter(None, problem.node_length[node]), NEVER)
         if not problem.nodes[node].is_work:  # A stop may change the line's state before the line opens.
             line = problem.fixture(node).line
             opens = problem.heads[line].opens - int(problem.family_setup.max())

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpsched.engines.problem import Ints, Problem, Solution
-from cpsched.engines.step import cost_of, is_moved, step
+from cpsched.engines.step import cost_of, step
 
 
 class Column(NamedTuple):
@@ -27,13 +27,13 @@ def timed(
     Resources are not looked at: an engine that honours them passes each node's `setup_starts`.
     """
     lines = tuple(tuple(map(int, sequence)) for sequence in sequences)
-    setup, setup_start, start, end = ([0] * problem.num_nodes for _ in range(4))
+    line_of, setup, setup_start, start, end = ([0] * problem.num_nodes for _ in range(5))
     for line, nodes in enumerate(lines):
         head = problem.heads[line]
         free, state = head.free_at, head.state
         for index in nodes:
             node, minutes = problem.nodes[index], problem.length(index, line)
-            setup[index] = problem.setup(state, node.state)
+            line_of[index], setup[index] = line, problem.setup(state, node.state)
             if setup[index] and setup_starts is not None:
                 free = max(free, int(setup_starts[index]))
             times = step(head, free, setup[index], node.earliest, minutes, node.is_work)
@@ -41,11 +41,23 @@ def timed(
             if start[index] > node.latest:
                 return None
             free, state = end[index], node.state
-    unpriced = Solution(lines, tuple(setup), tuple(setup_start), tuple(start), tuple(end), 0, 0)
+    unpriced = Solution(
+        lines, tuple(line_of), tuple(setup), tuple(setup_start), tuple(start), tuple(end), 0, 0
+    )
     columns = list(columns_of(problem, unpriced))
     lateness = problem.fixed_lateness + sum(column.lateness for column in columns)
     objective = problem.fixed_objective + sum(column.objective for column in columns)
     return replace(unpriced, lateness=lateness, objective=objective)
+
+
+def timed_in_order(
+    problem: Problem, line_of: Sequence[int], times: Sequence[int], setup_starts: Sequence[int] | None = None
+) -> Solution | None:
+    """Each line takes its nodes in the order of these times."""
+    sequences: list[list[int]] = [[] for _ in problem.heads]
+    for node in sorted(range(problem.num_nodes), key=times.__getitem__):
+        sequences[line_of[node]].append(node)
+    return timed(problem, sequences, setup_starts)
 
 
 def columns_of(problem: Problem, solution: Solution) -> Iterator[Column]:
@@ -56,10 +68,6 @@ def columns_of(problem: Problem, solution: Solution) -> Iterator[Column]:
             cost_of(problem.nodes[n], line, start[n], end[n], price * setup[n], move_price) for n in nodes
         ]
         yield Column(line, nodes, sum(late for late, _ in costs), sum(cost for _, cost in costs))
-
-
-def is_move(problem: Problem, job: int, line: int, start: int) -> bool:
-    return is_moved(problem.nodes[job], line, start)
 
 
 def horizon(problem: Problem) -> int:

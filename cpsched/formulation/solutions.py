@@ -8,7 +8,8 @@ from fractions import Fraction
 from cpsched.engines.construct import construct
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
-from cpsched.engines.timing import is_move, timed
+from cpsched.engines.step import is_moved
+from cpsched.engines.timing import timed
 from cpsched.formulation.sequencing import Formulation
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
@@ -70,7 +71,7 @@ def product_plan(case: Case, product: str, attempt: Attempt) -> ProductPlan:
             continue
         number = numbers[line.line]
         jobs = (node for node in solution.sequences[number] if node < formulation.problem.num_jobs)
-        moved += sum(is_move(formulation.problem, job, number, solution.start[job]) for job in jobs)
+        moved += sum(is_moved(formulation.problem.nodes[job], number, solution.start[job]) for job in jobs)
         for activity in _on(formulation, solution, number):
             activities.append(activity)
             order = case.order_named.get(activity.order or "")

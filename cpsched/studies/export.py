@@ -9,7 +9,7 @@ from typing import Literal, get_args
 
 from cpsched.engines.milp.model import SequenceMilp, refuse_resources, size_of
 from cpsched.engines.milp.text import lp_lines, mps_lines
-from cpsched.engines.milp.time_bounds import windows
+from cpsched.engines.milp.time_bounds import time_bounds
 from cpsched.engines.problem import Problem
 from cpsched.engines.timing import latest_ends
 from cpsched.files.atomic import Location, require_writable, write_file
@@ -163,7 +163,7 @@ def _caveats(case: Case, unproved: bool) -> Iterator[str]:
 
 
 def _milp(formulation: Formulation, lateness: int, format: ModelFormat) -> tuple[bytes, int, int]:
-    limits = windows(formulation.problem, lateness)
+    limits = time_bounds(formulation.problem, lateness)
     _require_writable_size(size_of(limits))
     model = SequenceMilp(formulation.problem, limits)
     model.minimise_objective(lateness)

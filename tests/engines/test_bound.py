@@ -116,7 +116,7 @@ def test_relaxed_pricing_is_below_every_sequence_at_any_prices(seed):
 def test_a_proof_from_a_poor_start_ends_at_the_optimum(seed, monkeypatch):
     # Coarse grids, narrow searches and short lists bring out, on six jobs, what large problems meet.
     rng = random.Random(seed)
-    monkeypatch.setattr(generation, "_GRID_STEPS", rng.choice([10, 40, 600]))
+    monkeypatch.setattr(generation, "_GRID_TICKS", rng.choice([10, 40, 600]))
     monkeypatch.setattr(generation, "_FIRST_WIDTH", rng.choice([2, 200]))
     monkeypatch.setattr(pool, "_FEW_ENOUGH", 3)
     problem = in_fixed_order(seed, jobs=6, lines=rng.randint(2, 3))

@@ -7,7 +7,7 @@ import pytest
 
 from cpsched.engines.milp import Milp, solver
 from cpsched.engines.milp.model import SequenceMilp
-from cpsched.engines.milp.time_bounds import windows
+from cpsched.engines.milp.time_bounds import time_bounds
 from cpsched.engines.problem import Fixture, Head
 from cpsched.engines.process.child import Failure
 from cpsched.engines.resources import Crews
@@ -52,7 +52,7 @@ def test_no_window_or_big_m_cuts_off_a_solution(seed):
     problem, rng = random_problem(seed, jobs=2 + seed % 9, moves=True), np.random.default_rng(seed)
     for _ in range(4):
         solution = any_solution(problem, rng)
-        model = SequenceMilp(problem, windows(problem, solution.lateness))
+        model = SequenceMilp(problem, time_bounds(problem, solution.lateness))
         model.minimise_objective(solution.lateness)
         linear, point = model.linear, model.hint(solution)
         rows, columns, values = linear.matrix()

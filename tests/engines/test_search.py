@@ -34,7 +34,7 @@ def make_a_move(plant, walk, predicted):
 
 
 def line_costs(problem, walk):
-    sizes = walk.rows["size"][:-1]
+    sizes = walk.rows["count"][:-1]
     sequences = [walk.slots["node"][line, 1 : size + 1].tolist() for line, size in enumerate(sizes)]
     assert sorted(node for nodes in sequences for node in nodes) == list(range(problem.num_nodes))
     return [line_cost(problem, line, nodes) for line, nodes in enumerate(sequences)]
@@ -47,8 +47,9 @@ def test_every_predicted_change_is_the_true_one(seed):
         problem.release[:] = 0
     start = construct(problem)
     plant, walk = lay_out_plant(problem, start), lay_out_walk(problem)
-    nodes = np.array([node for nodes in start.sequences for node in nodes])
-    load(plant, walk, lay_out_roster(problem), nodes, np.array(list(map(len, start.sequences))))
+    for line, nodes in enumerate(start.sequences):
+        walk.slots["node"][line, 1 : len(nodes) + 1] = nodes
+    load(plant, walk, lay_out_roster(problem), np.array(list(map(len, start.sequences))))
     before, predicted, made = line_costs(problem, walk), np.zeros((2, 5), np.int64), 0
     for _ in range(600):
         if sides := make_a_move(plant, walk, predicted):

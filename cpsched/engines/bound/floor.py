@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from cpsched.engines.bound.setups import SetupFloor, least_entries
-from cpsched.engines.problem import NEVER, Floats, Ints, Problem
+from cpsched.engines.bound.setups import SetupFloor
+from cpsched.engines.problem import Floats, Ints, Problem
+from cpsched.engines.relaxation import earliest_ends
 from cpsched.engines.timing import latest_ends
 
 
@@ -23,23 +24,13 @@ def lateness_floor(problem: Problem) -> int:
     weighted = np.flatnonzero(problem.weight > 0)
     if not len(weighted):
         return problem.fixed_lateness
-    alone = int((problem.weight * np.maximum(0, earliest_ends(problem) - problem.due)).sum())
+    alone = int((problem.weight * np.maximum(0, earliest_ends(problem).min(axis=1) - problem.due)).sum())
     by_due = weighted[np.argsort(problem.due[weighted])]
     work, speed = _work_and_speed(problem)
     # Of the jobs due by some date, one ends no sooner than the lines together can do them all.
     ends = _time_to_do(np.cumsum(work[by_due]), speed, _free_times(problem))
     late = np.minimum.accumulate(problem.weight[by_due]) * np.maximum(0, ends - problem.due[by_due])
     return problem.fixed_lateness + max(alone, int(late.max()))
-
-
-def earliest_ends(problem: Problem) -> Ints:
-    free, states = _free_times(problem), np.array([head.state for head in problem.heads])
-    setup = np.where(problem.state[:, None] == states, 0, least_entries(problem)[problem.state][:, None])
-    for fixture in problem.fixtures:  # Its setup may be done before the line opens.
-        setup[problem.state == fixture.state, fixture.line] = 0
-    ends = np.maximum(free + setup, problem.release[:, None]) + problem.duration
-    earliest: Ints = np.where(problem.duration > 0, ends, NEVER).min(axis=1)
-    return earliest
 
 
 def _free_times(problem: Problem) -> Ints:
@@ -74,8 +65,7 @@ def _least_ends(problem: Problem) -> int:
         return 0
     work, speed = _work_and_speed(problem)
     smith = np.argsort(-problem.weight / work)
-    middles = _time_to_do(
-        np.cumsum(work[smith]) - work[smith] / 2, speed, np.zeros_like(_free_times(problem))
-    )
-    shared = (problem.weight[smith] * (middles - 1 + _free_times(problem).min() + work[smith] / 2)).sum()
-    return max(int(shared * (1 - 1e-9)), int((problem.weight * earliest_ends(problem)).sum()))
+    free = _free_times(problem)
+    middles = _time_to_do(np.cumsum(work[smith]) - work[smith] / 2, speed, np.zeros_like(free))
+    shared = (problem.weight[smith] * (middles - 1 + free.min() + work[smith] / 2)).sum()
+    return max(int(shared * (1 - 1e-9)), int((problem.weight * earliest_ends(problem).min(axis=1)).sum()))

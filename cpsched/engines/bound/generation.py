@@ -14,8 +14,8 @@ from cpsched.engines.problem import Floats, Problem
 from cpsched.engines.run import Budget
 from cpsched.engines.timing import Column, columns_of
 
-_GRID_STEPS = 600
-_STEPS_PER_JOB_ON_A_LINE = 50
+_GRID_TICKS = 600
+_TICKS_PER_JOB_ON_A_LINE = 50
 _FIRST_WIDTH, _LAST_WIDTH = 200, 50_000
 _COLUMNS_PER_LINE = 12
 
@@ -41,8 +41,8 @@ class Generation:
 
     def __init__(self, goal: Goal, tell: Callable[[int], None]) -> None:
         self.goal, self.rows, self._tell = goal, Rows(goal), tell
-        steps = _STEPS_PER_JOB_ON_A_LINE * (1 + goal.problem.num_jobs // goal.problem.num_lines)
-        tracks = lay_out_tracks(goal, min(_GRID_STEPS, steps))
+        ticks = _TICKS_PER_JOB_ON_A_LINE * (1 + goal.problem.num_jobs // goal.problem.num_lines)
+        tracks = lay_out_tracks(goal, min(_GRID_TICKS, ticks))
         self._pricers = Pricer.for_tracks(tracks, goal.problem.num_jobs)
         self.duals = _first_duals(goal)
         self.bound, self.line_bounds = -math.inf, [-math.inf] * len(tracks)
@@ -98,8 +98,7 @@ class Generation:
     def _as_vector(self, column: Column) -> tuple[int, float, Floats]:
         visits = np.zeros(self.rows.jobs)
         visits[[node for node in column.nodes if node < len(visits)]] = 1
-        cost = column.lateness if self.goal.of_lateness else column.objective
-        return column.line, cost, self.rows.use(visits, visits, column.lateness)
+        return column.line, self.goal.cost(column), self.rows.use(visits, visits, column.lateness)
 
     def _converge(
         self,
@@ -182,13 +181,10 @@ def _first_duals(goal: Goal) -> Floats:
         delayed = 0
         for job in reversed([node for node in nodes if node < problem.num_jobs]):
             length = problem.length(job, line)
-            counted = best.start[job] + length - (problem.due[job] if goal.of_lateness else 0)
+            counted = best.end[job] - (problem.due[job] if goal.of_lateness else 0)
             weight = problem.weight[job] if counted > 0 else 0
             costs[job], delayed = weight * counted + length * delayed, delayed + weight
     if not goal.of_lateness:
-        rebates += (
-            problem.setup_weight
-            * least_entries(problem)[problem.state]
-            / np.bincount(problem.state)[problem.state]
-        )
+        sharing = np.bincount(problem.state)[problem.state]
+        rebates += problem.setup_weight * least_entries(problem)[problem.state] / sharing
     return np.concatenate([costs, rebates, [0.0]])

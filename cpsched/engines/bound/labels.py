@@ -1,46 +1,53 @@
-"""Grows a line's true sequences by one node at a time, keeping those that `relaxed` leaves hope for.
-
-A label is a sequence so far. Its set of jobs is a row of bits in `masks`.
-"""
+"""Grows a line's true sequences by one node at a time, keeping those that `relaxed` leaves hope for."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from cpsched.engines.bound.layout import Prices, Track
-from cpsched.engines.bound.relaxed import job_end, job_objective, may_follow, step_of
-from cpsched.engines.compiled import Record, Records, inlined, kernel, record_type
+from cpsched.engines.bound.layout import Prices, Track, TrackNode
+from cpsched.engines.bound.relaxed import CostToGo, can_end, is_in_time, may_follow, run_next, tick_of
+from cpsched.engines.compiled import Records, inlined, kernel
 from cpsched.engines.problem import Floats, Ints
-from cpsched.engines.step import step
 
-# `cost` is at the present prices, and `hope` a lower bound on the cost of any way to finish. `key` hashes
-# the set of jobs; labels with the same hash are chained by `next`. `index` is the last node's among the
-# track's jobs and fixtures.
-LABEL = record_type("time state taken objective lateness parent index key next", "cost hope")
+
+class Label:
+    """A sequence so far."""
+
+    time: int  # When it ends.
+    state: int
+    taken: int  # Fixtures done.
+    objective: int
+    lateness: int
+    parent: int  # The label that lacks only its last node.
+    index: int  # That node's, among the track's jobs and then its fixtures.
+    key: int  # A hash of its set of jobs.
+    next: int  # The next label in its bucket, or -1.
+    cost: float  # At the present prices.
+    hope: float  # No way to finish it costs less in all. Infinite once another label beats it.
 
 
 class Level(NamedTuple):
     """All labels with one number of nodes."""
 
-    labels: Records
-    masks: Ints
+    labels: Records[Label]
+    masks: Ints  # Each label's set of jobs, as a row of bits.
 
 
 @inlined
 def _has(masks: Ints, label: int, node: int) -> bool:
-    return (masks[label, node >> 6] >> (node & 63)) & 1 == 1  # type: ignore[no-any-return]
+    return bool((masks[label, node >> 6] >> (node & 63)) & 1)
 
 
 @inlined
 def _scrambled(number: int) -> int:
-    mixed = np.uint64(number + 1) * np.uint64(0x9E3779B97F4A7C15)
-    mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = np.multiply(np.uint64(np.int64(number + 1)), np.uint64(0x9E3779B97F4A7C15))
+    mixed = np.multiply(mixed ^ (mixed >> np.uint64(29)), np.uint64(0xBF58476D1CE4E5B9))
     return np.int64(mixed >> np.uint64(20))  # type: ignore[return-value]
 
 
 @inlined
-def _is_no_worse(one: Record, other: Record) -> bool:
+def _is_no_worse(one: Label, other: Label) -> bool:
     """Less lateness beats any objective, as the plan's lateness is known to be the least.
 
     A tie counts only between labels that allow the same jobs next, or `may_follow` could refuse both ways.
@@ -49,7 +56,7 @@ def _is_no_worse(one: Record, other: Record) -> bool:
         return False
     if one.lateness < other.lateness or one.objective < other.objective:
         return True
-    return bool(one.objective == other.objective and one.time == other.time and one.index == other.index)
+    return one.objective == other.objective and one.time == other.time and one.index == other.index
 
 
 @inlined
@@ -72,79 +79,89 @@ def _is_new(level: Level, index: int, buckets: Ints) -> bool:
     return True
 
 
+@inlined
+def _still_to_earn(track: Track, prices: Prices, level: Level, parent: int, owed: Floats) -> float:
+    """The most that the short jobs not yet done can earn. Sets `owed` to the long ones' rebates, by state."""
+    now, earned = level.labels[parent].time, 0.0
+    owed[:] = 0.0
+    for index in range(len(track.jobs)):
+        job = track.jobs[index]
+        if can_end(track, job, now) and not _has(level.masks, parent, job.node):
+            if index < track.long:
+                owed[job.state] += prices.rebate[job.node]
+            else:
+                earned += max(
+                    0.0, prices.prize[job.node] - prices.objective * job.weight * (now + job.length)
+                )
+    return earned
+
+
+@inlined
+def _may_come_next(track: Track, level: Level, parent: int, job: TrackNode) -> bool:
+    label = level.labels[parent]
+    if _has(level.masks, parent, job.node):
+        return False
+    in_run = label.state == job.state and label.index < len(track.jobs)
+    return not in_run or may_follow(track.jobs[label.index], job, label.time)
+
+
+@inlined
+def _extend(
+    track: Track, prices: Prices, to_go: CostToGo, label: Label, index: int, earned: float, child: Label
+) -> bool:
+    """Make `child` the label followed by a job, or else by the next fixture. False if that is too late."""
+    is_job = index < len(track.jobs)
+    node = track.jobs[index] if is_job else track.fixtures[label.taken]
+    setup = 0 if label.state == node.state else track.setups[track.family[label.state], node.family]
+    end, lateness, objective = run_next(track, node, label.time, setup)
+    taken = label.taken + (not is_job)
+    if not is_in_time(track, node, end, taken) or label.lateness + lateness > track.allowed_lateness:
+        return False
+    child.time, child.state, child.taken = end, node.state, taken
+    child.objective, child.lateness = label.objective + objective, label.lateness + lateness
+    slot = index if is_job and track.long == len(track.jobs) else len(track.jobs) + node.state
+    rest: float = to_go.rest[taken, tick_of(track, end), slot] - to_go.bonus[node.state] - earned
+    child.cost = label.cost + prices.objective * objective + prices.lateness * lateness
+    if is_job:
+        child.cost -= prices.prize[node.node]
+        rest += prices.rebate[node.node] if index < track.long else 0.0
+    child.hope, child.index = rest + child.cost, index if is_job else index + label.taken
+    return child.hope < math.inf
+
+
+@inlined
+def _link(track: Track, level: Level, parent: int, grown: Level, number: int) -> None:
+    """Give a new label its parent, and its set of jobs."""
+    child = grown.labels[number]
+    child.parent, child.key = parent, level.labels[parent].key
+    for word in range(level.masks.shape[1]):
+        grown.masks[number, word] = level.masks[parent, word]
+    if child.index < len(track.jobs):
+        job = track.jobs[child.index].node
+        child.key ^= _scrambled(job)
+        grown.masks[number, job >> 6] |= 1 << (job & 63)
+
+
 @kernel
 def grow(
-    track: Track,
-    prices: Prices,
-    rest: Floats,
-    owed: Floats,
-    level: Level,
-    grown: Level,
-    buckets: Ints,
-    limit: float,
+    track: Track, prices: Prices, to_go: CostToGo, level: Level, grown: Level, buckets: Ints, limit: float
 ) -> tuple[int, float]:
-    """Extend each label by each node, keeping hopes up to `limit`.
+    """Extend each label by each node, keeping hopes up to `limit`. The last of `grown` is only for trying.
 
-    Returns the count of new labels and the least hope that found no room. `owed` is room for a figure per
-    state: the rebates of its jobs that are still to be done.
+    Returns the count of new labels and the least hope that found no room.
     """
     count, lost = 0, math.inf
     for parent in range(len(level.labels)):
-        label = level.labels[parent]
-        for state in range(len(owed)):
-            owed[state] = 0.0
-        paid = 0.0
-        for index in range(len(track.jobs)):
-            job = track.jobs[index]
-            if label.time + job.length <= job.latest and not _has(level.masks, parent, job.node):
-                if index < track.long:
-                    owed[job.state] += prices.rebate[job.node]
-                else:
-                    paid += max(
-                        0.0,
-                        prices.prize[job.node] - prices.objective * job.weight * (label.time + job.length),
-                    )
-        has_fixture = label.taken < len(track.fixtures)
-        for index in range(len(track.jobs) + has_fixture):
-            is_job = index < len(track.jobs)
-            node = track.jobs[index] if is_job else track.fixtures[label.taken]
-            setup = 0 if label.state == node.state else track.setups[track.family[label.state], node.family]
-            if is_job:
-                end = job_end(track, node, label.time, setup)
-                if end > node.latest or _has(level.masks, parent, node.node):
-                    continue
-                in_run = label.state == node.state and label.index < len(track.jobs)
-                if in_run and not may_follow(track.jobs[label.index], node, label.time):
-                    continue
-            else:
-                _, start, end = step(track, label.time, setup, node.release, node.length, node.is_work > 0)
-                if start > node.latest:
-                    continue
-            taken = label.taken + (not is_job)
-            if taken < len(track.fixtures) and end > track.fixtures[taken].latest:
-                continue
-            objective, lateness = job_objective(track, node, setup, end), node.weight * max(0, end - node.due)
-            cost = label.cost + prices.objective * objective + prices.lateness * lateness
-            slot = index if is_job and track.long == len(track.jobs) else len(track.jobs) + node.state
-            hope = rest[taken, step_of(track, end), slot] - owed[node.state] - paid
-            if is_job:
-                cost -= prices.prize[node.node]
-                hope += prices.rebate[node.node] if index < track.long else 0.0
-            hope += cost
-            if hope > limit or hope == math.inf or label.lateness + lateness > track.allowed_lateness:
-                continue
-            if count == len(grown.labels):
-                lost = min(lost, hope)
+        label, earned = level.labels[parent], _still_to_earn(track, prices, level, parent, to_go.bonus)
+        for index in range(len(track.jobs) + (label.taken < len(track.fixtures))):
+            if index < len(track.jobs) and not _may_come_next(track, level, parent, track.jobs[index]):
                 continue
             child = grown.labels[count]
-            child.time, child.state, child.taken, child.parent = end, node.state, taken, parent
-            child.index = index if is_job else index + label.taken
-            child.objective = label.objective + objective
-            child.lateness, child.cost, child.hope = label.lateness + lateness, cost, hope
-            child.key = label.key ^ _scrambled(node.node) if is_job else label.key
-            for word in range(level.masks.shape[1]):
-                grown.masks[count, word] = level.masks[parent, word]
-            if is_job:
-                grown.masks[count, node.node >> 6] |= 1 << (node.node & 63)
-            count += _is_new(grown, count, buckets)
+            if not _extend(track, prices, to_go, label, index, earned, child) or child.hope > limit:
+                continue
+            if count == len(grown.labels) - 1:
+                lost = min(lost, child.hope)
+            else:
+                _link(track, level, parent, grown, count)
+                count += _is_new(grown, count, buckets)
     return count, lost

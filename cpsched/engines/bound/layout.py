@@ -7,42 +7,41 @@ from typing import NamedTuple
 import numpy as np
 
 from cpsched.engines.bound.setups import least_entries, shortest_setups
-from cpsched.engines.compiled import Records, record_type
-from cpsched.engines.problem import NEVER, Floats, Ints, Problem, Solution
-from cpsched.engines.timing import latest_ends
+from cpsched.engines.compiled import Index, Records, node_records
+from cpsched.engines.problem import NEVER, Floats, Ints, Node, Problem, Solution
+from cpsched.engines.timing import Column, latest_ends
 
-# `latest` is a job's latest end, and a fixture's latest start. A job is a move if it starts after
-# `moves_after`. `rank` is its place in Smith's order. It may come before a job of its reference with a lower
-# rank only if changing places could make it end after `hurried_after`, which is 0 where that is unsafe.
-NODE = record_type(
-    "node state family weight release due latest length moves_after rank hurried_after is_work"
-)
+
+class TrackNode(Node):
+    state: Index  # States between which no setup is needed are one.
+    family: Index
+    node: int  # Its number in the problem.
+    length: int
+    latest_end: int
+    rank: int  # A job's place in Smith's order.
+    hurried_after: int  # It may precede a lower rank of its reference only if it might else end after this.
 
 
 class Track(NamedTuple):
-    """One line. `jobs` are those it can make: first the `long` ones, which outlast a step of the time grid.
+    """One line. Its time is a grid from `free_at` on, in `ticks` of 2 ** `shift` minutes."""
 
-    Long jobs go by state, and then by rank. The grid starts at `free_at`, and has `steps` steps of
-    2 ** `shift` minutes. `coarse_setups` allow for short jobs in between, and `entry` is the least setup into
-    each state. A job is in no hurry while it ends `lookahead` before its `hurried_after`.
-    """
-
-    jobs: Records
-    fixtures: Records
-    family: Ints
-    setups: Ints
-    coarse_setups: Ints
-    entry: Ints
-    long: int
-    lookahead: int
+    line: int
+    jobs: Records[TrackNode]  # Those it can make: first the long ones, by state and then by rank.
+    fixtures: Records[TrackNode]
+    family: Ints  # By state.
+    setups: Ints  # From family to family.
+    coarse_setups: Ints  # The same, allowing for short jobs in between.
+    entry: Ints  # The least setup into each state.
+    long: int  # How many jobs outlast a tick.
+    lookahead: int  # A job is in no hurry while it ends this long before its `hurried_after`.
     free_at: int
     state: int
     opens: int
-    price: int
+    setup_price: int
     move_price: int
     allowed_lateness: int
     shift: int
-    steps: int
+    ticks: int
 
 
 class Prices(NamedTuple):
@@ -73,89 +72,63 @@ class Goal:
 
     @property
     def value(self) -> int:
-        return self.best.lateness if self.of_lateness else self.best.objective
+        return self.cost(self.best)
+
+    def cost(self, of: Solution | Column) -> int:
+        return of.lateness if self.of_lateness else of.objective
 
     @property
     def allowed_lateness(self) -> int:
         return self.best.lateness - self.problem.fixed_lateness
 
 
-def lay_out_tracks(goal: Goal, most_steps: int) -> list[Track]:
+def lay_out_tracks(goal: Goal, most_ticks: int) -> list[Track]:
     problem, best = goal.problem, goal.best
     latest = latest_ends(problem, best.lateness, None if goal.of_lateness else best.objective)
-    placed = (
-        (job, line) for line, nodes in enumerate(best.sequences) for job in nodes if job < problem.num_jobs
-    )
-    far = min(int(latest.max()), 2 * max(best.start[job] + problem.length(job, line) for job, line in placed))
-    return [_track(goal, line, latest, far, most_steps) for line in range(problem.num_lines)]
+    far = min(int(latest.max()), 2 * max(best.end[: problem.num_jobs]))
+    return [_track(goal, line, latest, far, most_ticks) for line in range(problem.num_lines)]
 
 
-def merged_states(problem: Problem) -> Ints:
+def _merged_states(problem: Problem) -> Ints:
     """States of a family that needs no setup within itself are one."""
     _, first, family = np.unique(problem.family, return_index=True, return_inverse=True)
     is_one = problem.family_setup.diagonal()[problem.family] == 0
     return np.where(is_one, first[family], np.arange(len(problem.family)))
 
 
-def _track(goal: Goal, line: int, latest: Ints, far: int, most_steps: int) -> Track:
-    problem, merged = goal.problem, merged_states(goal.problem)
-    head, duration = problem.heads[line], problem.duration[:, line]
+def _track(goal: Goal, line: int, latest: Ints, far: int, most_ticks: int) -> Track:
+    problem, merged = goal.problem, _merged_states(goal.problem)
+    head, indices = problem.heads[line], problem.nodes_on(line)
     span = max(1, far - head.free_at)
-    shift = (span // most_steps).bit_length()
-    able = sorted(
-        np.flatnonzero(duration).tolist(),
-        key=lambda job: -Fraction(int(problem.weight[job]), int(duration[job])),
-    )
-    jobs = np.zeros(len(able), NODE)
-    jobs["node"], jobs["length"], jobs["latest"], jobs["rank"] = (
-        able,
-        duration[able],
-        latest[able],
-        range(len(able)),
-    )
-    for name in ("weight", "release", "due"):
-        jobs[name] = getattr(problem, name)[able]
-    jobs["state"], jobs["family"] = merged[problem.state[able]], problem.family[problem.state[able]]
-    home = problem.home_line[able]
-    jobs["moves_after"] = np.where(home < 0, NEVER, np.where(home == line, problem.home_start[able], -1))
-    jobs["hurried_after"] = np.where(home == line, 0, np.where(jobs["weight"] > 0, jobs["due"], NEVER))
+    shift = (span // most_ticks).bit_length()
+    nodes = node_records(TrackNode, [problem.nodes[index] for index in indices])
+    nodes["node"], nodes["length"] = indices, problem.node_length[indices, line]
+    nodes["state"] = merged[nodes["state"]]
+    jobs, fixtures = nodes[nodes["node"] < problem.num_jobs], nodes[nodes["node"] >= problem.num_jobs]
+    jobs["latest_end"], fixtures["latest_end"] = latest[jobs["node"]], fixtures["latest"] + fixtures["length"]
+    due = np.where(jobs["weight"] > 0, jobs["due"], NEVER)
+    jobs["hurried_after"] = np.where(jobs["home_line"] == line, 0, due)
+    ratios = [-Fraction(weight, length) for weight, length in jobs[["weight", "length"]].tolist()]
+    jobs["rank"][sorted(range(len(jobs)), key=ratios.__getitem__)] = range(len(jobs))
     is_short = jobs["length"] < 1 << shift
-    jobs = jobs[np.lexsort((jobs["state"], is_short))]
-    long = int((~is_short).sum())
-    nodes = problem.line_fixtures[line]
-    fixtures = [
-        (
-            node,
-            merged[f.state],
-            problem.family[f.state],
-            f.weight,
-            f.earliest,
-            NEVER,
-            f.latest,
-            f.length,
-            NEVER,
-            0,
-            0,
-            problem.nodes[node].is_work,
-        )
-        for node, f in zip(nodes, map(problem.fixture, nodes), strict=True)
-    ]
+    jobs, long = jobs[np.lexsort((jobs["rank"], jobs["state"], is_short))], int((~is_short).sum())
     setups = np.ascontiguousarray(problem.family_setup)
     return Track(
+        line=line,
         jobs=jobs,
-        fixtures=np.array(fixtures, NODE),
+        fixtures=fixtures,
         family=np.ascontiguousarray(problem.family),
         setups=setups,
         coarse_setups=shortest_setups(setups, np.unique(jobs["family"][long:])),
         entry=least_entries(problem),
         long=long,
-        lookahead=NEVER if (jobs["release"] > 0).any() else int(jobs["length"].max(initial=0)),
+        lookahead=NEVER if (jobs["earliest"] > 0).any() else int(jobs["length"].max(initial=0)),
         free_at=head.free_at,
         state=int(merged[head.state]),
         opens=head.opens,
-        price=problem.setup_price(line),
+        setup_price=problem.setup_price(line),
         move_price=problem.move_price,
         allowed_lateness=goal.allowed_lateness,
         shift=shift,
-        steps=(span >> shift) + 1,
+        ticks=(span >> shift) + 1,
     )

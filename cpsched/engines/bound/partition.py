@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
+from cpsched.engines.bound.layout import Goal
 from cpsched.engines.cpsat.solver import FOUND, proved_bound, solve_model
-from cpsched.engines.problem import Problem, Solution
+from cpsched.engines.problem import Solution
 from cpsched.engines.run import Run
 from cpsched.engines.timing import Column, timed
 
@@ -19,13 +20,12 @@ def distinct(columns: Iterable[Column]) -> list[Column]:
     return list(best.values())
 
 
-def partition(
-    problem: Problem, columns: Sequence[Column], of_lateness: bool, lateness: int, at_most: int, run: Run
-) -> tuple[Solution | None, int]:
-    """The least lateness, or objective, up to `at_most` and with no more than `lateness`; and a bound on it.
+def partition(goal: Goal, columns: Sequence[Column], at_most: int, run: Run) -> tuple[Solution | None, int]:
+    """The least that the goal can be, up to `at_most`; and a bound on it.
 
     The bound holds for these columns, and is at most `at_most` + 1.
     """
+    problem = goal.problem
     model = cp_model.CpModel()
     chosen = [model.new_bool_var("") for _ in columns]
     covers: list[list[cp_model.IntVar]] = [[] for _ in range(problem.num_jobs + problem.num_lines)]
@@ -36,16 +36,9 @@ def partition(
                 covers[node].append(literal)
     for literals in covers:
         model.add_exactly_one(literals)
-    late = (
-        cp_model.LinearExpr.weighted_sum(chosen, [column.lateness for column in columns])
-        + problem.fixed_lateness
-    )
-    value = (
-        cp_model.LinearExpr.weighted_sum(chosen, [column.objective for column in columns])
-        + problem.fixed_objective
-    )
-    value = late if of_lateness else value
-    model.add(late <= lateness)
+    late = cp_model.LinearExpr.weighted_sum(chosen, [column.lateness for column in columns])
+    value = cp_model.LinearExpr.weighted_sum(chosen, list(map(goal.cost, columns))) + goal.fixed
+    model.add(late <= goal.allowed_lateness)
     model.add(value <= at_most)
     model.minimize(value)
 

@@ -8,14 +8,21 @@ from numpy.typing import NDArray
 from cpsched.engines.bound.generation import Generation
 from cpsched.engines.bound.master import Master
 from cpsched.engines.bound.pricer import Found
-from cpsched.engines.compiled import Records, record_type
+from cpsched.engines.compiled import records
 from cpsched.engines.problem import Floats, Ints
 from cpsched.engines.run import Budget
 from cpsched.engines.timing import Column, columns_of
 
-_ENTRY = record_type("line label cost lateness", "excess")
 _FEW_ENOUGH, _PROMISING = 1000, 2000
 _CUTS_PER_ROUND, _MOST_CUTS = 40, 400
+
+
+class _Entry:
+    line: int
+    label: int  # Among those found for the line.
+    cost: int  # Its lateness or its objective, as the goal is.
+    lateness: int
+    excess: float  # What it costs above its line's bound.
 
 
 class Pool:
@@ -28,14 +35,9 @@ class Pool:
             labels = found.labels[found.ends]
             order = np.lexsort((labels["objective"], labels["lateness"], *found.masks.T))
             best = order[np.diff(found.masks[order], axis=0, prepend=~found.masks[order[:1]]).any(axis=1)]
-            entry = np.zeros(len(best), _ENTRY)
-            entry["line"], entry["label"], entry["excess"] = (
-                found.line,
-                found.ends[best],
-                labels["cost"][best] - least,
-            )
+            entry = records(_Entry, len(best), line=found.line, label=found.ends[best])
+            entry["excess"], entry["lateness"] = labels["cost"][best] - least, labels["lateness"][best]
             entry["cost"] = labels["lateness" if self._goal.of_lateness else "objective"][best]
-            entry["lateness"] = 0 if self._goal.of_lateness else labels["lateness"][best]
             entries.append(entry)
             masks.append(found.masks[best])
         every = np.concatenate(entries)
@@ -45,9 +47,8 @@ class Pool:
         if len(every) > most:
             self.reach = min(self.reach, float(np.partition(every["excess"], most)[most]))
         near = every["excess"] < self.reach
-        bits = np.unpackbits(
-            np.concatenate(masks)[near].astype("<i8").view(np.uint8), axis=1, bitorder="little"
-        )
+        words = np.concatenate(masks)[near].astype("<i8")
+        bits = np.unpackbits(words.view(np.uint8), axis=1, bitorder="little")
         self._entries = every[near]
         self._promising = every[:0]
         self._holds = np.ascontiguousarray(bits[:, : self._goal.problem.num_jobs].T)
@@ -63,7 +64,7 @@ class Pool:
         """The cheapest sequences at the latest prices, whether or not they have been dropped."""
         return self._as_columns(self._promising)
 
-    def _as_columns(self, entries: Records) -> list[Column]:
+    def _as_columns(self, entries: NDArray[np.void]) -> list[Column]:
         lines, labels = entries["line"], entries["label"]
         return [column for found in self._lines for column in found.columns(labels[lines == found.line])]
 
@@ -91,10 +92,8 @@ class Pool:
             cuts = _violated_cuts(self._holds[:, used], mix)
             useful = value + excess <= at_most - self._goal.fixed + 2 * self._generation.rounding
             self._entries, self._holds = self._entries[useful], self._holds[:, useful]
-            self._cuts, basis = (
-                np.concatenate([self._cuts, cuts]),
-                np.argsort(excess[useful], kind="stable")[:400],
-            )
+            self._cuts = np.concatenate([self._cuts, cuts])
+            basis = np.argsort(excess[useful], kind="stable")[:400]
             if not len(cuts):
                 break
         return bound
@@ -111,8 +110,7 @@ class Pool:
         master = Master(goal, demand, demand != 0)
         for column in columns_of(goal.problem, goal.best):  # They keep the programme feasible.
             holds = np.isin(np.arange(jobs), column.nodes).astype(np.uint8)[:, None]
-            cost, late = (column.lateness, 0) if goal.of_lateness else (column.objective, column.lateness)
-            master.offer(column.line, cost, self._use(holds, np.array([late]))[:, 0])
+            master.offer(column.line, goal.cost(column), self._use(holds, np.array([column.lateness]))[:, 0])
         used: list[int] = []
         costs = None
         while not budget.over():
@@ -122,12 +120,8 @@ class Pool:
             if costs is not None and len(used) == count:
                 least = np.minimum.reduceat(costs, np.unique(entries["line"], return_index=True)[1])
                 value = float(master.duals @ demand + least.sum())
-                return (
-                    value,
-                    costs - least[entries["line"]],
-                    np.array(used, np.int64),
-                    master.mix()[len(self._lines) :],
-                )
+                mix = master.mix()[len(self._lines) :]
+                return value, costs - least[entries["line"]], np.array(used, np.int64), mix
             if not master.solve(budget) or master.duals is None:
                 break
             costs = self._costs(master.duals)

@@ -43,7 +43,7 @@ class Proof:
     def _to_beat(self) -> int:
         best = self._incumbent.outcome.solution
         assert best is not None
-        value = best.lateness if self._goal.of_lateness else best.objective
+        value = self._goal.cost(best)
         return value if self._ceiling is None else min(value, self._ceiling)
 
     def raise_bound(self, run: Run, known: Callable[[], Iterable[Column]]) -> None:
@@ -87,10 +87,7 @@ class Proof:
         self._partition(ranked[:count], self._to_beat() - 1, run, proves=False)
 
     def _partition(self, columns: list[Column], at_most: int, run: Run, proves: bool) -> None:
-        goal = self._goal
-        solution, bound = partition(
-            goal.problem, distinct(columns), goal.of_lateness, goal.best.lateness, at_most, run
-        )
+        solution, bound = partition(self._goal, distinct(columns), at_most, run)
         self._incumbent.offer(solution)
         if proves:
             self._tell(bound)

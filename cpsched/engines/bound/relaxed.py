@@ -1,6 +1,6 @@
 """The cheapest sequence of a line if jobs may repeat and times are rounded down: a dynamic programme.
 
-`rest[taken, step, slot]` is a lower bound on what the rest of a true sequence costs, from that step of the
+`rest[taken, tick, slot]` is a lower bound on what the rest of a true sequence costs, from that tick of the
 grid on, with `taken` fixtures done, less the rebates of the jobs still to come in the present run. The slot
 is the job just done, or the number of jobs + the line's state where any job may follow.
 
@@ -13,56 +13,61 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cpsched.engines.bound.layout import Prices, Track
-from cpsched.engines.compiled import Record, inlined, kernel, routine
+from cpsched.engines.bound.layout import Prices, Track, TrackNode
+from cpsched.engines.compiled import inlined, kernel, routine
 from cpsched.engines.problem import Floats, Ints
-from cpsched.engines.step import step as timing_step
+from cpsched.engines.step import cost_of, finish, step
 
 _WAIT, _FIXTURE = -1, -2
 """Choices. The others are a job's index, plus the number of jobs if it takes a setup."""
 
 
-class Tables(NamedTuple):
-    """`rest`, the `choice` that gives it, and room for one step's figures by state, job and family."""
+class CostToGo(NamedTuple):
+    """The programme's table, and room for one tick's figures."""
 
     rest: Floats
-    choice: NDArray[np.int32]
-    bonus: Floats
-    staying: Floats
-    entering: Floats
-    entered: Ints
+    choice: NDArray[np.int32]  # What gives each value of `rest`.
+    bonus: Floats  # By state: what a setup into it earns.
+    staying: Floats  # By job: the cost of going on with it, with no setup.
+    entering: Floats  # By family: the cost of the best change from it, and of the best to another state.
+    entered: Ints  # The jobs that those two change to.
 
 
 @inlined
-def step_of(track: Track, time: int) -> int:
-    return min((time - track.free_at) >> track.shift, track.steps)
+def tick_of(track: Track, time: int) -> int:
+    return min((time - track.free_at) >> track.shift, track.ticks)
 
 
 @inlined
-def job_end(track: Track, job: Record, now: int, setup: int) -> int:
-    return timing_step(track, now, setup, job.release, job.length, True)[2]
+def time_of(track: Track, tick: int) -> int:
+    return track.free_at + (tick << track.shift)
 
 
 @inlined
-def job_objective(track: Track, job: Record, setup: int, end: int) -> int:
-    objective: int = (
-        job.weight * end + track.price * setup + track.move_price * (end - job.length > job.moves_after)
-    )
-    return objective
+def run_next(track: Track, node: TrackNode, now: int, setup: int) -> tuple[int, int, int]:
+    """The node's end, lateness and objective, if the line is free now."""
+    _, start, end = step(track, now, setup, node.earliest, node.length, node.is_work)
+    lateness, objective = cost_of(node, track.line, start, end, track.setup_price * setup, track.move_price)
+    return end, lateness, objective
 
 
 @inlined
-def may_follow(job: Record, following: Record, now: int) -> bool:
+def can_end(track: Track, job: TrackNode, now: int) -> bool:
+    return finish(track, now, job.length) <= job.latest_end
+
+
+@inlined
+def is_in_time(track: Track, node: TrackNode, end: int, taken: int) -> bool:
+    """For itself, and for the fixture that comes after so many."""
+    return end <= node.latest_end and (taken == len(track.fixtures) or end <= track.fixtures[taken].latest)
+
+
+@inlined
+def may_follow(job: TrackNode, following: TrackNode, now: int) -> bool:
     """For two jobs of one reference. If not, changing their places is no worse, and ends no later."""
     if following.rank >= job.rank:
-        return bool(following.rank > job.rank)
-    return bool(following.release > 0 or now + following.length > job.hurried_after)
-
-
-@inlined
-def _cost(track: Track, prices: Prices, job: Record, setup: int, end: int) -> float:
-    lateness: int = job.weight * max(0, end - job.due)
-    return prices.objective * job_objective(track, job, setup, end) + prices.lateness * lateness
+        return following.rank > job.rank
+    return following.earliest > 0 or now + following.length > job.hurried_after
 
 
 @inlined
@@ -70,45 +75,37 @@ def _by_job(
     track: Track, prices: Prices, rest: Floats, taken: int, now: int, index: int, setup: int
 ) -> float:
     job = track.jobs[index]
-    end = job_end(track, job, now, setup)
-    if end > job.latest or (taken < len(track.fixtures) and end > track.fixtures[taken].latest):
+    end, lateness, objective = run_next(track, job, now, setup)
+    if not is_in_time(track, job, end, taken):
         return math.inf
-    after: float = rest[taken, step_of(track, end), index] - prices.prize[job.node] + prices.rebate[job.node]
-    return _cost(track, prices, job, setup, end) + after
+    after: float = rest[taken, tick_of(track, end), index] - prices.prize[job.node] + prices.rebate[job.node]
+    return prices.objective * objective + prices.lateness * lateness + after
 
 
 @inlined
-def _fixture_end(track: Track, taken: int, now: int, state: int) -> tuple[int, int]:
-    """The setup before the next fixture, and its end; -1 if it is too late."""
-    fixture = track.fixtures[taken]
-    setup = 0 if state == fixture.state else track.coarse_setups[track.family[state], fixture.family]
-    _, start, end = timing_step(track, now, setup, fixture.release, fixture.length, fixture.is_work > 0)
-    return setup, end if start <= fixture.latest else -1
+def _coarse_setup(track: Track, state: int, node: TrackNode) -> int:
+    return 0 if state == node.state else track.coarse_setups[track.family[state], node.family]
 
 
 @inlined
-def _by_fixture(track: Track, prices: Prices, tables: Tables, taken: int, now: int, state: int) -> float:
+def _by_fixture(track: Track, prices: Prices, to_go: CostToGo, taken: int, now: int, state: int) -> float:
     if taken == len(track.fixtures):
         return 0.0
     fixture = track.fixtures[taken]
-    setup, end = _fixture_end(track, taken, now, state)
-    if end < 0:
+    end, _, objective = run_next(track, fixture, now, _coarse_setup(track, state, fixture))
+    if end > fixture.latest_end:
         return math.inf
-    after: float = tables.rest[taken + 1, step_of(track, end), len(track.jobs) + fixture.state]
-    cost: float = (
-        prices.objective * (fixture.weight * end + track.price * setup) - tables.bonus[fixture.state]
-    )
-    return cost + after
+    after = to_go.rest[taken + 1, tick_of(track, end), len(track.jobs) + fixture.state]
+    return float(prices.objective * objective - to_go.bonus[fixture.state] + after)
 
 
 @routine
 def _set_bonuses(track: Track, prices: Prices, now: int, bonus: Floats) -> None:
     """What a setup into each state earns now."""
-    for state in range(len(bonus)):
-        bonus[state] = 0.0
+    bonus[:] = 0.0
     for index in range(track.long):
         job = track.jobs[index]
-        if now + job.length <= job.latest:
+        if can_end(track, job, now):
             bonus[job.state] += prices.rebate[job.node]
 
 
@@ -116,109 +113,111 @@ def _set_bonuses(track: Track, prices: Prices, now: int, bonus: Floats) -> None:
 def _gain(track: Track, prices: Prices, index: int, now: int) -> float:
     """The most that a job which starts from now on can earn."""
     job = track.jobs[index]
-    end = job_end(track, job, now, 0)
+    end, lateness, objective = run_next(track, job, now, 0)
     prize: float = prices.prize[job.node] - (prices.rebate[job.node] if index < track.long else 0.0)
-    return max(0.0, prize - _cost(track, prices, job, 0, end)) if end <= job.latest else 0.0
+    cost = prices.objective * objective + prices.lateness * lateness
+    return max(0.0, prize - cost) if end <= job.latest_end else 0.0
 
 
 @inlined
 def _entry_gain(track: Track, prices: Prices, bonus: Floats, state: int) -> float:
-    gain: float = bonus[state] - prices.objective * track.price * track.entry[state]
+    gain: float = bonus[state] - prices.objective * track.setup_price * track.entry[state]
     return max(0.0, gain)
 
 
 @inlined
-def _fill_beyond_the_grid(track: Track, prices: Prices, tables: Tables) -> None:
+def _fill_beyond_the_grid(track: Track, prices: Prices, to_go: CostToGo) -> None:
     """There, every job and reference that is worth it is taken once, and nothing takes time."""
-    now = track.free_at + (track.steps << track.shift)
-    _set_bonuses(track, prices, now, tables.bonus)
+    now = time_of(track, track.ticks)
+    _set_bonuses(track, prices, now, to_go.bonus)
     value = 0.0
     for index in range(track.long):
         value -= _gain(track, prices, index, now)
-    for state in range(len(tables.bonus)):
-        value -= _entry_gain(track, prices, tables.bonus, state)
+    for state in range(len(to_go.bonus)):
+        value -= _entry_gain(track, prices, to_go.bonus, state)
     for taken in range(len(track.fixtures), -1, -1):
         if taken < len(track.fixtures):
             fixture = track.fixtures[taken]
-            value += prices.objective * fixture.weight * (fixture.release + fixture.length)
+            value += prices.objective * fixture.weight * (fixture.earliest + fixture.length)
             value = value if now <= fixture.latest else math.inf
-        for slot in range(tables.rest.shape[2]):
-            tables.rest[taken, track.steps, slot] = value
+        to_go.rest[taken, track.ticks, :] = value
 
 
 @inlined
-def _price_setups(track: Track, prices: Prices, tables: Tables, taken: int, now: int) -> None:
+def _price_setups(track: Track, prices: Prices, to_go: CostToGo, taken: int, now: int) -> None:
     """From each family, the best job to change over to, and the best of another state than that one's."""
-    for family in range(len(tables.entering)):
+    for family in range(len(to_go.entering)):
         best, second, best_index, second_index, best_state = math.inf, math.inf, 0, 0, -1
         for index in range(track.long):
             job = track.jobs[index]
-            if now + job.length > job.latest:
+            if not can_end(track, job, now):
                 continue
             setup = track.coarse_setups[family, job.family]
-            value = _by_job(track, prices, tables.rest, taken, now, index, setup) - tables.bonus[job.state]
+            value = _by_job(track, prices, to_go.rest, taken, now, index, setup) - to_go.bonus[job.state]
             if value < best:
                 if job.state != best_state:
                     second, second_index = best, best_index
                 best, best_index, best_state = value, index, job.state
             elif value < second and job.state != best_state:
                 second, second_index = value, index
-        tables.entering[family, 0], tables.entered[family, 0] = best, best_index
-        tables.entering[family, 1], tables.entered[family, 1] = second, second_index
+        to_go.entering[family, 0], to_go.entered[family, 0] = best, best_index
+        to_go.entering[family, 1], to_go.entered[family, 1] = second, second_index
 
 
 @inlined
-def _fill_step(track: Track, prices: Prices, tables: Tables, taken: int, step: int, may_wait: bool) -> None:
-    now, count = track.free_at + (step << track.shift), len(track.jobs)
-    _set_bonuses(track, prices, now, tables.bonus)
-    _price_setups(track, prices, tables, taken, now)
-    rest, choice = tables.rest, tables.choice
-    for state in range(len(tables.bonus)):
-        family = track.family[state]
-        second = 1 if track.long and track.jobs[tables.entered[family, 0]].state == state else 0
-        value, chosen = _by_fixture(track, prices, tables, taken, now, state), _FIXTURE
-        if tables.entering[family, second] < value:
-            value, chosen = tables.entering[family, second], count + tables.entered[family, second]
-        rest[taken, step, count + state], choice[taken, step, count + state] = value, chosen
+def _fill_states(track: Track, prices: Prices, to_go: CostToGo, taken: int, tick: int) -> None:
+    """From each state: the next fixture, a setup, or a job of that state. From each job: later ranks only."""
+    now, count = time_of(track, tick), len(track.jobs)
+    rest, choice = to_go.rest[taken, tick], to_go.choice[taken, tick]
+    for state in range(len(to_go.bonus)):
+        family, slot = track.family[state], count + state
+        second = 1 if track.long and track.jobs[to_go.entered[family, 0]].state == state else 0
+        rest[slot], choice[slot] = _by_fixture(track, prices, to_go, taken, now, state), _FIXTURE
+        if to_go.entering[family, second] < rest[slot]:
+            rest[slot], choice[slot] = to_go.entering[family, second], count + to_go.entered[family, second]
     for index in range(track.long - 1, -1, -1):  # The state's slot holds the best of the later ranks so far.
         slot = count + track.jobs[index].state
-        rest[taken, step, index], choice[taken, step, index] = (
-            rest[taken, step, slot],
-            choice[taken, step, slot],
-        )
-        tables.staying[index] = _by_job(track, prices, rest, taken, now, index, 0)
-        if tables.staying[index] < rest[taken, step, slot]:
-            rest[taken, step, slot], choice[taken, step, slot] = tables.staying[index], index
-    at_most = now + (1 << track.shift) - 1
+        rest[index], choice[index] = rest[slot], choice[slot]
+        to_go.staying[index] = _by_job(track, prices, to_go.rest, taken, now, index, 0)
+        if to_go.staying[index] < rest[slot]:
+            rest[slot], choice[slot] = to_go.staying[index], index
+
+
+@inlined
+def _fill_jobs(track: Track, to_go: CostToGo, taken: int, tick: int, may_wait: bool) -> None:
+    """Let a job that is in a hurry be followed by an earlier rank, and any job by a wait."""
+    now, at_most = time_of(track, tick), time_of(track, tick + 1) - 1
+    rest, choice = to_go.rest[taken, tick], to_go.choice[taken, tick]
     for index in range(track.long):
         job = track.jobs[index]
-        if now > job.latest:
-            rest[taken, step, index] = math.inf
+        if now > job.latest_end:
+            rest[index] = math.inf
             continue
         other = index - 1 if at_most + track.lookahead >= job.hurried_after else -1
         while other >= 0 and track.jobs[other].state == job.state:
-            if tables.staying[other] < rest[taken, step, index] and may_follow(
-                job, track.jobs[other], at_most
-            ):
-                rest[taken, step, index], choice[taken, step, index] = tables.staying[other], other
+            if to_go.staying[other] < rest[index] and may_follow(job, track.jobs[other], at_most):
+                rest[index], choice[index] = to_go.staying[other], other
             other -= 1
-        # Rounding down has lost the true time, which may be in any later step.
-        if may_wait and rest[taken, step + 1, index] < rest[taken, step, index]:
-            rest[taken, step, index], choice[taken, step, index] = rest[taken, step + 1, index], _WAIT
+        # Rounding down has lost the true time, which may be in any later tick.
+        if may_wait and to_go.rest[taken, tick + 1, index] < rest[index]:
+            rest[index], choice[index] = to_go.rest[taken, tick + 1, index], _WAIT
 
 
 @kernel
-def fill(track: Track, prices: Prices, tables: Tables) -> float:
-    """Fill the tables, and return a lower bound on the cost of the line's sequences."""
-    _fill_beyond_the_grid(track, prices, tables)
+def fill(track: Track, prices: Prices, to_go: CostToGo) -> float:
+    """Fill the table, and return a lower bound on the cost of the line's sequences."""
+    _fill_beyond_the_grid(track, prices, to_go)
     count = len(track.fixtures)
     for taken in range(count, -1, -1):
-        first = step_of(track, max(track.free_at, track.fixtures[taken - 1].release)) if taken else 0
-        last = step_of(track, track.fixtures[taken].latest) if taken < count else track.steps
-        for step in range(min(last, track.steps - 1), first - 1, -1):
-            _fill_step(track, prices, tables, taken, step, step < last)
-    _set_bonuses(track, prices, track.free_at, tables.bonus)
-    value: float = tables.rest[0, 0, len(track.jobs) + track.state] - tables.bonus[track.state]
+        first = tick_of(track, max(track.free_at, track.fixtures[taken - 1].earliest)) if taken else 0
+        last = tick_of(track, track.fixtures[taken].latest) if taken < count else track.ticks
+        for tick in range(min(last, track.ticks - 1), first - 1, -1):
+            _set_bonuses(track, prices, time_of(track, tick), to_go.bonus)
+            _price_setups(track, prices, to_go, taken, time_of(track, tick))
+            _fill_states(track, prices, to_go, taken, tick)
+            _fill_jobs(track, to_go, taken, tick, tick < last)
+    _set_bonuses(track, prices, track.free_at, to_go.bonus)
+    value: float = to_go.rest[0, 0, len(track.jobs) + track.state] - to_go.bonus[track.state]
     for index in range(track.long, len(track.jobs)):  # Short jobs take no time here, and count once.
         value -= _gain(track, prices, index, track.free_at)
     return value
@@ -228,44 +227,45 @@ def fill(track: Track, prices: Prices, tables: Tables) -> float:
 def _note_entry(track: Track, now: int, state: int, entries: Floats) -> None:
     for index in range(track.long):
         job = track.jobs[index]
-        entries[job.node] += job.state == state and now + job.length <= job.latest
+        entries[job.node] += job.state == state and can_end(track, job, now)
 
 
 @kernel
-def trace(track: Track, prices: Prices, tables: Tables, visits: Floats, entries: Floats) -> float:
+def trace(track: Track, prices: Prices, to_go: CostToGo, visits: Floats, entries: Floats) -> float:
     """Follow the cheapest way: count its visits and entries by job, and return its lateness."""
-    count, taken, step, state, lateness = len(track.jobs), 0, 0, track.state, 0.0
+    count, taken, tick, state, lateness = len(track.jobs), 0, 0, track.state, 0.0
     slot = count + state
     _note_entry(track, track.free_at, state, entries)
-    while step < track.steps:
-        now, chosen = track.free_at + (step << track.shift), tables.choice[taken, step, slot]
+    while tick < track.ticks:
+        now, chosen = time_of(track, tick), to_go.choice[taken, tick, slot]
         if chosen == _WAIT:
-            step += 1
+            tick += 1
             continue
         if chosen >= 0:
             slot = chosen % count
             job = track.jobs[slot]
             setup = track.coarse_setups[track.family[state], job.family] if chosen >= count else 0
-            end, state = job_end(track, job, now, setup), job.state
+            (end, late, _), state = run_next(track, job, now, setup), job.state
             visits[job.node] += 1
-            lateness += job.weight * max(0, end - job.due)
+            lateness += late
         elif taken < len(track.fixtures):
-            end, state = _fixture_end(track, taken, now, state)[1], track.fixtures[taken].state
+            fixture = track.fixtures[taken]
+            end, state = run_next(track, fixture, now, _coarse_setup(track, state, fixture))[0], fixture.state
             taken, slot = taken + 1, count + state
         else:
             break
         if not 0 <= chosen < count:
             _note_entry(track, now, state, entries)
-        step = step_of(track, end)
-    far = track.free_at + (track.steps << track.shift)
-    _set_bonuses(track, prices, far, tables.bonus)
-    for index in range(0 if step == track.steps else track.long, count):
+        tick = tick_of(track, end)
+    far = time_of(track, track.ticks)
+    _set_bonuses(track, prices, far, to_go.bonus)
+    for index in range(0 if tick == track.ticks else track.long, count):  # Those that take no time.
         job, now = track.jobs[index], far if index < track.long else track.free_at
         done = _gain(track, prices, index, now) > 0
         visits[job.node] += done
-        lateness += done * job.weight * max(0, job_end(track, job, now, 0) - job.due)
+        lateness += done * run_next(track, job, now, 0)[1]
         if index >= track.long:
             entries[job.node] += done
-        elif now + job.length <= job.latest:
-            entries[job.node] += _entry_gain(track, prices, tables.bonus, job.state) > 0
+        elif can_end(track, job, now):
+            entries[job.node] += _entry_gain(track, prices, to_go.bonus, job.state) > 0
     return lateness

@@ -14,7 +14,7 @@ _FAMILIES_TRIED, _DATES_TRIED = 4, 40
 
 def least_entries(problem: Problem) -> Ints:
     """For each state, the shortest setup that leads into it from another."""
-    sources = np.unique([*problem.node_state, *(head.state for head in problem.heads)])
+    sources = np.unique([*problem.node_state, *problem.head_state])
     count = np.bincount(problem.family[sources], minlength=len(problem.family_setup))
     others = count[:, None] - np.eye(len(count), dtype=np.int64) > 0
     least: Ints = np.where(others, problem.family_setup, NEVER).min(axis=0)[problem.family]
@@ -55,7 +55,7 @@ class SetupFloor:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        at_hand = [*(head.state for head in problem.heads), *(fixture.state for fixture in problem.fixtures)]
+        at_hand = [*problem.head_state, *(fixture.state for fixture in problem.fixtures)]
         unavoidable = np.setdiff1d(problem.state, at_hand)
         entry = least_entries(problem)[unavoidable]
         # What is counted for entering a reference is taken off the ways that lead through it.

@@ -1,7 +1,8 @@
 """Both steps in constraint programming."""
 
 from cpsched.engines.balance.loads import Loads, Shares
-from cpsched.engines.cpsat.balance import balance
+from cpsched.engines.balance.stages import balance_with
+from cpsched.engines.cpsat.balance import solve_in_steps
 from cpsched.engines.cpsat.sequence import sequence
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
@@ -15,7 +16,7 @@ class CpSat:
         """CP-SAT honours every rule."""
 
     def balance(self, loads: Loads, run: Run) -> Shares:
-        return balance(loads, run)
+        return balance_with(solve_in_steps, loads, run)
 
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
         return sequence(problem, run, Outcome(start))

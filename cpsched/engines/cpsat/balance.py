@@ -5,8 +5,6 @@ from itertools import pairwise
 import numpy as np
 from ortools.sat.python import cp_model
 
-from cpsched.engines.balance.loads import Loads, Shares
-from cpsched.engines.balance.stages import balance_with
 from cpsched.engines.cpsat.solver import FOUND, solve_model
 from cpsched.engines.linear import Answer, Linear
 from cpsched.engines.problem import Floats
@@ -15,11 +13,7 @@ from cpsched.engines.run import Run
 _ROW_RANGE = 2.0**44  # Less rounds the coefficients too far; more leaves the bounds of the LP weak.
 
 
-def balance(loads: Loads, run: Run) -> Shares:
-    return balance_with(_solve, loads, run)
-
-
-def _solve(linear: Linear, run: Run, hint: Floats, gap: float) -> Answer:
+def solve_in_steps(linear: Linear, run: Run, hint: Floats, gap: float) -> Answer:
     (goal,) = np.flatnonzero(linear.cost)
     model = _in_steps(linear)
     model.minimize(model.get_int_var_from_proto_index(int(goal)))

@@ -25,10 +25,9 @@ class CrewRules:
         self._model, self._problem, self._crews = model, problem, problem.crews
         self._budget = budget
         self._latest = [max(0, end) for end in latest]
-        self._longest = int(problem.family_setup.max())
         self.setup_start = [model.new_int_var(0, end, "") for end in self._latest]
         self._end = [model.new_int_var(0, end, "") for end in self._latest]
-        self._minutes = [model.new_int_var(0, self._longest, "") for _ in latest]
+        self._minutes = [model.new_int_var(0, int(problem.family_setup.max()), "") for _ in latest]
         self._needed = [model.new_bool_var("") for _ in latest]
         self._in_day: dict[tuple[int, int], tuple[IntVar, IntVar]] = {}
         for node, node_start in enumerate(start):
@@ -41,10 +40,9 @@ class CrewRules:
         for node, literal, minutes in setups:
             entering[node].append((literal, minutes))
         for node in range(self._problem.num_nodes):
-            self._model.add(
-                self._minutes[node] == sum(literal * minutes for literal, minutes in entering[node])
-            )
-            self._model.add(self._needed[node] == sum(literal for literal, _ in entering[node]))
+            arcs = entering[node]
+            self._model.add(self._minutes[node] == sum(literal * minutes for literal, minutes in arcs))
+            self._model.add(self._needed[node] == sum(literal for literal, _ in arcs))
         self._crews_work_one_setup_at_a_time_in_their_shifts()
         if self._crews.minutes_per_day is not None:
             self._a_days_setup_work_is_capped(self._crews.minutes_per_day)
@@ -84,19 +82,14 @@ class CrewRules:
             model.add(LinearExpr.sum(shares) <= max(0, cap - sum(self._crews.spent[day : day + 1])))
 
     def hint(self, solution: Solution) -> None:
-        problem, add = self._problem, self._model.add_hint
-        spans = {}
-        for head, nodes in zip(problem.heads, solution.sequences, strict=True):
-            states = pairwise([head.state, *problem.node_state[list(nodes)].tolist()])
-            for node, (source, target) in zip(nodes, states, strict=True):
-                start, minutes = solution.setup_start[node], problem.setup(source, target)
-                spans[node] = start, start + minutes
-                add(self.setup_start[node], start)
-                add(self._end[node], start + minutes)
-                add(self._minutes[node], minutes)
-                add(self._needed[node], int(minutes > 0))
+        add = self._model.add_hint
+        for node, (start, minutes) in enumerate(zip(solution.setup_start, solution.setup, strict=True)):
+            add(self.setup_start[node], start)
+            add(self._end[node], start + minutes)
+            add(self._minutes[node], minutes)
+            add(self._needed[node], int(minutes > 0))
         for (node, midnight), (share, worked) in self._in_day.items():
-            start, end = spans[node]
+            start, end = solution.setup_start[node], solution.setup_start[node] + solution.setup[node]
             minutes = min(end, midnight + DAY) - max(start, midnight)
             add(share, minutes)
             add(worked, max(0, minutes))

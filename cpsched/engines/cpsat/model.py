@@ -12,15 +12,15 @@ from cpsched.engines.cpsat.crews import CrewRules
 from cpsched.engines.cpsat.solver import require_time
 from cpsched.engines.problem import Ints, Problem, Solution
 from cpsched.engines.run import Budget
-from cpsched.engines.timing import is_move, latest_ends, timed
+from cpsched.engines.step import is_moved
+from cpsched.engines.timing import latest_ends, timed_in_order
 
 DEPOT = -1
 """Where a line's circuit starts and ends."""
 
 
 def count_arcs(problem: Problem) -> int:
-    nodes = (problem.duration > 0).sum(axis=0) + [len(nodes) + 1 for nodes in problem.line_fixtures]
-    return int((nodes**2).sum())
+    return sum((len(problem.nodes_on(line)) + 1) ** 2 for line in range(problem.num_lines))
 
 
 class SequenceModel:
@@ -42,7 +42,7 @@ class SequenceModel:
         self._budget = budget
         self._latest_end = (latest_ends(problem) if latest is None else latest).tolist()
         self._latest_end += [fixture.latest + fixture.length for fixture in problem.fixtures]
-        self._earliest = [*problem.release.tolist(), *(fixture.earliest for fixture in problem.fixtures)]
+        self._earliest = [node.earliest for node in problem.nodes]
         self.start: list[IntVar] = []
         self.end: list[IntVar] = []
         self.on: dict[tuple[int, int], IntVar] = {}
@@ -136,11 +136,8 @@ class SequenceModel:
                 ready, source = max(ready, self._earliest[before]) + length[before], state[before]
                 yield before, DEPOT, 0
             for node in nodes:
-                if (
-                    node == before
-                    or self._follows.get(node, before) != before
-                    or follower.get(before, node) != node
-                ):
+                is_held = self._follows.get(node, before) != before or follower.get(before, node) != node
+                if node == before or is_held:
                     continue
                 setup = problem.setup(source, state[node])
                 if ready + setup + length[node] <= self._latest_end[node]:
@@ -163,7 +160,7 @@ class SequenceModel:
             self.model.add_bool_or([moved] if at_home is None else [moved, at_home])
             self.model.add(self.start[job] <= int(problem.home_start[job])).only_enforce_if(~moved)
         terms = [*self.end, *self._moved.values(), *(literal for _, _, literal, _ in self._setups)]
-        prices = [*problem.node_weight.tolist(), *[problem.move_price] * len(self._moved)]
+        prices = [*(node.weight for node in problem.nodes), *[problem.move_price] * len(self._moved)]
         prices += [problem.setup_price(line) * minutes for line, _, _, minutes in self._setups]
         return LinearExpr.weighted_sum(terms, prices) + problem.fixed_objective
 
@@ -171,19 +168,18 @@ class SequenceModel:
         """A value for every variable, so that the solver starts from the solution instead of repairing it."""
         problem, add = self.problem, self.model.add_hint
         self.model.clear_hints()
-        line_of = {node: line for line, nodes in enumerate(solution.sequences) for node in nodes}
-        for node, line in line_of.items():
-            start, length = solution.start[node], problem.length(node, line)
+        for node, line in enumerate(solution.line):
+            start, end = solution.start[node], solution.end[node]
             add(self.start[node], start)
-            add(self.end[node], start + length)
+            add(self.end[node], end)
             if node < problem.num_jobs:
-                add(self._size[node], length)
+                add(self._size[node], end - start)
             if node in self._late:
-                add(self._late[node], max(0, start + length - int(problem.due[node])))
+                add(self._late[node], max(0, end - problem.nodes[node].due))
             if node in self._moved:
-                add(self._moved[node], int(is_move(problem, node, line, start)))
+                add(self._moved[node], int(is_moved(problem.nodes[node], line, start)))
         for (job, line), literal in self.on.items():
-            add(literal, int(line_of[job] == line))
+            add(literal, int(solution.line[job] == line))
         taken = {
             (line, *pair)
             for line, nodes in enumerate(solution.sequences)
@@ -195,14 +191,10 @@ class SequenceModel:
             self._crews.hint(solution)
 
     def solution(self, values: cp_model.CpSolver | cp_model.CpSolverSolutionCallback) -> Solution:
-        problem = self.problem
-        sequences = [list(nodes) for nodes in problem.line_fixtures]
-        for (job, line), literal in self.on.items():
-            if values.boolean_value(literal):
-                sequences[line].append(job)
-        for nodes in sequences:
-            nodes.sort(key=lambda node: values.value(self.start[node]))
+        # `on` goes job by job, and each job is on one line.
+        line_of = [line for (_, line), literal in self.on.items() if values.boolean_value(literal)]
+        line_of += [fixture.line for fixture in self.problem.fixtures]
         setup_starts = [values.value(start) for start in self._crews.setup_start] if self._crews else None
-        solution = timed(problem, sequences, setup_starts)
+        solution = timed_in_order(self.problem, line_of, list(map(values.value, self.start)), setup_starts)
         assert solution is not None
         return solution

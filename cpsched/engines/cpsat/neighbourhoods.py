@@ -19,9 +19,7 @@ def improve_nearby(
     problem: Problem, solution: Solution, random: np.random.Generator, run: Run
 ) -> Solution | None:
     """Free the jobs that run near a random one, on its line and on that of a job of its family."""
-    line_of = np.zeros(problem.num_nodes, np.int64)
-    for line, nodes in enumerate(solution.sequences):
-        line_of[list(nodes)] = line
+    line_of = np.array(solution.line)
     job, family = int(random.integers(problem.num_jobs)), problem.family[problem.state]
     kin = np.flatnonzero(family == family[job])
     open_lines = sorted({int(line_of[job]), int(line_of[random.choice(kin)])})

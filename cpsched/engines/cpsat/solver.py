@@ -1,17 +1,43 @@
 """Runs CP-SAT within a budget."""
 
 import math
+from collections.abc import Callable
 from time import monotonic
 
 from ortools.sat.python import cp_model
 
 from cpsched.engines.background import finishes, in_background
+from cpsched.engines.problem import Solution
 from cpsched.engines.run import Budget, Run
 
 FOUND = (cp_model.OPTIMAL, cp_model.FEASIBLE)
 
 _GRACE_SECONDS = 0.25
 _DETERMINISTIC_TIME_PER_SECOND = 0.3
+
+
+class Keeper(cp_model.CpSolverSolutionCallback):
+    """Keeps the best solution, and ends the search at one that costs no more than `enough`."""
+
+    def __init__(
+        self,
+        read: Callable[["Keeper"], Solution | None],
+        run: Run,
+        best: Solution | None,
+        enough: tuple[int, float],
+    ) -> None:
+        super().__init__()
+        self._read, self._run, self._enough = read, run, enough
+        self.best = best
+
+    def on_solution_callback(self) -> None:
+        if (solution := self._read(self)) is None:
+            return
+        if self.best is None or solution.cost < self.best.cost:
+            self.best = solution
+            self._run.watcher.found(*solution.cost)
+        if solution.cost <= self._enough:
+            self.stop_search()
 
 
 class OutOfTimeError(Exception):

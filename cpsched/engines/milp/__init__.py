@@ -1,13 +1,14 @@
 """Both steps as mixed-integer linear programmes, through MathOpt."""
 
+from functools import partial
+
 from cpsched.engines.balance.loads import Loads, Shares
 from cpsched.engines.balance.stages import balance_with
-from cpsched.engines.linear import Answer, Linear
 from cpsched.engines.milp.model import refuse_resources
 from cpsched.engines.milp.sequence import sequence
 from cpsched.engines.milp.solver import require_installed, solve_linear
 from cpsched.engines.outcome import Outcome
-from cpsched.engines.problem import Floats, Problem, Solution
+from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.model.options import SolverName
 
@@ -23,10 +24,7 @@ class Milp:
         refuse_resources(problem)
 
     def balance(self, loads: Loads, run: Run) -> Shares:
-        def solve(linear: Linear, run: Run, hint: Floats, gap: float) -> Answer:
-            return solve_linear(self._solver, linear, run, hint, gap)
-
-        return balance_with(solve, loads, run)
+        return balance_with(partial(solve_linear, self._solver), loads, run)
 
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
         refuse_resources(problem)

@@ -5,9 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from cpsched.engines.linear import ABSENT, Linear, Term, read
-from cpsched.engines.milp.time_bounds import Windows, head_setups, ready_times, setups
+from cpsched.engines.milp.time_bounds import TimeBounds, ready_times
 from cpsched.engines.problem import NEVER, Floats, Ints, Problem, Solution
-from cpsched.engines.timing import is_move, timed
+from cpsched.engines.step import is_moved
+from cpsched.engines.timing import timed
 from cpsched.model.errors import Fault, InputError
 
 
@@ -16,10 +17,10 @@ def refuse_resources(problem: Problem) -> None:
         raise InputError(Fault(f"the MILP cannot honour {rule}; use --backend cpsat") for rule in rules)
 
 
-def size_of(windows: Windows) -> int:
+def size_of(times: TimeBounds) -> int:
     """About how many constraints the model has: one for each two nodes, and one more for each line shared."""
-    sharing = int((windows.fits.sum(axis=0) ** 2).sum())
-    return sharing // 2 + max(min(sharing, len(windows.fits) ** 2), len(windows.fits) ** 2 // 10)
+    sharing = int((times.fits.sum(axis=0) ** 2).sum())
+    return sharing // 2 + max(min(sharing, len(times.fits) ** 2), len(times.fits) ** 2 // 10)
 
 
 class SequenceMilp:
@@ -28,21 +29,21 @@ class SequenceMilp:
     S, F and T are start, end and tardiness, and V(j) says that job j is moved. Every node must fit somewhere.
     """
 
-    def __init__(self, problem: Problem, windows: Windows) -> None:
+    def __init__(self, problem: Problem, times: TimeBounds) -> None:
         self.linear = linear = Linear()
-        self._problem, self._windows = problem, windows
-        self._setup = setups(problem, problem.node_state, problem.node_state)
-        self._head_setup = head_setups(problem)
+        self._problem, self._times = problem, times
+        self._setup = problem.setups(problem.node_state, problem.node_state)
+        self._head_setup = problem.setups(problem.head_state, problem.node_state)
         self._ready = ready_times(problem)
-        self._head_start = np.maximum(windows.earliest_start, self._ready + self._head_setup.T).T
+        self._head_start = np.maximum(times.earliest_start, self._ready + self._head_setup.T).T
         self._arc_start = self._starts_after_each()
         nodes, jobs = np.ones(problem.num_nodes, bool), problem.num_jobs
-        overdue = windows.last_end[:jobs] - problem.due
+        overdue = times.last_end[:jobs] - problem.due
         self._arc = linear.whole("X", self._arc_start < NEVER)
-        self._first = linear.whole("H", windows.fits.T & (self._head_start <= windows.latest_start.T))
-        self._on = linear.whole("Y", windows.fits)
-        self._start = linear.continuous("S", nodes, windows.first_start, windows.last_start)
-        self._end = linear.continuous("F", nodes, windows.first_end, windows.last_end)
+        self._first = linear.whole("H", times.fits.T & (self._head_start <= times.latest_start.T))
+        self._on = linear.whole("Y", times.fits)
+        self._start = linear.continuous("S", nodes, times.first_start, times.last_start)
+        self._end = linear.continuous("F", nodes, times.first_end, times.last_end)
         self._tardiness = linear.continuous("T", (problem.weight > 0) & (overdue > 0), 0, overdue)
         self._moved = linear.whole("V", (problem.home_line >= 0) & (problem.move_price > 0))
         self._one_line_and_one_predecessor()
@@ -63,7 +64,7 @@ class SequenceMilp:
         problem = self._problem
         self.minimise_lateness(most_lateness, most_lateness)
         terms: list[Term] = [
-            (problem.node_weight, self._end),
+            ([node.weight for node in problem.nodes], self._end),
             (problem.setup_weight * self._setup, self._arc),
             (problem.setup_weight * self._head_setup, self._first),
             (problem.move_price, self._moved),
@@ -71,22 +72,18 @@ class SequenceMilp:
         self.linear.minimise(terms, problem.fixed_objective)
 
     def hint(self, solution: Solution) -> Floats:
-        problem = self._problem
-        end, moved = np.array(solution.start), np.zeros(problem.num_nodes)
-        ones = []
+        problem, jobs = self._problem, range(self._problem.num_jobs)
+        ones = [self._on[node, line] for node, line in enumerate(solution.line)]
         for line, sequence in enumerate(solution.sequences):
             ones += [self._first[line, node] for node in sequence[:1]]
             ones += [self._arc[pair] for pair in pairwise(sequence)]
-            for node in sequence:
-                ones.append(self._on[node, line])
-                end[node] += problem.length(node, line)
-                moved[node] = node < problem.num_jobs and is_move(problem, node, line, solution.start[node])
+        moved = [is_moved(problem.nodes[job], solution.line[job], solution.start[job]) for job in jobs]
         settings: list[Term] = [
             (1, np.array(ones, np.int64)),
             (solution.start, self._start),
-            (end, self._end),
-            ((end[: problem.num_jobs] - problem.due).clip(min=0), self._tardiness),
-            (moved[: problem.num_jobs], self._moved),
+            (solution.end, self._end),
+            ([max(0, solution.end[job] - problem.due[job]) for job in jobs], self._tardiness),
+            (moved, self._moved),
             (max(solution.lateness, float(self.linear.lower[self._lateness])), self._lateness),
         ]
         return self.linear.point(settings)
@@ -99,7 +96,7 @@ class SequenceMilp:
         for line, successors in enumerate(firsts):
             while successors.any():
                 node = int(successors.argmax())
-                if node not in left or not self._windows.fits[node, line]:
+                if node not in left or not self._times.fits[node, line]:
                     return None
                 left.remove(node)
                 sequences[line].append(node)
@@ -108,14 +105,14 @@ class SequenceMilp:
 
     def _starts_after_each(self) -> Ints:
         """The earliest start of j directly after i, on any line where that is in time; else NEVER."""
-        windows = self._windows
+        times = self._times
         starts = np.full(self._setup.shape, NEVER, np.int64)
-        for line, fits in enumerate(windows.fits.T):
+        for line, fits in enumerate(times.fits.T):
             pairs = np.ix_(fits, fits)
-            earliest = windows.earliest_start[fits, line]
-            free = np.maximum((earliest + windows.length[fits, line])[:, None], self._ready[fits, line])
+            earliest = times.earliest_start[fits, line]
+            free = np.maximum((earliest + times.length[fits, line])[:, None], self._ready[fits, line])
             start = np.maximum(free + self._setup[pairs], earliest)
-            in_time = start <= windows.latest_start[fits, line]
+            in_time = start <= times.latest_start[fits, line]
             starts[pairs] = np.minimum(starts[pairs], np.where(in_time, start, NEVER))
         np.fill_diagonal(starts, NEVER)
         return starts
@@ -132,21 +129,21 @@ class SequenceMilp:
         self.linear.rows("first_on_line", [(1, self._first[line, node]), (-1, self._on[node, line])], upper=0)
         joined = (self._arc != ABSENT) | (self._arc.T != ABSENT)
         one, other = np.nonzero(np.triu(joined))
-        pair, line = np.nonzero(self._windows.fits[one])
+        pair, line = np.nonzero(self._times.fits[one])
         one, other = one[pair], other[pair]
         arcs: list[Term] = [(1, self._arc[one, other]), (1, self._arc[other, one])]
         self.linear.rows("same_line", [*arcs, (1, self._on[one, line]), (-1, self._on[other, line])], upper=1)
 
     def _durations(self) -> None:
         self.linear.rows(
-            "duration", [(1, self._end), (-1, self._start), (-self._windows.length, self._on)], 0, 0
+            "duration", [(1, self._end), (-1, self._start), (-self._times.length, self._on)], 0, 0
         )
 
     def _setups(self) -> None:
         """M is the most by which S(j) can fall short of F(i) + s(i, j)."""
         before, after = np.nonzero(self._arc != ABSENT)
         setup = self._setup[before, after]
-        big_m = (self._windows.last_end[before] + setup - self._windows.first_start[after]).clip(min=0)
+        big_m = (self._times.last_end[before] + setup - self._times.first_start[after]).clip(min=0)
         terms: list[Term] = [
             (1, self._start[after]),
             (-1, self._end[before]),
@@ -169,6 +166,6 @@ class SequenceMilp:
         on = np.hstack([self._on, np.full((problem.num_nodes, 1), ABSENT)])  # A home on no line in use.
         at_home = on[jobs, problem.home_line[jobs].clip(max=problem.num_lines)]
         self.linear.rows("moved_away", [(1, self._moved[jobs]), (1, at_home)], lower=1)
-        big_m = (self._windows.last_start[jobs] - problem.home_start[jobs]).clip(min=0)
+        big_m = (self._times.last_start[jobs] - problem.home_start[jobs]).clip(min=0)
         terms: list[Term] = [(1, self._start[jobs]), (-big_m, self._moved[jobs])]
         self.linear.rows("moved_later", terms, upper=problem.home_start[jobs])

@@ -1,14 +1,15 @@
-"""Step 2 by a MILP solver: the least lateness first, then the least objective at that lateness."""
+"""Step 2 by a MILP solver."""
 
+from dataclasses import dataclass
 from math import ceil, inf, isfinite
 
+from cpsched.engines.goals import Goals
 from cpsched.engines.milp.model import SequenceMilp, size_of
 from cpsched.engines.milp.solver import Listener, solve_linear
-from cpsched.engines.milp.time_bounds import least_lateness, windows
+from cpsched.engines.milp.time_bounds import least_lateness, time_bounds
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Floats, Problem, Solution
 from cpsched.engines.run import Run
-from cpsched.engines.timing import timed
 from cpsched.model.options import SolverName
 
 # Optima are whole numbers. The solver closes the gap to a quarter, and its bound is trusted to a half.
@@ -20,66 +21,43 @@ _ROWS_A_SECOND = 50_000
 
 
 def sequence(solver: SolverName, problem: Problem, run: Run, start: Solution | None) -> Outcome:
-    if not problem.num_nodes:
-        empty = timed(problem, [()] * problem.num_lines)
-        assert empty is not None
-        run.watcher.found(*empty.cost)
-        return Outcome(empty, *empty.cost)
-    unavoidable = problem.fixed_lateness + int(least_lateness(problem, windows(problem).first_end).sum())
-    known = Outcome(start, unavoidable)
-    if not known.least_late and not known.settles(run):
-        known = _least_lateness(solver, problem, run, known)
-    if known.solution is not None and not run.lateness_only:
-        known = _least_objective(solver, problem, run, known, known.solution)
-    return known
+    unavoidable = problem.fixed_lateness + int(least_lateness(problem, time_bounds(problem).first_end).sum())
+    return _Goals(solver, problem).in_turn(run, Outcome(start, unavoidable))
 
 
-def _least_lateness(solver: SolverName, problem: Problem, run: Run, known: Outcome) -> Outcome:
-    """Asks first whether the target can be met at all: deadlines remove arcs and shrink every M."""
-    target = max(known.lateness_bound, run.enough if run.lateness_only else 0)
-    decided = run.lateness_only and run.yes_or_no and known.solution is not None
-    known = _below(solver, problem, run.share(1 if decided else 0.4), known, target, target)
-    if known.least_late or known.settles(run):
-        return known
-    most = None if known.solution is None else known.solution.lateness
-    share = 1 if run.lateness_only or most is None else 0.7
-    return _below(solver, problem, run.share(share), known, max(target, known.lateness_bound), most)
+@dataclass(frozen=True)
+class _Goals(Goals):
+    solver: SolverName
+    problem: Problem
 
+    def least_lateness(self, run: Run, known: Outcome, enough: int, most: int | None) -> Outcome:
+        limits = time_bounds(self.problem, most)
+        if most is not None and not limits.fits.any(axis=1).all():
+            return known.merged(Outcome(lateness_bound=most + 1))
+        if not _affordable(size_of(limits), run):
+            return known
+        model = SequenceMilp(self.problem, limits)
+        model.minimise_lateness(enough, most)
+        keeper = _Keeper(model, run, known.solution)
+        hint = model.hint(known.solution) if known.solution and known.solution.lateness == most else None
+        answer = solve_linear(self.solver, model.linear, run, hint, _GAP, keeper)
+        keeper.incumbent(answer.values)
+        proved = most + 1 if most is not None and answer.bound == inf else _whole(answer.bound)
+        if proved is None or proved <= enough or (keeper.best and proved > keeper.best.lateness):
+            return known.merged(Outcome(keeper.best))
+        return known.merged(Outcome(keeper.best, proved))
 
-def _below(
-    solver: SolverName, problem: Problem, run: Run, known: Outcome, enough: int, most: int | None
-) -> Outcome:
-    """Minimise lateness down to `enough`, among the solutions with at most `most` of it."""
-    limits = windows(problem, most)
-    if most is not None and not limits.fits.any(axis=1).all():
-        return known.merged(Outcome(lateness_bound=most + 1))
-    if not _affordable(size_of(limits), run):
-        return known
-    model = SequenceMilp(problem, limits)
-    model.minimise_lateness(enough, most)
-    keeper = _Keeper(model, run, known.solution)
-    hint = model.hint(known.solution) if known.solution and known.solution.lateness == most else None
-    answer = solve_linear(solver, model.linear, run, hint, _GAP, keeper)
-    keeper.incumbent(answer.values)
-    proved = most + 1 if most is not None and answer.bound == inf else _whole(answer.bound)
-    if proved is None or proved <= enough or (keeper.best and proved > keeper.best.lateness):
-        return known.merged(Outcome(keeper.best))
-    return known.merged(Outcome(keeper.best, proved))
-
-
-def _least_objective(
-    solver: SolverName, problem: Problem, run: Run, known: Outcome, start: Solution
-) -> Outcome:
-    limits = windows(problem, start.lateness)
-    if not _affordable(size_of(limits), run):
-        return known
-    model = SequenceMilp(problem, limits)
-    model.minimise_objective(start.lateness)
-    keeper = _ObjectiveKeeper(model, run, start)
-    answer = solve_linear(solver, model.linear, run, model.hint(start), _GAP, keeper)
-    keeper.incumbent(answer.values)
-    keeper.bound(answer.bound)
-    return known.merged(Outcome(keeper.best, bound=keeper.sound(answer.bound)))
+    def least_objective(self, run: Run, known: Outcome, start: Solution) -> Outcome:
+        limits = time_bounds(self.problem, start.lateness)
+        if not _affordable(size_of(limits), run):
+            return known
+        model = SequenceMilp(self.problem, limits)
+        model.minimise_objective(start.lateness)
+        keeper = _ObjectiveKeeper(model, run, start)
+        answer = solve_linear(self.solver, model.linear, run, model.hint(start), _GAP, keeper)
+        keeper.incumbent(answer.values)
+        keeper.bound(answer.bound)
+        return known.merged(Outcome(keeper.best, bound=keeper.sound(answer.bound)))
 
 
 def _affordable(rows: int, run: Run) -> bool:

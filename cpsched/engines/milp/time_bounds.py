@@ -10,7 +10,7 @@ from cpsched.engines.problem import NEVER, Ints, Problem
 
 
 @dataclass(frozen=True)
-class Windows:
+class TimeBounds:
     """`length`, `earliest_start` and `latest_start` are by node and line, and count where it `fits`."""
 
     length: Ints
@@ -39,17 +39,6 @@ class Windows:
         return least
 
 
-def setups(problem: Problem, sources: Ints, targets: Ints) -> Ints:
-    """Minutes from each of these states to each of those."""
-    minutes: Ints = problem.family_setup[np.ix_(problem.family[sources], problem.family[targets])]
-    return np.where(sources[:, None] == targets, 0, minutes)
-
-
-def head_setups(problem: Problem) -> Ints:
-    """By line and node."""
-    return setups(problem, np.array([head.state for head in problem.heads], np.int64), problem.node_state)
-
-
 def ready_times(problem: Problem) -> Ints:
     """When each node's setup may begin on each line."""
     free_at = np.array([head.free_at for head in problem.heads], np.int64)
@@ -63,15 +52,13 @@ def least_lateness(problem: Problem, first_end: Ints) -> Ints:
     return least
 
 
-def windows(problem: Problem, most_lateness: int | None = None) -> Windows:
+def time_bounds(problem: Problem, most_lateness: int | None = None) -> TimeBounds:
     """They hold every solution that is timed as early as it can be and has at most this lateness."""
     jobs = problem.num_jobs
-    length = np.vstack([problem.duration, np.zeros((len(problem.fixtures), problem.num_lines), np.int64)])
-    fits = length > 0
-    for node, fixture in enumerate(problem.fixtures, jobs):
-        length[node, fixture.line], fits[node, fixture.line] = fixture.length, True
-    from_head, (least_setup, most_setup) = head_setups(problem).T, _setups_into(problem)
-    release = np.array([*problem.release, *(fixture.earliest for fixture in problem.fixtures)], np.int64)
+    length, fits = problem.node_length, problem.node_length > 0
+    from_head = problem.setups(problem.head_state, problem.node_state).T
+    least_setup, most_setup = _setups_into(problem)
+    release = np.array([node.earliest for node in problem.nodes], np.int64)
     ready = ready_times(problem)
     earliest = np.maximum(release[:, None], ready + np.minimum(from_head, least_setup[:, None]))
 
@@ -79,14 +66,13 @@ def windows(problem: Problem, most_lateness: int | None = None) -> Windows:
     waits = np.maximum(release[:, None], ready)
     work = length + np.maximum(from_head, most_setup[:, None])
     latest = (waits * fits).max(axis=0, initial=0) + (work * fits).sum(axis=0) - length
-    fixed = np.array([fixture.latest for fixture in problem.fixtures], np.int64)
-    latest[jobs:] = np.minimum(latest[jobs:], fixed[:, None])
+    latest = np.minimum(latest, np.array([node.latest for node in problem.nodes], np.int64)[:, None])
     if most_lateness is not None:
-        least = least_lateness(problem, Windows(length, earliest, latest, fits).first_end)
+        least = least_lateness(problem, TimeBounds(length, earliest, latest, fits).first_end)
         spare = most_lateness - problem.fixed_lateness - least.sum() + least
         deadline = np.where(problem.weight > 0, problem.due + spare // problem.weight.clip(min=1), NEVER)
         latest[:jobs] = np.minimum(latest[:jobs], deadline[:, None] - length[:jobs])
-    return Windows(length, earliest, latest, fits & (earliest <= latest))
+    return TimeBounds(length, earliest, latest, fits & (earliest <= latest))
 
 
 def _setups_into(problem: Problem) -> tuple[Ints, Ints]:
@@ -95,6 +81,5 @@ def _setups_into(problem: Problem) -> tuple[Ints, Ints]:
     families = problem.family[states]
     table = problem.family_setup[np.unique(families)]
     has_twin = np.bincount(states)[states] > 1
-    return np.where(has_twin, 0, table.min(axis=0, initial=NEVER)[families]), table.max(axis=0, initial=0)[
-        families
-    ]
+    shortest, longest = table.min(axis=0, initial=NEVER)[families], table.max(axis=0, initial=0)[families]
+    return np.where(has_twin, 0, shortest), longest

@@ -4,7 +4,8 @@ The model is exact for every problem that it accepts, so its bounds are bounds o
 """
 
 from collections.abc import Iterator
-from math import ceil
+from functools import partial
+from math import floor
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -12,10 +13,11 @@ from pyjobshop import Model
 from pyjobshop.solvers.ortools import CPModel
 
 from cpsched.engines.cpsat import CpSat
+from cpsched.engines.cpsat.solver import FOUND, Keeper, proved_bound, solve_model
 from cpsched.engines.outcome import Outcome
-from cpsched.engines.problem import CLEAN_STATE, NEVER, Problem, Solution
+from cpsched.engines.problem import CLEAN_STATE, NEVER, Node, Problem, Solution
 from cpsched.engines.run import Run
-from cpsched.engines.timing import horizon, timed
+from cpsched.engines.timing import horizon, timed_in_order
 from cpsched.model.errors import Fault, InputError
 
 
@@ -50,16 +52,16 @@ def _sequence(problem: Problem, run: Run, start: Solution | None) -> Outcome:
     """Lateness first, then the objective.
 
     PyJobShop has only a weighted sum of objectives, and its time variables reach 2**42, so a weight that
-    put lateness first would overflow. The two are solved in turn instead.
+    put lateness first would overflow. The two are solved in turn instead, with CP-SAT's default parameters,
+    as PyJobShop runs it; its own `solve` takes no callback.
     """
     model = _build(problem, run)
     if model is None:
         return Outcome()
     built = CPModel(model.data())
-    run.watcher.built(len(built.model.proto.variables), len(built.model.proto.constraints))
     if start is not None:
         _hint(built, problem, start)
-    listener = _Listener(problem, built.variables, run)
+    keeper = Keeper(partial(_solution, problem, built.variables), run, None, enough=(-1, 0))
     # A due date before minute 0 is given to PyJobShop as 0, and the rest is late in any plan.
     lateness_bound = overdue = problem.fixed_lateness + int(problem.weight @ (-problem.due).clip(min=0))
     if (problem.due < NEVER).any():
@@ -67,32 +69,31 @@ def _sequence(problem: Problem, run: Run, start: Solution | None) -> Outcome:
         lateness = cp_model.LinearExpr.weighted_sum(tardiness, problem.weight.tolist())
         first = built.model.clone()
         first.minimize(lateness)
-        status, solver = _solve(first, listener, run)
-        if listener.best is None:
-            return Outcome()
-        lateness_bound += _whole(solver.best_objective_bound)
+        status, solver = solve_model(first, run, keeper)
+        lateness_bound += proved_bound(solver) if status in FOUND else 0
         if status != cp_model.OPTIMAL:
-            return Outcome(listener.best, lateness_bound)
+            return Outcome(keeper.best, lateness_bound)
         built.model.add(lateness <= lateness_bound - overdue)
         built.model.clear_hints()
         built.model.proto.solution_hint.vars.extend(range(len(first.proto.variables)))
         built.model.proto.solution_hint.values.extend(solver.response_proto.solution)
-    status, solver = _solve(built.model, listener, run, problem.fixed_objective)
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Outcome(listener.best, lateness_bound)
-    return Outcome(
-        listener.best, lateness_bound, problem.fixed_objective + _whole(solver.best_objective_bound)
+    solver = cp_model.CpSolver()
+    solver.best_bound_callback = lambda bound: run.watcher.bounded(
+        problem.fixed_objective + max(0, floor(bound))
     )
+    status, solver = solve_model(built.model, run, keeper, solver)
+    bound = problem.fixed_objective + proved_bound(solver) if status in FOUND else None
+    return Outcome(keeper.best, lateness_bound, bound)
 
 
 def _build(problem: Problem, run: Run) -> Any | None:
     """Node n is job n and task n, and line l is machine l. None where the time runs out first."""
     model = Model()
     latest_end = horizon(problem)
-    tasks = [_add_node(model, problem, node, latest_end) for node in range(problem.num_nodes)]
+    tasks = [_add_node(model, node, latest_end) for node in problem.nodes]
     for line, head in enumerate(problem.heads):
         machine = model.add_machine()
-        nodes = [*problem.duration[:, line].nonzero()[0].tolist(), *problem.line_fixtures[line]]
+        nodes = problem.nodes_on(line)
         for node in nodes:
             model.add_mode(tasks[node], machine, problem.length(node, line))
         # What the line is doing now is a task too, so that the first setup depends on it.
@@ -110,62 +111,25 @@ def _build(problem: Problem, run: Run) -> Any | None:
     return model
 
 
-def _add_node(model: Any, problem: Problem, node: int, latest_end: int) -> Any:
+def _add_node(model: Any, node: Node, latest_end: int) -> Any:
     """A release is put on the task: on the job it would turn the end time into a flow time."""
-    weight = int(problem.node_weight[node])
-    if node < problem.num_jobs:
-        job = model.add_job(weight, due_date=max(0, int(problem.due[node])))
-        return model.add_task(job, earliest_start=max(0, int(problem.release[node])), latest_end=latest_end)
-    fixture = problem.fixture(node)
-    job = model.add_job(weight, due_date=NEVER)
-    return model.add_task(job, earliest_start=fixture.earliest, latest_start=fixture.latest)
+    job = model.add_job(node.weight, due_date=max(0, node.due))
+    return model.add_task(
+        job, earliest_start=max(0, node.earliest), latest_start=node.latest, latest_end=latest_end
+    )
 
 
 def _hint(built: Any, problem: Problem, start: Solution) -> None:
     """Lines and start times, from which the rest follows. PyJobShop's own warm start hints false arcs."""
-    line_of = {node: line for line, nodes in enumerate(start.sequences) for node in nodes}
     for (node, line), placed in built.variables.assign_vars.items():
         if node < problem.num_nodes:
-            built.model.add_hint(placed.present, line_of[node] == line)
+            built.model.add_hint(placed.present, start.line[node] == line)
     for node, minute in enumerate(start.start):
         built.model.add_hint(built.variables.task_vars[node].start, minute)
 
 
-class _Listener(cp_model.CpSolverSolutionCallback):
-    """Times and prices each solution's sequences by our own rules, and keeps the best."""
-
-    def __init__(self, problem: Problem, variables: Any, run: Run) -> None:
-        super().__init__()
-        self._problem, self._variables, self._watcher = problem, variables, run.watcher
-        self.best: Solution | None = None
-
-    def on_solution_callback(self) -> None:
-        lines: list[list[tuple[int, int]]] = [[] for _ in self._problem.heads]
-        for (node, line), placed in self._variables.assign_vars.items():
-            if node < self._problem.num_nodes and self.boolean_value(placed.present):
-                lines[line].append((self.value(self._variables.task_vars[node].start), node))
-        solution = timed(self._problem, ([node for _, node in sorted(line)] for line in lines))
-        if solution is not None and (self.best is None or solution.cost < self.best.cost):
-            self.best = solution
-            self._watcher.found(*solution.cost)
-
-
-def _solve(
-    model: cp_model.CpModel, listener: _Listener, run: Run, fixed_objective: int | None = None
-) -> tuple[object, cp_model.CpSolver]:
-    """With CP-SAT's default parameters, as PyJobShop runs it; its own `solve` takes no callback.
-
-    Bounds are passed on only with a `fixed_objective` to add: without, they are bounds on lateness.
-    """
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = run.budget.left()
-    solver.parameters.num_workers = run.workers
-    solver.parameters.random_seed = run.seed
-    solver.parameters.catch_sigint_signal = False
-    if fixed_objective is not None:
-        solver.best_bound_callback = lambda bound: run.watcher.bounded(fixed_objective + _whole(bound))
-    return solver.solve(model, listener), solver
-
-
-def _whole(bound: float) -> int:
-    return max(0, ceil(bound - 1e-3))
+def _solution(problem: Problem, variables: Any, values: Keeper) -> Solution | None:
+    """Its sequences, timed and priced by our own rules."""
+    line_of = dict(at for at, placed in variables.assign_vars.items() if values.boolean_value(placed.present))
+    starts = [values.value(task.start) for task in variables.task_vars]
+    return timed_in_order(problem, [line_of[node] for node in range(problem.num_nodes)], starts)

@@ -1,12 +1,14 @@
 """The annealing loop."""
 
-from cpsched.engines.compiled import Record, inlined, kernel, routine
+from typing import NamedTuple
+
+from cpsched.engines.compiled import inlined, kernel, routine
 from cpsched.engines.problem import Ints
 from cpsched.engines.search.apply_edits import commit, record_if_best, retime, save, settle
 from cpsched.engines.search.crews import time_with_crews
 from cpsched.engines.search.edit_cost import price, price_exactly, weighed
-from cpsched.engines.search.layout import Plant, Roster, Walk
 from cpsched.engines.search.moves import propose
+from cpsched.engines.search.records import Plant, Roster, Tally, Walk
 from cpsched.engines.search.rng import allowance, below
 from cpsched.engines.search.ruin import ruin_and_recreate
 
@@ -16,32 +18,37 @@ BATCH = 256
 _OVERRUN_WEIGHT = 100
 
 
+class Cooling(NamedTuple):
+    """Lateness is priced, not forbidden: the price rises while it is above `tolerated`, or else falls."""
+
+    factor: float  # On the temperature, after each batch.
+    tolerated: int
+    penalty_factor: float
+    least_penalty: float
+
+
 @kernel
-def load(plant: Plant, walk: Walk, roster: Roster, nodes: Ints, sizes: Ints) -> None:
-    """Make these sequences, given one after another, the walk's present solution."""
-    index = 0
-    for line in range(len(sizes)):
-        for at in range(1, sizes[line] + 1):
-            walk.slots[line, at].node = nodes[index]
-            index += 1
-        retime(plant, walk, line, 0, sizes[line])
+def load(plant: Plant, walk: Walk, roster: Roster, counts: Ints) -> None:
+    """Make so many of the nodes in each line's slots the walk's present solution."""
+    for line in range(len(counts)):
+        retime(plant, walk, line, 0, counts[line])
     _take_stock(plant, walk, roster)
-    record_if_best(walk, len(roster.free_at) > 0)
 
 
 @inlined
 def _take_stock(plant: Plant, walk: Walk, roster: Roster) -> None:
     tally = walk.tally[0]
-    if len(roster.free_at):
+    if roster.has_crews:
         time_with_crews(plant, walk, roster)
     else:
         tally.true_objective, tally.true_lateness = tally.objective, tally.lateness
+    record_if_best(walk, roster.has_crews)
 
 
 @inlined
-def _true_cost(tally: Record) -> float:
+def _true_cost(tally: Tally) -> float:
     overrun = _OVERRUN_WEIGHT * tally.overrun * (tally.penalty + tally.temperature)
-    return weighed(tally, tally.true_objective, tally.true_lateness) + overrun  # type: ignore[no-any-return]
+    return weighed(tally, tally.true_objective, tally.true_lateness) + overrun
 
 
 @routine
@@ -52,7 +59,6 @@ def _judge(plant: Plant, walk: Walk, roster: Roster, complete: bool, limit: floa
     keep = complete and weighed(tally, tally.objective, tally.lateness) <= limit
     if keep:
         _take_stock(plant, walk, roster)
-        record_if_best(walk, len(roster.free_at) > 0)
         keep = _true_cost(tally) <= limit
     settle(plant, walk, keep)
     if not keep:
@@ -83,14 +89,13 @@ def _try_move(plant: Plant, walk: Walk, roster: Roster) -> None:
         return
     limit = _true_cost(tally) + allowed
     for side in range(sides):
-        if len(roster.free_at):
+        if roster.has_crews:
             save(walk, walk.edits[side].line)
         commit(plant, walk, side)
-    if len(roster.free_at):
+    if roster.has_crews:
         _judge(plant, walk, roster, True, limit)
     else:
-        tally.true_objective, tally.true_lateness = tally.objective, tally.lateness
-        record_if_best(walk, False)
+        _take_stock(plant, walk, roster)
 
 
 @inlined
@@ -105,33 +110,20 @@ def _try_another_lead(plant: Plant, walk: Walk, roster: Roster) -> None:
 
 
 @kernel
-def anneal(
-    plant: Plant,
-    walk: Walk,
-    roster: Roster,
-    batches: int,
-    cooling: float,
-    tolerated: int,
-    penalty_step: float,
-    least_penalty: float,
-    enough: int,
-) -> None:
-    """Cool by `cooling` a batch, until a lateness of `enough` is reached.
-
-    Lateness is priced, not forbidden: the price rises while it is above `tolerated`, and falls otherwise.
-    """
+def anneal(plant: Plant, walk: Walk, roster: Roster, batches: int, cooling: Cooling, enough: int) -> None:
+    """Make so many batches of moves, or fewer if a lateness of `enough` is reached."""
     tally = walk.tally[0]
     for _ in range(batches):
         for _ in range(BATCH):
             _try_move(plant, walk, roster)
         limit = _true_cost(tally) + allowance(tally)
         _judge(plant, walk, roster, ruin_and_recreate(plant, walk), limit)
-        for _ in range(2 if len(roster.free_at) else 0):
+        for _ in range(2 if roster.has_crews else 0):
             _try_another_lead(plant, walk, roster)
         if tally.best_lateness <= enough:
             return
-        tally.temperature *= cooling
-        if tally.true_lateness > tolerated:
-            tally.penalty = min(tally.penalty * penalty_step, 1e9 * least_penalty)
+        tally.temperature *= cooling.factor
+        if tally.true_lateness > cooling.tolerated:
+            tally.penalty = min(tally.penalty * cooling.penalty_factor, 1e9 * cooling.least_penalty)
         else:
-            tally.penalty = max(tally.penalty / penalty_step, least_penalty)
+            tally.penalty = max(tally.penalty / cooling.penalty_factor, cooling.least_penalty)

@@ -1,53 +1,61 @@
 """Times a walk's sequences under the crew rules: setups claim a crew one by one, most pressing first."""
 
 from cpsched.engines.compiled import inlined, routine
-from cpsched.engines.problem import NEVER
+from cpsched.engines.problem import NEVER, Ints, Node
 from cpsched.engines.resources import DAY
-from cpsched.engines.search.edit_cost import move_cost, setup_into
-from cpsched.engines.search.layout import Plant, Roster, Walk
+from cpsched.engines.search.edit_cost import setup_between
+from cpsched.engines.search.records import Line, Plant, Progress, Roster, Walk
+from cpsched.engines.step import cost_of, step
 
 _HOPELESS = 100 * DAY
 """The overrun of a setup that fits no shift or day."""
 
 
+@inlined
+def _days(roster: Roster, start: int, minutes: int) -> range:
+    """The days with a cap that a setup touches."""
+    first, last = (start - roster.midnight) // DAY, (start + minutes - 1 - roster.midnight) // DAY
+    return range(first, last + 1 if len(roster.worked) else first)
+
+
+@inlined
+def _minutes_on(roster: Roster, day: int, start: int, minutes: int) -> int:
+    begins = roster.midnight + day * DAY
+    return min(start + minutes, begins + DAY) - max(start, begins)
+
+
+@inlined
+def _in_a_shift(shifts: Ints, start: int, minutes: int) -> int:
+    low, high = 0, len(shifts)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if shifts[middle, 1] < start + minutes else (low, middle)
+    while low < len(shifts) and shifts[low, 1] - shifts[low, 0] < minutes:
+        low += 1
+    return max(start, shifts[low, 0]) if low < len(shifts) else NEVER
+
+
 @routine
 def _first_start(roster: Roster, start: int, minutes: int) -> int:
     """The first start from `start` on that keeps a setup within a shift and within each day's cap."""
-    shifts = roster.shifts
     while True:
-        low, high = 0, len(shifts)
-        while low < high:
-            middle = (low + high) >> 1
-            low, high = (middle + 1, high) if shifts[middle, 1] < start + minutes else (low, middle)
-        while low < len(shifts) and shifts[low, 1] - shifts[low, 0] < minutes:
-            low += 1
-        if low == len(shifts):
-            return NEVER
-        start = tried = max(start, shifts[low, 0])
-        if not len(roster.worked):
-            return start
-        for day in range(
-            (start - roster.midnight) // DAY, (start + minutes - 1 - roster.midnight) // DAY + 1
-        ):
+        start = _in_a_shift(roster.shifts, start, minutes)
+        for day in _days(roster, start, minutes):
             if day >= len(roster.worked):
                 return NEVER
-            begins, room = roster.midnight + day * DAY, roster.minutes_per_day - roster.worked[day]
-            if min(start + minutes, begins + DAY) - max(start, begins) > room:
-                start = begins + DAY - room
+            room = roster.minutes_per_day - roster.worked[day]
+            if _minutes_on(roster, day, start, minutes) > room:
+                start = roster.midnight + (day + 1) * DAY - room
                 break
-        if start == tried:
+        else:
             return start
 
 
 @inlined
-def _book(roster: Roster, crew: int, start: int, minutes: int) -> None:
-    roster.free_at[crew] = start + minutes
-    if len(roster.worked):
-        for day in range(
-            (start - roster.midnight) // DAY, (start + minutes - 1 - roster.midnight) // DAY + 1
-        ):
-            begins = roster.midnight + day * DAY
-            roster.worked[day] += min(start + minutes, begins + DAY) - max(start, begins)
+def _book(roster: Roster, start: int, minutes: int) -> None:
+    roster.free_at[_crew_for(roster, start)] = start + minutes
+    for day in _days(roster, start, minutes):
+        roster.worked[day] += _minutes_on(roster, day, start, minutes)
 
 
 @inlined
@@ -62,74 +70,68 @@ def _crew_for(roster: Roster, ready: int) -> int:
 
 
 @inlined
-def _next_node(plant: Plant, walk: Walk, line: int) -> int:
-    """The line's next node that is not done yet, or -1."""
-    row = walk.rows[line]
-    while row.at <= row.size:
-        node = walk.slots[line, row.at].node
-        if node < len(plant.duration) or plant.nodes[node].rank >= row.taken:
-            return node  # type: ignore[no-any-return]
-        row.at += 1
-    return -1
-
-
-@inlined
 def _queue(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
-    """Set when the line asks for a crew. A purge with little time to spare asks early."""
-    row, node = walk.rows[line], _next_node(plant, walk, line)
-    if node < 0:
-        row.ready = NEVER
-        return
-    following = plant.nodes[node]
-    setup = setup_into(plant, row.state, row.family, following)
-    row.ready = row.now - walk.places[node].lead if setup else -NEVER
-    if node >= len(plant.duration):
-        row.ready = min(row.ready, following.cutoff - setup - roster.longest_setup)
+    """Find the line's next node, and when it asks for a crew. A purge with little time left asks early."""
+    done = roster.lines[line]
+    while done.at <= walk.rows[line].count:
+        index = walk.slots[line, done.at].node
+        node, is_fixture = plant.nodes[index], index >= plant.jobs
+        if not is_fixture or node.rank >= done.taken:
+            setup = setup_between(plant.setups, done, node)
+            done.asks_at = done.end - walk.places[index].lead if setup else -NEVER
+            if is_fixture:
+                done.asks_at = min(done.asks_at, node.cutoff - setup - roster.longest_setup)
+            return
+        done.at += 1
+    done.asks_at = NEVER
 
 
 @inlined
-def _setup_start(plant: Plant, walk: Walk, roster: Roster, line: int, node: int, setup: int) -> int:
-    ready = walk.rows[line].now
-    if plant.nodes[node].is_work:
-        ready = max(ready, plant.lines[line].opens)
-    return (
-        _first_start(roster, max(ready, roster.free_at[_crew_for(roster, ready)]), setup) if setup else ready
-    )
+def _setup(plant: Plant, roster: Roster, own: Line, done: Progress, node: Node) -> tuple[int, int]:
+    """When the node's setup can start, and its minutes."""
+    minutes = setup_between(plant.setups, done, node)
+    ready = step(own, done.end, minutes, node.earliest, 0, node.is_work)[0]
+    if not minutes:
+        return ready, 0
+    return _first_start(roster, max(ready, roster.free_at[_crew_for(roster, ready)]), minutes), minutes
+
+
+@inlined
+def _choose(plant: Plant, roster: Roster, line: int, index: int) -> tuple[int, int, int]:
+    """This node, or the line's next fixture if it is a job that would not clear that; and its setup."""
+    own, done, node = plant.lines[line], roster.lines[line], plant.nodes[index]
+    begins, setup = _setup(plant, roster, own, done, node)
+    if index < plant.jobs and done.taken < own.fixtures:
+        first = plant.chain[own.first_fixture + done.taken]
+        fixture = plant.nodes[first]
+        end = step(own, begins, setup, node.earliest, plant.length[index, line], True)[2]
+        purge = setup_between(plant.setups, node, fixture)
+        if (_first_start(roster, end, purge) if purge else end) + purge > fixture.cutoff:
+            index, (begins, setup) = first, _setup(plant, roster, own, done, fixture)
+    return index, begins, setup
 
 
 @inlined
 def _do_next(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
-    """Do the line's next node, or its next fixture if that node would not clear it."""
-    row, own, tally, jobs = walk.rows[line], plant.lines[line], walk.tally[0], len(plant.duration)
-    index = _next_node(plant, walk, line)
-    node = plant.nodes[index]
-    setup = setup_into(plant, row.state, row.family, node)
-    begins = _setup_start(plant, walk, roster, line, index, setup)
-    if index < jobs and row.taken < own.fixtures:
-        fixture = plant.chain[own.first_fixture + row.taken]
-        stop = plant.nodes[fixture]
-        end = max(begins + setup, node.release) + plant.duration[index, line]
-        purge = setup_into(plant, node.state, node.family, stop)
-        if (_first_start(roster, end, purge) if purge else end) + purge > stop.cutoff:
-            index, node, setup = fixture, stop, setup_into(plant, row.state, row.family, stop)
-            begins = _setup_start(plant, walk, roster, line, index, setup)
+    own, done, tally = plant.lines[line], roster.lines[line], walk.tally[0]
+    index, begins, setup = _choose(plant, roster, line, walk.slots[line, done.at].node)
     if begins >= NEVER:
-        begins = row.now
+        begins = done.end
         tally.overrun += _HOPELESS
     elif setup:
-        _book(roster, _crew_for(roster, begins), begins, setup)
-    start = max(begins + setup, node.release)
-    if index < jobs:
-        row.now = start + plant.duration[index, line]
-        row.at += 1
+        _book(roster, begins, setup)
+    node, place = plant.nodes[index], walk.places[index]
+    _, start, end = step(own, begins, setup, node.earliest, plant.length[index, line], node.is_work)
+    if index < plant.jobs:
+        done.at += 1
     else:
         tally.overrun += max(0, start - node.latest)
-        row.now = start + node.length
-        row.taken += 1
-    row.state, row.family = node.state, node.family
-    walk.places[index].setup_start, walk.places[index].end = begins, row.now
-    tally.true_objective += node.weight * row.now + own.price * setup + move_cost(plant, node, line, start)
-    tally.true_lateness += node.weight * max(0, row.now - node.due)
+        done.taken += 1
+    done.end, done.state, done.family = end, node.state, node.family
+    place.setup_start, place.end = begins, end
+    lateness, objective = cost_of(node, line, start, end, own.setup_price * setup, plant.move_price)
+    tally.true_objective += objective
+    tally.true_lateness += lateness
 
 
 @routine
@@ -142,16 +144,16 @@ def time_with_crews(plant: Plant, walk: Walk, roster: Roster) -> None:
     for day in range(len(roster.worked)):
         roster.worked[day] = roster.first_worked[day]
     for line in range(lines):
-        row, head = walk.rows[line], walk.slots[line, 0]
-        row.at, row.taken, row.now, row.state, row.family = 1, 0, head.end, head.state, head.family
+        done, head = roster.lines[line], walk.slots[line, 0]
+        done.at, done.taken, done.end, done.state, done.family = 1, 0, head.end, head.state, head.family
         tally.true_objective += head.objective
         tally.true_lateness += head.lateness
         _queue(plant, walk, roster, line)
     first = 0
     for _ in range(len(plant.nodes)):
-        if walk.rows[first].ready > -NEVER:
+        if roster.lines[first].asks_at > -NEVER:
             for line in range(lines):
-                if walk.rows[line].ready < walk.rows[first].ready:
+                if roster.lines[line].asks_at < roster.lines[first].asks_at:
                     first = line
         _do_next(plant, walk, roster, first)
         _queue(plant, walk, roster, first)

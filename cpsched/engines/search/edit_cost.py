@@ -1,45 +1,133 @@
-"""Prices an edit of one line: its first `keep` nodes, followed by pieces of existing lines.
+"""Prices an edit of one line.
 
 A line's fixtures are not moved as jobs are. One is taken when the next job would not clear it, or where the
 pieces hold it, unless the next job can go before it for no more setup time. In LITERAL mode it is taken
 exactly where the pieces hold it. Other lines' fixtures are passed over.
 """
 
-from cpsched.engines.compiled import Record, inlined, routine
-from cpsched.engines.problem import NEVER
-from cpsched.engines.search.layout import Plant, Walk
-from cpsched.engines.step import step
+from typing import NamedTuple
+
+from cpsched.engines.compiled import inlined, routine
+from cpsched.engines.problem import NEVER, Ints, Node
+from cpsched.engines.search.records import Piece, Plant, Progress, Slot, Tally, Walk
+from cpsched.engines.step import cost_of, finish, step
 
 FLOWING, LITERAL = 0, 1
 
 
-@inlined
-def setup_into(plant: Plant, state: int, family: int, node: Record) -> int:
-    return 0 if state == node.state else plant.setups[family, node.family]
+class Tip(NamedTuple):
+    """A line as far as it has been timed: what the next node needs of a `Slot`."""
+
+    end: int
+    state: int
+    family: int
+    taken: int
+    objective: int
+    lateness: int
 
 
 @inlined
-def move_cost(plant: Plant, job: Record, line: int, start: int) -> int:
-    moved = job.home_line >= 0 and (job.home_line != line or start > job.home_start)
-    return plant.move_price if moved else 0
+def tip_of(slot: Slot) -> Tip:
+    return Tip(slot.end, slot.state, slot.family, slot.taken, slot.objective, slot.lateness)
 
 
 @inlined
-def _is_better_before(
-    plant: Plant, walk: Walk, setup: int, purge: int, stop: Record, piece: Record, at: int
-) -> bool:
-    """Whether the job at `at` needs no more setup time before the stop than after it.
+def setup_between(setups: Ints, source: Tip | Progress | Node, target: Node) -> int:
+    return 0 if source.state == target.state else setups[source.family, target.family]
 
-    `setup` and `purge` lead from the line's present state to the job and to the stop.
-    """
-    job = walk.slots[piece.line, at]
-    before = setup + setup_into(plant, job.state, job.family, stop)
-    after = purge + setup_into(plant, stop.state, stop.family, job)
+
+@inlined
+def followed_by(plant: Plant, line: int, tip: Tip, index: int, is_fixture: bool) -> Tip:
+    """The line after one more node. It ends NEVER if that is a fixture which misses its window."""
+    own, node = plant.lines[line], plant.nodes[index]
+    setup, is_work = setup_between(plant.setups, tip, node), not is_fixture or node.is_work
+    _, start, end = step(own, tip.end, setup, node.earliest, plant.length[index, line], is_work)
+    late, cost = cost_of(node, line, start, end, own.setup_price * setup, plant.move_price)
+    end = NEVER if is_fixture and start > node.latest else end
+    return Tip(
+        end, node.state, node.family, tip.taken + is_fixture, tip.objective + cost, tip.lateness + late
+    )
+
+
+@inlined
+def _is_better_before(plant: Plant, walk: Walk, tip: Tip, fixture: Node, piece: Piece, at: int) -> bool:
+    """Whether the job at `at` needs no more setup time before the fixture than after it."""
+    setups, job = plant.setups, plant.nodes[walk.slots[piece.line, at].node]
+    before = setup_between(setups, tip, job) + setup_between(setups, job, fixture)
+    after = setup_between(setups, tip, fixture) + setup_between(setups, fixture, job)
     if at + 1 < piece.stop:
-        following = walk.slots[piece.line, at + 1]
-        before += setup_into(plant, stop.state, stop.family, following)
-        after += setup_into(plant, job.state, job.family, following)
+        following = plant.nodes[walk.slots[piece.line, at + 1].node]
+        before += setup_between(setups, fixture, following)
+        after += setup_between(setups, job, following)
     return before <= after
+
+
+@inlined
+def _shifted(walk: Walk, line: int, tip: Tip, at: int, stop: int, clear_by: int) -> tuple[Tip, int]:
+    """Take the line's own plain jobs from after `at` to before `stop` at once, as far as they end in time."""
+    here = walk.slots[line, at]
+    shift, to = tip.end - here.end, min(here.reach, stop - 1)
+    while to > at and walk.slots[line, to].end + shift > clear_by:
+        to -= 1
+    there = walk.slots[line, to]
+    objective = tip.objective + there.objective - here.objective + shift * (there.weight - here.weight)
+    late = there.lateness - here.lateness + shift * (there.late_weight - here.late_weight)
+    lateness = tip.lateness + max(0, late) + (max(0, shift - here.slack) if to == here.reach else 0)
+    return Tip(there.end + shift, there.state, there.family, tip.taken, objective, lateness), to
+
+
+@inlined
+def _write(walk: Walk, side: int, node: int) -> None:
+    walk.written[side, walk.edits[side].written] = node
+    walk.edits[side].written += 1
+
+
+@inlined
+def _through(
+    plant: Plant, walk: Walk, side: int, piece: Piece, tip: Tip, held: int, exact: bool
+) -> tuple[Tip, int]:
+    """The line after a piece, and how many of its fixtures the pieces have `held` by then."""
+    line, is_literal = walk.edits[side].line, walk.edits[side].mode == LITERAL
+    own, at = plant.lines[line], piece.start
+    while at < piece.stop:
+        index = walk.slots[piece.line, at].node
+        if index >= plant.jobs:
+            held = max(held, plant.nodes[index].rank + 1) if piece.line == line else held
+            at += 1
+            continue
+        if not plant.length[index, line]:
+            return Tip(NEVER, tip.state, tip.family, 0, 0, 0), held
+        ahead, clear_by = followed_by(plant, line, tip, index, False), NEVER
+        if tip.taken < own.fixtures:
+            first = plant.chain[own.first_fixture + tip.taken]
+            fixture, goes_first = plant.nodes[first], tip.taken < held
+            if not is_literal:
+                clears = finish(own, ahead.end, setup_between(plant.setups, ahead, fixture)) <= fixture.cutoff
+                goes_first = not clears or (
+                    goes_first and not _is_better_before(plant, walk, tip, fixture, piece, at)
+                )
+            if goes_first:
+                tip = _after_fixture(plant, walk, side, tip, exact)
+                if tip.end == NEVER:
+                    break
+                continue
+            clear_by = fixture.cutoff - fixture.longest_setup
+        tip = ahead
+        if exact:
+            _write(walk, side, index)
+        elif piece.line == line and tip.taken >= held:
+            tip, at = _shifted(walk, line, tip, at, piece.stop, clear_by)
+        at += 1
+    return tip, held
+
+
+@inlined
+def _after_fixture(plant: Plant, walk: Walk, side: int, tip: Tip, exact: bool) -> Tip:
+    line = walk.edits[side].line
+    fixture = plant.chain[plant.lines[line].first_fixture + tip.taken]
+    if exact:
+        _write(walk, side, fixture)
+    return followed_by(plant, line, tip, fixture, True)
 
 
 @inlined
@@ -50,84 +138,17 @@ def price(plant: Plant, walk: Walk, side: int, exact: bool) -> bool:
     shifted in one step, whatever its length: the objective is still exact, and the lateness a lower bound.
     """
     edit = walk.edits[side]
-    line, jobs = edit.line, len(plant.duration)
-    own, last = plant.lines[line], walk.slots[line, edit.keep]
-    now, state, family, taken = last.end, last.state, last.family, last.taken
-    objective, lateness = last.objective, last.lateness
-    wanted, size = taken, 0
+    tip = tip_of(walk.slots[edit.line, edit.keep])
+    held, edit.written = tip.taken, 0
     for number in range(edit.pieces):
-        piece = walk.pieces[side, number]
-        at = piece.start
-        while at < piece.stop:
-            node = walk.slots[piece.line, at].node
-            job = plant.nodes[node]
-            if node >= jobs:
-                if piece.line == line:
-                    wanted = max(wanted, job.rank + 1)
-                at += 1
-                continue
-            minutes = plant.duration[node, line]
-            if minutes == 0:
-                return False
-            setup = setup_into(plant, state, family, job)
-            end = step(own, now, setup, job.release, minutes, True)[2]
-            clear_by = NEVER
-            if taken < own.fixtures:
-                fixture = plant.chain[own.first_fixture + taken]
-                stop = plant.nodes[fixture]
-                purge = setup_into(plant, state, family, stop)
-                if edit.mode == LITERAL:
-                    take = taken < wanted
-                elif end + setup_into(plant, job.state, job.family, stop) > stop.cutoff:
-                    take = True
-                else:
-                    take = taken < wanted and not _is_better_before(
-                        plant, walk, setup, purge, stop, piece, at
-                    )
-                if take:
-                    _, start, now = step(own, now, purge, stop.release, stop.length, stop.is_work > 0)
-                    if start > stop.latest:
-                        return False
-                    state, family = stop.state, stop.family
-                    objective += stop.weight * now + own.price * purge
-                    taken += 1
-                    if exact:
-                        walk.written[side, size] = fixture
-                        size += 1
-                    continue
-                clear_by = stop.cutoff - stop.purge
-            now, state, family = end, job.state, job.family
-            objective += job.weight * end + own.price * setup + move_cost(plant, job, line, end - minutes)
-            lateness += job.weight * max(0, end - job.due)
-            if exact:
-                walk.written[side, size] = node
-                size += 1
-            elif piece.line == line and taken >= wanted:
-                here = walk.slots[line, at]
-                shift, to = now - here.end, min(here.reach, piece.stop - 1)
-                while to > at and walk.slots[line, to].end + shift > clear_by:
-                    to -= 1
-                there = walk.slots[line, to]
-                objective += there.objective - here.objective + shift * (there.weight - here.weight)
-                late = there.lateness - here.lateness + shift * (there.late_weight - here.late_weight)
-                lateness += max(0, late) + (max(0, shift - here.slack) if to == here.reach else 0)
-                now, state, family, at = there.end + shift, there.state, there.family, to
-            at += 1
-    for rank in range(taken, own.fixtures):
-        fixture = plant.chain[own.first_fixture + rank]
-        stop = plant.nodes[fixture]
-        purge = setup_into(plant, state, family, stop)
-        _, start, now = step(own, now, purge, stop.release, stop.length, stop.is_work > 0)
-        if start > stop.latest:
+        tip, held = _through(plant, walk, side, walk.pieces[side, number], tip, held, exact)
+        if tip.end == NEVER:
             return False
-        state, family = stop.state, stop.family
-        objective += stop.weight * now + own.price * purge
-        if exact:
-            walk.written[side, size] = fixture
-            size += 1
-    old = walk.slots[line, walk.rows[line].size]
-    edit.objective, edit.lateness, edit.size = objective - old.objective, lateness - old.lateness, size
-    return True
+    while tip.taken < plant.lines[edit.line].fixtures and tip.end != NEVER:
+        tip = _after_fixture(plant, walk, side, tip, exact)
+    old = walk.slots[edit.line, walk.rows[edit.line].count]
+    edit.objective, edit.lateness = tip.objective - old.objective, tip.lateness - old.lateness
+    return tip.end != NEVER
 
 
 @routine
@@ -136,8 +157,8 @@ def price_exactly(plant: Plant, walk: Walk, side: int) -> bool:
 
 
 @inlined
-def weighed(tally: Record, objective: int, lateness: int) -> float:
-    return tally.objective_share * objective + tally.penalty * lateness  # type: ignore[no-any-return]
+def weighed(tally: Tally, objective: int, lateness: int) -> float:
+    return tally.objective_share * objective + tally.penalty * lateness
 
 
 @inlined

@@ -45,10 +45,8 @@ class Elite:
         one, other = (members[number][0] for number in random.choice(SIZE, 2, replace=False).tolist())
         by_start = np.argsort(one.start[:jobs]).tolist()
         first = int(random.integers(jobs))
-        before, kept = (
-            set(by_start[:first]),
-            set(by_start[first : first + int(random.integers(1 + jobs * 3 // 5))]),
-        )
+        before = set(by_start[:first])
+        kept = set(by_start[first : first + int(random.integers(1 + jobs * 3 // 5))])
         sequences = []
         for own, theirs in zip(one.sequences, other.sequences, strict=True):
             rest = [node for node in theirs if node not in kept]

@@ -2,7 +2,7 @@
 
 from cpsched.engines.compiled import inlined
 from cpsched.engines.search.edit_cost import FLOWING, LITERAL, add_piece, begin_edit
-from cpsched.engines.search.layout import Plant, Walk
+from cpsched.engines.search.records import Plant, Walk
 from cpsched.engines.search.rng import below
 
 ONE, RUN, BLOCK, FEW, MANY, TAIL, NONE = range(7)
@@ -10,22 +10,22 @@ ONE, RUN, BLOCK, FEW, MANY, TAIL, NONE = range(7)
 
 
 @inlined
-def extent(walk: Walk, line: int, at: int, shape: int, step: int) -> int:
+def extent(walk: Walk, line: int, at: int, shape: int, way: int) -> int:
     """The last position of a stretch that begins at `at` and goes forwards (1) or backwards (-1)."""
-    limit = walk.rows[line].size if step > 0 else 1
+    limit = walk.rows[line].count if way > 0 else 1
     if shape == ONE:
         return at
     if shape == TAIL:
         return limit
     if shape in (FEW, MANY):
         room = abs(limit - at)
-        return at + step * min(room, 1 + below(walk.tally[0], 3 if shape == FEW else min(room, 20)))
+        return at + way * min(room, 1 + below(walk.tally[0], 3 if shape == FEW else min(room, 20)))
     first = walk.slots[line, at]
     while at != limit:
-        following = walk.slots[line, at + step]
+        following = walk.slots[line, at + way]
         if following.state != first.state and (shape == RUN or following.family != first.family):
             break
-        at += step
+        at += way
     return at
 
 
@@ -40,13 +40,13 @@ def relative(plant: Plant, walk: Walk, node: int, same_state: bool) -> int:
     """A random job with the node's reference, or else of its family."""
     own = plant.nodes[node]
     start, stop = (own.state_from, own.state_to) if same_state else (own.family_from, own.family_to)
-    return plant.kin[start + below(walk.tally[0], stop - start)]  # type: ignore[no-any-return]
+    return int(plant.kin[start + below(walk.tally[0], stop - start)])
 
 
 @inlined
 def _position_at(walk: Walk, line: int, time: int) -> int:
     """The last slot that ends by `time`, or the head."""
-    low, high = 0, walk.rows[line].size
+    low, high = 0, walk.rows[line].count
     while low < high:
         middle = (low + high + 1) >> 1
         if walk.slots[line, middle].end <= time:
@@ -60,15 +60,15 @@ def _position_at(walk: Walk, line: int, time: int) -> int:
 def _gap_for(plant: Plant, walk: Walk, node: int, time: int) -> tuple[int, int, int]:
     """Where the node might go: a line, the slot to follow or precede, and which of the two (1 or -1)."""
     tally = walk.tally[0]
-    draw, step = below(tally, 100), 2 * below(tally, 2) - 1
+    draw, way = below(tally, 100), 2 * below(tally, 2) - 1
     if draw < 50:
         other = relative(plant, walk, node, draw < 35)
         if other != node:
             line, at = walk.places[other].line, walk.places[other].position
-            return line, extent(walk, line, at, RUN, step) if draw & 1 else at, step
+            return line, extent(walk, line, at, RUN, way) if draw & 1 else at, way
     line = walk.places[node].line if draw >= 88 else below(tally, len(plant.lines))
     if draw & 1 or line == walk.places[node].line:
-        return line, below(tally, walk.rows[line].size + 1), 1
+        return line, below(tally, walk.rows[line].count + 1), 1
     return line, _position_at(walk, line, time), 1
 
 
@@ -79,23 +79,23 @@ def propose(plant: Plant, walk: Walk) -> int:
     node = below(tally, len(plant.nodes))
     line, at = walk.places[node].line, walk.places[node].position
     mode = LITERAL if below(tally, 16) == 0 else FLOWING
-    if node >= len(plant.duration):
-        gap = 1 + below(tally, walk.rows[line].size + 1)
+    if node >= plant.jobs:
+        gap = 1 + below(tally, walk.rows[line].count + 1)
         return _exchange(walk, line, at, at + 1, line, gap, gap, LITERAL)
 
     if plant.near.shape[1] and below(tally, 4):
         return _by_short_setups(plant, walk, line, at - 1, mode)
-    other_line, anchor, step = _gap_for(plant, walk, node, walk.slots[line, at - 1].end)
+    other_line, anchor, way = _gap_for(plant, walk, node, walk.slots[line, at - 1].end)
     kind = below(tally, 100)
     shape = TAIL if kind < 8 else _shape(walk)
     other_shape = TAIL if kind < 6 else NONE if kind < 45 else shape if kind < 70 else _shape(walk)
     # The stretch leads with the node, or its run, so that this is what comes to lie beside the anchor.
-    near = extent(walk, line, at, RUN, -step) if shape != ONE and kind & 3 else at
-    far = extent(walk, line, at, shape, step)
-    other_start = other_stop = anchor + (step > 0)
-    if other_shape != NONE and 1 <= anchor + step <= walk.rows[other_line].size:
-        other_far = extent(walk, other_line, anchor + step, other_shape, step)
-        other_start, other_stop = min(anchor + step, other_far), max(anchor + step, other_far) + 1
+    near = extent(walk, line, at, RUN, -way) if shape != ONE and kind & 3 else at
+    far = extent(walk, line, at, shape, way)
+    other_start = other_stop = anchor + (way > 0)
+    if other_shape != NONE and 1 <= anchor + way <= walk.rows[other_line].count:
+        other_far = extent(walk, other_line, anchor + way, other_shape, way)
+        other_start, other_stop = min(anchor + way, other_far), max(anchor + way, other_far) + 1
     return _exchange(
         walk, line, min(near, far), max(near, far) + 1, other_line, other_start, other_stop, mode
     )
@@ -114,7 +114,7 @@ def _quick_successor(plant: Plant, walk: Walk, line: int, at: int) -> tuple[int,
 def _by_short_setups(plant: Plant, walk: Walk, line: int, at: int, mode: int) -> int:
     """Where each pair has its own setup, random moves only add time. This one picks two short setups."""
     other, begin = _quick_successor(plant, walk, line, at)
-    last = at if other == line and begin <= at else walk.rows[other].size + 1
+    last = at if other == line and begin <= at else walk.rows[other].count + 1
     end = 0
     for _ in range(3 if below(walk.tally[0], 4) else 0):
         found_on, end = _quick_successor(plant, walk, other, begin - 1)
@@ -134,10 +134,10 @@ def _exchange(
     if line != other:
         begin_edit(walk, 0, other, begin - 1, mode)
         add_piece(walk, 0, line, start, stop)
-        add_piece(walk, 0, other, end, walk.rows[other].size + 1)
+        add_piece(walk, 0, other, end, walk.rows[other].count + 1)
         begin_edit(walk, 1, line, start - 1, mode)
         add_piece(walk, 1, other, begin, end)
-        add_piece(walk, 1, line, stop, walk.rows[line].size + 1)
+        add_piece(walk, 1, line, stop, walk.rows[line].count + 1)
         return 2
     if begin < start or end == start:
         start, stop, begin, end = begin, end, start, stop
@@ -147,5 +147,5 @@ def _exchange(
     add_piece(walk, 0, line, begin, end)
     add_piece(walk, 0, line, stop, begin)
     add_piece(walk, 0, line, start, stop)
-    add_piece(walk, 0, line, end, walk.rows[line].size + 1)
+    add_piece(walk, 0, line, end, walk.rows[line].count + 1)
     return 1

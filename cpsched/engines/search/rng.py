@@ -4,23 +4,26 @@ import math
 
 import numpy as np
 
-from cpsched.engines.compiled import Record, inlined
+from cpsched.engines.compiled import inlined
+from cpsched.engines.search.records import Tally
+
+_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
 @inlined
-def bits(tally: Record) -> int:
+def bits(tally: Tally) -> int:
     """31 random bits: the top of a 64-bit congruential generator, with Knuth's constants."""
-    state = np.uint64(tally.random) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    tally.random = np.int64(state)
-    return np.int64(state >> np.uint64(33))  # type: ignore[return-value]
+    state = np.add(np.multiply(np.uint64(tally.random), _MULTIPLIER), _INCREMENT)  # These wrap in silence.
+    tally.random = np.int64(state)  # type: ignore[assignment]
+    return int(tally.random >> 33) & 0x7FFFFFFF
 
 
 @inlined
-def below(tally: Record, count: int) -> int:
+def below(tally: Tally, count: int) -> int:
     return (bits(tally) * count) >> 31
 
 
 @inlined
-def allowance(tally: Record) -> float:
+def allowance(tally: Tally) -> float:
     """By how much the next move may be worse: Metropolis's rule, drawn before the move is priced."""
-    return -tally.temperature * math.log((bits(tally) + 1) / 2147483648.0)  # type: ignore[no-any-return]
+    return -tally.temperature * math.log((bits(tally) + 1) / 2147483648.0)

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 from numpy.random import Generator
 
@@ -15,7 +16,7 @@ from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.engines.search.elite import SIZE, Elite
 from cpsched.engines.search.layout import lay_out_plant
-from cpsched.engines.search.temperature import Schedule
+from cpsched.engines.search.temperature import Temperatures
 from cpsched.engines.search.walker import Round, Walker
 from cpsched.engines.timing import Column, columns_of
 
@@ -33,7 +34,7 @@ class Search:
         self._fixture_order = _fixture_order(problem, start)
         count = 1 if run.budget.repeatable else run.workers
         self._walkers = [Walker(problem, plant, run.seed * 256 + number) for number in range(count)]
-        self._schedule, self._elite = Schedule(problem), Elite(problem)
+        self._temperatures, self._elite = Temperatures(problem), Elite(problem)
         self._size = max(problem.num_jobs, 20) ** 2
         self._rounds_done = {True: 0, False: 0}
         self.columns: set[Column] | None = None
@@ -65,10 +66,7 @@ class Search:
 
     @contextmanager
     def _walking(self, walkers: list[Walker], run: Run, rounds: float) -> Iterator[None]:
-        def start(walker: Walker) -> Future[None]:
-            return in_background(lambda: self._work(walker, run, rounds))
-
-        threads = [start(walker) for walker in walkers]
+        threads = [in_background(partial(self._work, walker, run, rounds)) for walker in walkers]
         yield
         wait(threads)
         for thread in threads:
@@ -119,7 +117,7 @@ class Search:
         elif moves >= _LATE_SEED * self._size:
             start, moves = self._scattered(random), _LATE_SEED * self._size
         target = max(run.enough, self._incumbent.outcome.lateness_bound)
-        return start, self._schedule.for_lateness(moves, heat, target, self._best.lateness)
+        return start, self._temperatures.for_lateness(moves, heat, target, self._best.lateness)
 
     def _scattered(self, random: Generator) -> Solution:
         """Each job on a random line, in random order: seeds that begin at the best solution end alike."""
@@ -140,7 +138,7 @@ class Search:
         if self._problem.crews and random.random() < 0.5:  # Rounds are slow, and the start is nearly right.
             heat /= 4
         slack = random.uniform(0, 2) if number > 1 else number
-        return start, self._schedule.for_objective(moves, heat, self._best.lateness, slack)
+        return start, self._temperatures.for_objective(moves, heat, self._best.lateness, slack)
 
 
 def _heat(number: int, random: Generator) -> float:

@@ -5,8 +5,8 @@ import math
 from cpsched.engines.compiled import inlined, routine
 from cpsched.engines.search.apply_edits import commit, save
 from cpsched.engines.search.edit_cost import FLOWING, add_piece, begin_edit, price, price_exactly, weighed
-from cpsched.engines.search.layout import Plant, Walk
 from cpsched.engines.search.moves import FEW, RUN, extent, relative
+from cpsched.engines.search.records import Plant, Walk
 from cpsched.engines.search.rng import below
 
 _MOST_REMOVED = 14
@@ -18,15 +18,14 @@ def ruin_and_recreate(plant: Plant, walk: Walk) -> bool:
     """Leaves a trial for the caller to settle. False if some job found no place."""
     pool, tally = len(plant.lines), walk.tally[0]
     _ruin(plant, walk)
-    count, by_due = walk.rows[pool].size, below(tally, 2)
+    count, by_due = walk.rows[pool].count, below(tally, 2)
     for first in range(1, count + 1):
         chosen = first + below(tally, count + 1 - first)
         for at in range(first, count + 1 if by_due else first):
             if plant.nodes[walk.slots[pool, at].node].due < plant.nodes[walk.slots[pool, chosen].node].due:
                 chosen = at
         one, other = walk.slots[pool, first], walk.slots[pool, chosen]
-        job, other.node = other.node, one.node
-        one.node, one.state, one.family = job, plant.nodes[job].state, plant.nodes[job].family
+        one.node, other.node = other.node, one.node
         if not _insert(plant, walk, first):
             return False
     return True
@@ -34,18 +33,18 @@ def ruin_and_recreate(plant: Plant, walk: Walk) -> bool:
 
 @inlined
 def _ruin(plant: Plant, walk: Walk) -> None:
-    pool, tally, jobs = len(plant.lines), walk.tally[0], len(plant.duration)
-    walk.rows[pool].size = 0
+    pool, tally, jobs = len(plant.lines), walk.tally[0], plant.jobs
+    walk.rows[pool].count = 0
     job = below(tally, jobs)
     for _ in range(2 + below(tally, 3)):
         line, at = walk.places[job].line, walk.places[job].position
         if line != pool:
             shape = RUN if below(tally, 2) else FEW
             start = extent(walk, line, at, RUN, -1) if shape == RUN else at
-            stop = min(extent(walk, line, at, shape, 1) + 1, start + _MOST_REMOVED - walk.rows[pool].size)
+            stop = min(extent(walk, line, at, shape, 1) + 1, start + _MOST_REMOVED - walk.rows[pool].count)
             _remove(plant, walk, line, start, stop)
-        if walk.rows[pool].size:
-            job = walk.slots[pool, 1 + below(tally, walk.rows[pool].size)].node
+        if walk.rows[pool].count:
+            job = walk.slots[pool, 1 + below(tally, walk.rows[pool].count)].node
         job = relative(plant, walk, job, below(tally, 3) > 0)
         if walk.places[job].line == pool:
             job = below(tally, jobs)
@@ -55,14 +54,14 @@ def _ruin(plant: Plant, walk: Walk) -> None:
 def _remove(plant: Plant, walk: Walk, line: int, start: int, stop: int) -> None:
     pool = len(plant.lines)
     begin_edit(walk, 0, line, start - 1, FLOWING)
-    add_piece(walk, 0, line, stop, walk.rows[line].size + 1)
+    add_piece(walk, 0, line, stop, walk.rows[line].count + 1)
     if not price_exactly(plant, walk, 0):
         return
     for at in range(start, stop):
         node = walk.slots[line, at].node
-        if node < len(plant.duration):
-            walk.rows[pool].size += 1
-            walk.slots[pool, walk.rows[pool].size].node, walk.places[node].line = node, pool
+        if node < plant.jobs:
+            walk.rows[pool].count += 1
+            walk.slots[pool, walk.rows[pool].count].node, walk.places[node].line = node, pool
     save(walk, line)
     commit(plant, walk, 0)
 
@@ -80,9 +79,9 @@ def _insert(plant: Plant, walk: Walk, index: int) -> bool:
             line = walk.touched[number]
         else:
             line = walk.places[relative(plant, walk, job, number & 1 == 0)].line
-        if line == pool or not plant.duration[job, line]:
+        if line == pool or not plant.length[job, line]:
             continue
-        for keep in range(walk.rows[line].size + 1):
+        for keep in range(walk.rows[line].count + 1):
             _describe(walk, line, keep, pool, index)
             if price(plant, walk, 0, False):
                 cost = weighed(tally, walk.edits[0].objective, walk.edits[0].lateness)
@@ -101,4 +100,4 @@ def _insert(plant: Plant, walk: Walk, index: int) -> bool:
 def _describe(walk: Walk, line: int, keep: int, pool: int, index: int) -> None:
     begin_edit(walk, 0, line, keep, FLOWING)
     add_piece(walk, 0, pool, index, index + 1)
-    add_piece(walk, 0, line, keep + 1, walk.rows[line].size + 1)
+    add_piece(walk, 0, line, keep + 1, walk.rows[line].count + 1)

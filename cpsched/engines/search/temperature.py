@@ -8,7 +8,7 @@ from cpsched.engines.problem import Problem
 from cpsched.engines.search.walker import Round
 
 
-class Schedule:
+class Temperatures:
     """`heat` scales a round's first temperature: 1 forgets the start, and 0.2 keeps much of it."""
 
     def __init__(self, problem: Problem) -> None:

@@ -9,9 +9,10 @@ import numpy as np
 
 from cpsched.engines.problem import Problem, Sequences, Solution
 from cpsched.engines.run import Budget
-from cpsched.engines.search.anneal import BATCH, anneal, load
-from cpsched.engines.search.layout import Plant, lay_out_roster, lay_out_walk
-from cpsched.engines.timing import Column, timed
+from cpsched.engines.search.anneal import BATCH, Cooling, anneal, load
+from cpsched.engines.search.layout import lay_out_roster, lay_out_walk
+from cpsched.engines.search.records import Plant
+from cpsched.engines.timing import Column, timed_in_order
 
 _KNEE = 0.75
 _NONE_YET = np.iinfo(np.int64).max
@@ -53,47 +54,37 @@ class Walker:
         self._walk, self._roster = lay_out_walk(problem), lay_out_roster(problem)
         self._tally = self._walk.tally[0]
         self.random = np.random.default_rng(seed)
-        self._tally["random"] = self.random.integers(2**62)
-        self.moves_per_second = _NOMINAL_MOVES_PER_SECOND / (
-            1 + problem.num_nodes / 5 if problem.crews else 1
-        )
+        self._tally.random = int(self.random.integers(2**62))
+        slowdown = 1 + problem.num_nodes / 5 if problem.crews else 1
+        self.moves_per_second = _NOMINAL_MOVES_PER_SECOND / slowdown
         self._most_batches = 4
 
     def load(self, sequences: Sequences) -> None:
         """Start afresh from these sequences, forgetting the best solution."""
-        self._tally["best_lateness"] = self._tally["best_objective"] = _NONE_YET
-        self._walk.places["lead"] = 0
-        nodes = np.array([node for sequence in sequences for node in sequence], np.int64)
-        load(self._plant, self._walk, self._roster, nodes, np.array(list(map(len, sequences)), np.int64))
+        self._tally.best_lateness = self._tally.best_objective = _NONE_YET
+        self._walk.places["lead"][:] = 0
+        for line, nodes in enumerate(sequences):
+            self._walk.slots["node"][line, 1 : len(nodes) + 1] = nodes
+        load(self._plant, self._walk, self._roster, np.array(list(map(len, sequences)), np.int64))
 
     def cool(self, plan: Round, budget: Budget, between_calls: Callable[[float], None] | None = None) -> None:
         """`between_calls` is told what share of the round is done, some thirty times a second."""
         tally, batches, done = self._tally, max(1.0, plan.moves / BATCH), 0.0
-        tally["objective_share"], tally["penalty"] = (0.0, 1.0) if plan.lateness_only else (1.0, plan.penalty)
+        tally.objective_share, tally.penalty = (0.0, 1.0) if plan.lateness_only else (1.0, plan.penalty)
         enough = plan.target if plan.lateness_only else -1
-        while done < 1 and not budget.over() and tally["best_lateness"] > enough:
+        while done < 1 and not budget.over() and tally.best_lateness > enough:
             count = math.ceil(
                 min(self.moves_per_second * _SECONDS_PER_CALL / BATCH, batches / 3, self._most_batches)
             )
             seconds = count * BATCH / self.moves_per_second
             share = max(count / batches, (1 - done) * seconds / max(budget.left() - seconds, seconds))
-            tally["temperature"] = plan.temperature(done)
-            cooling = (plan.temperature(done + share) / plan.temperature(done)) ** (1 / count)
-            tolerated = plan.tolerated(done)
+            tally.temperature = plan.temperature(done)
+            factor = (plan.temperature(done + share) / plan.temperature(done)) ** (1 / count)
             # However short the round, the penalty can rise by many orders of magnitude after the knee.
-            step = 1.0 if plan.lateness_only else math.exp(min(0.1, max(0.002, 80 * share / count)))
+            rise = 1.0 if plan.lateness_only else math.exp(min(0.1, max(0.002, 80 * share / count)))
+            cooling = Cooling(factor, plan.tolerated(done), rise, plan.penalty / 100)
             began = monotonic()
-            anneal(
-                self._plant,
-                self._walk,
-                self._roster,
-                count,
-                cooling,
-                tolerated,
-                step,
-                plan.penalty / 100,
-                enough,
-            )
+            anneal(self._plant, self._walk, self._roster, count, cooling, enough)
             budget.spend(seconds)
             if not budget.repeatable:
                 speed = count * BATCH / max(monotonic() - began, 1e-4)
@@ -106,12 +97,12 @@ class Walker:
     @property
     def best_cost(self) -> tuple[int, int] | None:
         """None if no solution since `load` has kept the crew rules."""
-        cost = int(self._tally["best_lateness"]), int(self._tally["best_objective"])
+        cost = int(self._tally.best_lateness), int(self._tally.best_objective)
         return None if cost[0] == _NONE_YET else cost
 
     def columns(self) -> list[Column]:
         """The present solution, line by line."""
-        slots, sizes = self._walk.slots, self._walk.rows["size"][:-1]
+        slots, sizes = self._walk.slots, self._walk.rows["count"][:-1]
         ends = slots[np.arange(len(sizes)), sizes]
         costs = ((ends[name] - slots[name][:-1, 0]).tolist() for name in ("lateness", "objective"))
         nodes = (tuple(slots["node"][line, 1 : size + 1].tolist()) for line, size in enumerate(sizes))
@@ -121,11 +112,8 @@ class Walker:
         if self.best_cost is None:
             return None
         places = self._walk.places
-        sequences: list[list[int]] = [[] for _ in self._problem.heads]
-        line_of = places["best_line"].tolist()
-        for node in np.argsort(places["best_end"]).tolist():
-            sequences[line_of[node]].append(node)
+        line_of, ends = places["best_line"].tolist(), places["best_end"].tolist()
         setup_starts = places["best_setup_start"].tolist() if self._problem.crews else None
-        solution = timed(self._problem, sequences, setup_starts)
+        solution = timed_in_order(self._problem, line_of, ends, setup_starts)
         assert solution is not None and solution.cost == self.best_cost, "the search has mispriced a solution"
         return solution

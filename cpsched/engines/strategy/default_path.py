@@ -14,7 +14,7 @@ TINY_JOBS = 6
 """CP-SAT proves so few sooner than the compiled code loads."""
 
 
-def tuned(problem: Problem, backend: Backend, run: Run, start: Solution | None) -> Outcome:
+def default_path(problem: Problem, backend: Backend, run: Run, start: Solution | None) -> Outcome:
     start = start or construct(problem)
     run = run.share()
     incumbent = Incumbent(run)
@@ -33,7 +33,7 @@ def tuned(problem: Problem, backend: Backend, run: Run, start: Solution | None) 
     _search_and_prove(problem, backend, incumbent, run.share(0.01), start)  # So that there is a plan early.
     incumbent.serve(run)
     # Without resources the search is many times faster, and what is proved still holds.
-    relaxed = tuned(replace(problem, resources=()), backend, run.share(0.5).unwatched(), start)
+    relaxed = default_path(replace(problem, resources=()), backend, run.share(0.5).unwatched(), start)
     assert relaxed.solution is not None
     incumbent.rely_on(relaxed)
     _search_and_prove(problem, backend, incumbent, run, relaxed.solution)

@@ -11,7 +11,7 @@ from cpsched.engines.construct import construct
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import CLEAN_STATE, Problem, Solution
 from cpsched.engines.run import Budget, Run, Watcher
-from cpsched.engines.strategy.default_path import TINY_JOBS, tuned
+from cpsched.engines.strategy.default_path import TINY_JOBS, default_path
 from cpsched.engines.subsets import MOST_JOBS, solve_by_subsets
 from cpsched.engines.timing import timed
 
@@ -55,7 +55,7 @@ class Sequencer:
         if self.search and self._suits_subsets(problem):
             return self._by_subsets(problem, run, start)
         if self.search:
-            return tuned(problem, self.backend, run, start)
+            return default_path(problem, self.backend, run, start)
         if start is not None and not problem.fits_resources(start):
             start = None
         if Outcome(start, problem.fixed_lateness).settles(run):
@@ -69,12 +69,12 @@ class Sequencer:
     def _by_subsets(self, problem: Problem, run: Run, start: Solution | None) -> Outcome:
         exact = solve_by_subsets(problem, run.budget.share(0.6))
         if exact.solution is None:
-            return tuned(problem, self.backend, run, start)
+            return default_path(problem, self.backend, run, start)
         if problem.fits_resources(exact.solution):
             return exact
         if start is None or not problem.fits_resources(start):
             start = exact.solution
-        return tuned(problem, self.backend, run, start).bounded_by(exact)
+        return default_path(problem, self.backend, run, start).bounded_by(exact)
 
 
 def _groups(problem: Problem) -> list[tuple[list[int], list[int]]]:

@@ -13,7 +13,7 @@ from cpsched.engines.cpsat.sequence import sequence
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
-from cpsched.engines.search import Search
+from cpsched.engines.search.rounds import Search
 
 _SMALL_JOBS, _SMALL_ARCS = 35, 6000
 """Up to here, CP-SAT on the whole model has a chance of a proof."""

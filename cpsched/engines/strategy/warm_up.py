@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import cache
-from threading import Event
 
 import numpy as np
 from numba.core import event
@@ -17,15 +16,7 @@ from cpsched.engines.run import Budget
 from cpsched.engines.search.layout import lay_out_plant
 from cpsched.engines.search.walker import Round, Walker
 
-_compiling = Event()
-
-
-class _Listener(event.Listener):  # type: ignore[misc]
-    def on_start(self, _: object) -> None:
-        _compiling.set()
-
-    def on_end(self, _: object) -> None:
-        pass
+_compilations = event.RecordingListener()
 
 
 def compile_all() -> None:
@@ -44,7 +35,7 @@ def compile_all() -> None:
         heads=(Head(), Head()),
     )
     start, budget = construct(problem), Budget(1, repeatable=True)
-    with event.install_listener("numba:compile", _Listener()):
+    with event.install_listener("numba:compile", _compilations):
         walker = Walker(problem, lay_out_plant(problem, start), seed=0)
         walker.load(start.sequences)
         walker.cool(Round(moves=1, hot=1, cold=1), budget)
@@ -60,7 +51,7 @@ def _readying() -> Future[None]:
 
 def kernels_ready(budget: Budget, on_compiling: Callable[[], None] = lambda: None) -> bool:
     """False only if the run is cancelled first."""
-    if not finishes(_readying(), lambda: budget.cancelled or _compiling.is_set()):
+    if not finishes(_readying(), lambda: budget.cancelled or bool(_compilations.buffer)):
         if budget.cancelled:
             return False
         on_compiling()

@@ -1,0 +1,33 @@
+"""The order in which a backend works: the least lateness first, then the least objective at that lateness."""
+
+from abc import ABC, abstractmethod
+
+from cpsched.engines.outcome import Outcome
+from cpsched.engines.problem import Solution
+from cpsched.engines.run import Run
+
+
+class Goals(ABC):
+    """Each method returns what was `known`, with whatever it has found and proved."""
+
+    @abstractmethod
+    def least_lateness(self, run: Run, known: Outcome, enough: int, most: int | None) -> Outcome:
+        """Minimise lateness down to `enough`, among the solutions with at most `most` of it."""
+
+    @abstractmethod
+    def least_objective(self, run: Run, known: Outcome, start: Solution) -> Outcome:
+        """Minimise the objective among the solutions that are no later than `start`."""
+
+    def in_turn(self, run: Run, known: Outcome) -> Outcome:
+        """Asks first whether the target can be met at all: deadlines prune far better than a sum does."""
+        target = max(known.lateness_bound, run.enough if run.lateness_only else 0)
+        if not known.least_late and not known.settles(run):
+            decided = run.lateness_only and run.yes_or_no and known.solution is not None
+            known = self.least_lateness(run.share(1 if decided else 0.4), known, target, target)
+        if not known.least_late and not known.settles(run):
+            most = None if known.solution is None else known.solution.lateness
+            share = 1 if run.lateness_only or most is None else 0.7
+            known = self.least_lateness(run.share(share), known, max(target, known.lateness_bound), most)
+        if known.solution is not None and not run.lateness_only and not known.optimal:
+            known = self.least_objective(run, known, known.solution)
+        return known

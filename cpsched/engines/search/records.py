@@ -1,0 +1,149 @@
+"""What the search's kernels work on. A plain class declares a record's fields; a tuple holds arrays."""
+
+from typing import NamedTuple
+
+from cpsched.engines.compiled import Index, Records
+from cpsched.engines.problem import Ints, Node
+
+
+class PlantNode(Node):
+    family: Index
+    is_plain: bool  # A job whose start and cost follow from the end of the job before.
+    cutoff: int  # A fixture's latest start, less what later fixtures need.
+    rank: int  # A fixture's place among those of its line.
+    longest_setup: int  # Into it, from any family.
+    state_from: int  # Where in `Plant.kin` the jobs of its state begin,
+    state_to: int  # and end.
+    family_from: int  # The same for its family.
+    family_to: int
+
+
+class Line:
+    opens: int
+    setup_price: int
+    first_fixture: int  # Where its fixtures begin in `Plant.chain`.
+    fixtures: int  # How many it has.
+
+
+class Plant(NamedTuple):
+    """What never changes."""
+
+    nodes: Records[PlantNode]
+    lines: Records[Line]
+    length: Ints  # By node and line; 0 where a job may not run.
+    setups: Ints  # From family to family.
+    chain: Ints  # The fixtures, line by line.
+    kin: Ints  # The jobs, by family and state.
+    near: Ints  # With many families: for each, a job of each of those that are quickest to change to.
+    jobs: int
+    move_price: int
+
+
+class Slot:
+    """Slot 0 is a line's head, and slot p is the line after its p-th node. Sums are up to here."""
+
+    node: Index
+    family: Index
+    state: int
+    end: int
+    taken: int  # Fixtures done.
+    objective: int
+    lateness: int
+    weight: int
+    late_weight: int  # That of the late jobs.
+    reach: int  # The slots after this one hold plain jobs, as far as that one.
+    slack: int  # Those of them that are on time stay so, if they are put off by this much.
+
+
+class Row:
+    """One line of a walk."""
+
+    count: int  # Of its nodes.
+    saved_count: int  # Before the open trial; -1 if that has not touched it.
+    is_unrecorded: bool  # It has changed since the best solution was recorded.
+
+
+class Place:
+    """Where a node is."""
+
+    line: int
+    position: int
+    lead: int  # Its setup asks for a crew this much sooner than it is ready.
+    setup_start: int  # Under the crew rules, as is `end`.
+    end: int
+    best_line: int  # These three are of the best solution.
+    best_setup_start: int
+    best_end: int
+
+
+class Tally:
+    random: int  # The state of the random numbers.
+    objective: int  # Without the crew rules, as is `lateness`.
+    lateness: int
+    true_objective: int  # With them.
+    true_lateness: int
+    overrun: int  # Minutes by which fixtures miss their windows for want of a crew.
+    best_objective: int
+    best_lateness: int
+    touched: int  # How many lines the open trial has changed.
+    temperature: float
+    penalty: float  # The price of a minute of lateness.
+    objective_share: float  # 1, or 0 where only lateness counts.
+
+
+class Edit:
+    """A line's first `keep` nodes, followed by so many `pieces`."""
+
+    line: Index
+    keep: Index
+    pieces: int
+    mode: int  # FLOWING or LITERAL.
+    written: int  # How many nodes follow those kept, once it is priced exactly.
+    objective: int  # The change in it, as in `lateness`.
+    lateness: int
+
+
+class Piece:
+    line: Index
+    start: Index  # Its first position.
+    stop: int  # The one after its last.
+
+
+class Walk(NamedTuple):
+    """One thread's solution. A move has two sides, each of which edits one line."""
+
+    slots: Records[Slot]  # By line and position. An extra line holds jobs that are on none for the moment.
+    rows: Records[Row]
+    places: Records[Place]
+    tally: Records[Tally]  # Just one.
+    edits: Records[Edit]  # By side, as are `pieces` and `written`.
+    pieces: Records[Piece]
+    written: Ints
+    saved: Ints  # Each line's nodes before the open trial.
+    touched: Ints  # The lines that it has changed.
+
+
+class Progress:
+    """How far a line has been timed under the crew rules."""
+
+    at: int  # The position of its next node.
+    taken: int  # These four are as in a slot.
+    end: int
+    state: int
+    family: Index
+    asks_at: int  # The line that asks first gets a crew first.
+
+
+class Roster(NamedTuple):
+    """The crew rules, with room to apply them."""
+
+    has_crews: bool
+    lines: Records[Progress]
+    free_at: Ints  # By crew.
+    worked: Ints  # Setup minutes by day; empty without a daily cap.
+    first_free_at: Ints  # The same two, before any setup is booked.
+    first_worked: Ints
+    shifts: Ints
+    minutes_per_day: int
+    midnight: int
+    longest_setup: int
