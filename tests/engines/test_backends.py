@@ -9,6 +9,8 @@ from cpsched.engines.cpsat.model import SequenceModel
 from cpsched.engines.cpsat.neighbourhoods import improve_nearby
 from cpsched.engines.problem import Fixture, Head
 from cpsched.engines.run import Budget, Run
+from cpsched.engines.search.walker import Walker
+from cpsched.engines.strategy import default_path, sequencer
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.model.options import Options
 from tests.oracle import brute_force, make_problem, random_crew_problem, random_problem, true_cost
@@ -18,14 +20,36 @@ ARMS = {
     "milp": ("milp", False),
     "cpsat+search": ("cpsat", True),
     "milp+search": ("milp", True),
+    "default": ("cpsat", True),
 }
 
 
 @pytest.fixture(params=ARMS)
-def solve(request):
-    backend, search = ARMS[request.param]
-    sequencer = Sequencer(backend_for(Options(backend=backend)), search)
-    return lambda problem, **run: sequencer.sequence(problem, Run(Budget(120), **run))
+def arm(request, monkeypatch):
+    if request.param.endswith("+search"):  # By default, so few jobs are solved before the search begins.
+        monkeypatch.setattr(default_path, "TINY_JOBS", 0)
+        monkeypatch.setattr(sequencer, "MOST_JOBS", 0)
+    return request.param
+
+
+@pytest.fixture
+def solve(arm):
+    backend, search = ARMS[arm]
+    engines = Sequencer(backend_for(Options(backend=backend)), search)
+    return lambda problem, **run: engines.sequence(problem, Run(Budget(120), **run))
+
+
+@pytest.fixture
+def annealed(monkeypatch):
+    """The walker of each round of annealing."""
+    walkers, cool = [], Walker.cool
+
+    def noted(walker, *arguments):
+        walkers.append(walker)
+        cool(walker, *arguments)
+
+    monkeypatch.setattr(Walker, "cool", noted)
+    return walkers
 
 
 def test_short_jobs_go_first(solve):
@@ -77,11 +101,13 @@ def test_a_frozen_jobs_setup_waits_for_the_line_to_open(solve):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_agrees_with_brute_force(solve, seed):
+def test_agrees_with_brute_force(arm, solve, annealed, seed):
     problem = random_problem(seed, moves=seed % 4 == 0)
     outcome = solve(problem)
     assert outcome.solution.cost == true_cost(problem, outcome.solution) == brute_force(problem)
     assert (outcome.lateness_bound, outcome.bound) == outcome.solution.cost
+    if arm.endswith("+search"):
+        assert annealed or construct(problem).cost == outcome.solution.cost
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -92,7 +118,7 @@ def test_lateness_alone(solve, seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_tuned_path_agrees_with_brute_force_where_the_search_runs(seed):
+def test_the_default_path_agrees_with_brute_force_where_the_search_runs(seed):
     problem = random_problem(200 + seed, jobs=7, lines=3, moves=seed % 3 == 0)
     outcome = Sequencer(backend_for(Options())).sequence(problem, Run(Budget(120), workers=2))
     assert outcome.optimal

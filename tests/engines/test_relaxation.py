@@ -35,11 +35,13 @@ def test_relaxations_are_never_harder(seed):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_a_core_cannot_be_on_time(seed):
+    """Each job has a date that it might meet alone, which leaves the work to CP-SAT."""
     problem = random_problem(seed, jobs=4)
-    # Dates that each job could meet alone leave the work to CP-SAT.
-    problem = with_deadlines(replace(problem, due=earliest_ends(problem).min(axis=1) + seed * 2), range(4))
+    problem = with_deadlines(replace(problem, due=earliest_ends(problem).min(axis=1) + seed), range(4))
     run = Run(Budget(60))
-    if refutation := refute(problem, run):
+    refutation = refute(problem, run)
+    assert (refutation is not None) == (brute_force(problem)[0] > 0)
+    if refutation:
         assert brute_force(with_deadlines(problem, refutation.core(run)))[0] > 0
 
 
