@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from cpsched.engines.construct import construct
 from cpsched.engines.milp import Milp, solver
 from cpsched.engines.milp.model import SequenceMilp
 from cpsched.engines.milp.time_bounds import time_bounds
@@ -63,10 +64,12 @@ def test_no_window_or_big_m_cuts_off_a_solution(seed):
         assert model.solution(point) == solution
 
 
+@pytest.mark.parametrize("name", SOLVERS)
 @pytest.mark.parametrize("seed", range(8))
-def test_highs_agrees_with_brute_force(seed):
+def test_each_solver_agrees_with_brute_force(name, seed):
+    """On seed 2, HiGHS without presolve proves a lateness of 158, where 149 can be had."""
     problem = random_problem(seed, moves=True)
-    outcome = Milp("highs").sequence(problem, Run(Budget(60)))
+    outcome = Milp(name).sequence(problem, Run(Budget(60)), construct(problem) if seed % 2 else None)
     assert outcome.optimal
     assert (
         true_cost(problem, outcome.solution)

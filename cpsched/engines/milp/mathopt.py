@@ -38,30 +38,53 @@ _FIGURE = re.compile(r"\d+(\.\d+)?(e[+-]\d+)?")
 
 
 def solve(request: Request, interrupter: SolveInterrupter, tell: Callable[[object], None]) -> Answer:
+    """HiGHS makes false proofs, often with its presolve and now and then without, but on different models.
+
+    So it solves without, and a proof stands only as far as a second solve, with presolve, bears it out.
+    """
+    answer, is_proved = _solve(request, _parameters(request), interrupter, tell)
+    if request.solver != "highs" or not is_proved:
+        return answer
+    parameters = _parameters(request)
+    parameters.highs.string_options["presolve"] = "on"
+    second, _ = _solve(request, parameters, interrupter, lambda news: None)
+    points = [values for values in (answer.values, second.values) if values is not None]
+    best = min(points, key=lambda values: float(request.linear.cost @ values), default=None)
+    return Answer(best, min(answer.bound, second.bound))
+
+
+def _solve(
+    request: Request,
+    parameters: parameters_pb2.SolveParametersProto,
+    interrupter: SolveInterrupter,
+    tell: Callable[[object], None],
+) -> tuple[Answer, bool]:
+    """The answer, and whether the solver came to an end by itself."""
     listener = _Listener(request, tell)
     events = callback_pb2.CallbackRegistrationProto()
     if request.solver == "gurobi":
         events.request_registration.append(callback_pb2.CALLBACK_EVENT_MIP_SOLUTION)
         events.mip_solution_filter.skip_zero_values = True
-    model = _model(request.linear)
     result = core.solve(
-        model,
+        _model(request.linear),
         _SOLVERS[request.solver],
         parameters_pb2.SolverInitializerProto(),
-        _parameters(request),
+        parameters,
         _hinted(request.hint),
         listener.read_log,
         events,
         listener.on_solution if events.request_registration else None,
         None if request.solver == "highs" else interrupter.pybind_interrupter,
     )
-    if result.termination.reason in _EMPTY:
-        return Answer(bound=np.inf)
+    reason = result.termination.reason
+    if reason in _EMPTY:
+        return Answer(bound=np.inf), True
     points = [found.primal_solution for found in result.solutions]
     points = [point for point in points if point.feasibility_status == SOLUTION_STATUS_FEASIBLE]
     values = _dense(points[0].variable_values, request.linear) if points else None
     bound = result.termination.objective_bounds.dual_bound
-    return Answer(values, bound if result.termination.reason in _SOUND and isfinite(bound) else -np.inf)
+    answer = Answer(values, bound if reason in _SOUND and isfinite(bound) else -np.inf)
+    return answer, reason == result_pb2.TERMINATION_REASON_OPTIMAL
 
 
 def _model(linear: Linear) -> model_pb2.ModelProto:
@@ -101,6 +124,7 @@ def _parameters(request: Request) -> parameters_pb2.SolveParametersProto:
         parameters.gscip.separating = parameters.gscip.OFF  # Cuts do little for a big-M but slow its LPs.
         parameters.solution_pool_size = 1
     else:
+        parameters.highs.string_options["presolve"] = "off"
         parameters.highs.int_options["threads"] = 1  # Its search is serial.
         parameters.highs.string_options["mip_improving_solution_file"] = request.scratch
         parameters.highs.bool_options["mip_improving_solution_report_sparse"] = True
