@@ -1,6 +1,5 @@
 """What an engine is given besides the problem: time, cores, a seed and someone to tell."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -84,10 +83,6 @@ class Watcher:
 
     def built(self, variables: int, constraints: int) -> None:
         """A model of this size went to a solver."""
-
-
-def all_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from dataclasses import replace
 from threading import Event
 
 from cpsched.engines.backend import Backend, backend_for
-from cpsched.engines.run import Budget, Clock, Run, all_cores
+from cpsched.engines.cores import all_cores
+from cpsched.engines.run import Budget, Clock, Run
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import respelled
 from cpsched.model.case import Case

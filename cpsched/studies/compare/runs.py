@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from cpsched.engines.backend import Backend, backend_for
+from cpsched.engines.cores import all_cores
 from cpsched.engines.process.child import send_to_parent
-from cpsched.engines.run import all_cores
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
 from cpsched.model.errors import NoPlanError

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from cpsched.engines.backend import backend_for
+from cpsched.engines.cores import all_cores
 from cpsched.engines.cpsat.conflicts import refute
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import NEVER, Problem, Solution
 from cpsched.engines.relaxation import earliest_ends, only
-from cpsched.engines.run import Budget, Run, all_cores
+from cpsched.engines.run import Budget, Run
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.engines.timing import timed
 from cpsched.model.options import Options

@@ -14,7 +14,7 @@ from contextlib import closing, contextmanager
 from threading import Event
 from typing import Any, Protocol, TypeVar
 
-from cpsched.engines.run import all_cores
+from cpsched.engines.cores import all_cores
 from cpsched.model.errors import InputError
 from cpsched.model.options import Options
 from cpsched.studies.running.isolation import run_isolated
