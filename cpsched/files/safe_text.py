@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 # Apostrophes already in front count too, so that `unguarded` undoes `guarded` for every text.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_CELL_LENGTH = 32_767
 
 
 def guarded(text: str) -> str:
@@ -71,6 +73,8 @@ def write_cell(
 
 
 def _write_text(sheet: "Worksheet", row: int, column: int, text: str, style: "Format | None") -> None:
+    if not text.isascii() or len(text) > _CELL_LENGTH:
+        text = _fitted(text, sheet.name, row, column)
     if not text:
         sheet.write_blank(row, column, None, style)
     elif text.startswith("<r>") and text.endswith("</r>"):
@@ -78,3 +82,17 @@ def _write_text(sheet: "Worksheet", row: int, column: int, text: str, style: "Fo
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], *([style] if style else []))
     else:
         sheet.write_string(row, column, text, style)
+
+
+def _fitted(text: str, sheet: str, row: int, column: int) -> str:
+    """As much of the text as a cell can hold, with a note if that is not all."""
+    log = logging.getLogger(__name__)
+    place = f"the new workbook, sheet {sheet}, row {row + 1}, column {column + 1}"
+    units = text.encode("utf-16-le", errors="replace")  # Excel counts an emoji twice.
+    if (valid := units.decode("utf-16-le")) != text:  # Such as a file's name in another code page.
+        log.warning("%s: what is not valid Unicode became '?'", place)
+    if len(units) <= 2 * _CELL_LENGTH:
+        return valid
+    kept = units[: 2 * (_CELL_LENGTH - 1)].decode("utf-16-le", errors="ignore")
+    log.warning(f"{place}: a cell holds only the first {len(kept):,} of its {len(text):,} characters")
+    return kept + "\N{HORIZONTAL ELLIPSIS}"

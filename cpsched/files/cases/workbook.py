@@ -63,8 +63,10 @@ def _fill(sheet: Any, table: Written, styles: dict[type | str, Any]) -> None:
 
 
 def _exact(value: Value) -> Value:
-    """Text for what a cell cannot hold: more than 15 digits, or midnight as opposed to a day."""
+    """Text for what a cell cannot hold: more than 15 digits, a year before 1900, or midnight as such."""
     if isinstance(value, Fraction) and Fraction(shown(float(value))) != value:
+        return text_of(value)
+    if isinstance(value, date) and value.year < 1900:
         return text_of(value)
     return text_of(value) if isinstance(value, datetime) and value.time() == time() else value
 

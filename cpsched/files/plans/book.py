@@ -135,10 +135,7 @@ class Sheet:
 
     def _put(self, row: int, column: int, value: object, style: Format) -> None:
         stored = value
-        if isinstance(value, str):
-            if not value.isascii():  # A file's name may not be valid Unicode.
-                value = stored = value.encode(errors="replace").decode()
-        elif isinstance(value, datetime):
+        if isinstance(value, datetime):
             if 1900 < value.year < 9999:  # Excel's calendar ends there.
                 stored = (value - EPOCH_1900) / _DAY  # XlsxWriter's own conversion is slow.
             else:
