@@ -19,7 +19,7 @@ from cpsched.formulation.sequencing import Formulation, formulate
 from cpsched.formulation.solutions import start_solution
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
-from cpsched.model.errors import InputError, unknown
+from cpsched.model.errors import InputError, OutputError, unknown
 from cpsched.model.options import Options
 from cpsched.planner import least_lateness
 from cpsched.validation import require_valid
@@ -65,7 +65,7 @@ def export_model(
 
     Args:
         case: The case.
-        path: The file to write.
+        path: The file to write. One that you made or edited is backed up, with a logged warning.
         options: How to find the lines, the map and the least lateness, which come first.
         format: The MILP (mps, lp) or the CP-SAT model (pb, pbtxt). By default, the file's extension.
         product: Which to export, where several have orders.
@@ -201,7 +201,8 @@ def _cpsat(problem: Problem, lateness: int, format: ModelFormat) -> tuple[bytes,
     built.model.minimize(built.objective)
     with TemporaryDirectory(prefix="cpsched-") as folder:
         path = Path(folder, f"model.{format}")  # CP-SAT writes text if the name ends in txt.
-        built.model.export_to_file(str(path))
+        if not built.model.export_to_file(str(path)):
+            raise OutputError(f"cannot write the whole model to {folder}: is that disk full?")
         return path.read_bytes(), len(built.model.proto.variables), len(built.model.proto.constraints)
 
 

@@ -1,4 +1,7 @@
 import json
+import pickle
+import subprocess
+import sys
 from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
@@ -13,6 +16,7 @@ from cpsched.model.errors import InputError
 from cpsched.model.options import Options
 from cpsched.model.settings import Settings
 from cpsched.studies.export import export_model
+from tests.cli.support import ROOT
 
 ALONE = Options(search=False)
 
@@ -90,3 +94,19 @@ def test_the_command(cli, instances, tmp_path):
     )
     assert json.loads(result.stdout)["lines"] == ["L01", "L03", "L04", "L08", "L11", "L12"]
     assert "* node 0: 525 of order '0128704050/10'" in out.read_text(encoding="ascii")
+
+
+@pytest.mark.parametrize("name", ["model.pb", "model.pbtxt", "model.mps"])
+def test_a_short_write_is_an_error_and_leaves_no_file(tmp_path, name):
+    script = f"""
+import pickle, resource, sys
+from cpsched import export_model
+arguments = pickle.load(sys.stdin.buffer)
+resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
+export_model(arguments[0], {str(tmp_path / name)!r}, arguments[1])
+"""
+    pytest.importorskip("resource")
+    command = [sys.executable, "-B", "-c", script]
+    done = subprocess.run(command, input=pickle.dumps((CASE, ALONE)), cwd=ROOT, capture_output=True)
+    assert b"OutputError: cannot write" in done.stderr
+    assert list(tmp_path.iterdir()) == []
