@@ -1,6 +1,7 @@
 """Builds the Typer application from the modules in `commands`."""
 
 import inspect
+import logging
 import sys
 from collections.abc import Callable
 from dataclasses import is_dataclass
@@ -11,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from cpsched.cli import commands
-from cpsched.cli.console import fail, say
+from cpsched.cli.console import NoteHandler, fail, say
 from cpsched.model.errors import InputError, NoPlanError, OutputError
 
 PANELS = {
@@ -79,6 +80,7 @@ def _adapted(command: Callable[..., None]) -> Callable[..., None]:
     return adapted
 
 
+logging.getLogger("cpsched").addHandler(NoteHandler())
 for _panel, _names in PANELS.items():
     for _name in _names:
         _module = import_module(f"{commands.__name__}.{_name}")

@@ -2,6 +2,7 @@
 
 import errno
 import json
+import logging
 import signal
 import threading
 from collections.abc import Iterable, Iterator
@@ -34,6 +35,13 @@ def fail(error: CpschedError, code: int) -> NoReturn:
 def tell(notices: Iterable[object]) -> None:
     for notice in notices:
         say(f"note: {notice}", err=True)
+
+
+class NoteHandler(logging.Handler):
+    """Prints what the library logs, such as a backup that it made."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        tell([record.getMessage()])
 
 
 def print_json(value: object) -> None:

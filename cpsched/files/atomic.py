@@ -1,15 +1,15 @@
-"""Writes that leave no half file, never replace an input, and lose no result."""
+"""Writes that leave no half set of files, never replace an input, and lose neither a result nor an edit."""
 
 import os
-import secrets
 import shutil
 import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from typing import TypeAlias
 
+from cpsched.files.backups import write_through
+from cpsched.files.swap import spare_name, swap_in
 from cpsched.model.errors import Fault, InputError, OutputError
 
 Location: TypeAlias = str | os.PathLike[str]
@@ -28,35 +28,35 @@ def require_writable(folder: Location, names: Iterable[str], protect: Iterable[L
         raise InputError(Fault(f"cannot write: {problem}") for problem in dict.fromkeys(problems) if problem)
 
 
-def write_file(path: Location, content: bytes, protect: Iterable[Location] = ()) -> Path:
+def write_file(path: Location, content: bytes, protect: Iterable[Location] = (), source: str = "") -> Path:
     path = Path(path)
     require_writable(path.parent, [path.name], protect)
-    return write_files(path.parent, {path.name: content})[0]
+    return write_files(path.parent, {path.name: content}, source=source)[0]
 
 
-def write_files(folder: Location, files: Mapping[str, bytes], protect: Iterable[Location] = ()) -> list[Path]:
-    """Write `files`, by name relative to `folder`. Put the most precious first.
+def write_files(
+    folder: Location, files: Mapping[str, bytes | None], protect: Iterable[Location] = (), source: str = ""
+) -> list[Path]:
+    """Write all of `files`, by name relative to `folder`, or none. Put the most precious first.
 
-    Nothing is replaced until all are on the disk. On failure, OutputError says where they went instead.
+    None removes a file that would be out of date. An old file is backed up, unless it is as cpsched wrote it
+    from the same `source`. On failure, OutputError says where the new ones went instead.
     """
-    contents = {Path(folder, name): content for name, content in files.items()}
-    _require_no_input(contents, protect)
-    drafts: dict[Path, Path] = {}
+    folder = Path(folder)
+    contents = {name: content for name, content in files.items() if content is not None}
+    _require_no_input((folder / name for name in files), protect)
     try:
-        try:
-            for target, content in contents.items():
-                drafts[target] = _draft(target, content)
-        except OSError as error:
-            _discard(drafts.values())
-            problem = f"cannot write to {folder}: {_reason(error)}. No file there was replaced."
-            raise OutputError(f"{problem} {_rescue(Path(folder), files)}") from error
-        problems = [_move_in(draft, target, contents[target]) for target, draft in drafts.items()]
-    finally:
-        _discard(drafts.values())
-    if any(problems):
-        rest = [] if all(problems) else [f"The other files in {folder} are new."]
-        raise OutputError(" ".join([*filter(None, problems), *rest]))
-    return list(contents)
+        swap_in(folder, files, source)
+    except OSError as error:
+        culprits = {os.path.realpath(path) for path in (error.filename, error.filename2) if path}
+        file = next((folder / name for name in files if os.path.realpath(folder / name) in culprits), None)
+        locked = file is not None and isinstance(error, PermissionError)
+        hint = " (is it open in another program?)" if locked else ""
+        problem = f"cannot write to {file or folder}: {_reason(error)}{hint}. No file was replaced."
+        # A disk that is full is no place for a rescue, but beside a locked file is where one looks.
+        places = (folder, None) if locked else (None, folder)
+        raise OutputError(f"{problem} {_rescue(contents, *places, Path(), Path('~'))}") from error
+    return [folder / name for name in contents]
 
 
 def _require_no_input(targets: Iterable[Path], protect: Iterable[Location]) -> None:
@@ -85,64 +85,18 @@ def _folder_problem(folder: Path) -> str | None:
     existing = next((path for path in (folder, *folder.parents) if os.path.lexists(path)), folder)
     if not existing.is_dir():
         return f"{existing} is not a folder"
-    probe = _spare_name(existing)
+    probe = spare_name(existing)
     try:  # os.access knows nothing of Windows permissions, so try it.
         probe.touch(exist_ok=False)
-        probe.unlink()
+        probe.unlink(missing_ok=True)  # Another writer may have cleared it away.
     except OSError as error:
         return f"{existing}: {_reason(error)}"
     return None
 
 
-def _spare_name(folder: Path) -> Path:
-    return folder / f".cpsched-{secrets.token_hex(6)}.tmp"
-
-
-def _draft(target: Path, content: bytes) -> Path:
-    """The whole content on the disk, beside the file that `target` stands for."""
-    folder = Path(os.path.realpath(target)).parent if target.is_file() else target.parent
-    folder.mkdir(parents=True, exist_ok=True)
-    draft = _spare_name(folder)
-    try:
-        with draft.open("xb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-    except BaseException:
-        _discard([draft])
-        raise
-    return draft
-
-
-def _move_in(draft: Path, target: Path, content: bytes) -> str | None:
-    """Put the draft in the target's place, or else beside it. Returns what went wrong."""
-    real = Path(os.path.realpath(target)) if target.is_file() else target
-    try:
-        if real.is_file():
-            with suppress(OSError):  # Not every drive keeps permissions.
-                shutil.copymode(real, draft)
-        draft.replace(real)
-    except OSError as error:
-        hint = " (is it open in another program?)" if isinstance(error, PermissionError) else ""
-        problem = f"cannot replace {target}: {_reason(error)}{hint}. It is out of date."
-    else:
-        return None
-    spare = _free_name(target)
-    try:
-        draft.replace(spare)
-    except OSError:
-        return f"{problem} {_rescue(target.parent, {target.name: content})}"
-    return f"{problem} The new one is {spare}."
-
-
-def _free_name(path: Path) -> Path:
-    names = (path.with_stem(f"{path.stem}-new{number if number > 1 else ''}") for number in count(1))
-    return next(name for name in names if not os.path.lexists(name))
-
-
-def _rescue(folder: Path, files: Mapping[str, bytes]) -> str:
-    """Save as many files as fit, in a new folder on any disk with room. Returns what to tell the user."""
-    for parent in (None, folder, Path(), Path("~")):
+def _rescue(files: Mapping[str, bytes], *places: Path | None) -> str:
+    """Save as many files as fit, in a new folder in the first place with room. Returns what to say."""
+    for parent in places:  # None is the system's temporary folder.
         try:
             place = Path(tempfile.mkdtemp(prefix="cpsched-rescued-", dir=parent and parent.expanduser()))
         except (OSError, RuntimeError):
@@ -150,19 +104,13 @@ def _rescue(folder: Path, files: Mapping[str, bytes]) -> str:
         saved = []
         with suppress(OSError):
             for name, content in files.items():
-                _draft(place / name, content).replace(place / name)
+                write_through(place / name, content)
                 saved.append(name)
         if saved:
             what = "Everything" if len(saved) == len(files) else f"Only {', '.join(saved)}"
             return f"{what} could be saved, in {place}."
         shutil.rmtree(place, ignore_errors=True)
     return "There was no room anywhere else either."
-
-
-def _discard(drafts: Iterable[Path]) -> None:
-    for draft in drafts:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def _reason(error: OSError) -> str:

@@ -36,7 +36,7 @@ def write_balance(
     Args:
         case: The case that was balanced.
         balance: The result of `balance`.
-        folder: Where to write. It is made if need be.
+        folder: Where to write. An edited file there is backed up, with a logged warning.
         protect: Files that no result may replace, besides those of the case.
 
     Raises:

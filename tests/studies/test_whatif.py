@@ -120,7 +120,10 @@ def test_the_table_and_the_page(scenarios, tmp_path):
         { name = "lost", add_order = { order = "crash", reference = "R", quantity = 1 } },
     ]"""
     case = replace(CASE, settings=replace(CASE.settings, setup_weight=1))
+    whatif(case, [Scenario("lost")], PATIENT, out=tmp_path)
+    assert (tmp_path / "lost" / "plan.json").exists()
     study = whatif(case, scenarios(text), PATIENT, out=tmp_path, breaking_point=True)
+    assert not any((tmp_path / "lost").iterdir())
     assert [
         [row[key] for key in ("scenario", "lines", "objective_change", "note")] for row in table(tmp_path)
     ] == [

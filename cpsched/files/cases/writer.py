@@ -26,7 +26,8 @@ def write_case(case: Case, path: Location) -> list[Path]:
 
     Args:
         case: The case.
-        path: A workbook if it ends in .xlsx, and otherwise a folder for CSV files.
+        path: A workbook if it ends in .xlsx, and otherwise a folder for CSV files. Another case
+            there, or an edited one, is backed up with a logged warning.
 
     Raises:
         InputError: If the path is of another kind, is not writable, or holds the case's own source; or if
@@ -34,16 +35,18 @@ def write_case(case: Case, path: Location) -> list[Path]:
         OutputError: If a file cannot be written. The message says where the case went instead.
     """
     path = Path(path)
+    # Even unedited, a case may be the only copy of a plant: only a new version of itself needs no backup.
+    source = ascii((case.name, case.sources))
     if path.suffix.lower() == ".xlsx":
         from cpsched.files.cases.workbook import case_workbook
 
-        return [write_file(path, case_workbook(case), protect=case.sources)]
+        return [write_file(path, case_workbook(case), case.sources, source)]
     if path.suffix.lower() in (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES, ".json") and not path.is_dir():
         raise InputError(Fault("a case is written as an .xlsx workbook or as a folder", Origin(str(path))))
     files = case_files(case)
     require_writable(path, files, protect=case.sources)
     _require_no_rivals(path, files)
-    return write_files(path, files, protect=case.sources)
+    return write_files(path, files, case.sources, source)
 
 
 def _require_no_rivals(folder: Path, files: dict[str, bytes]) -> None:

@@ -37,4 +37,4 @@ def write_example(path: Location) -> Path:
         )
     if os.path.lexists(path):
         raise InputError(Fault("exists already; give another name", Origin(str(path))))
-    return write_file(path, case_workbook(read_case(Path(__file__).parent), _NOTES))
+    return write_file(path, case_workbook(read_case(Path(__file__).parent), _NOTES), source="example")

@@ -8,6 +8,7 @@ from cpsched.files.plans.edited import read_edited_plan
 from cpsched.files.plans.json_format import plan_from_json
 from cpsched.files.sheets.decoding import decode
 from cpsched.files.sheets.file_kinds import open_sheets, read_bytes
+from cpsched.files.swap import recover
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError, Origin
 from cpsched.model.plan import Plan
@@ -30,6 +31,7 @@ def read_plan(path: Location, case: Case | None = None) -> Plan:
     path = Path(path)
     if path.is_dir():
         path /= "plan.json"
+    recover(path.parent)
     content = read_bytes(path)
     if content.startswith(_WORKBOOK_MARKS):
         return read_edited_plan(open_sheets(path), str(path), case)

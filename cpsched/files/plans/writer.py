@@ -27,7 +27,7 @@ def write_plan(case: Case, plan: Plan, folder: Location, *, protect: Iterable[Lo
     Args:
         case: The case that the plan was made for.
         plan: The plan, which is not checked here.
-        folder: Where to write. It is made if need be.
+        folder: Where to write. An edited file there is backed up, with a logged warning.
         protect: Files that no result may replace, besides those of the case.
 
     Raises:

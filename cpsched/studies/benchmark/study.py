@@ -6,14 +6,14 @@ from importlib.util import find_spec
 from threading import Event
 from typing import get_args
 
-from cpsched.files.atomic import Location, require_writable, write_files
+from cpsched.files.atomic import Location
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError, unknown
 from cpsched.studies.benchmark.results import ARMS, Benchmark, Figure
 from cpsched.studies.compare.arms import Arm
 from cpsched.studies.compare.design import Design, settled
-from cpsched.studies.compare.results import Trial
-from cpsched.studies.compare.study import compare
+from cpsched.studies.compare.results import Comparison, Trial
+from cpsched.studies.compare.study import run_comparison
 
 FILE = "benchmark.md"
 
@@ -45,21 +45,19 @@ def benchmark(
     """
     if figure not in get_args(Figure):
         raise InputError(unknown("figure", figure, get_args(Figure)))
-    if out is not None:
-        require_writable(out, [FILE], [source for case in cases for source in case.sources])
     design = design or Design()
     usual = [arm for name, arm in ARMS.items() if name != "pyjobshop" or find_spec(name)]
-    notices = []
-    if not design.arms and len(usual) < len(ARMS):
-        notices.append("PyJobShop is left out; to add it: pip install pyjobshop")
-    found = compare(cases, settled(design, usual), out=out, progress=progress, stop=stop)
-    known = {case: references[case] for case in found.cases if references and case in references}
-    if references is not None:
-        notices += [f"{case} has no reference" for case in found.cases if case not in known]
-    result = Benchmark(replace(found, notices=(*found.notices, *notices)), known, figure)
-    if out is not None:
-        write_files(out, {FILE: result.markdown().encode()})
-    return result
+    missing = not design.arms and len(usual) < len(ARMS)
+
+    def judged(found: Comparison) -> Benchmark:
+        known = {case: references[case] for case in found.cases if references and case in references}
+        notices = ["PyJobShop is left out; to add it: pip install pyjobshop"] if missing else []
+        if references is not None:
+            notices += [f"{case} has no reference" for case in found.cases if case not in known]
+        return Benchmark(replace(found, notices=(*found.notices, *notices)), known, figure)
+
+    files = {FILE: lambda found: judged(found).markdown().encode()}
+    return judged(run_comparison(cases, settled(design, usual), out, progress, stop, files))
 
 
 def named_arms(names: Iterable[str]) -> list[Arm]:

@@ -1,6 +1,6 @@
 """Runs every arm on every case, resuming from what its folder already holds."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from importlib.util import find_spec
 from itertools import product
@@ -47,10 +47,22 @@ def compare(
         InputError: If a case is not valid, or a solver, the cluster or `out` cannot be used.
         OutputError: If a result cannot be written.
     """
-    design = settled(design or Design(), DEFAULT_ARMS)
+    return run_comparison(cases, settled(design or Design(), DEFAULT_ARMS), out, progress, stop, {})
+
+
+def run_comparison(
+    cases: Sequence[Case],
+    design: Design,
+    out: Location | None,
+    progress: Callable[[Trial, int, int], None] | None,
+    stop: Event | None,
+    more_files: Mapping[str, Callable[[Comparison], bytes]],
+) -> Comparison:
+    """`compare`, with `more_files` in its set of files: by name, what makes each."""
+    names = [*FILES, *more_files]
     folder = None if out is None else Path(out)
     cases = named(cases)
-    _require_ready(cases, design, folder)
+    _require_ready(cases, design, folder, names)
     places = list(product((case.name for case in cases), design.arms, design.seeds))
     trials: dict[object, Trial] = {}
 
@@ -62,7 +74,8 @@ def compare(
         for trial in study.trials(cases):
             trials[trial.case, trial.arm, trial.seed] = trial
             if folder is not None and not trial.reused:
-                write_files(folder, trials_file(in_order()))
+                # The other files would be an earlier study's, beside this one's table.
+                write_files(folder, dict.fromkeys(names) | trials_file(in_order()))
             if progress is not None:
                 progress(trial, len(trials), len(places))
     done = in_order()
@@ -73,11 +86,12 @@ def compare(
         unfinished=len(places) - len(done),
     )
     if folder is not None:
-        write_files(folder, study_files(comparison))
+        more = {name: make(comparison) for name, make in more_files.items()}
+        write_files(folder, study_files(comparison) | more)
     return comparison
 
 
-def _require_ready(cases: Sequence[Case], design: Design, folder: Path | None) -> None:
+def _require_ready(cases: Sequence[Case], design: Design, folder: Path | None, names: list[str]) -> None:
     require_sound(cases, design)
     if any(arm.backend == "pyjobshop" for arm in design.arms) and not find_spec("pyjobshop"):
         raise InputError("the arm pyjobshop needs the extra 'pyjobshop': pip install pyjobshop")
@@ -86,7 +100,7 @@ def _require_ready(cases: Sequence[Case], design: Design, folder: Path | None) -
             backend_for(Options(backend="milp", solver=solver))
     if folder is not None:
         sources = [source for case in cases for source in case.sources]
-        require_writable(folder, [*FILES, f"{FOLDER}/any.json"], sources)
+        require_writable(folder, [*names, f"{FOLDER}/any.json"], sources)
 
 
 class _Study:

@@ -24,7 +24,7 @@ def write_risk(
         case: The case that `risk` was run on.
         plan: The plan that it was run on.
         risk: Its result.
-        folder: Where to write. It is made if need be.
+        folder: Where to write. An edited file there is backed up, with a logged warning.
         protect: Files that no result may replace, besides those of the case.
 
     Raises:

@@ -64,7 +64,7 @@ def write_tradeoff(tradeoff: Tradeoff, folder: Location, *, protect: Iterable[Lo
 
     Args:
         tradeoff: The result of `tradeoff`.
-        folder: Where to write. It is made if need be.
+        folder: Where to write. An edited file there is backed up, with a logged warning.
         protect: Files that no result may replace, besides those of the case.
 
     Raises:

@@ -29,9 +29,12 @@ def write_whatif(study: WhatIf, folder: Location, protect: Collection[Location])
     names = [result.name for result in study.with_base]
     places = dict(zip(names, folder_names(names), strict=True))
     rows = [[*row(result).values(), result.plan and places[result.name]] for result in study.scenarios]
-    files = {_TABLE: csv_bytes([*COLUMNS, "folder"], [[_cell(value) for value in cells] for cells in rows])}
+    table = csv_bytes([*COLUMNS, "folder"], [[_cell(value) for value in cells] for cells in rows])
+    files: dict[str, bytes | None] = {_TABLE: table}
     for result in study.with_base:
-        if result.plan is not None:
+        if result.plan is None:  # An earlier study's plan must not pass for this one's.
+            files |= dict.fromkeys(f"{places[result.name]}/{name}" for name in PLAN_FILES)
+        else:
             files |= plan_files(result.case, result.plan, places[result.name])
     title = f"What if: {study.base.case.name}" if study.base.case.name else "What if"
     files[_PAGE] = render_page(title, _blocks(study, places))

@@ -13,6 +13,7 @@ from cpsched.files.cases.writer import write_case
 from cpsched.files.plans.reader import read_plan
 from cpsched.model.errors import NoPlanError
 from cpsched.model.plan import Plan
+from cpsched.studies.benchmark.study import benchmark
 from cpsched.studies.compare import runs
 from cpsched.studies.compare.arms import Arm
 from cpsched.studies.compare.design import Design
@@ -190,3 +191,15 @@ def test_the_default_arm_has_every_engine_that_solve_has(caps, in_process):
     design = Design(arms=[Arm(search=True)], workers=1, parallel=1, time_limit=60)
     (trial,) = compare([caps], design).trials
     assert (trial.status, trial.objective) == ("optimal", 322_435)
+
+
+def test_a_growing_table_never_stands_beside_an_earlier_studys_pages(in_process, small, tmp_path):
+    def files(*_):
+        seen.append({path.name for path in tmp_path.iterdir() if path.is_file()})
+
+    seen = []
+    benchmark([small], ALONE, out=tmp_path)
+    files()
+    benchmark([small], replace(ALONE, seeds=(1,)), out=tmp_path, progress=files)
+    files()
+    assert {"compare.html", "benchmark.md"} < seen[0] == seen[2] and seen[1] == {"compare.csv"}
