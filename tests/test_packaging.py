@@ -68,4 +68,4 @@ def test_the_dependencies_are_what_the_source_imports_with_lower_bounds():
     imported = set(imported_packages()) - set(sys.stdlib_module_names) - {"cpsched"}
     needed = {providers.get(package, [package])[0].lower().replace("_", "-") for package in imported}
     needed.add("openpyxl")  # pandas imports it, to open the workbooks.
-    assert {re.fullmatch(r"([\w-]+)>=[\d.]+", requirement)[1] for requirement in wanted} == needed
+    assert {re.fullmatch(r"([\w-]+)>=[\d.]+(,<[\d.]+)?", requirement)[1] for requirement in wanted} == needed
