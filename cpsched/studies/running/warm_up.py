@@ -26,4 +26,5 @@ def warm_up(options: Options | None = None) -> None:
         lines=(Line("L1", Fraction(600)), Line("L2", Fraction(700))),
         settings=Settings(start=datetime(2026, 1, 1)),
     )
-    solve(case, replace(options, time_limit=5, lines="all", colour_map=None, workers=1))
+    # It is proved in a moment, but on a busy machine the MILP's process may take seconds to start.
+    solve(case, replace(options, time_limit=60, lines="all", colour_map=None, workers=1))
