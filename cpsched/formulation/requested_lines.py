@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
+from cpsched.formulation.resources import resources_of
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError, unknown
+from cpsched.model.line_start import line_start
 from cpsched.model.options import Options
 from cpsched.model.plan import ColourMap
 
@@ -27,6 +29,25 @@ def given_lines(case: Case, options: Options) -> dict[str, tuple[str, ...] | Non
 def tied_line(job: arithmetic.Job) -> str | None:
     """The only line that a frozen or pinned job may run on."""
     return job.planned.line if job.planned and job.planned.frozen else job.order.line
+
+
+def required_lines(case: Case) -> set[str]:
+    """Those that every plan uses: they are running, or a job is tied to them."""
+    tied = {order.line for order in case.orders} | {row.line for row in case.jobs if row.frozen}
+    return {line.line for line in case.lines if line.running or line.line in tied}
+
+
+def costly_lines(case: Case) -> list[str]:
+    """Lines that a plan may do without, and that take crew time even with no job: a purge, for a stop."""
+    if not resources_of(case):
+        return []
+    required, setups = required_lines(case), arithmetic.Setups(case)
+    starts = {
+        row.line: line_start(case, row, setups)
+        for row in case.lines
+        if row.in_service and row.line not in required
+    }
+    return [name for name, start in starts.items() if start.stops and setups.minutes(start.state, None)]
 
 
 def respelled(case: Case, options: Options) -> Options:

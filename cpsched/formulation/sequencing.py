@@ -121,7 +121,8 @@ def _fixtures(
     tied: list[tuple[Window, Stop | Job]] = [(window, window.stop) for window in start.stops]
     tied += [(frozen_window(case, job.planned), job) for job in frozen if job.planned]
     order = start.fitting_order([window for window, _ in tied], setups)
-    assert order is not None, "validation lets through frozen jobs that do not fit"
+    if order is None:
+        raise InputError(f"the frozen jobs of order {frozen[0].order.order}'s line cannot all start on time")
     return [tied[place] for place in order]
 
 

@@ -1,5 +1,6 @@
 """Weekly and dated times, laid out as minutes from the start."""
 
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
 from cpsched.model.case import MINUTES_PER_DAY, Case
@@ -15,13 +16,18 @@ def shift_spans(case: Case, until: int) -> tuple[tuple[int, int], ...]:
             if not isinstance(shift.day, int) or shift.day == day.weekday():
                 start, end = (case.minute(datetime.combine(day, at)) for at in (shift.start, shift.end))
                 spans.append((start, end if end > start else end + MINUTES_PER_DAY))
-    joined: list[tuple[int, int]] = []
+    return joined(span for span in spans if span[1] > 0)
+
+
+def joined(spans: Iterable[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
+    """In order of time, with those that overlap or touch as one."""
+    result: list[tuple[int, int]] = []
     for start, end in sorted(spans):
-        if joined and start <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(end, joined[-1][1])
-        elif end > 0:
-            joined.append((start, end))
-    return tuple(joined)
+        if result and start <= result[-1][1]:
+            result[-1] = result[-1][0], max(end, result[-1][1])
+        else:
+            result.append((start, end))
+    return tuple(result)
 
 
 def first_in_shift(case: Case, earliest: int, minutes: int) -> int | None:

@@ -5,18 +5,35 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from cpsched.model.arithmetic import max_order
+from cpsched.model.arithmetic import jobs, max_order
 from cpsched.model.case import Case, Order
 from cpsched.model.plan import Activity
 from cpsched.model.quantities import PIECE, size
+
+
+def may_be_recut(case: Case) -> bool:
+    """Whether the settings allow other jobs than the first cut. Engines prove things only of given jobs."""
+    settings, stopping = case.settings, {case.line_named[stop.line].product for stop in case.maintenance}
+    products = case.product_names if settings.split_at_stops or settings.split_parts > 1 else ()
+    return any(
+        (settings.split_parts > 1 and job.order.due is not None)
+        or (
+            settings.split_at_stops
+            and product in stopping
+            and job.quantity > (pallet_of(case, job.order) or job.quantity)
+        )
+        for product in products
+        for job in jobs(case, product)
+        if job.planned is None
+    )
 
 
 def cuts_at_stops(case: Case, sequence: Sequence[Activity]) -> Iterator[tuple[Activity, Activity]]:
     """Pieces on one line that may be one job: whole pallets, a stop, then more of the same order."""
     if not case.settings.split_at_stops:
         return
-    jobs = [(place, a) for place, a in enumerate(sequence) if a.kind != "maintenance"]
-    for (place, before), (next_place, after) in pairwise(jobs):
+    work = [(place, a) for place, a in enumerate(sequence) if a.kind != "maintenance"]
+    for (place, before), (next_place, after) in pairwise(work):
         order = case.order_named.get(before.order or "")
         same_order = before.kind == after.kind == "order" and before.order == after.order
         if order and same_order and next_place > place + 1:

@@ -54,6 +54,10 @@ class NoPlanError(CpschedError):
     """No valid plan was found in the time given."""
 
 
+class ImpossibleError(InputError, NoPlanError):
+    """The tables make sense, but no plan can keep their rules."""
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """A message for a name that does not exist, with the nearest one that does."""
     by_folded = {candidate.casefold(): candidate for candidate in known}

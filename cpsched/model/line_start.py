@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from math import inf
 
 from cpsched.model.arithmetic import Setups, duration
 from cpsched.model.calendars import first_in_shift
-from cpsched.model.case import Case, Line, PlannedJob
+from cpsched.model.case import MINUTES_PER_DAY, Case, Line, PlannedJob
 from cpsched.model.plan import Activity
 from cpsched.model.stop_windows import StopWindow, Window, fitting_order, in_turn, stop_windows
 
@@ -38,7 +40,7 @@ def line_start(case: Case, line: Line, setups: Setups) -> LineStart:
     under_way = [window.activity(window.planned) for window in windows if window.under_way]
     state = None if under_way and not line.running else line.running_reference
     free = max((stop.end for stop in under_way), default=0)
-    if rate := line.running and case.rate(line, state or ""):
+    if minutes := running_minutes(case, line):
         under_way.append(
             Activity(
                 line=line.line,
@@ -46,7 +48,7 @@ def line_start(case: Case, line: Line, setups: Setups) -> LineStart:
                 quantity=line.running_quantity,
                 setup_start=free,
                 start=free,
-                end=free + duration(line.running_quantity, rate),
+                end=free + minutes,
                 setup=0,
                 reference=state,
             )
@@ -60,6 +62,22 @@ def line_start(case: Case, line: Line, setups: Setups) -> LineStart:
 
 def opens_at(case: Case, line: Line) -> int:
     return max(0, case.minute(line.available_from or 0))
+
+
+def is_shut(case: Case, line: Line) -> bool:
+    """Whether the line takes no job within the horizon."""
+    return opens_at(case, line) >= case.settings.horizon_days * MINUTES_PER_DAY
+
+
+def soonest_end(case: Case, line: Line, reference: str, quantity: Fraction, release: int = 0) -> float:
+    """A minute before which no job of this size ends on the line; infinite where it cannot be made."""
+    rate, ready = case.rate(line, reference), max(running_minutes(case, line), opens_at(case, line), release)
+    return ready + duration(quantity, rate) if rate else inf
+
+
+def running_minutes(case: Case, line: Line) -> int:
+    rate = case.rate(line, line.running_reference or "")
+    return duration(line.running_quantity, rate) if rate else 0
 
 
 def purged_by(case: Case, free: int, state: str | None, setups: Setups) -> int:

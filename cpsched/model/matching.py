@@ -8,7 +8,7 @@ from fractions import Fraction
 from cpsched.model.arithmetic import Job, jobs
 from cpsched.model.case import Case, Order, PlannedJob
 from cpsched.model.cuts import cuts_at_stops, uncut
-from cpsched.model.plan import Activity, by_line
+from cpsched.model.plan import Activity, Plan, by_line
 from cpsched.model.quantities import size
 
 
@@ -54,6 +54,10 @@ def matches(case: Case, product: str, activities: Iterable[Activity]) -> Iterato
             match.jobs = uncut(case, order, match.wanted, match.rest, resumed_by)
             match.is_recut = match.jobs is not None
         yield match
+
+
+def plan_matches(case: Case, plan: Plan) -> Iterator[Match]:
+    return (match for part in plan.products for match in matches(case, part.product, part.activities))
 
 
 def _take_rows(

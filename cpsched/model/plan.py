@@ -81,6 +81,11 @@ def relative_gap(objective: int | None, bound: int | None) -> float | None:
     return (objective - bound) / objective if objective else 0.0
 
 
+def colour_map_of(plan: "Plan") -> ColourMap:
+    """Empty unless the plan was made in two phases."""
+    return tuple(pair for part in plan.products for pair in part.colour_map)
+
+
 def unproved(product: ProductPlan) -> ProductPlan:
     return replace(product, status="feasible", bound=None, lateness_bound=0)
 
@@ -118,6 +123,7 @@ class Plan:
     `states_figures` is False for a plan read from a workbook, where an edit leaves the totals stale:
     `check` then works them out without comparing. `costs` is money by kind, empty without cost settings.
     `made` is what earlier plans made of each order before `start`; only `replan` sets it.
+    `case_checksums` let `replan` tell what has been edited in the case since; their form is not public.
     """
 
     products: tuple[ProductPlan, ...]
@@ -127,6 +133,7 @@ class Plan:
     made: Mapping[str, Fraction] = field(default_factory=dict, hash=False)
     states_figures: bool = True
     statistics: Statistics = field(default_factory=Statistics, compare=False)
+    case_checksums: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def activities(self) -> tuple[Activity, ...]:

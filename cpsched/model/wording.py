@@ -43,8 +43,16 @@ def listing(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def lines_in_use(names: Sequence[str]) -> str:
-    return listing(names) if 0 < len(names) <= 8 else f"the {len(names)} lines in use"
+def lines_in_use(names: Sequence[str], mapped: bool = False) -> str:
+    """What a proof covers."""
+    lines = listing(names) if 0 < len(names) <= 8 else f"the {len(names)} lines in use"
+    return lines + (" under the colour map" if mapped else "")
+
+
+def tardiness(total: int, lateness: int, verdict: str, unit: str = "") -> str:
+    """The `verdict` is on the lateness, which leaves out what `max_tardiness` forgives."""
+    part = "" if total == lateness else f", of which {lateness:,} count as late"
+    return f"{total:,}{unit}{part} ({verdict})"
 
 
 def certainty(proved: bool) -> str:

@@ -10,13 +10,14 @@ from cpsched.engines.run import Budget, Clock, Run
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import respelled
 from cpsched.model.case import Case
+from cpsched.model.case_checksums import case_checksums
 from cpsched.model.options import Options
 from cpsched.model.plan import ColourMap, Plan
 from cpsched.model.progress import Progress
 from cpsched.planner.plant import PlantPlanner
 from cpsched.planner.refining import refined
 from cpsched.planner.watch import Reporter
-from cpsched.validation import require_valid
+from cpsched.validation import require_plannable
 
 
 def solve(
@@ -72,7 +73,7 @@ def make_plan(
     """`solve`, with what studies need: their own backend, or lines and a first map in place of step 1's."""
     budget = Budget(options.time_limit, Clock(stop), options.repeatable)
     case = case.anchored()
-    require_valid(case)
+    require_plannable(case)
     options = respelled(case, options)
     reporter = Reporter(budget, progress)
     planner = PlantPlanner(
@@ -85,7 +86,7 @@ def make_plan(
     except BaseException:
         budget.cancel()  # Such as KeyboardInterrupt: no thread is left at work.
         raise
-    return replace(plan, statistics=reporter.close())
+    return replace(plan, statistics=reporter.close(), case_checksums=case_checksums(case))
 
 
 def _seconds_to_check(case: Case) -> float:

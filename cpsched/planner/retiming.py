@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 
 from cpsched.engines.problem import NEVER
 from cpsched.engines.step import finish
@@ -10,8 +11,8 @@ from cpsched.formulation.resources import crews_of
 from cpsched.model.arithmetic import Setups, duration
 from cpsched.model.case import Case
 from cpsched.model.line_start import LineStart, line_start
-from cpsched.model.plan import Activity
-from cpsched.model.stop_windows import Window, paired
+from cpsched.model.plan import Activity, Plan, by_line, without_figures
+from cpsched.model.stop_windows import Window, paired, stops_as_planned
 from cpsched.planner.playout import Step, play
 
 _Fixture = tuple[Activity, Window]
@@ -133,16 +134,13 @@ class Retimer:
     ) -> Iterator[Step]:
         for activity, window in coming:
             reference = self._makes(activity)
+            release = self._case.order_named[activity.order or ""].release if reference else None
             step = Step(
-                replace(activity, reference=reference), self._setups.minutes(state, reference) or 0, 0
+                replace(activity, reference=reference),
+                setup=self._setups.minutes(state, reference) or 0,
+                minutes=window.length if window else self._minutes(activity),
+                start_from=max(self._case.minute(release or 0), window.earliest if window else 0),
             )
-            if window is not None:
-                step = replace(step, minutes=window.length, start_from=window.earliest)
-            else:
-                release = self._case.order_named[activity.order or ""].release
-                step = replace(
-                    step, minutes=self._minutes(activity), start_from=self._case.minute(release or 0)
-                )
             opens = self._starts[line].opens if reference else 0
             if activity in held:
                 step = replace(step, start_from=max(step.start_from, activity.start))
@@ -164,6 +162,20 @@ class Retimer:
         waits += [max(each.free, each.opens, *(w.latest + w.length for w in each.stops)) for each in starts]
         work = sum(self._minutes(job) for job in activities if job.kind == "order")
         return crews_of(case, 0).free_by(max(waits), len(activities) + len(case.maintenance)) + work
+
+
+def draft_of(case: Case, activities: Iterable[Activity], in_use: Container[str]) -> Plan:
+    """A plan for `check` to complete, from what the lines in use do."""
+    sequences, products = by_line(activities), []
+    for product in case.product_names:
+        lines = case.lines_of(product)
+        shown = (
+            sequences.get(row.line, []) if row.line in in_use else stops_as_planned(case, row)
+            for row in lines
+        )
+        names = tuple(row.line for row in lines if row.line in in_use)
+        products.append(without_figures(product, names, tuple(chain.from_iterable(shown))))
+    return Plan(products=tuple(products), start=case.start, states_figures=False)
 
 
 def _setup_spans(activities: Iterable[Activity]) -> list[tuple[int, int]]:

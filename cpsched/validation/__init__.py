@@ -1,7 +1,10 @@
 """Whether a case can be planned at all, and what in it is probably a mistake."""
 
+from collections.abc import Iterator
+
 from cpsched.model.case import Case
-from cpsched.model.errors import Fault, InputError
+from cpsched.model.errors import Fault, ImpossibleError, InputError
+from cpsched.validation.crews import crew_faults
 from cpsched.validation.jobs import frozen_faults, job_faults
 from cpsched.validation.likely_mistakes import likely_mistakes
 from cpsched.validation.names import name_faults
@@ -19,6 +22,20 @@ def require_valid(case: Case) -> None:
     raise_any(case_faults(case))
 
 
+def require_plannable(case: Case) -> None:
+    """The same; and of a valid case, ImpossibleError with what is sure to leave it no plan."""
+    require_valid(case)
+    raise_any(list(_obstacles(case)), ImpossibleError)
+
+
+def _obstacles(case: Case) -> Iterator[Fault]:
+    """A case with these can still be read, converted, checked against and re-planned."""
+    for line in case.lines:
+        if line.running and not line.rate:
+            yield Fault(f"line '{line.line}' is out of service but has a running order", line.origin, "rate")
+    yield from list(frozen_faults(case)) or crew_faults(case)
+
+
 def validate(case: Case) -> list[Fault]:
     """Check that a case can be planned, and return the warnings for what is probably a mistake.
 
@@ -28,22 +45,17 @@ def validate(case: Case) -> list[Fault]:
     Raises:
         InputError: With every fault that stops `solve`, and its place.
     """
-    stranded = [
-        Fault(f"line '{line.line}' is out of service but has a running order", line.origin, "rate")
-        for line in case.lines
-        if line.running and not line.rate
-    ]
-    raise_any(case_faults(case) + stranded)
+    require_plannable(case)
     return likely_mistakes(case)
 
 
 def case_faults(case: Case) -> list[Fault]:
-    """A running order on a line out of service is none: a re-plan or a what-if moves it elsewhere."""
+    """What makes the tables senseless, each or together."""
     if too_large := list(row_count_faults(case)):
         return too_large
     routes = Routes(case)
     out_of_range = list(range_faults(case))
-    faults = [
+    return [
         *out_of_range,
         *name_faults(case),
         *route_faults(case, routes),
@@ -52,12 +64,11 @@ def case_faults(case: Case) -> list[Fault]:
         *job_faults(case),
         *(() if out_of_range else size_faults(case)),
     ]
-    return faults or list(frozen_faults(case))
 
 
-def raise_any(faults: list[Fault]) -> None:
+def raise_any(faults: list[Fault], error: type[InputError] = InputError) -> None:
     faults = list(dict.fromkeys(faults))
     if len(faults) > _MOST_FAULTS:
         faults[_MOST_FAULTS:] = [Fault(f"and {len(faults) - _MOST_FAULTS:,} more faults")]
     if faults:
-        raise InputError(faults)
+        raise error(faults)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 
 from cpsched.model.arithmetic import Setups, duration
@@ -44,18 +45,29 @@ def job_faults(case: Case) -> Iterator[Fault]:
 
 def frozen_faults(case: Case) -> Iterator[Fault]:
     """For a case with no other fault."""
+    for name, rows in misfit_lines(case).items():
+        message = (
+            f"the frozen jobs on {name} ({', '.join(row.order for row in rows)}) cannot all start on time, "
+            "with their setups, the line's running order and its stops"
+        )
+        yield Fault(message, rows[0].origin, "start")
+
+
+def misfit_lines(case: Case) -> dict[str, list[PlannedJob]]:
+    """The lines whose frozen jobs and stops do not fit with no other job between them, and those jobs."""
     setups, frozen = Setups(case), defaultdict(list)
     for row in case.jobs:
         if row.frozen and row.line:
             frozen[row.line].append(row)
-    for name, rows in frozen.items():
-        start = line_start(case, case.line_named[name], setups)
-        if start.fitting_order([*start.stops, *(frozen_window(case, row) for row in rows)], setups) is None:
-            message = (
-                f"the frozen jobs on {name} ({', '.join(row.order for row in rows)}) cannot all start on "
-                "time, with their setups, the line's running order and its stops"
-            )
-            yield Fault(message, rows[0].origin, "start")
+
+    def fit(name: str) -> bool:
+        start, windows = (
+            line_start(case, case.line_named[name], setups),
+            map(partial(frozen_window, case), frozen[name]),
+        )
+        return start.fitting_order([*start.stops, *windows], setups) is not None
+
+    return {name: rows for name, rows in frozen.items() if not fit(name)}
 
 
 def _frozen_place(case: Case, job: PlannedJob) -> range | Fault:

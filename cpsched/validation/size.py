@@ -7,6 +7,7 @@ from math import ceil, inf
 from cpsched.model import arithmetic, limits
 from cpsched.model.case import Case, Order
 from cpsched.model.errors import Fault
+from cpsched.model.line_start import running_minutes
 from cpsched.model.wording import ungrouped
 
 _UNITS = "quantities are in thousand pieces and rates in pieces a minute"
@@ -37,8 +38,7 @@ def size_faults(case: Case) -> Iterator[Fault]:
             )
             return
     for line in case.lines:
-        rate = case.rate(line, line.running_reference or "")
-        if rate and arithmetic.duration(line.running_quantity, rate) > limits.MINUTES:
+        if running_minutes(case, line) > limits.MINUTES:
             message = (
                 f"the running order of line '{line.line}' takes over the limit of {limits.MINUTES} minutes"
             )

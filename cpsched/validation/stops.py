@@ -19,9 +19,11 @@ def stop_faults(case: Case) -> Iterator[Fault]:
     for line in case.lines:
         for cluster in _clusters([window for window in stop_windows(case, line) if window.length > 0]):
             first = min(window.earliest for window in cluster)
-            if fitting_order(cluster, first) is None:
-                turns = pairwise(in_turn(cluster, first))
-                before, stop = next((one.stop, other.stop) for one, other in turns if other.pushed)
+            clashes = [
+                (one.stop, other.stop) for one, other in pairwise(in_turn(cluster, first)) if other.pushed
+            ]
+            if clashes and fitting_order(cluster, first) is None:
+                before, stop = clashes[0]
                 message = (
                     f"the stop on line '{line.line}' at {stop.start} overlaps the one at {before.start} "
                     f"({other_row(before)}) by more than their tolerances allow; join them or move one"

@@ -34,6 +34,7 @@ def read_edited_plan(sheets: Sequence[Sheet], file: str, case: Case | None) -> P
         products=tuple(_products(record.outline, rows.activities, products)),
         start=record.start,
         made=record.outline.made,
+        case_checksums=record.outline.case_checksums,
         notices=(*notices, *rows.notices),
         states_figures=False,
     )

@@ -39,6 +39,7 @@ def plan_to_json(plan: Plan, case: Case | None = None) -> dict[str, Any]:
         "costs": dict(plan.costs),
         "made": {order: _exactly(quantity) for order, quantity in plan.made.items()},
         "states_figures": plan.states_figures,
+        "case_checksums": list(plan.case_checksums),
         "statistics": asdict(plan.statistics),
         "products": [_product_to_json(product, case) for product in plan.products],
     }
@@ -99,6 +100,7 @@ def plan_from_json(data: object, file: str | None = None) -> Plan:
         notices=top.get("notices", _texts, ()),
         costs=top.get("costs", _costs, {}),
         made=top.get("made", _made, {}),
+        case_checksums=top.get("case_checksums", _texts, ()),
         states_figures=top.get("states_figures", as_flag, True),
         statistics=_statistics(Members(top.get("statistics", as_object, {}), "statistics", faults)),
         products=tuple(map(_product, top.objects("products"))),

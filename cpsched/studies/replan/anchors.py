@@ -1,15 +1,18 @@
 """Ties the jobs that are left to their old places: by a price, or by freezing them."""
 
+from collections.abc import Set
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import dropwhile
 
 from cpsched.checker import Verdict, check
 from cpsched.model.case import Case, PlannedJob
-from cpsched.model.plan import Activity, Plan, by_line, without_figures
-from cpsched.model.stop_windows import stops_as_planned
-from cpsched.model.wording import stamp
-from cpsched.planner.retiming import Retimer
+from cpsched.model.line_start import is_shut, opens_at
+from cpsched.model.plan import Activity, Plan, by_line
+from cpsched.model.wording import when
+from cpsched.planner.retiming import Retimer, draft_of
 from cpsched.studies.replan.update import Update
+from cpsched.validation.jobs import misfit_lines
 
 
 @dataclass(frozen=True)
@@ -21,29 +24,42 @@ class Anchored:
     notices: tuple[str, ...]
 
 
-def anchor(update: Update, old: Plan, freeze: int) -> Anchored:
+def anchor(update: Update, old: Plan, freeze: int, as_it_was: bool = False) -> Anchored:
+    """Jobs that start within `freeze` minutes are frozen. With `as_it_was`, nothing is pulled forward."""
     case = _with_setup_weight(update.case, old)
-    in_use = [line.line for line in case.lines if line.in_service and line.line in old.lines]
-    jobs = [job for job in update.ahead if job.kind == "order"]
-    zone = {job for job in jobs if 0 <= job.start < freeze}
-    activities, starts = _retimed(case, update.ahead, in_use, zone)
-    rows, notices = [], []
-    for job in sorted(jobs, key=lambda job: (job.line, job.start)):
-        name, quantity, start = job.order or "", job.quantity or Fraction(0), starts.get(job)
-        frozen = job in zone and start == job.start
-        if job in zone and not frozen:
-            when = stamp(case.clock(job.start))
-            notices.append(f"order {name} can no longer start on {job.line} at {when}, so it is not frozen")
-        if start is None:
-            rows.append(PlannedJob(name, quantity))
-        else:  # A delay that no plan could avoid is not priced as a move.
-            rows.append(PlannedJob(name, quantity, job.line, case.clock(max(start, job.start)), frozen))
-    case = replace(case, jobs=tuple(rows))
-    draft = _draft(case, activities, in_use)
+    wanted = {*old.lines, *(job.line for job in update.frozen)}
+    in_use = [line.line for line in case.lines if line.in_service and line.line in wanted]
+    jobs = sorted((job for job in update.ahead if job.kind == "order"), key=lambda job: (job.line, job.start))
+    zone = {job for job in jobs if 0 <= job.start < freeze} | update.frozen
+    timed = _retimed(case, update, in_use, set(update.ahead) if as_it_was else zone)
+    frozen = {job for job in zone if job in timed and timed[job].start == job.start}
+    notices = tuple(
+        f"order {job.order} can no longer start on {job.line} at {when(case, job.start)}, so it is not frozen"
+        for job in jobs
+        if job in zone and job not in frozen
+    )
+    # Where only a job leads quickly enough to a frozen one, or on to a stop, the line stays as it is.
+    bridged = misfit_lines(replace(case, jobs=tuple(_row(case, job, timed[job], True) for job in frozen)))
+    frozen |= {job for job in timed if job.line in bridged}
+    case = replace(case, jobs=(*(_row(case, job, timed.get(job), job in frozen) for job in jobs), *case.jobs))
+    draft = draft_of(case, timed.values(), in_use)
     if case.settings.move_price is None:
         price = _dearest_line(case, check(case, draft).plan)
         case = replace(case, settings=replace(case.settings, move_price=price))
-    return Anchored(case, check(case, draft), tuple(notices))
+    return Anchored(case, check(case, draft), notices)
+
+
+def _row(case: Case, job: Activity, new: Activity | None, frozen: bool) -> PlannedJob:
+    """A delay that no plan could avoid is not priced as a move."""
+    row = PlannedJob(job.order or "", job.quantity or Fraction(0))
+    if new is None:
+        return row
+    return replace(
+        row,
+        line=job.line,
+        start=case.clock(new.start if frozen else max(new.start, job.start)),
+        frozen=frozen,
+    )
 
 
 def _with_setup_weight(case: Case, old: Plan) -> Case:
@@ -57,45 +73,38 @@ def _with_setup_weight(case: Case, old: Plan) -> Case:
     return replace(case, settings=replace(case.settings, setup_weight=weights.pop()))
 
 
-def _retimed(
-    case: Case, ahead: tuple[Activity, ...], in_use: list[str], zone: set[Activity]
-) -> tuple[list[Activity], dict[Activity, int]]:
-    """The lines in use, and the new start of each job that can stay on its line."""
-    staying = [a for a in ahead if a.line in in_use and (a.kind != "order" or _can_stay(case, a))]
+def _retimed(case: Case, update: Update, in_use: list[str], held: Set[Activity]) -> dict[Activity, Activity]:
+    """The lines in use under the new facts, by each activity's old place.
+
+    Other jobs give way to a frozen one. Frozen jobs that come first on their line keep their order instead.
+    """
+    staying = [a for a in update.ahead if a.line in in_use and (a.kind != "order" or _can_stay(case, a))]
     sequences, retimer = by_line(staying), Retimer(case, staying)
     timed: dict[Activity, Activity] = {}
     for name in in_use:
-        retimer.cancel(sequences.get(name, ()))
-        own = retimer.retime(name, sequences.get(name, ()), zone) or {}
+        sequence = sequences.get(name, [])
+        retimer.cancel(sequence)
+        behind_others = dropwhile(update.frozen.__contains__, (a for a in sequence if a.kind == "order"))
+        fixed: list[Activity] = []
+        own = retimer.retime(name, sequence, held) or {}
+        for job in filter(update.frozen.__contains__, behind_others):
+            if job in own and own[job].start == job.start:
+                fixed.append(job)
+            elif kept := retimer.retime(name, sequence, held, [*fixed, job]):
+                own, fixed = kept, [*fixed, job]
         retimer.book(own.values())
         timed |= own
-    return list(timed.values()), {old: new.start for old, new in timed.items()}
+    return timed
 
 
 def _can_stay(case: Case, job: Activity) -> bool:
     order, line = case.order_named[job.order or ""], case.line_named[job.line]
+    is_able = order.product == line.product and case.rate(line, order.reference) > 0
     return (
-        order.line in (None, job.line)
-        and order.product == line.product
-        and case.rate(line, order.reference) > 0
+        is_able
+        and order.line in (None, job.line)
+        and not (is_shut(case, line) and job.start < opens_at(case, line))
     )
-
-
-def _draft(case: Case, activities: list[Activity], in_use: list[str]) -> Plan:
-    idle_stops = [
-        stop for line in case.lines if line.line not in in_use for stop in stops_as_planned(case, line)
-    ]
-    products = (
-        without_figures(
-            product,
-            lines=tuple(name for name in in_use if case.line_named[name].product == product),
-            activities=tuple(
-                a for a in (*activities, *idle_stops) if case.line_named[a.line].product == product
-            ),
-        )
-        for product in case.product_names
-    )
-    return Plan(products=tuple(products), start=case.start, states_figures=False)
 
 
 def _dearest_line(case: Case, plan: Plan) -> int:

@@ -1,161 +1,164 @@
-"""How far each line has come, if it has followed the old plan. Minutes count from the old start."""
+"""How far a line has come: its old sequence, played again with the true stops.
+
+No job starts before its planned time, and work stands still only while the line is down.
+Minutes count from the old start.
+"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from cpsched.model.arithmetic import Setups, duration
-from cpsched.model.case import Case, Line, Stop
+from cpsched.model.calendars import joined
+from cpsched.model.case import Case, Line
+from cpsched.model.case_checksums import of_opening
 from cpsched.model.errors import InputError
-from cpsched.model.plan import Activity
-from cpsched.model.stop_windows import StopWindow, stop_windows
+from cpsched.model.line_start import opens_at
+from cpsched.model.plan import Activity, Plan
+from cpsched.planner.playout import Played, Step, play
+from cpsched.studies.replan.stops import TrueStops
 
 
-@dataclass(frozen=True)
 class History:
-    """One line at `now`.
+    """One line at `now`. Its jobs and its running order are `finished`, `current` or `ahead`."""
 
-    `reached` is the minute of the old plan that it has come to: earlier than `now` after a breakdown.
-    `stops` pairs each stop of the case with its place in the old plan, if it has one.
-    """
+    def __init__(self, case: Case, line: Line, old: Plan, sequence: Sequence[Activity], now: int) -> None:
+        self.line, self.now, self._case, self._old = line, now, case, old
+        self._setups = Setups(case)
+        self.stops = TrueStops(case, line, sequence, now)
+        self._down = joined(self.stops.begun)
+        self._played: list[Played[int]] = []
+        for played in play(self._steps(sequence), self, 0):
+            self._played.append(played)
+        self._work = [each for each in self._played if each.step.activity.kind != "maintenance"]
+        left = [each for each in self._work if each.end > now]
+        self.finished = [each.step.activity for each in self._work if each.end <= now]
+        self.current: Activity | None = None
+        self._worked = self._minutes_up(left[0].start, now) if left else 0
+        if left and (self._worked or left[0].step.activity.kind == "running"):
+            self.current = left.pop(0).step.activity
+        self.ahead = [each.step.activity for each in left]
 
-    case: Case
-    line: Line
-    sequence: Sequence[Activity]
-    stops: Sequence[tuple[StopWindow, Activity | None]]
-    now: int
-    reached: int
+    def _steps(self, sequence: Sequence[Activity]) -> Iterator[Step]:
+        """A stop that comes while the line is behind interrupts it, and needs no purge afterwards."""
+        opens, skipped = opens_at(self._case, self.line), False
+        for activity in sequence:
+            last = self._played[-1] if self._played else None
+            is_stop = activity.kind == "maintenance"
+            if is_stop and last and last.end > max(0, activity.start):
+                skipped = True
+                continue
+            setup = activity.setup
+            if activity.kind == "running" or activity.start < 0:
+                setup = 0
+            elif setup is None or skipped:
+                before = self._reference(last.step.activity if last else None)
+                setup = self._setups.minutes(before, self._reference(activity)) or 0
+            # A line that has opened by now was closed until then. When another went down, nothing says.
+            waits = activity.kind == "order" and opens <= self.now
+            setup_from = max(activity.setup_start if setup else 0, opens if waits else 0)
+            yield Step(
+                activity, setup, 0 if is_stop else activity.end - activity.start, setup_from, activity.start
+            )
+            skipped = False
+
+    def set_up(self, step: Step, ready: int) -> tuple[int, int]:
+        return ready, self._finish(ready, step.setup)
+
+    def run(self, step: Step, start: int) -> int:
+        return self._finish(start, step.minutes)
+
+    def _finish(self, start: int, minutes: int) -> int:
+        end = start + minutes
+        for first, last in self._down if minutes else ():
+            if first < end and last > start:
+                end += last - max(first, start)
+        return end
+
+    def _minutes_up(self, start: int, end: int) -> int:
+        down = sum(max(0, min(end, last) - max(start, first)) for first, last in self._down)
+        return max(0, end - start - down)
 
     @property
-    def work(self) -> list[Activity]:
-        return [activity for activity in self.sequence if activity.kind != "maintenance"]
+    def down_until(self) -> int:
+        """The end of the stop that is under way; 0 if none is."""
+        return max((last for _, last in self._down if last > self.now), default=0)
 
     @property
-    def finished(self) -> list[Activity]:
-        return [job for job in self.work if job.end <= self.reached]
+    def behind(self) -> int:
+        """How much later than planned the first job that is left would end."""
+        return next((each.end - each.step.activity.end for each in self._work if each.end > self.now), 0)
 
-    @property
-    def current(self) -> Activity | None:
-        begun = (job for job in self.work if job.start < self.reached or job.kind == "running")
-        return next((job for job in begun if job.end > self.reached), None)
+    def setup_minutes(self, since: int) -> int:
+        """Of setup work, until now."""
+        spans = [(each.setup_start, each.setup_end) for each in self._played]
+        return sum(self._minutes_up(max(start, since), min(end, self.now)) for start, end in spans)
 
-    @property
-    def ahead(self) -> list[Activity]:
-        return [job for job in self.work if job.kind == "order" and job.start >= self.reached]
-
-    def remainder(self, job: Activity, reference: str) -> Fraction:
-        """What is left of the current job, in as few decimals as keep its end where it is."""
-        quantity, left = job.quantity or Fraction(0), job.end - self.reached
-        if job.start >= self.reached:
+    def remainder(self, reference: str) -> Fraction:
+        """What is left of the current job, in as few decimals as keep its minutes."""
+        assert self.current is not None
+        quantity, minutes = self.current.quantity or Fraction(0), self.current.end - self.current.start
+        if not self._worked:
             return quantity
-        rate = self.case.rate(self.line, reference)
-        if not rate or duration(quantity, rate) != job.end - job.start:  # The old rate is no longer known.
-            rate = quantity * 1000 / (job.end - job.start)
-        exact = quantity - rate * (self.reached - job.start) / 1000
+        rate = self._case.rate(self.line, reference)
+        if not rate or duration(quantity, rate) != minutes:  # The old rate is no longer known.
+            rate = quantity * 1000 / minutes
+        exact = quantity - rate * self._worked / 1000
         for places in (3, 6, 9):
             step = Fraction(1, 10**places)
             for rounded in (exact // step * step, -(-exact // step) * step):
-                if duration(rounded, rate) == left:
+                if duration(rounded, rate) == minutes - self._worked:
                     return rounded
         return exact
 
     def can_continue(self, reference: str) -> bool:
-        """False where the line has broken down: at rate 0, in a new stop, or newly unavailable."""
-        opens = self.case.minute(self.line.available_from or 0)
-        closed = opens > self.now and any(job.kind == "order" and job.start < opens for job in self.work)
-        new_stops = (window for window, was in self.stops if was is None)
-        stopped = any(window.planned <= self.now < window.planned + window.length for window in new_stops)
-        return bool(self.case.rate(self.line, reference)) and not closed and not stopped
+        """False where the line has gone down under the current job: at rate 0, in a stop, or closed."""
+        assert self.current is not None
+        stopped = self.down_until > self.current.start
+        return bool(self._case.rate(self.line, reference)) and not stopped and not self._is_newly_closed()
 
-    def state(self, activity: Activity | None) -> tuple[str | None, str | None]:
-        """The reference and colour that an activity leaves the line in; None stands for the old start."""
-        if activity and activity.kind == "maintenance":
-            return None, None
-        reference, colour = (activity.reference, activity.colour) if activity else (None, None)
+    def _is_newly_closed(self) -> bool:
+        """A running order goes on through an `available_from` that the old plan knew of."""
+        opens = opens_at(self._case, self.line)
+        waited = any(each.step.activity.setup_start == opens for each in self._work)
+        first = min(
+            (each.step.activity.start for each in self._work if each.step.activity.kind == "order"),
+            default=opens,
+        )
+        if self._old.case_checksums:
+            return opens > self.now and of_opening(self._case, self.line) not in self._old.case_checksums
+        return opens > self.now and not (waited and first >= opens)
+
+    def set_up_for(self) -> tuple[str | None, str | None, int]:
+        """The line's reference and colour, None if it is clean, and the end of the setup under way, or 0."""
+        last: Played[int] | None = None
+        for each in self._played:
+            if each.end <= self.now or self._minutes_up(
+                each.setup_start if each.step.setup else each.start, self.now
+            ):
+                last = each
+        if self.current is not None:
+            return *self._state(self.current), 0
+        idle_since = (
+            0 if last is None else last.end if last.end <= self.now else min(last.setup_end, self.now)
+        )
+        if any(end > idle_since for _, end in self._down) or not self.line.in_service:
+            return None, None, 0
+        busy = last.setup_end if last and last.setup_end > self.now else 0
+        return *self._state(last.step.activity if last else None), busy
+
+    def _reference(self, activity: Activity | None) -> str | None:
+        """What an activity leaves the line set up for; None stands for the old start."""
         if activity is None or activity.kind == "running":
-            reference = reference or self.line.running_reference
-        elif reference is None and activity.order in self.case.order_named:
-            reference = self.case.order_named[activity.order or ""].reference
-        if activity and reference is None:
+            return (activity and activity.reference) or self.line.running_reference
+        order = self._case.order_named.get(activity.order or "") if activity.kind == "order" else None
+        return activity.reference or (order.reference if order else None)
+
+    def _state(self, activity: Activity | None) -> tuple[str | None, str | None]:
+        reference = self._reference(activity)
+        if activity and activity.kind != "maintenance" and reference is None:
             name = f"order '{activity.order}'" if activity.order else "its running order"
             raise InputError(
                 f"line '{self.line.line}' is set up for {name}, whose reference is in neither the case nor "
                 "the plan; keep it in the case for this re-plan"
             )
-        return reference, self.case.colour_of.get(reference or "", colour)
-
-    def last_begun(self) -> tuple[Activity | None, int]:
-        """The last activity begun, if only by its setup, and when that setup ends."""
-        last = None
-        for activity in self.sequence:
-            if activity.start < self.reached:
-                last = activity
-            elif activity.setup_start < self.reached and (minutes := self._setup(last, activity)):
-                return activity, activity.setup_start + minutes + self.now - self.reached
-        return last, 0
-
-    def _setup(self, before: Activity | None, activity: Activity) -> int:
-        if activity.setup is not None:
-            return activity.setup
-        return Setups(self.case).minutes(self.state(before)[0], self.state(activity)[0]) or 0
-
-    def remaining_stops(self) -> Iterator[Stop]:
-        """The stops that are not over, written so that from `now` their windows mean what they did."""
-        last, setup_end = self.last_begun()
-        for window, was in self.stops:
-            stop, start = window.stop, window.planned
-            if was and was.start <= self.now:
-                start = was.start
-            elif was:
-                earliest = max(window.earliest, setup_end if was == last else 0)
-                # A planned start that has passed would read as a stop under way.
-                if start <= self.now or earliest > max(window.earliest, self.now):
-                    start, tolerance = _centred(earliest, max(window.latest, was.start), was.start, self.now)
-                    stop = replace(stop, tolerance=tolerance)
-            if start + window.length > self.now:
-                yield replace(stop, start=self.case.clock(start), end=self.case.clock(start + window.length))
-
-
-def history_of(case: Case, line: Line, sequence: Sequence[Activity], now: int) -> History:
-    windows = stop_windows(case, line)
-    old_stops = [activity for activity in sequence if activity.kind == "maintenance"]
-    first_job = min((job.start for job in sequence if job.kind == "order"), default=None)
-    paired: dict[int, Activity] = {}
-    for pushed in (False, True):
-        for number, window in sorted(enumerate(windows), key=lambda item: item[1].latest):
-            for stop in old_stops if number not in paired else ():
-                if _was_pushed(window, stop, sequence, first_job) if pushed else window.holds(stop):
-                    paired[number] = stop
-                    old_stops.remove(stop)
-                    break
-    new_stops = [window for number, window in enumerate(windows) if number not in paired]
-    lost = sum(_minutes_before(now, window.planned, window.planned + window.length) for window in new_stops)
-    lost -= sum(_minutes_before(now, stop.start, stop.end) for stop in old_stops)
-    stops = [(window, paired.get(number)) for number, window in enumerate(windows)]
-    return History(case, line, sequence, stops, now, max(0, now - max(0, lost)))
-
-
-def _was_pushed(
-    window: StopWindow, stop: Activity, sequence: Sequence[Activity], first_job: int | None
-) -> bool:
-    """Whether this is the stop, started late because the running order could not clear it."""
-    follows_running = any(a.kind == "running" for a in sequence) and (
-        first_job is None or stop.start < first_job
-    )
-    at_once = stop.setup is None or stop.start == stop.setup_start + stop.setup
-    return (
-        follows_running and at_once and stop.end - stop.start == window.length and stop.start > window.latest
-    )
-
-
-def _minutes_before(now: int, start: int, end: int) -> int:
-    return max(0, min(end, now) - max(start, 0))
-
-
-def _centred(earliest: int, latest: int, kept: int, now: int) -> tuple[int, int]:
-    """A planned start after `now` and a tolerance, for a window that holds `kept` and lies in this one."""
-    if earliest <= now:
-        start = now + max(1, (latest - now) // 2)
-        return start, latest - start
-    tolerance = (latest - earliest) // 2
-    return (latest - tolerance if kept == latest else earliest + tolerance), tolerance
+        return reference, self._case.colour_of.get(reference or "", activity.colour if activity else None)

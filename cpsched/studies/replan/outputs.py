@@ -25,7 +25,17 @@ _MOST_SHOWN = 20
 
 
 def write_replan(replan: Replan, folder: Location, *, protect: Iterable[Location] = ()) -> list[Path]:
-    """The plan's four files, changes.csv, and the updated case in the folder `case`."""
+    """Write the plan's four files, changes.csv, and the updated case in the folder `case`.
+
+    Args:
+        replan: What `replan` gave.
+        folder: Where to write. It is made if need be.
+        protect: Files that no result may replace, besides those of the case.
+
+    Raises:
+        InputError: If a result would replace one of those files.
+        OutputError: If a file cannot be written. The message says where the results went instead.
+    """
     rows = [_row(replan.case, change) for change in replan.changes]
     files = {**plan_files(replan.case, replan.plan), **_case_files(replan.case)}
     return write_files(

@@ -9,6 +9,7 @@ from time import monotonic
 from cpsched.checker import Verdict, check
 from cpsched.model import limits
 from cpsched.model.case import Case, Moment
+from cpsched.model.case_checksums import case_checksums, of_case
 from cpsched.model.changes import Change, changes
 from cpsched.model.deadlines import is_late
 from cpsched.model.errors import InputError
@@ -17,7 +18,7 @@ from cpsched.model.plan import Plan, ProductPlan
 from cpsched.model.progress import Progress
 from cpsched.model.wording import stamp
 from cpsched.planner import make_plan
-from cpsched.studies.replan.anchors import anchor
+from cpsched.studies.replan.anchors import Anchored, anchor
 from cpsched.studies.replan.fit import require_fit
 from cpsched.studies.replan.update import update
 from cpsched.validation import require_valid
@@ -58,36 +59,58 @@ def replan(
         NoPlanError: As `solve` does.
     """
     began, options = monotonic(), options or Options()
-    case = replace(case.anchored(old.start) if old.start else case, jobs=())
-    require_fit(case, old)
+    case = case.anchored(old.start) if old.start else case
+    minute, freeze = _minute(case, now), _freeze_minutes(freeze_hours)
+    doubts = require_fit(case, old, minute)
     old = replace(old, start=case.start)
-    updated = update(case, old, _minute(case, now))
+    updated = update(case, old, minute)
     require_valid(updated.case)
-    anchored = anchor(updated, old, _freeze_minutes(freeze_hours))
-    steady = anchored.steady
-    if options.lines is None and options.colour_map is None and _no_later(steady, old):
-        options = replace(options, lines=steady.plan.lines)
-    if not options.repeatable:
-        options = replace(
-            options, time_limit=max(options.time_limit - (monotonic() - began), options.time_limit / 2)
-        )
-    plan = make_plan(
-        anchored.case,
-        options,
-        progress=progress,
-        stop=stop,
-        start_from=steady.plan,
-        base_lines=steady.plan.lines,
+    same_lines = options.lines is None or set(options.lines) == set(old.lines)
+    unchanged = of_case(case) in old.case_checksums and same_lines and options.colour_map is None
+    anchored = anchor(updated, old, freeze, as_it_was=unchanged)
+    if unchanged and anchored.steady.valid:
+        plan = _standing(anchored)
+    else:
+        if not options.repeatable:
+            left = max(options.time_limit - (monotonic() - began), options.time_limit / 2)
+            options = replace(options, time_limit=left)
+        plan = _solved(anchored, options, progress, stop)
+    notices = (
+        *doubts,
+        *updated.notices,
+        *anchored.notices,
+        *_late_running(anchored.case, plan),
+        *plan.notices,
     )
-    if _gains_too_little(anchored.case, plan, steady):
-        products = tuple(map(_kept, steady.plan.products, plan.products))
-        plan = check(anchored.case, replace(plan, products=products)).plan
-    notices = (*updated.notices, *anchored.notices, *_late_running(anchored.case, plan), *plan.notices)
     plan = replace(plan, notices=notices, made=updated.made)
     return Replan(anchored.case, plan, changes(old, plan))
 
 
+def _standing(anchored: Anchored) -> Plan:
+    plan = anchored.steady.plan
+    advice = (
+        "the case is as it was, so the old plan stands; to look for a less late one, solve the updated case"
+    )
+    return replace(
+        plan, notices=(advice,) if plan.lateness else (), case_checksums=case_checksums(anchored.case)
+    )
+
+
+def _solved(
+    anchored: Anchored, options: Options, progress: Callable[[Progress], None] | None, stop: Event | None
+) -> Plan:
+    case, steady = anchored.case, anchored.steady
+    plan = make_plan(
+        case, options, progress=progress, stop=stop, start_from=steady.plan, base_lines=steady.plan.lines
+    )
+    if not _gains_too_little(case, plan, steady):
+        return plan
+    return check(case, replace(plan, products=tuple(map(_kept, steady.plan.products, plan.products)))).plan
+
+
 def _minute(case: Case, now: Moment) -> int:
+    if case.settings.start is None:
+        raise InputError("neither the case nor the plan has a start; give it with --set start=TIME")
     minute = case.minute(now)
     if not 0 <= minute <= limits.DISTANCE:
         side = "before" if minute < 0 else "too long after"
@@ -99,12 +122,6 @@ def _freeze_minutes(hours: float) -> int:
     if not 0 <= hours < math.inf:
         raise InputError(f"--freeze must be a number of hours, 0 or more, not {hours}")
     return round(min(hours * 60, limits.DISTANCE))
-
-
-def _no_later(steady: Verdict, old: Plan) -> bool:
-    """Then no further line is needed: what is late was late, on these lines, when they were chosen."""
-    known = set(steady.plan.late_orders) <= set(old.late_orders)
-    return steady.valid and known and steady.plan.lateness <= old.lateness
 
 
 def _gains_too_little(case: Case, plan: Plan, steady: Verdict) -> bool:

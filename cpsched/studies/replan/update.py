@@ -1,24 +1,33 @@
 """The case as it stands at `now`: what is made is out, and what is under way is running."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from cpsched.formulation.resources import resources_of
 from cpsched.model import arithmetic
-from cpsched.model.case import Case, Line, Moment, Order
+from cpsched.model.case import Case, Line, Moment, Order, PlannedJob, Stop
+from cpsched.model.line_start import running_minutes
 from cpsched.model.plan import Activity, Plan, by_line
 from cpsched.model.quantities import size, spell
+from cpsched.model.stop_windows import fitting_order, stop_windows
+from cpsched.model.wording import when
 from cpsched.studies.edits import free_name
-from cpsched.studies.replan.history import History, history_of
+from cpsched.studies.replan.history import History
+from cpsched.studies.replan.stops import unpushed
 
 
 @dataclass(frozen=True)
 class Update:
-    """`case` has no `jobs` table yet. `ahead` is the rest of the old plan, in minutes from the new start."""
+    """`ahead` is the rest of the old plan, in minutes from the new start, with the case's `frozen` jobs.
+
+    The `jobs` table of `case` has only the rows of orders that the old plan does not know.
+    """
 
     case: Case
     ahead: tuple[Activity, ...]
+    frozen: frozenset[Activity]
     made: dict[str, Fraction]
     notices: tuple[str, ...]
 
@@ -33,6 +42,10 @@ class _Updater:
         self._orders = dict(case.order_named)
         self._left = {order.order: order.quantity for order in case.orders}
         self._ahead: dict[str, list[Activity]] = defaultdict(list)
+        self._frozen_rows: dict[str, list[PlannedJob]] = defaultdict(list)
+        for row in filter(_is_placed, case.jobs):
+            self._frozen_rows[row.order].append(row)
+        self._frozen: set[Activity] = set()
         self._notices: list[str] = []
 
     def run(self) -> Update:
@@ -44,23 +57,39 @@ class _Updater:
             for job in filter(self._is_wanted, history.ahead):
                 self._ahead[job.order or ""].append(job)
             for job in filter(self._is_wanted, filter(None, [history.current])):
-                remainder = history.remainder(job, self._orders[job.order or ""].reference)
+                remainder = history.remainder(self._orders[job.order or ""].reference)
                 self._left[job.order or ""] -= (job.quantity or 0) - remainder
         lines = {history.line.line: self._line(history) for history in histories}
         orders = [order for name in self._orders if (order := self._order(name))]
+        stops = (
+            stop for each in histories for stop in each.stops.remaining(each.line.line, each.set_up_for()[2])
+        )
+        known = {activity.order for activity in self._old.activities}
         updated = replace(
             case,
             orders=tuple(orders),
             lines=tuple(lines[line.line] for line in case.lines),
-            maintenance=tuple(stop for history in histories for stop in history.remaining_stops()),
-            settings=replace(case.settings, start=case.clock(now)),
+            maintenance=tuple(stop for stop in stops if stop.line in case.line_named),
+            jobs=tuple(
+                replace(row, start=self._fixed(row.start))
+                for row in case.jobs
+                if row.order in case.order_named
+                and not _is_placed(row)
+                and (row.frozen or row.order not in known)
+            ),
+            settings=replace(
+                case.settings, start=case.clock(now), crew_minutes_used=self._worked_today(histories)
+            ),
         )
+        updated = replace(updated, maintenance=tuple(self._stops(updated, histories)))
         ahead = [job for order in orders for job in self._jobs(order)]
-        ahead += (was for history in histories for _, was in history.stops if was and was.start > now)
-        shifted = (
-            replace(a, setup_start=a.setup_start - now, start=a.start - now, end=a.end - now) for a in ahead
-        )
-        return Update(self._with_crews(updated), tuple(shifted), self._made(updated), tuple(self._notices))
+        ahead += (stop for history in histories for stop in history.stops.kept if stop.start > now)
+        shifted = {
+            a: replace(a, setup_start=a.setup_start - now, start=a.start - now, end=a.end - now)
+            for a in ahead
+        }
+        frozen = frozenset(shifted[job] for job in self._frozen)
+        return Update(updated, tuple(shifted.values()), frozen, self._made(updated), tuple(self._notices))
 
     def _histories(self) -> list[History]:
         """A line that has left the case is one that has broken down."""
@@ -69,15 +98,33 @@ class _Updater:
             for activity in product.activities:
                 lines.setdefault(activity.line, Line(activity.line, Fraction(0), product.product))
         histories = [
-            history_of(self._case, line, sequences.get(name, []), self._now) for name, line in lines.items()
+            History(self._case, line, self._old, sequences.get(name, []), self._now)
+            for name, line in lines.items()
         ]
         self._notices += (
-            f"{history.line.line} has a new stop before now: {history.now - history.reached} minutes of "
-            "its old plan count as not done"
+            f"{history.line.line} has been down, and is {history.behind:,} minutes behind its old plan"
             for history in histories
-            if history.reached < history.now and history.work
+            if history.behind
         )
         return histories
+
+    def _stops(self, updated: Case, histories: Sequence[History]) -> Iterator[Stop]:
+        """The old plan may reach a stop by way of a job, and a breakdown may run into one."""
+        for history in (each for each in histories if each.line.line in updated.line_named):
+            line = updated.line_named[history.line.line]
+            windows = stop_windows(updated, line)
+            if windows and fitting_order(windows, min(0, windows[0].planned)) is None:
+                self._notices.append(f"{line.line} is down when its next stop is due, so that stop follows")
+                yield from unpushed(updated, line)
+            elif line.line in self._old.lines and self._is_on_plan(history, line):
+                yield from unpushed(updated, line)
+            else:
+                yield from (window.stop for window in windows)
+
+    def _is_on_plan(self, history: History, line: Line) -> bool:
+        job = history.current
+        is_slower = job and max(self._now, job.start) + running_minutes(self._case, line) > job.end
+        return not (history.behind or history.stops.new or is_slower)
 
     def _is_wanted(self, job: Activity) -> bool:
         order = self._case.order_named.get(job.order or "")
@@ -85,13 +132,9 @@ class _Updater:
 
     def _line(self, history: History) -> Line:
         line, job, now = history.line, history.current, self._now
-        last, setup_end = (job, 0) if job else history.last_begun()
+        reference, colour, setup_end = history.set_up_for()
         opens = max(self._case.minute(line.available_from or 0), setup_end)
-        busy = max(self._case.minute(line.setup_until or 0), setup_end)
-        stops_begun = (was.start if was else window.planned for window, was in history.stops)
-        cleaned = not job and any((last.end if last else 0) <= start < now for start in stops_begun)
-        unused = not job and not line.in_service
-        reference, colour = (None, None) if cleaned or unused else history.state(last)
+        busy = max(self._case.minute(line.setup_until or 0), setup_end) if resources_of(self._case) else 0
         idle = replace(
             line,
             running_reference=reference,
@@ -105,7 +148,7 @@ class _Updater:
         if job is None or reference is None:
             return idle
         carry_on = self._carry_running if job.kind == "running" else self._carry_job
-        return carry_on(history, job, idle, history.remainder(job, reference))
+        return carry_on(history, job, idle, history.remainder(reference))
 
     def _carry_job(self, history: History, job: Activity, idle: Line, remainder: Fraction) -> Line:
         name = job.order or ""
@@ -174,14 +217,41 @@ class _Updater:
         )
 
     def _jobs(self, order: Order) -> Iterable[Activity]:
-        """The order's jobs in the old plan. A new quantity is cut afresh, and takes their places by size."""
-        jobs = sorted(self._ahead[order.order], key=lambda job: -(job.quantity or 0))
+        """The order's frozen rows, and its other jobs in the old plan.
+
+        A new quantity is cut afresh, and takes their places by size.
+        """
+        jobs, frozen = sorted(self._ahead[order.order], key=lambda job: -(job.quantity or 0)), []
+        for row in self._frozen_rows.get(order.order, ()):
+            start, place = (
+                self._case.minute(row.start or 0),
+                f"on {row.line} at {when(self._case, self._case.minute(row.start or 0))}",
+            )
+            same = (
+                job
+                for job in jobs
+                if (job.line, job.start, size(job.quantity)) == (row.line, start, size(row.quantity))
+            )
+            job = next(same, None)
+            if start >= self._now and size(row.quantity) <= size(order.quantity):
+                jobs = [other for other in jobs if other is not job]
+                job = job or Activity(
+                    line=row.line or "", kind="order", order=row.order, setup_start=0, start=start, end=start
+                )
+                frozen.append(replace(job, quantity=min(row.quantity, order.quantity)))
+                order = replace(order, quantity=order.quantity - min(row.quantity, order.quantity))
+            elif job or start >= self._now:
+                self._notices.append(f"order {row.order} can no longer start {place}, so it is not frozen")
+        self._frozen.update(frozen)
         excess = sum((job.quantity or 0 for job in jobs), -order.quantity)
         if jobs and not size(excess):  # A file may have rounded them.
-            return [replace(jobs[0], quantity=Fraction(jobs[0].quantity or 0) - excess), *jobs[1:]]
-        alone = replace(self._case, orders=(order,))
+            return [*frozen, replace(jobs[0], quantity=Fraction(jobs[0].quantity or 0) - excess), *jobs[1:]]
+        alone = replace(self._case, orders=(order,), jobs=())
         sizes = (job.quantity for job in arithmetic.jobs(alone, order.product)) if jobs else ()
-        return [replace(job, quantity=quantity) for job, quantity in zip(jobs, sizes, strict=False)]
+        return [
+            *frozen,
+            *(replace(job, quantity=quantity) for job, quantity in zip(jobs, sizes, strict=False)),
+        ]
 
     def _fixed(self, moment: Moment | None) -> Moment | None:
         """Minutes count from the start, which is about to move."""
@@ -195,28 +265,17 @@ class _Updater:
             made[order.order] -= order.quantity
         return {name: quantity for name, quantity in made.items() if quantity > 0}
 
-    def _with_crews(self, updated: Case) -> Case:
-        """What the crews are doing and have done today, as far as a rule needs it and allows it."""
-        crews, cap = updated.settings.setup_crews, updated.settings.crew_minutes_per_day
-        ends = sorted(
-            (updated.minute(line.setup_until), line.line) for line in updated.lines if line.setup_until
-        )
-        held: list[str] = []
-        room = cap or 0
-        for end, name in reversed(ends):
-            if (len(held) < crews if crews else cap) and (cap is None or end <= room):
-                held.append(name)
-                room -= end
-        used = 0 if cap is None else min(self._worked_today(self._old.activities), room)
-        lines = (line if line.line in held else replace(line, setup_until=None) for line in updated.lines)
-        return replace(
-            updated, lines=tuple(lines), settings=replace(updated.settings, crew_minutes_used=used)
-        )
-
-    def _worked_today(self, activities: Sequence[Activity]) -> int:
+    def _worked_today(self, histories: Sequence[History]) -> int:
+        """The setup minutes that count against today's cap."""
         case = self._case
+        if case.settings.crew_minutes_per_day is None:
+            return 0
         midnight = case.minute(case.clock(self._now).date())
-        spans = [(a.setup_start, a.setup_start + (a.setup or 0)) for a in activities]
-        spans += [(0, case.minute(line.setup_until or 0)) for line in case.lines]
-        worked = sum(max(0, min(end, self._now) - max(start, midnight)) for start, end in spans)
+        under_way = (min(case.minute(line.setup_until or 0), self._now) for line in case.lines)
+        worked = sum(max(0, end - max(0, midnight)) for end in under_way)
+        worked += sum(history.setup_minutes(since=midnight) for history in histories)
         return worked + (0 if midnight > 0 else case.settings.crew_minutes_used)
+
+
+def _is_placed(row: PlannedJob) -> bool:
+    return row.frozen and row.line is not None and row.start is not None

@@ -10,7 +10,7 @@ from cpsched.files.atomic import Location
 from cpsched.formulation.requested_lines import given_lines
 from cpsched.model.case import Case
 from cpsched.model.changes import changes
-from cpsched.model.errors import Fault, InputError
+from cpsched.model.errors import Fault, InputError, NoPlanError
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan
 from cpsched.planner import solve
@@ -139,7 +139,7 @@ def _answers(
     tasks = [Task(_solve_from, (q.case, q.options, start), hard_stop(q.options), warm_up) for q in questions]
     results = [ScenarioResult(name=q.name, case=q.case, status="interrupted") for q in questions]
     for index, run in pool.run(tasks, stop):
-        if base is None and isinstance(run.error, InputError):
+        if base is None and isinstance(run.error, InputError) and not isinstance(run.error, NoPlanError):
             raise run.error
         results[index] = _result(results[index], run, start if base else run.value)
         if progress is not None:

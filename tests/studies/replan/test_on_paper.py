@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from cpsched.checker import check
-from cpsched.model.case import Stop
+from cpsched.model.case import PlannedJob, Stop
 from cpsched.model.errors import InputError
 from cpsched.model.options import Options
 from cpsched.studies.replan.study import replan
@@ -160,3 +160,65 @@ def test_a_broken_line_frees_the_orders_pinned_to_it():
     result = again(290, orders=pinned, lines=(line("L1", "W", 30, rate=0), L2))
     assert work(result) == [("L2", "B2", 100, 60)]
     assert result.plan.notices[0] == "L1 is down, so order B2 is no longer pinned to it"
+
+
+def test_idle_time_makes_up_for_a_breakdown():
+    """W1 is held up from 50 to 80 and ends at 130, long before W2 is released."""
+    case = plant([order("W1", 100), order("W2", 100, release=300)], [line("L1", "W")])
+    old = checked(case, job("L1", "W1", 0, 0, 100), job("L1", "W2", 100, 300, 400))
+    assert work(again(350, case, old, maintenance=(Stop("L1", 50, 80, 0),))) == [("L1", "W2", 50, 0)]
+    assert work(again(350, case, old, maintenance=(Stop("L1", 150, 280, 0),))) == [("L1", "W2", 50, 0)]
+
+
+def test_breakdowns_that_overlap_count_once():
+    """B1 runs from 190, but for the time from 200 to 260."""
+    result = again(300, maintenance=(Stop("L1", 200, 250, 0), Stop("L1", 220, 260, 0)))
+    assert work(result)[0] == ("L1", "B1", 50, 0)
+
+
+def test_a_breakdown_holds_up_a_setup():
+    """The setup for B1 runs from 130 to 150 and from 200 to 240."""
+    assert work(again(210, maintenance=(Stop("L1", 150, 200, 0),)))[0] == ("L1", "B1", 100, 30)
+
+
+def test_a_breakdown_that_runs_into_a_planned_stop_puts_it_off():
+    case = replace(CASE, maintenance=(Stop("L1", 700, 760, 0),))
+    old = checked(case, *OLD.activities, stop("L1", 390, 700, 760))
+    result = again(250, case, old, maintenance=(*case.maintenance, Stop("L1", 200, 720, 0)))
+    stops = [(a.start + 250, a.end + 250) for a in result.plan.activities if a.kind == "maintenance"]
+    assert stops == [(200, 720), (720, 780)]
+
+
+def test_a_line_that_opened_late_has_made_less():
+    """W1 starts at 90, and not at 30."""
+    assert work(again(100, lines=(replace(L1, available_from=90), L2)))[0] == ("L1", "W1", 90, 0)
+
+
+def test_a_line_that_is_closed_for_the_horizon_loses_its_jobs():
+    result = again(200, orders=(W1, B1, order("B2", 100)), lines=(replace(L1, available_from=50_000), L2))
+    assert work(result) == [("L2", "B1", 90, 60), ("L2", "B2", 100, 150)]
+
+
+def test_a_spare_line_opens_when_one_order_gets_later_although_the_sum_falls():
+    """B1 was 90 late and is now on time; B2 was 10 late, and would be 25."""
+    case = replace(CASE, orders=(W1, order("B1", 100, due=200), order("B2", 100, due=380)))
+    old = checked(case, *OLD.activities)
+    result = again(200, case, old, orders=(W1, order("B1", 100, due=290), order("B2", 100, due=365)))
+    assert (work(result)[1], result.plan.late_orders) == (("L2", "B2", 100, 60), ())
+
+
+def test_other_jobs_give_way_to_a_frozen_row():
+    """On a line at half speed, B1 would end at 390."""
+    case = replace(CASE, jobs=(PlannedJob("B2", 100, "L1", 290, frozen=True),))
+    result = again(130, case, checked(case, *OLD.activities), lines=(line("L1", "W", 30, rate=500), L2))
+    assert work(result) == [("L1", "B2", 100, 160), ("L1", "B1", 100, 360)]
+
+
+def test_a_new_frozen_row_is_kept_and_one_that_cannot_hold_is_released():
+    rows = (PlannedJob("B2", 40, "L2", 500, frozen=True), PlannedJob("B1", 100, "L1", 110, frozen=True))
+    result = again(100, jobs=rows)
+    assert ("L2", "B2", 40, 400) in work(result)
+    assert sum(quantity for _, name, quantity, _ in work(result) if name == "B2") == 100
+    assert [notice.split(" can")[0] for notice in result.plan.notices if "not frozen" in notice] == [
+        "order B1"
+    ]

@@ -1,0 +1,25 @@
+"""What a plan remembers of its case, so that a re-plan can tell what has been edited since."""
+
+from dataclasses import fields
+from hashlib import sha256
+
+from cpsched.model.case import Case, Line
+from cpsched.model.line_start import opens_at
+
+
+def case_checksums(case: Case) -> tuple[str, ...]:
+    """That of the whole case, and one for each running order that goes on although its line is closed."""
+    closed = (line for line in case.lines if line.running and opens_at(case, line))
+    return of_case(case), *(of_opening(case, line) for line in closed)
+
+
+def of_case(case: Case) -> str:
+    return _checksum([getattr(case, field.name) for field in fields(case) if field.compare])
+
+
+def of_opening(case: Case, line: Line) -> str:
+    return _checksum((line.line, opens_at(case, line)))
+
+
+def _checksum(value: object) -> str:
+    return sha256(ascii(value).encode()).hexdigest()[:16]

@@ -1,0 +1,191 @@
+"""Crew rules under which some setup that every plan needs can never be done.
+
+Each test is one that any plan would pass, so a case that passes them all may still have no plan.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import combinations, permutations
+
+from cpsched.engines.resources import DAY, Crews
+from cpsched.formulation.requested_lines import required_lines
+from cpsched.formulation.resources import crews_of
+from cpsched.model.arithmetic import Names, Setups
+from cpsched.model.case import CLEAN, Case, Line
+from cpsched.model.errors import Fault
+from cpsched.model.line_start import frozen_window, line_start
+from cpsched.model.stop_windows import StopWindow
+from cpsched.model.wording import listing, when
+from cpsched.validation.routes import Routes
+
+_MOST_AT_ONCE, _MOST_LINES, _MOST_FAMILIES = 4, 12, 150
+
+
+@dataclass(frozen=True)
+class _Change:
+    """The longest setup on the way to a state, where that is as short as it can be."""
+
+    minutes: int
+    source: str | None
+    target: str | None
+
+    def __str__(self) -> str:
+        return f"the {self.minutes}-minute change from '{self.source or CLEAN}' to '{self.target or CLEAN}'"
+
+
+@dataclass(frozen=True)
+class _Duty:
+    """A change that a line in use must do between two minutes, for a stop or a frozen job."""
+
+    line: Line
+    change: _Change
+    earliest: int
+    latest: int
+    purpose: str
+
+
+def crew_faults(case: Case) -> Iterator[Fault]:
+    """For a case with no other fault."""
+    if not crews_of(case, 0).rules:
+        return
+    ways = _Ways(case)
+    yield from _out_of_reach(case, ways)
+    duties = list(_duties(case, ways))
+    crews = crews_of(case, max((duty.latest for duty in duties), default=0))
+    alone = [duty for duty in duties if not _can_do(crews, [duty])]
+    for duty in alone:
+        period = f"between {when(case, duty.earliest)} and {when(case, duty.latest)}"
+        message = f"line '{duty.line.line}' needs {duty.change} for {duty.purpose}, {period}"
+        yield Fault(f"{message}, and {_limits(crews, duty.change.minutes)}", duty.line.origin, "line")
+    if not alone and (clash := _clash(crews, duties)):
+        needs = listing(
+            [
+                f"'{each.line.line}' ({each.change.minutes} minutes by {when(case, each.latest)})"
+                for each in clash
+            ]
+        )
+        message = f"the setups of {needs} cannot all be done under the crew rules"
+        yield Fault(
+            f"{message}; a stop does not wait for a crew, so widen its tolerance",
+            clash[0].line.origin,
+            "line",
+        )
+
+
+class _Ways:
+    """For each line, the least that the longest setup on the way from its state to another can be."""
+
+    def __init__(self, case: Case) -> None:
+        self._setups, self._routes = Setups(case), Routes(case)
+        self._between = cache(self._setups.between_families)
+        self._from = cache(self._search)
+        self.starts = {
+            line.line: line_start(case, line, self._setups) for line in case.lines if line.in_service
+        }
+
+    def to(self, line: str, target: str | None) -> _Change | None:
+        start, makes = self.starts[line], self._routes.on_line[line]
+        if target is not None and not makes & self._routes.bit[target]:
+            return None
+        if target == start.state:
+            return _Change(0, target, target)
+        family = self._setups.family(target)
+        change = self._from(start.state, makes, bool(start.stops)).get(family)
+        return (
+            replace(change, target=target)
+            if change and self._setups.family(change.target) == family
+            else change
+        )
+
+    def _search(self, state: str | None, makes: int, stops: bool) -> dict[Names, _Change]:
+        """By family, since references of one family are alike."""
+        states = [name for name, bit in self._routes.bit.items() if makes & bit and name != state]
+        left = {self._setups.family(name): name for name in [*states, *[None] * stops]}
+        best: dict[Names, _Change] = {}
+        found: dict[Names, _Change] = {}
+        family, worst = self._setups.family(state), _Change(0, state, state)
+        while len(left) <= _MOST_FAMILIES:
+            for other, name in left.items():
+                if (minutes := self._between(family, other)) is not None:
+                    change = worst if worst.minutes > minutes else _Change(minutes, state, name)
+                    best[other] = min(best.get(other, change), change, key=lambda each: each.minutes)
+            if not best:
+                break
+            family = min(best, key=lambda each: best[each].minutes)
+            worst = found[family] = best.pop(family)
+            state = left.pop(family)
+        return found
+
+
+def _out_of_reach(case: Case, ways: _Ways) -> Iterator[Fault]:
+    first = {(order.reference, order.product, order.line): order for order in case.orders[::-1]}
+    last = max((max(start.free, start.opens) for start in ways.starts.values()), default=0)
+    longest = max((row.minutes for row in case.setups), default=0)
+    crews = replace(crews_of(case, last + longest + 16 * DAY), copies=None, spent=())
+    fits = cache(lambda minutes, free: crews.bookings().slot(free, minutes) is not None)
+    for (reference, product, pin), order in reversed(first.items()):
+        lines = [
+            name for name in ways.starts if case.line_named[name].product == product and pin in (None, name)
+        ]
+        changes = [(change, name) for name in lines if (change := ways.to(name, reference))]
+        if changes and not any(fits(change.minutes, ways.starts[name].free) for change, name in changes):
+            change, name = min(changes, key=lambda pair: pair[0].minutes)
+            message = f"order '{order.order}' needs {change} on line '{name}', or a longer one"
+            yield Fault(f"{message}, and {_limits(crews, change.minutes)}", order.origin, "reference")
+
+
+def _duties(case: Case, ways: _Ways) -> Iterator[_Duty]:
+    """The first that takes a setup, on each line that every plan uses."""
+    required = required_lines(case)
+    for name, start in ways.starts.items():
+        line = case.line_named[name]
+        frozen = [frozen_window(case, row) for row in case.jobs if row.frozen and row.line == name]
+        for window in (
+            sorted([*start.stops, *frozen], key=lambda each: each.latest) if name in required else ()
+        ):
+            if (change := ways.to(name, window.reference)) and change.minutes:
+                is_stop = isinstance(window, StopWindow)
+                yield _Duty(
+                    line, change, start.free, window.latest, "its stop" if is_stop else "a frozen job"
+                )
+                break
+
+
+def _can_do(crews: Crews, duties: Sequence[_Duty]) -> bool:
+    """Each as early as it can, in some order. That settles a daily cap only for one, so more are counted."""
+    if len(duties) > 1 and crews.minutes_per_day is not None:
+        days = range(
+            (min(d.earliest for d in duties) - crews.midnight) // DAY,
+            (max(d.latest for d in duties) - 1 - crews.midnight) // DAY + 1,
+        )
+        room = sum(max(0, crews.minutes_per_day - sum(crews.spent[day : day + 1])) for day in days)
+        return room >= sum(duty.change.minutes for duty in duties) and _can_do(
+            replace(crews, minutes_per_day=None), duties
+        )
+    return any(_in_turn(crews, turns) for turns in permutations(duties))
+
+
+def _in_turn(crews: Crews, duties: Sequence[_Duty]) -> bool:
+    bookings = crews.bookings()
+    for duty in duties:
+        start = bookings.slot(duty.earliest, duty.change.minutes)
+        if start is None or start + duty.change.minutes > duty.latest:
+            return False
+        bookings.book(start, start + duty.change.minutes)
+    return True
+
+
+def _clash(crews: Crews, duties: Sequence[_Duty]) -> Sequence[_Duty]:
+    """The fewest that cannot all be done, among those with the least time to spare."""
+    tight = sorted(duties, key=lambda duty: duty.latest - duty.earliest - duty.change.minutes)[:_MOST_LINES]
+    groups = (group for count in range(2, _MOST_AT_ONCE + 1) for group in combinations(tight, count))
+    return next((group for group in groups if not _can_do(crews, group)), ())
+
+
+def _limits(crews: Crews, minutes: int) -> str:
+    longest = max((end - max(0, start) for start, end in crews.shifts or ()), default=0)
+    if crews.shifts is not None and longest < minutes:
+        return f"the longest shift has {longest} minutes; under crew rules a setup is never interrupted"
+    cap = "" if crews.minutes_per_day is None else f" ({crews.minutes_per_day} minutes a day)"
+    return f"the crew rules leave no time for it: {listing(crews.rules)}{cap}"
