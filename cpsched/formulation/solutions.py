@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from cpsched.engines.construct import construct
@@ -10,6 +10,7 @@ from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.step import is_moved
 from cpsched.engines.timing import timed
+from cpsched.engines.waits import without_waits
 from cpsched.formulation.sequencing import Formulation
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
@@ -27,6 +28,10 @@ class Attempt:
     @property
     def lateness(self) -> float:
         return float("inf") if self.outcome.solution is None else self.outcome.solution.lateness
+
+    def without_waits(self) -> "Attempt":
+        solution = self.outcome.solution and without_waits(self.formulation.problem, self.outcome.solution)
+        return replace(self, outcome=replace(self.outcome, solution=solution))
 
     @property
     def busy_lines(self) -> set[str]:

@@ -1,6 +1,6 @@
 """Plans every product of a case within one budget, and has the result checked."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from cpsched.checker import check
@@ -8,14 +8,12 @@ from cpsched.engines.run import Run
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import given_lines
 from cpsched.formulation.resources import resources_of
-from cpsched.formulation.sequencing import formulate_together
-from cpsched.formulation.solutions import Attempt, carried_over, product_plan
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
-from cpsched.model.deadlines import lateness
 from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
-from cpsched.model.plan import ColourMap, Plan, ProductPlan
+from cpsched.model.plan import ColourMap, Plan
+from cpsched.planner.joint import JointPlanner
 from cpsched.planner.product import ProductPlanner
 from cpsched.planner.watch import Reporter, SizesOnly
 
@@ -27,6 +25,7 @@ class PlantPlanner:
     reporter: Reporter
     base_lines: Collection[str] | None = None
     start_map: ColourMap | None = None
+    has_final_jobs: bool = True
 
     def plan(self, case: Case, run: Run, start_from: Plan | None) -> Plan:
         given = given_lines(case, self.options)
@@ -45,6 +44,7 @@ class PlantPlanner:
                 self.start_map,
                 hint,
                 grace=min(1, 2 / len(given)),
+                has_final_jobs=self.has_final_jobs,
             )
             for product, lines in given.items()
         }
@@ -60,49 +60,21 @@ class PlantPlanner:
                 replace(share, enough=run.enough if len(planners) == 1 else 0)
             )
         products = [plans[product] for product in planners]
+        notices: list[str] = []
         if shared:
-            products = self._sharing_crews(
-                case, products, [each.best for each in planners.values() if each.best], run
+            self.reporter.begin("", "sharing crews")
+            may_choose = all(lines is None for lines in given.values())
+            joint = JointPlanner(case, list(planners.values()), self.sequencer, may_choose)
+            products, notices = (
+                joint.plan(products, replace(run, watcher=SizesOnly(run.watcher))),
+                joint.notices,
             )
-        notices = (notice for planner in planners.values() for notice in planner.notices)
+        notices[:0] = (
+            notice
+            for each in planners.values()
+            for notice in (*each.notices, *each.line_notices, *each.start_notices)
+        )
         return checked(case, Plan(products=tuple(products), start=case.start, notices=tuple(notices)))
-
-    def _sharing_crews(
-        self, case: Case, apart: Sequence[ProductPlan], attempts: Sequence[Attempt], run: Run
-    ) -> list[ProductPlan]:
-        """Each product has had the crews to itself so far, so its bounds still hold."""
-        self.reporter.begin("", "sharing crews")
-        lines = {plan.product: plan.lines for plan in apart}
-        formulation = formulate_together(
-            case, lines, {plan.product: plan.colour_map or None for plan in apart}
-        )
-        start = carried_over(formulation, attempts)
-        proved = all(plan.status == "optimal" or run.lateness_only for plan in apart)
-        if proved and (start is None or formulation.problem.fits_resources(start)):
-            return list(apart)
-        outcome = self.sequencer.sequence(
-            formulation.problem, replace(run, watcher=SizesOnly(run.watcher)), start
-        )
-        if outcome.solution is None:
-            raise NoPlanError(
-                "no plan was found in which the products share the crews; allow more time or more crews"
-            )
-        products = []
-        for own in apart:
-            plan = product_plan(case, own.product, Attempt(formulation, outcome))
-            as_late = lateness(case, plan.activities, aim=True) <= lateness(case, own.activities, aim=True)
-            bound = plan.objective if outcome.optimal else own.bound if as_late else None
-            products.append(
-                replace(
-                    plan,
-                    bound=bound,
-                    lateness_bound=own.lateness_bound,
-                    colour_map=own.colour_map,
-                    opened_lines=own.opened_lines,
-                    lines_proved=own.lines_proved and as_late,
-                )
-            )
-        return products
 
 
 def checked(case: Case, plan: Plan) -> Plan:

@@ -1,9 +1,11 @@
 """One product's two steps: which lines, which map, and then the sequence."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from cpsched.engines.bound.floor import lateness_floor
+from cpsched.engines.outcome import Outcome
 from cpsched.engines.run import Run
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import tied_line
@@ -11,12 +13,13 @@ from cpsched.formulation.sequencing import Formulation, formulate
 from cpsched.formulation.solutions import Attempt, carried_over, product_plan, start_solution
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
-from cpsched.model.errors import NoPlanError
+from cpsched.model.errors import InputError, NoPlanError
+from cpsched.model.line_start import is_shut, soonest_end
 from cpsched.model.options import Options
 from cpsched.model.plan import Activity, ColourMap, ProductPlan
-from cpsched.model.wording import when
+from cpsched.model.wording import listing, when
 from cpsched.planner.balancing import balance_product, lines_in_use
-from cpsched.planner.extra_lines import open_lines
+from cpsched.planner.line_choice import Choice, Lines, LineSets, choose_lines
 from cpsched.planner.watch import Reporter, SizesOnly, WithoutBounds
 
 
@@ -25,6 +28,7 @@ class ProductPlanner:
     """`given` lines are final; `preferred` ones stand in for step 1's. `hint` is an earlier plan.
 
     Choosing lines may run past a short budget by about `grace` seconds.
+    Without `has_final_jobs`, orders may yet be cut otherwise, so nothing is proved of the lines.
     """
 
     case: Case
@@ -37,14 +41,17 @@ class ProductPlanner:
     start_map: ColourMap | None = None
     hint: Sequence[Activity] = ()
     grace: float = 1
+    has_final_jobs: bool = True
 
     def __post_init__(self) -> None:
         self.lines: tuple[str, ...] = ()
         self.colour_map: ColourMap | None = None
         self.notices: list[str] = []
         self.best: Attempt | None = None
-        self._opened: tuple[str, ...] = ()
-        self._lines_proved = True
+        self.first_lines: tuple[str, ...] = ()
+        self.line_notices: list[str] = []
+        self.start_notices: list[str] = []
+        self._lines_proved = False
         self._label = f"product {self.product}: " if self.product else ""
 
     def plan(self, run: Run) -> ProductPlan:
@@ -54,22 +61,36 @@ class ProductPlanner:
         self.reporter.begin(self.product, "sequencing")
         if self.colour_map is None and not self.sequencer.search and not self.hint:
             self._start_from_a_map(replace(run.share(0.25), watcher=WithoutBounds(run.watcher)))
-        if self._spare() or self._may_widen():
-            trials = run.share(0.8 if run.lateness_only else 0.6, at_least=0.3 * self.grace)
-            self._remove_lateness(replace(trials, watcher=SizesOnly(run.watcher), lateness_only=True))
+        self.first_lines = self.lines
+        sets = LineSets(self.case, [self.product], self.lines)
+        choices = sets if sets and self.given is None else None
+        if choices or self._may_widen():
+            trials = replace(run, watcher=SizesOnly(run.watcher), lateness_only=True)
+            self._remove_lateness(
+                choices, trials.share(0.8 if run.lateness_only else 0.6, at_least=0.3 * self.grace)
+            )
+            if self.best is None and sets.costly and choices:  # Any plan at all is worth more time.
+                self._remove_lateness(choices, trials.share(0.9, at_least=2 * self.grace))
         # Loading the libraries can use up a short limit, and a moment's search gives most of what there is.
         moment = 0.3 * self.grace if self.sequencer.search and not run.lateness_only else 0
         attempt = self._attempt(self.lines, self.colour_map, run.share(at_least=moment), self.best)
         if attempt.outcome.solution is None:
             raise NoPlanError(self._label + self._why_no_plan(attempt))
+        attempt = attempt.without_waits()
+        assert attempt.outcome.solution is not None
         run.watcher.found(*attempt.outcome.solution.cost)
         if attempt.outcome.bound is not None:
             run.watcher.bounded(attempt.outcome.bound)
         self.best = attempt
-        self.notices += _notices(self.case, attempt.formulation)
+        self.start_notices = list(start_notices(self.case, attempt.formulation, self.lines))
         plan = product_plan(self.case, self.product, attempt)
+        opened = tuple(line for line in self.lines if line not in self.first_lines)
+        is_plain = not sets or not (opened or attempt.lateness)  # No other lines, or no call for any.
         return replace(
-            plan, colour_map=self.colour_map or (), opened_lines=self._opened, lines_proved=self._lines_proved
+            plan,
+            colour_map=self.colour_map or (),
+            opened_lines=opened,
+            lines_proved=self._lines_proved or is_plain,
         )
 
     def _step_1(self, run: Run) -> None:
@@ -96,41 +117,31 @@ class ProductPlanner:
         lines = [line for line in case.lines_of(self.product) if line.in_service]
         names = {*preferred, *map(tied_line, jobs), *(line.line for line in lines if line.running)}
         for reference in dict.fromkeys(job.order.reference for job in jobs):
-            if not any(case.rate(line, reference) for line in lines if line.line in names):
-                names.add(max(lines, key=lambda line: case.rate(line, reference)).line)
+            if not any(
+                case.rate(line, reference) and not is_shut(case, line) for line in lines if line.line in names
+            ):
+                size = sum((job.quantity for job in jobs if job.order.reference == reference), Fraction(0))
+                names.add(min(lines, key=lambda line: soonest_end(case, line, reference, size)).line)
         return tuple(line.line for line in lines if line.line in names)
-
-    def _spare(self) -> list[str]:
-        """The lines that may be opened: the fastest first, then those with the fewest stops."""
-        if self.given is not None:
-            return []
-        stops = [stop.line for stop in self.case.maintenance]
-        spare = [
-            line
-            for line in self.case.lines_of(self.product)
-            if line.in_service and line.line not in self.lines
-        ]
-        return [line.line for line in sorted(spare, key=lambda line: (-line.rate, stops.count(line.line)))]
 
     def _may_widen(self) -> bool:
         return self.colour_map is not None and self.options.colour_map is None and len(self.lines) > 1
 
-    def _remove_lateness(self, run: Run) -> None:
+    def _remove_lateness(self, sets: LineSets | None, run: Run) -> None:
         ask = replace(run.share(0.25, at_least=0.2 * self.grace), yes_or_no=not self._may_widen())
         attempt = self._attempt(self.lines, self.colour_map, ask, self.best)
         if self._is_late(attempt, run):
             if self._may_widen():
                 self.reporter.begin(self.product, "widening the colour map")
-                attempt = self._widen(attempt, run.share(0.5 if self._spare() else 1))
-            if self._is_late(attempt, run) and self._spare():
-                self._lines_proved = False
-                attempt = self._open(attempt, run) if self._must_be_late(attempt, run) else attempt
+                attempt = self._widen(attempt, run.share(0.5 if sets else 1))
+            if sets and self._is_late(attempt, run) and self._must_be_late(attempt, run):
+                attempt = self._choose(sets, attempt, run)
             self.reporter.begin(self.product, "sequencing")
         self.best = attempt if attempt.outcome.solution else self.best
 
     def _must_be_late(self, attempt: Attempt, run: Run) -> bool:
         """The search's failure is good evidence. That of a solver alone, or of a run cut short, is not."""
-        if self.sequencer.search and not run.budget.cancelled and attempt.outcome.solution is not None:
+        if self.sequencer.search and not run.budget.cancelled:
             return True
         problem = attempt.formulation.problem
         bound = max(attempt.outcome.lateness_bound, lateness_floor(problem))
@@ -142,7 +153,7 @@ class ProductPlanner:
     def _widen(self, narrow: Attempt, run: Run) -> Attempt:
         """Raise `lines_per_colour` until a plan is on time, or until it limits nothing."""
         settings, first = self.case.settings, self.case.settings.lines_per_colour
-        widest_map = self._widest_map(self.lines)
+        widest_map = self.widest_map(self.lines)
         attempt = self._attempt(self.lines, widest_map, run.share(0.3), narrow)
         if attempt.lateness >= narrow.lateness:
             return narrow
@@ -168,7 +179,7 @@ class ProductPlanner:
         self.notices.append(f"{self._label}no on-time plan was found under step 1's colour map, so {what}")
         return attempt
 
-    def _widest_map(self, lines: Sequence[str]) -> ColourMap | None:
+    def widest_map(self, lines: Sequence[str]) -> ColourMap | None:
         """Every colour on every line, but a colour with `max_lines` on no more than that."""
         if self.colour_map is None:
             return None
@@ -181,44 +192,39 @@ class ProductPlanner:
             pairs += [(colour, line) for line in [*own, *others][:limit]]
         return tuple(pairs)
 
-    def _open(self, base: Attempt, run: Run) -> Attempt:
+    def _choose(self, sets: LineSets, base: Attempt, run: Run) -> Attempt:
         self.reporter.begin(self.product, "opening lines")
 
-        def probe(further: Sequence[str], run: Run, start: Attempt) -> Attempt:
-            lines = self._with(further)
-            return self._attempt(lines, self._widest_map(lines), run, start)
+        def probe(chosen: Lines, run: Run, start: Attempt) -> Attempt:
+            lines = self.among(chosen)
+            try:
+                return self._attempt(lines, self.widest_map(lines), run, start)
+            except InputError:  # Some order has none of these lines.
+                return Attempt(start.formulation, Outcome(infeasible=True))
 
-        opened = open_lines(base, self._spare(), probe, run, at_least=0.2 * self.grace)
-        self._lines_proved = opened.proved
-        if opened.lines:
-            lines = self._with(opened.lines)
-            self._opened = tuple(line for line in lines if line in opened.lines)
-            self.notices.append(self._label + self._why_opened(opened.base, opened.attempt))
-            if self.colour_map is not None:
-                self.notices.append(
-                    f"{self._label}with further lines, lines_per_colour is raised to {len(lines)}"
-                )
-            self.lines, self.colour_map = lines, self._widest_map(lines)
-        elif self._is_late(opened.attempt, run):
-            verdict = "would cut" if opened.proved else "was found to cut"
-            self.notices.append(f"{self._label}no further line {verdict} the lateness, so none is opened")
-        return opened.attempt
+        choice = choose_lines(base, sets, probe, run, 0.2 * self.grace, like_base=self.colour_map is None)
+        self._lines_proved = choice.proved and self.is_exact
+        self.line_notices = [self._label + notice for notice in choice.notices(self.case, self.is_exact)]
+        self.take(choice, widened=choice.attempt is not base)
+        return choice.attempt
 
-    def _with(self, further: Sequence[str]) -> tuple[str, ...]:
-        names = {*self.lines, *further}
-        return tuple(line.line for line in self.case.lines if line.line in names)
+    @property
+    def is_exact(self) -> bool:
+        """Whether a trial of some lines leaves jobs all the freedom that a plan on them would."""
+        is_limited = self.colour_map is not None and any(row.max_lines for row in self.case.colours)
+        return self.has_final_jobs and not is_limited
 
-    def _why_opened(self, base: Attempt, opened: Attempt) -> str:
-        before = "no plan was found"
-        if base.outcome.lateness_bound > opened.lateness:
-            before = f"lateness is at least {base.outcome.lateness_bound:,} minutes"
-        elif base.outcome.solution is not None:
-            before = f"the least lateness found is {base.lateness:,} minutes"
-        after = f"it falls to {opened.lateness:,}" if opened.lateness else "every order is on time"
-        proof = (
-            "no fewer would do (proved)" if self._lines_proved else "these are the fewest found, not proved"
-        )
-        return f"opened {' '.join(self._opened)}: without that, {before}; now {after}; {proof}"
+    def among(self, names: Collection[str]) -> tuple[str, ...]:
+        return tuple(line.line for line in self.case.lines_of(self.product) if line.line in names)
+
+    def take(self, choice: Choice, widened: bool) -> None:
+        lines = self.among(choice.lines)
+        if self.colour_map is not None and widened:
+            self.line_notices.append(
+                f"{self._label}with further lines, lines_per_colour is raised to {len(lines)}"
+            )
+            self.colour_map = self.widest_map(lines)
+        self.lines = lines
 
     def _start_from_a_map(self, run: Run) -> None:
         """With no search, step 1's map is the start: the solver finds plans much sooner under it."""
@@ -240,15 +246,17 @@ class ProductPlanner:
     def _why_no_plan(self, attempt: Attempt) -> str:
         if attempt.outcome.infeasible:
             return (
-                "no plan can keep the crew rules: some setup fits no shift, or cannot be done before its stop"
+                f"no plan on {listing(self.lines)} can keep the crew rules: "
+                "some setup fits no shift, or cannot be done before its stop"
             )
         if not attempt.formulation.problem.lines_are_independent:
             return "no plan that keeps the crew rules was found; allow more time, more crews or longer shifts"
         return "the solver alone found no plan; allow more time, or leave out --no-search"
 
 
-def _notices(case: Case, formulation: Formulation) -> Iterator[str]:
-    for line, start in zip(formulation.lines, formulation.starts, strict=True):
+def start_notices(case: Case, formulation: Formulation, lines: Iterable[str]) -> Iterator[str]:
+    for line in lines:
+        start = formulation.starts[formulation.lines.index(line)]
         for held in start.under_way:
             if held.kind == "running" and held.start:
                 yield f"{line} is stopped for maintenance; its running order resumes at minute {held.start}"

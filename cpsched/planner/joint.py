@@ -1,0 +1,120 @@
+"""Plans products together where they share crews, from the plans that each made with the crews to itself."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+
+from cpsched.engines.outcome import Outcome
+from cpsched.engines.run import Run
+from cpsched.engines.strategy.sequencer import Sequencer
+from cpsched.formulation.sequencing import Formulation, formulate_together
+from cpsched.formulation.solutions import Attempt, carried_over, product_plan, start_solution
+from cpsched.model.case import Case
+from cpsched.model.deadlines import lateness
+from cpsched.model.errors import InputError, NoPlanError
+from cpsched.model.plan import ProductPlan
+from cpsched.planner.line_choice import Lines, LineSets, choose_lines
+from cpsched.planner.product import ProductPlanner, start_notices
+
+
+class JointPlanner:
+    """What was proved apart still holds, as long as a product keeps its lines and is no later."""
+
+    def __init__(
+        self, case: Case, planners: Sequence[ProductPlanner], sequencer: Sequencer, may_choose: bool
+    ) -> None:
+        self._case, self._planners, self._sequencer = case, planners, sequencer
+        first = [line for planner in planners for line in planner.first_lines]
+        self._sets, self._may_choose = LineSets(case, case.product_names, first), may_choose
+        self._lateness_apart = sum(planner.best.lateness for planner in planners if planner.best)
+        self._lines_proved: bool | None = None
+        self.notices: list[str] = []
+
+    def plan(self, apart: Sequence[ProductPlan], run: Run) -> list[ProductPlan]:
+        attempts = [planner.best for planner in self._planners if planner.best]
+        formulation = self._formulate()
+        start = carried_over(formulation, attempts)
+        if start is None or formulation.problem.fits_resources(start):
+            if run.lateness_only or all(plan.status == "optimal" for plan in apart):
+                return list(apart)
+        elif self._sets and self._may_choose:
+            attempts = self._on_better_lines(attempts, replace(run.share(0.6), lateness_only=True))
+            formulation = self._formulate()
+        joint = self._attempt(formulation, run, attempts).without_waits()
+        if joint.outcome.solution is None:
+            raise NoPlanError(
+                "no plan was found in which the products share the crews; allow more time or more crews"
+            )
+        if joint.outcome.optimal:
+            self.notices.append(
+                "the products share crews, so it is their sum that is optimal, not each by itself"
+            )
+        if self._lines_proved is None:
+            is_unharmed = joint.lateness <= self._lateness_apart and all(own.lines_proved for own in apart)
+            self._lines_proved = is_unharmed or not self._sets
+        return [self._part(joint, *pair) for pair in zip(self._planners, apart, strict=True)]
+
+    def _on_better_lines(self, apart: Sequence[Attempt], run: Run) -> list[Attempt]:
+        """Chooses the lines again, for all products at once, if waiting for the crews makes orders later."""
+        present = self._attempt(self._formulate(), run.share(0.25), apart)
+        if present.lateness <= max(run.enough, self._lateness_apart):
+            return [present]
+
+        def probe(lines: Lines, run: Run, start: Attempt) -> Attempt:
+            try:
+                return self._attempt(
+                    self._formulate(lines), run, [start] if start.outcome.solution else apart
+                )
+            except InputError:  # Some order has none of these lines.
+                return Attempt(start.formulation, Outcome(infeasible=True))
+
+        is_first = self._sets.first == set(present.formulation.lines)
+        base = present if is_first else probe(self._sets.first, run.share(0.2), present)
+        is_mapped = any(planner.colour_map is not None for planner in self._planners)
+        choice = choose_lines(base, self._sets, probe, run, at_least=0.1, like_base=not is_mapped)
+        if choice.attempt.lateness > present.lateness or choice.attempt.outcome.solution is None:
+            return [present] if present.outcome.solution else list(apart)
+        is_exact = all(planner.is_exact for planner in self._planners)
+        self._lines_proved, self.notices = (
+            choice.proved and is_exact,
+            list(choice.notices(self._case, is_exact)),
+        )
+        for planner in self._planners:
+            planner.line_notices = []
+            planner.take(choice, widened=choice.attempt is not present)
+        return [choice.attempt]
+
+    def _formulate(self, chosen: Collection[str] | None = None) -> Formulation:
+        """On the products' own lines and maps, or on these lines with their widest maps."""
+        lines = {
+            each.product: each.lines if chosen is None else each.among(chosen) for each in self._planners
+        }
+        maps = {
+            each.product: each.colour_map if chosen is None else each.widest_map(lines[each.product])
+            for each in self._planners
+        }
+        return formulate_together(self._case, lines, maps)
+
+    def _attempt(self, formulation: Formulation, run: Run, earlier: Iterable[Attempt]) -> Attempt:
+        start = carried_over(formulation, earlier)
+        outcome = self._sequencer.sequence(formulation.problem, run, start)
+        given = start_solution(
+            formulation, self._planners[0].hint
+        )  # Unlike the plans apart, it may fit the crews.
+        fits = given is not None and formulation.problem.fits_resources(given)
+        return Attempt(formulation, outcome.merged(Outcome(given)) if fits else outcome)
+
+    def _part(self, joint: Attempt, planner: ProductPlanner, own: ProductPlan) -> ProductPlan:
+        plan = product_plan(self._case, own.product, joint)
+        as_late = lateness(self._case, plan.activities, aim=True) <= lateness(
+            self._case, own.activities, aim=True
+        )
+        same = (plan.lines, planner.colour_map or ()) == (own.lines, own.colour_map)
+        planner.start_notices = list(start_notices(self._case, joint.formulation, plan.lines))
+        return replace(
+            plan,
+            bound=plan.objective if joint.outcome.optimal else own.bound if same and as_late else None,
+            lateness_bound=own.lateness_bound if same else 0,
+            colour_map=planner.colour_map or (),
+            opened_lines=tuple(line for line in plan.lines if line not in planner.first_lines),
+            lines_proved=bool(self._lines_proved),
+        )
