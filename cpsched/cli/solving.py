@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from cpsched import cli
+from cpsched.cli.console import tell
 from cpsched.model.options import Options
 
 
@@ -72,6 +73,8 @@ class Solving(Balancing):
     def options(self, encoding: str | None = None) -> Options:
         from cpsched.files.colour_map import read_colour_map
 
+        if self.backend != BackendChoice.MILP and self.solver != SolverChoice.SCIP:
+            tell([f"--solver {self.solver} is not used without --backend milp"])
         names = tuple(name.strip() for name in (self.lines or "").split(",") if name.strip())
         return Options(
             time_limit=self.time_limit,

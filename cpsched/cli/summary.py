@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from cpsched.model.plan import Plan, ProductPlan
+from cpsched.model.wording import tardiness
 
 _MOST_NAMES = 12
 
@@ -21,7 +22,8 @@ def summary(plan: Plan, written: Sequence[Path]) -> str:
 
 def _product(plan: ProductPlan) -> Iterator[str]:
     jobs = sum(activity.kind == "order" for activity in plan.activities)
-    proof = "optimal" if plan.status == "optimal" else "feasible, not proved optimal"
+    scope = "on these lines" + (" under the colour map" if plan.colour_map else "")
+    proof = f"optimal {scope}" if plan.status == "optimal" else "feasible, not proved optimal"
     yield f"{f'Product {plan.product}' if plan.product else 'Plan'}: {proof}"
     yield f"  jobs       {jobs:,}"
     yield f"  lines      {_names(plan.lines)}"
@@ -33,9 +35,9 @@ def _product(plan: ProductPlan) -> Iterator[str]:
     if not plan.late_orders:
         yield "  late       none"
         return
-    least = "the least possible" if plan.lateness <= plan.lateness_bound else "the least found"
+    least = f"the least possible {scope}" if plan.lateness <= plan.lateness_bound else "the least found"
     yield f"  late       {_names(plan.late_orders)}"
-    yield f"  tardiness  {plan.total_tardiness:,} weighted minutes ({least})"
+    yield f"  tardiness  {tardiness(plan.total_tardiness, plan.lateness, least, ' weighted minutes')}"
 
 
 def _names(names: Sequence[str]) -> str:

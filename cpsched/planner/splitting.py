@@ -1,5 +1,6 @@
 """The options `split_at_stops` and `split_parts`: other ways to cut orders into jobs, as `jobs` rows."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -10,13 +11,13 @@ from cpsched.model.arithmetic import Setups, duration, max_order
 from cpsched.model.case import Case, Line, Order, PlannedJob
 from cpsched.model.cuts import pallet_of
 from cpsched.model.deadlines import deadline, lateness
-from cpsched.model.matching import Match, matches
+from cpsched.model.matching import plan_matches
 from cpsched.model.plan import Activity, Plan, by_line
 from cpsched.model.quantities import PIECE
 from cpsched.planner.retiming import Retimer
 
 
-def recut(case: Case, plan: Plan) -> Iterator[tuple[Case, Plan | None]]:
+def recut(case: Case, plan: Plan) -> Iterator[tuple[Case, Plan]]:
     """Promising cuts, best first, each with a plan to start from.
 
     `case` is the one without cuts, and `plan` a checked plan of it: the cuts that it has are kept.
@@ -24,11 +25,16 @@ def recut(case: Case, plan: Plan) -> Iterator[tuple[Case, Plan | None]]:
     if case.settings.split_at_stops:
         filled = _with_gaps_filled(case, plan)
         if better(case, filled, plan):
-            yield _with_rows(case, _rows(case, filled)), filled
+            yield cut_like(case, filled), filled
     if case.settings.split_parts > 1:
         rows = _rows(case, plan)
         for parts in _more_parts(case, plan):
             yield _with_rows(case, rows | parts), plan
+
+
+def cut_like(case: Case, plan: Plan) -> Case:
+    """The case with those of the plan's cuts that it allows."""
+    return _with_rows(case, _rows(case, plan))
 
 
 def better(case: Case, plan: Plan, than: Plan) -> bool:
@@ -41,14 +47,10 @@ def better(case: Case, plan: Plan, than: Plan) -> bool:
     return verdict.valid and _cost(case, verdict.plan) < _cost(case, other)
 
 
-def _matches(case: Case, plan: Plan) -> Iterator[Match]:
-    return (match for part in plan.products for match in matches(case, part.product, part.activities))
-
-
 def _cost(case: Case, plan: Plan) -> tuple[int, int]:
     counted_twice = sum(
         match.order.weight * piece.end
-        for match in _matches(case, plan)
+        for match in plan_matches(case, plan)
         for pieces in match.jobs or ()
         for piece in pieces[:-1]
     )
@@ -65,7 +67,7 @@ def _rows(case: Case, plan: Plan) -> dict[str, list[PlannedJob]]:
             for pieces in match.jobs or ()
             for piece in pieces
         ]
-        for match in _matches(case, plan)
+        for match in plan_matches(case, plan)
         if match.is_recut
     }
 
@@ -81,7 +83,7 @@ def _quantity(activity: Activity) -> Fraction:
 def _more_parts(case: Case, plan: Plan) -> Iterator[dict[str, list[PlannedJob]]]:
     """All orders too long for any line at once; then each late order by itself, the latest first."""
     late = []
-    for match in _matches(case, plan):
+    for match in plan_matches(case, plan):
         if minutes := lateness(case, match.rest):
             order, total = match.order, sum(map(_quantity, match.rest), Fraction(0))
             late.append((minutes, order, total, match.rest, _parts_needed(case, plan, order, total)))
@@ -117,7 +119,7 @@ def _equal_parts(quantity: Fraction, parts: int) -> list[Fraction]:
 
 def _with_gaps_filled(case: Case, plan: Plan) -> Plan:
     retimer = Retimer(case, plan.activities)
-    open_jobs = [pieces for match in _matches(case, plan) for pieces in match.jobs or ()]
+    open_jobs = [pieces for match in plan_matches(case, plan) for pieces in match.jobs or ()]
     products = []
     for product in plan.products:
         sequences = by_line(product.activities)
@@ -180,17 +182,19 @@ class _GapFiller:
         pace = case.rate(self._line, order.reference) / 1000 / pallet
         fitting, most = (floor((until - purge - ready) * pace) for until in (stop.start, latest))
         most = min(most, ceil(_quantity(job) / pallet) - 1)
-        for quantity in sorted({min(pallets, most) * pallet for pallets in (fitting, fitting + 1, most)}):
-            if quantity > 0:
-                first, rest = (
-                    replace(job, quantity=quantity, start=-1),
-                    replace(job, quantity=_quantity(job) - quantity),
-                )
-                steps = [*sequence[:place], first, *sequence[place:after], rest, *sequence[after + 1 :]]
-                frozen = {step for step in steps if (step.order, step.start) in self._frozen}
-                timed = list((self._retimer.retime(self._line.line, steps, frozen=frozen) or {}).values())
-                if [(a.kind, a.order) for a in timed] == [(step.kind, step.order) for step in steps]:
-                    yield timed
+        sizes = sorted({min(pallets, most) * pallet for pallets in (fitting, fitting + 1, most)})
+        # The rest need not wait for all the stops that the whole job had to.
+        for quantity, rest_at in itertools.product(
+            filter(lambda size: size > 0, sizes), range(place + 1, after + 1)
+        ):
+            first = replace(job, quantity=quantity, start=-1)
+            rest = replace(job, quantity=_quantity(job) - quantity)
+            steps = [*sequence[:place], first, *sequence[place:rest_at], rest, *sequence[rest_at:after]]
+            steps += sequence[after + 1 :]
+            frozen = {step for step in steps if (step.order, step.start) in self._frozen}
+            timed = list((self._retimer.retime(self._line.line, steps, frozen=frozen) or {}).values())
+            if [(a.kind, a.order) for a in timed] == [(step.kind, step.order) for step in steps]:
+                yield timed
 
     def _cost(self, sequence: Sequence[Activity], roles: Sequence[str]) -> tuple[int, int]:
         jobs = [activity for activity in sequence if activity.kind == "order"]

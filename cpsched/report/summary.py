@@ -64,7 +64,7 @@ def quality(timetable: Timetable) -> ReportTable:
 
 QUALITY_EXPLAINED = (
     "The objective adds up end times and weighted setup minutes; lower is better. Optimal means proved best "
-    "for these lines and jobs. Otherwise the gap is the most that a better plan could save."
+    "for these lines and any colour map. Otherwise the gap is the most that a better plan could save."
 )
 
 
@@ -104,7 +104,8 @@ def _about_lines(product: ProductPlan) -> list[str]:
         result.append(f"Opened to cut lateness{of}: {', '.join(product.opened_lines)} ({proof}).")
     if product.lateness:
         proved = product.lateness == product.lateness_bound
-        proof = "the least possible on these lines" if proved else "the least found, not proved"
+        scope = "on these lines" + (" under the colour map" if product.colour_map else "")
+        proof = f"the least possible {scope}" if proved else "the least found, not proved"
         result.append(f"Lateness{of}: {product.lateness:,} weighted minutes, {proof}.")
     return result
 

@@ -8,8 +8,12 @@ from math import floor
 from typing import Any
 
 from cpsched.model import arithmetic
+from cpsched.model.calendars import shift_spans
 from cpsched.model.case import Case, Line, Moment, Order, PlannedJob, Rate, Stop
 from cpsched.model.errors import Fault, InputError, unknown
+from cpsched.model.line_start import LineStart, line_start, running_minutes
+from cpsched.model.wording import when
+from cpsched.validation.jobs import misfit_lines
 
 
 def shift_due(case: Case, minutes: int, orders: Collection[str] | None = None) -> Case:
@@ -121,40 +125,64 @@ def take_down(case: Case, name: str) -> Case:
 
 
 def outage(case: Case, name: str, start: Moment, end: Moment) -> Case:
-    """The line down for a period: a stop with no tolerance, which takes in the stops that it meets.
+    """The line down for a period: a stop that never moves, and takes in the stops that it meets.
 
     What the running order cannot make before it becomes an order, and frozen jobs in its way are freed.
     """
     case = case.anchored()
-    line, first, last = line_named(case, name), case.minute(start), case.minute(end)
+    line_named(case, name)
+    first, last = case.minute(start), case.minute(end)
     if last <= first:
         raise InputError(f"the outage of {name} must end after it starts")
     if last <= 0:
         return case
-    met = [
-        stop
-        for stop in stops_of(case, name)
-        if case.minute(stop.start) < last and case.minute(stop.end) > first
-    ]
-    first = min([first, *(case.minute(stop.start) for stop in met)])
-    last = max([last, *(case.minute(stop.end) for stop in met)])
-    reference = line.running_reference
-    run_until = first - (arithmetic.Setups(case).minutes(reference, None) or 0)
-    if run_until < 0:  # Too soon for a purge, which would push the outage: it is under way instead.
-        first = min(first, 0)
-    if reference:
-        case = _cut_running(case, name, Fraction(floor(max(0, run_until) * case.rate(line, reference)), 1000))
-    return replace(
-        case,
-        maintenance=(
-            *(stop for stop in case.maintenance if stop not in met),
-            Stop(name, case.clock(first), case.clock(last), tolerance=0),
-        ),
-        jobs=tuple(
-            replace(job, frozen=False) if job.line == name and _in_the_way(case, job, first, last) else job
-            for job in case.jobs
-        ),
+    for stop in stops_of(case, name):
+        begins, ends = case.minute(stop.start), case.minute(stop.end)
+        if begins < last and ends > first:
+            return outage(_without_stop(case, stop), name, min(first, begins), max(last, ends))
+    down = Stop(name, case.clock(first), case.clock(last), tolerance=0)
+    if first <= 0 or _is_pushed(case, down):
+        case = _cleared_by(case, name, first)
+    if _is_pushed(case, down):
+        before = [w for w in _line_start(case, name).stops if w.planned < first]
+        if not before:  # Too soon for a purge, so the outage is under way instead.
+            return outage(case, name, 0, last)
+        notice = f"the stop of {name} planned for {when(case, before[-1].planned)} is done during its outage"
+        case = replace(_without_stop(case, before[-1].stop), notices=(*case.notices, notice))
+        return outage(case, name, first, max(last, first + before[-1].length))
+    case = _unfrozen(
+        add_stop(case, down), lambda job: job.line == name and _in_the_way(case, job, first, last)
     )
+    return _unfrozen(case, lambda job: job.line == name) if name in misfit_lines(case) else case
+
+
+def _line_start(case: Case, name: str) -> LineStart:
+    return line_start(case, case.line_named[name], arithmetic.Setups(case))
+
+
+def _is_pushed(case: Case, stop: Stop) -> bool:
+    return any(
+        window.pushed and window.stop is stop for window in _line_start(add_stop(case, stop), stop.line).stops
+    )
+
+
+def _cleared_by(case: Case, name: str, minute: int) -> Case:
+    """With the running order cut short enough for the purge to end by then."""
+    line, start = case.line_named[name], _line_start(case, name)
+    purge = arithmetic.Setups(case).minutes(start.state, None) or 0
+    spans = shift_spans(case, minute) if case.shifts and purge else [(0, minute)]
+    ends = (min(closes, minute) for opens, closes in spans if opens + purge <= min(closes, minute))
+    left = max(ends, default=0) - purge - (start.free - running_minutes(case, line))
+    return _cut_running(case, name, Fraction(floor(max(0, left) * case.rate(line, start.state or "")), 1000))
+
+
+def _without_stop(case: Case, stop: Stop) -> Case:
+    place = case.maintenance.index(stop)
+    return replace(case, maintenance=(*case.maintenance[:place], *case.maintenance[place + 1 :]))
+
+
+def _unfrozen(case: Case, chosen: Callable[[PlannedJob], bool]) -> Case:
+    return replace(case, jobs=tuple(replace(job, frozen=False) if chosen(job) else job for job in case.jobs))
 
 
 def _in_the_way(case: Case, job: PlannedJob, first: int, last: int) -> bool:

@@ -1,6 +1,6 @@
 """Asks the planner whether every date can be met, and finds the least change for which it can."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from threading import Event
 from typing import TypeAlias
@@ -10,14 +10,16 @@ from cpsched.engines.cpsat.conflicts import refute
 from cpsched.engines.relaxation import earliest_ends
 from cpsched.engines.run import Budget, Clock, Run
 from cpsched.formulation.sequencing import Formulation, formulate
+from cpsched.model import arithmetic
 from cpsched.model.case import Case, PlannedJob
+from cpsched.model.cuts import may_be_recut
 from cpsched.model.deadlines import deadline, overruns
 from cpsched.model.errors import NoPlanError
+from cpsched.model.line_start import soonest_end
 from cpsched.model.options import Options
-from cpsched.model.plan import Plan
+from cpsched.model.plan import Plan, colour_map_of
 from cpsched.planner import least_lateness, solve
 from cpsched.studies.edits import shift_due
-from cpsched.validation import require_valid
 
 _MOST_ORDERS_TO_BISECT = 50
 _PROHIBITIVE_WEIGHT = 10_000
@@ -49,7 +51,6 @@ Probe: TypeAlias = Callable[[int, Plan, Budget], Answer]
 
 def base_plan(case: Case, options: Options, share: float, stop: Event | None) -> tuple[Plan, Budget]:
     """The case solved in a share of the time limit, and the time that this leaves."""
-    require_valid(case)
     plan = solve(case, replace(options, time_limit=options.time_limit * share), stop=stop)
     spent = options.time_limit * share if options.repeatable else plan.statistics.seconds
     return plan, Budget(options.time_limit - spent, Clock(stop), options.repeatable)
@@ -58,9 +59,7 @@ def base_plan(case: Case, options: Options, share: float, stop: Event | None) ->
 def held_to(options: Options, plan: Plan) -> Options:
     """The options with the plan's lines and, in two-phase, its colour map."""
     if options.method == "two-phase" and options.colour_map is None:
-        options = replace(
-            options, colour_map=tuple(pair for part in plan.products for pair in part.colour_map)
-        )
+        options = replace(options, colour_map=colour_map_of(plan))
     return replace(options, lines=plan.lines)
 
 
@@ -68,11 +67,9 @@ def within(options: Options, budget: Budget) -> Options:
     return replace(options, time_limit=max(budget.left(), 0.01))
 
 
-def strict(case: Case, plan: Plan) -> Case:
-    """The case in which no lateness is free, with true dates, and with its jobs cut as in the plan."""
-    settings = replace(case.settings, due_buffer=0, split_at_stops=False, split_parts=1)
-    if case.settings.split_at_stops or case.settings.split_parts > 1:
-        case = replace(case, jobs=planned_jobs(case, plan))
+def strict(case: Case) -> Case:
+    """The case in which no lateness is free, with true dates."""
+    settings = replace(case.settings, due_buffer=0)
     orders = tuple(order if order.weight else replace(order, weight=1) for order in case.orders)
     lines = tuple(replace(line, running_due=None) for line in case.lines)  # No plan can change when they end.
     return replace(case, orders=orders, lines=lines, settings=settings)
@@ -127,7 +124,8 @@ def least_late(
 
 def on_time(case: Case, options: Options, hint: Plan, budget: Budget) -> Answer:
     """Whether a `strict` case has a plan with nothing late, on the lines that `held_to` gave."""
-    if options.backend == "cpsat":  # Small relaxations refute in moments what the whole model cannot.
+    # Small relaxations refute in moments what the whole model cannot, but only for given jobs.
+    if options.backend == "cpsat" and not may_be_recut(case):
         run = Run(budget.share(0.35), options.seed)
         if any(refute(each.problem, run.share(0.8)) for each in formulations(case, options)):
             return Answer(refuted=True)
@@ -151,9 +149,7 @@ def tightest(
     """
     chosen = set(orders)
     bounds = [] if floor is None else [floor]
-    for each in formulations(case, options):
-        alone = earliest_ends(each.problem).min(axis=1) - each.problem.due
-        bounds += [int(alone[node]) for node, job in enumerate(each.jobs) if job.order.order in chosen]
+    bounds += _least_shifts(case, options, chosen)
     for job in case.jobs:
         if job.frozen and job.order in chosen and job.start is not None:
             bounds.append(case.minute(job.start) - (deadline(case, case.order_named[job.order]) or 0))
@@ -170,6 +166,23 @@ def tightest(
         )
         plan = min(plan, pulled, key=needs)
     return narrowed(Least(needs(plan), max(bounds), plan), probe, budget, needs)
+
+
+def _least_shifts(case: Case, options: Options, chosen: set[str]) -> Iterator[int]:
+    """By how much a job of a chosen order must pass its deadline, even alone in the plant."""
+    if not may_be_recut(case):
+        for each in formulations(case, options):
+            alone = earliest_ends(each.problem).min(axis=1) - each.problem.due
+            yield from (int(alone[node]) for node, job in enumerate(each.jobs) if job.order.order in chosen)
+        return
+    for product in case.product_names:
+        lines = [line for line in case.lines_of(product) if line.line in (options.lines or ())]
+        for job in (job for job in arithmetic.jobs(case, product) if job.order.order in chosen):
+            # However its order is cut, some job is this large. Pieces around a stop end no sooner.
+            order, size = job.order, job.quantity / (1 if job.planned else case.settings.split_parts)
+            release = case.minute(order.release or 0)
+            end = min(soonest_end(case, line, order.reference, size, release) for line in lines)
+            yield int(end) - (deadline(case, order) or 0)
 
 
 def _pulled_forward(case: Case, options: Options, chosen: set[str], plan: Plan, budget: Budget) -> Plan:

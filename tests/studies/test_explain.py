@@ -166,3 +166,13 @@ def test_a_running_order_that_is_late_is_a_conflict_of_its_own():
     assert [conflict.orders for conflict in explanation.conflicts] == [("a",), ("r",)]
     assert [(row.order, row.minutes) for row in explanation.slack] == [("a", -5), ("r", -5)]
     assert explanation.fixes[0].plan.late_orders == ("r",)
+
+
+def test_a_conflict_names_the_cuts_that_it_rests_on():
+    """Halves of 50 end at 50, which is too late; the settings rule out thirds."""
+    explanation = explain(plant(order("A", 100, 40), lines=2, settings={"split_parts": 2}), PATIENT)
+    (conflict,) = explanation.conflicts
+    assert ([each.kind for each in conflict.requirements], conflict.minimal) == (["due", "cuts"], False)
+    assert [(fix.case.due_minute(fix.case.orders[0]), fix.proved) for fix in explanation.fixes] == [
+        (50, True)
+    ]

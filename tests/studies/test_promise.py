@@ -99,3 +99,14 @@ def test_bad_requests(cli, instances, arguments, message):
     result = cli("promise", instances / "caps-2020", *arguments)
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+@pytest.mark.parametrize("backend", ["cpsat", "milp"])
+@pytest.mark.parametrize(("price", "end_of_e"), [(9, 180), (11, 120)])
+def test_a_move_pays_its_price_on_both_backends(backend, price, end_of_e):
+    """The new order drives C to L2. Putting it before E there would save 10, and move E."""
+    orders = order("A", 40, line="L1"), order("B", 50, line="L2"), order("C", 60), order("E", 70, line="L2")
+    case = plant(*orders, lines=2, rates=[Rate("L2", "N", 0)], settings={"move_price": price})
+    assert (
+        ends(promise(case, "N", 200, replace(PATIENT, backend=backend), colour="White").plan)["E"] == end_of_e
+    )

@@ -122,7 +122,10 @@ class ConflictSearch:
             if whole is not None and not whole.lateness and problem.lines_are_independent:
                 return _Verdict(holds=True)
             outcome = self._sequencer.sequence(problem, run.share(), whole)
-        return _Verdict(_on_time(outcome), kept if outcome.lateness_bound or outcome.infeasible else None)
+        is_refuted = (outcome.lateness_bound or outcome.infeasible) and self._requirements.covers_every_plan(
+            kept
+        )
+        return _Verdict(_on_time(outcome), kept if is_refuted else None)
 
 
 def _in_order_of_lifting(

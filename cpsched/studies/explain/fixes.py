@@ -6,13 +6,16 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from cpsched.engines.run import Budget
+from cpsched.formulation.requested_lines import costly_lines
 from cpsched.model.case import Case
+from cpsched.model.cuts import may_be_recut
 from cpsched.model.deadlines import overruns
 from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan
 from cpsched.model.wording import listing, span, when
 from cpsched.planner import make_plan
+from cpsched.planner.line_choice import LineSets
 from cpsched.studies.edits import shift_due
 from cpsched.studies.explain.conflicts import Conflict
 from cpsched.studies.explain.easing import easing_of
@@ -53,7 +56,8 @@ class Fixer:
     """`late` is the least late plan known, counting orders of weight 0 too."""
 
     def __init__(self, case: Case, options: Options, late: Plan) -> None:
-        self._real, self._case, self._options, self._late = case, strict(case, late), options, late
+        self._real, self._case, self._options, self._late = case, strict(case), options, late
+        self._has_final_jobs = not may_be_recut(case)  # Else a conflict does not prove that it must be late.
 
     def fixes(self, conflicts: Sequence[Conflict], budget: Budget) -> tuple[Fix, ...]:
         """Later dates are listed first but sought last, since the late plan gives them in no time."""
@@ -65,8 +69,8 @@ class Fixer:
         first = conflicts[0].requirements if conflicts else ()
         shared = [r for r in first if all(r in conflict.requirements for conflict in conflicts)]
         attempts: list[Callable[[Budget], Fix | None]] = []
-        if len(self._late.lines) < sum(line.in_service for line in self._case.lines):
-            attempts.append(partial(self._more_lines, bool(conflicts)))
+        if LineSets(self._case, self._case.product_names, self._late.lines):
+            attempts.append(partial(self._other_lines, bool(conflicts) and self._has_final_jobs))
         attempts += [partial(self._eased, r) for r in shared if r.kind not in ("due", "lines")]
         orders = [r.subject for r in shared if r.kind == "due" and (r.subject,) != self._late.late_orders]
         orders.sort(key=lambda order: -self._case.order_named[order].quantity)
@@ -113,7 +117,13 @@ class Fixer:
             return None
         least = tightest(self._case, self._options, [order], plan, budget, floor=1)
         text = f"move the due date of {self._new_date(order, least.shift)}"
-        return self._fix("due", text, shift_due(self._case, least.shift, [order]), least.plan, least.proved)
+        return self._fix(
+            "due",
+            text,
+            shift_due(self._case, least.shift, [order]),
+            least.plan,
+            least.proved and self._has_final_jobs,
+        )
 
     def _eased(self, requirement: Requirement, budget: Budget) -> Fix | None:
         easing = easing_of(requirement, self._case, self._options, self._late)
@@ -126,9 +136,15 @@ class Fixer:
             return None
         least = narrowed(Least(easing.most, 1, plan), probe, budget)
         text = easing.text(least.shift, least.plan)
-        return self._fix(requirement.kind, text, easing.case(least.shift), least.plan, least.proved)
+        return self._fix(
+            requirement.kind,
+            text,
+            easing.case(least.shift),
+            least.plan,
+            least.proved and self._has_final_jobs,
+        )
 
-    def _more_lines(self, surely_late: bool, budget: Budget) -> Fix | None:
+    def _other_lines(self, surely_late: bool, budget: Budget) -> Fix | None:
         """The planner opens the fewest lines that cut the lateness. Dates give way to any that is left."""
         free = replace(self._options, lines=None, method="integrated", colour_map=None)
         try:
@@ -143,10 +159,17 @@ class Fixer:
         except NoPlanError:
             return None
         opened = [line for line in plan.lines if line not in self._late.lines]
-        if not opened:
+        left_out = [line for line in self._late.lines if line not in plan.lines]
+        steps = [
+            f"{verb} {listing(lines)}" for verb, lines in (("open", opened), ("leave out", left_out)) if lines
+        ]
+        if not steps:
             return None
-        text = f"open {listing(opened)}" + (" and drop the colour map" if self._options.colour_map else "")
+        text = " and ".join([*steps, *(["drop the colour map"] if self._options.colour_map else [])])
         if plan.late_orders:
             return self._dates(plan, held_to(free, plan), budget, f"{text}, and ")
-        proved = all(part.lines_proved for part in plan.products) or (surely_late and len(opened) == 1)
+        is_plain = not self._options.colour_map and not costly_lines(self._case)
+        proved = all(part.lines_proved for part in plan.products) or (
+            surely_late and len(opened) == 1 and is_plain
+        )
         return self._fix("lines", text, self._case, plan, proved)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from cpsched.model.case import Case
-from cpsched.model.wording import certainty, lines_in_use, span, when
+from cpsched.model.plan import colour_map_of
+from cpsched.model.wording import certainty, lines_in_use, span, tardiness, when
 from cpsched.studies.explain.study import Explanation
 from cpsched.studies.probing import is_least_late
 
@@ -18,9 +19,9 @@ def explanation_text(case: Case, explanation: Explanation) -> str:
 
 def _on_time(case: Case, explanation: Explanation) -> Iterator[str]:
     plan = explanation.plan
-    yield f"No order is late on {lines_in_use(plan.lines)}."
+    yield f"No order is late on {lines_in_use(plan.lines, bool(colour_map_of(plan)))}."
     if explanation.slack:
-        quality = "proved optimal" if plan.status == "optimal" else certainty(False)
+        quality = "proved optimal there" if plan.status == "optimal" else certainty(False)
         yield f"\nLeast slack in this plan ({quality}):"
     for row in explanation.slack[:_TIGHTEST_SHOWN]:
         yield f"  {row.order} ends {when(case, row.end)}, with {span(row.minutes)} to spare"
@@ -29,7 +30,8 @@ def _on_time(case: Case, explanation: Explanation) -> Iterator[str]:
 def _late(case: Case, explanation: Explanation) -> Iterator[str]:
     plan = explanation.plan
     least = "proved the least" if is_least_late(plan) else certainty(False)
-    yield f"Late on {lines_in_use(plan.lines)}, with a tardiness of {plan.total_tardiness:,} ({least}):"
+    amount = tardiness(plan.total_tardiness, plan.lateness, least)
+    yield f"Late on {lines_in_use(plan.lines, bool(colour_map_of(plan)))}, with a tardiness of {amount}:"
     for row in explanation.slack:
         if row.minutes < 0:
             yield f"  {row.order} ends {when(case, row.end)}, {span(-row.minutes)} late"

@@ -14,13 +14,14 @@ import numpy as np
 from cpsched.engines.problem import NEVER, Problem
 from cpsched.engines.resources import Resource
 from cpsched.engines.timing import horizon
+from cpsched.formulation.requested_lines import costly_lines
 from cpsched.formulation.sequencing import formulate_together
 from cpsched.model.case import Case, Stop
 from cpsched.model.options import Options
 from cpsched.model.wording import listing, when
 
 Kind: TypeAlias = Literal[
-    "due", "stop", "pin", "release", "frozen", "available_from", "colour_map", "crews", "lines"
+    "due", "stop", "pin", "release", "frozen", "available_from", "colour_map", "crews", "lines", "cuts"
 ]
 
 
@@ -60,6 +61,7 @@ class Requirements:
         lines = {name: [line.line for line in case.lines_of(name) if line.in_service] for name in products}
         self._open = formulate_together(lifted, lines, dict.fromkeys(products))
         self._in_use = [n for n, name in enumerate(self._open.lines) if name in (options.lines or ())]
+        self._has_costly_lines = bool(costly_lines(lifted))
         self._effects: dict[Requirement, list[_Effect]] = defaultdict(list)
         for source in (self._of_orders(), self._of_frozen_jobs(), self._of_lines(), self._of_map(options)):
             for requirement, effect in source:
@@ -88,6 +90,11 @@ class Requirements:
             problem, part = problem.part(range(problem.num_jobs), self._in_use)
             nodes = [nodes[node] for node in part]
         return problem, [owners[node] for node in nodes]
+
+    def covers_every_plan(self, kept: Collection[Requirement]) -> bool:
+        """With the lines lifted, all are in use. Under crew rules, fewer may do better."""
+        kinds = {requirement.kind for requirement in kept}
+        return "lines" in kinds or "crews" not in kinds or not self._has_costly_lines
 
     def _resources(self, kept: Collection[Requirement]) -> tuple[Resource, ...]:
         crews, names = self._open.problem.crews, {r.subject for r in kept if r.kind == "crews"}
@@ -177,8 +184,10 @@ class Requirements:
             yield Requirement("crews", "shifts", "setups are done within the shifts")
 
     def _of_lines_in_use(self) -> Iterator[Requirement]:
-        if len(self._in_use) < len(self._open.lines):
-            names = listing([self._open.lines[line] for line in self._in_use])
+        names = listing([self._open.lines[line] for line in self._in_use])
+        if self._has_costly_lines:
+            yield Requirement("lines", "", f"the lines in use are {names}")
+        elif len(self._in_use) < len(self._open.lines):
             yield Requirement("lines", "", f"no line runs but {names}")
 
 

@@ -7,6 +7,7 @@ from threading import Event
 from cpsched.engines.run import Budget
 from cpsched.formulation.resources import resources_of
 from cpsched.model.case import Case
+from cpsched.model.cuts import may_be_recut
 from cpsched.model.deadlines import order_behind, overrun
 from cpsched.model.options import Options
 from cpsched.model.plan import Kind, Plan
@@ -14,7 +15,9 @@ from cpsched.model.wording import when
 from cpsched.studies.explain.conflicts import Conflict, ConflictSearch
 from cpsched.studies.explain.fixes import Fix, Fixer
 from cpsched.studies.explain.requirements import Requirement, Requirements
-from cpsched.studies.probing import base_plan, held_to, least_late, repriced, strict
+from cpsched.studies.probing import base_plan, held_to, least_late, planned_jobs, repriced, strict
+
+_CUTS = Requirement("cuts", "", "orders are cut into jobs as in the least late plan found")
 
 
 @dataclass(frozen=True)
@@ -61,18 +64,27 @@ def explain(case: Case, options: Options | None = None, *, stop: Event | None = 
     )
     if all(row.minutes >= 0 for row in orders):
         return explanation
-    options, exacting = held_to(options, plan), strict(case, plan)
+    options, exacting = held_to(options, plan), strict(case)
     late = least_late(exacting, options, plan, budget.share(0.15)) or repriced(exacting, plan)
     if not late.late_orders:
         return replace(explanation, fixes=(_no_change(case, plan, late),))
     conflicts, complete = [], True
-    for search in _searches(exacting, options, late, budget.share(0.55)):
+    for search in _searches(_as_cut(exacting, late), options, late, budget.share(0.55)):
         conflicts += list(search)
         complete = complete and search.complete
     fixes = Fixer(case, options, late).fixes(conflicts, budget)
+    if may_be_recut(case):
+        conflicts, complete = (
+            [Conflict((*each.requirements, _CUTS), minimal=False) for each in conflicts],
+            False,
+        )
     return replace(
         explanation, conflicts=(*conflicts, *explanation.conflicts), complete=complete, fixes=fixes
     )
+
+
+def _as_cut(case: Case, plan: Plan) -> Case:
+    return replace(case, jobs=planned_jobs(case, plan)) if may_be_recut(case) else case
 
 
 def _slack(case: Case, plan: Plan, kind: Kind) -> list[Slack]:
@@ -92,7 +104,7 @@ def _already_running(case: Case, row: Slack) -> Conflict:
 def _no_change(case: Case, plan: Plan, on_time: Plan) -> Fix:
     if any(not order.weight and order.order in plan.late_orders for order in case.orders):
         text = "give the orders of weight 0 a weight of 1"
-        case = strict(case, plan)
+        case = strict(case)
     else:
         text = "solve with due_buffer 0" if case.settings.due_buffer else "solve with a longer time limit"
     text += ": every date can be met as it stands"

@@ -1,5 +1,6 @@
 """A promise as text and as JSON."""
 
+from cpsched.model.plan import colour_map_of
 from cpsched.model.wording import certainty, lines_in_use, listing, when
 from cpsched.studies.promise.study import Promise
 
@@ -7,10 +8,11 @@ from cpsched.studies.promise.study import Promise
 def promise_text(answer: Promise) -> str:
     case, new = answer.case, answer.case.order_named[answer.order]
     limit = "" if answer.end == answer.bound else f"; not before {when(case, answer.bound)}"
+    scope = lines_in_use(answer.plan.lines, bool(colour_map_of(answer.plan)))
     rows = [
         f"{float(new.quantity):,g} of {new.reference} can be ready by {when(case, answer.end)} "
         f"(minute {answer.end}) on {answer.line}.",
-        f"That is the earliest on {lines_in_use(answer.plan.lines)} ({certainty(answer.proved)}{limit}).",
+        f"That is the earliest on {scope} ({certainty(answer.proved)}{limit}).",
         *(
             f"  {float(job.quantity or 0):,g} on {job.line}, {when(case, job.start)} to {when(case, job.end)}"
             for job in answer.jobs

@@ -1,20 +1,26 @@
 """The earliest end of a new order that leaves every other order as punctual as it was."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from fractions import Fraction
 from threading import Event
 
+from cpsched.checker import check
 from cpsched.engines.run import Budget
+from cpsched.model import arithmetic
 from cpsched.model.case import Case, Order
 from cpsched.model.changes import Change, changes
 from cpsched.model.errors import InputError, NoPlanError, unknown
+from cpsched.model.line_start import is_shut, soonest_end
+from cpsched.model.matching import plan_matches
 from cpsched.model.options import Options
-from cpsched.model.plan import Activity, Plan
+from cpsched.model.plan import Activity, Plan, by_line
 from cpsched.model.wording import listing
 from cpsched.planner import solve
+from cpsched.planner.retiming import Retimer, draft_of
 from cpsched.studies import edits, probing
-from cpsched.validation import require_valid
+from cpsched.validation import require_plannable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,20 +92,24 @@ def promise(
     # The base may leave an order of weight 0 later than it must be.
     free = {order.order for order in case.orders if not order.weight}
     guarded, punctual, settled = probing.dates_to_meet(
-        probing.strict(case, base), probing.held_to(options, base), base, free, budget.share(0.2)
+        probing.strict(case), probing.held_to(options, base), base, free, budget.share(0.2)
     )
     settled = settled and probing.is_least_late(base)
-    options, notices = _with_a_line_for(case, new, options, base)
     guarded, real = edits.add_order(guarded, new), edits.add_order(case, new)
-    first = probing.least_late(guarded, options, punctual, budget.share(0.5))
-    if first is None or first.late_orders:
+    tries = _lines_to_try(case, new, options, base)
+    placed = ((_placed(guarded, new, held, punctual, budget.share(0.5)), held, said) for held, said in tries)
+    first, options, notices = next((each for each in placed if each[0]), (None, options, ()))
+    if first is None:
         raise NoPlanError("no place for the new order was found in the time given")
+
     # With its deadline at minute 0, the shift that the new order needs is its end.
     guarded = edits.change_order(guarded, new.order, due=case.clock(-case.settings.max_tardiness))
     least = probing.tightest(guarded, options, [new.order], first, budget.share(0.7))
     calm = _moving_little(
         edits.shift_due(guarded, least.shift, [new.order]), options, base, least.plan, budget
     )
+    if new.order in _recut_orders(guarded, calm):  # Only an order with a date may be cut into equal parts.
+        real = edits.change_order(real, new.order, due=case.clock(least.shift))
     plan = probing.repriced(real, calm)
     if not settled:
         notices += ("the late orders are held to the best plan found, which is not proved the least late",)
@@ -128,9 +138,9 @@ def _new_order(
     )
     enlarged = edits.add_order(case, wanted)
     try:
-        require_valid(enlarged)
+        require_plannable(enlarged)
     except InputError as error:
-        require_valid(case)
+        require_plannable(case)
         known = {order.reference for order in case.orders} | set(case.colour_of)
         if colour is not None or reference in known:
             raise
@@ -140,37 +150,86 @@ def _new_order(
     return enlarged.orders[-1]
 
 
-def _with_a_line_for(case: Case, new: Order, options: Options, base: Plan) -> tuple[Options, tuple[str, ...]]:
-    """The base plan's lines and map, widened only if the new order could run nowhere."""
-    held, notices = probing.held_to(options, base), list[str]()
-    able = {
-        line.line: rate for line in case.lines_of(new.product) if (rate := case.rate(line, new.reference))
-    }
-    usable = [line for line in able if line in base.lines]
-    if not usable:
-        if options.lines is not None or not able:
-            raise InputError(f"none of the lines in use can make reference {new.reference}")
-        usable = [max(able, key=able.__getitem__)]
-        held = replace(held, lines=(*base.lines, *usable))
-        notices.append(f"no line in use can make {new.reference}, so {usable[0]} is opened")
+def _lines_to_try(
+    case: Case, new: Order, options: Options, base: Plan
+) -> Iterator[tuple[Options, tuple[str, ...]]]:
+    """The base plan's lines and map, with any notices. Then, if the lines are free to choose, one more."""
+    held = probing.held_to(options, base)
+    able = [line for line in case.lines_of(new.product) if case.rate(line, new.reference)]
+    able.sort(key=lambda line: soonest_end(case, line, new.reference, new.quantity))
+    usable = [line for line in able if line.line in base.lines]
+    spare = [line for line in able if line not in usable and options.lines is None]
+    if not usable and not spare:
+        raise InputError(f"none of the lines in use can make reference {new.reference}")
+    if usable and (any(not is_shut(case, line) for line in usable) or able[0] not in spare):
+        yield _on_the_map(held, new, [line.line for line in usable], ())
+    for line in spare:
+        notice = f"no line in use can make {new.reference} within the horizon, so {line.line} is opened"
+        yield _on_the_map(replace(held, lines=(*base.lines, line.line)), new, [line.line], (notice,))
+
+
+def _on_the_map(
+    options: Options, new: Order, lines: Sequence[str], notices: tuple[str, ...]
+) -> tuple[Options, tuple[str, ...]]:
     if (
-        held.colour_map is not None
-        and new.colour
-        and not any((new.colour, n) in held.colour_map for n in usable)
+        options.colour_map is None
+        or not new.colour
+        or any((new.colour, line) in options.colour_map for line in lines)
     ):
-        held = replace(held, colour_map=(*held.colour_map, *((new.colour, line) for line in usable)))
-        notices.append(
-            f"the colour map has no line for this order, so {new.colour} may use {listing(usable)}"
-        )
-    return held, tuple(notices)
+        return options, notices
+    notice = f"the colour map has no line for this order, so {new.colour} may use {listing(lines)}"
+    return replace(options, colour_map=(*options.colour_map, *((new.colour, line) for line in lines))), (
+        *notices,
+        notice,
+    )
+
+
+def _placed(case: Case, new: Order, options: Options, plan: Plan, budget: Budget) -> Plan | None:
+    """The plan with the new order in it, and nothing late. Failing all else, its jobs come last."""
+    found = probing.least_late(case, options, plan, budget)
+    if found is not None and not found.late_orders:
+        return found
+    in_use, sequences = options.lines or (), by_line(plan.activities)
+    pairs = options.colour_map if new.colour else None
+    able = [
+        line.line
+        for line in case.lines_of(new.product)
+        if line.line in in_use
+        and case.rate(line, new.reference)
+        and (pairs is None or (new.colour, line.line) in pairs)
+    ]
+    sizes = [job.quantity for job in arithmetic.jobs(case, new.product) if job.order.order == new.order]
+    for line in able:
+        last = Activity(line=line, kind="order", order=new.order, setup_start=0, start=0, end=0)
+        jobs = [replace(last, quantity=size, end=number) for number, size in enumerate(sizes)]
+        others = [activity for activity in plan.activities if activity.line != line]
+        own = sequences.get(line, [])
+        retimer = Retimer(case, [*plan.activities, *jobs])
+        retimer.cancel(own)
+        timed = retimer.retime(line, [*own, *jobs], held=own if line in plan.lines else ()) or {}
+        verdict = check(case, draft_of(case, [*others, *timed.values()], in_use))
+        if verdict.valid and not verdict.plan.late_orders:
+            maps = {part.product: part.colour_map for part in plan.products}
+            return replace(
+                verdict.plan,
+                products=tuple(replace(p, colour_map=maps[p.product]) for p in verdict.plan.products),
+            )
+    return None
+
+
+def _recut_orders(case: Case, plan: Plan) -> set[str]:
+    return {match.order.order for match in plan_matches(case, plan) if match.is_recut}
 
 
 def _moving_little(case: Case, options: Options, base: Plan, found: Plan, budget: Budget) -> Plan:
     """A good plan with the same dates. Moving a job costs `move_price`, or else what the mean job costs."""
-    if options.backend == "cpsat":  # The MILP cannot price moves.
-        planned = probing.planned_jobs(case, base)
-        price = case.settings.move_price or base.objective // max(1, len(planned))
-        case = replace(case, jobs=planned, settings=replace(case.settings, move_price=price))
+    recut, planned = _recut_orders(case, base) | _recut_orders(case, found), probing.planned_jobs(case, base)
+    price = case.settings.move_price or base.objective // max(1, len(planned))
+    rows = [
+        *(row for row in planned if row.order not in recut),
+        *(row for row in case.jobs if row.order in recut),
+    ]
+    case = replace(case, jobs=tuple(rows), settings=replace(case.settings, move_price=price))
     share = budget.share(at_most=max(1.0, len(case.orders) / 20))
     try:
         plan = solve(case, probing.within(options, share), stop=budget.clock.stop, start_from=found)

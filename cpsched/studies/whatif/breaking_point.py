@@ -7,7 +7,7 @@ from cpsched.model.case import Case
 from cpsched.model.deadlines import overruns
 from cpsched.model.errors import InputError
 from cpsched.model.options import Options
-from cpsched.model.plan import Plan
+from cpsched.model.plan import Plan, colour_map_of
 from cpsched.model.wording import certainty, lines_in_use, listing, span
 from cpsched.studies.edits import shift_due
 from cpsched.studies.probing import held_to, strict, tightest
@@ -18,12 +18,14 @@ class BreakingPoint:
     """With all due dates `minutes` earlier, nothing is late on `lines`; beyond `bound`, something must be.
 
     A negative figure is how much later they must all be. `orders` have no slack left in the plan found.
+    `mapped` says that jobs keep to a colour map.
     """
 
     minutes: int
     bound: int
     lines: tuple[str, ...]
     orders: tuple[str, ...]
+    mapped: bool = False
 
     @property
     def proved(self) -> bool:
@@ -36,7 +38,7 @@ class BreakingPoint:
             answer = f"orders are late already; none is if every due date is {span(-self.minutes)} later"
         limit = "" if self.proved else f"; the limit is at most {span(self.bound - self.minutes)} further"
         return (
-            f"On {lines_in_use(self.lines)}, {answer} ({certainty(self.proved)}{limit}). "
+            f"On {lines_in_use(self.lines, self.mapped)}, {answer} ({certainty(self.proved)}{limit}). "
             f"No slack is then left for {listing(self.orders)}."
         )
 
@@ -46,8 +48,14 @@ def find_breaking_point(case: Case, options: Options, base: Plan) -> BreakingPoi
     dated = [order.order for order in case.orders if order.due is not None]
     if not dated:
         raise InputError("no order has a due date")
-    case, budget = strict(case, base), Budget(options.time_limit, repeatable=options.repeatable)
+    case, budget = strict(case), Budget(options.time_limit, repeatable=options.repeatable)
     found = tightest(case, held_to(options, base), dated, base, budget)
     over = overruns(shift_due(case, found.shift), found.plan)
     tight = tuple(order for order, minutes in over.items() if minutes == 0)
-    return BreakingPoint(minutes=-found.shift, bound=-found.bound, lines=base.lines, orders=tight)
+    return BreakingPoint(
+        minutes=-found.shift,
+        bound=-found.bound,
+        lines=base.lines,
+        orders=tight,
+        mapped=bool(colour_map_of(base)),
+    )

@@ -55,7 +55,7 @@ def _blocks(study: WhatIf, places: dict[str, str]) -> Iterator[Block]:
     linked = [[*cells, link] for cells, link in zip(rows, links, strict=True)]
     yield ReportTable([*header, "plan"], linked, alerts)
     yield (
-        "Optimal is proved for the scenario's lines; feasible is the best found in the time given. "
+        "Optimal is proved for the scenario's lines and any colour map; feasible is the best found. "
         "An objective is set against the base's only where both have the same lines and setup weights."
     )
     if study.breaking_point or study.notices:
