@@ -1,6 +1,7 @@
 """Opens a file by what is in it, since exports often have the wrong extension."""
 
 import io
+import re
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,15 +16,27 @@ from cpsched.model.errors import Fault, InputError, Origin
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
+_MARKUP = re.compile(
+    rb"[\s\xef\xbb\xbf\xfe\xff]*(mime-version:|<[?!]|<(html|head|body|meta|style|table|div|span|p|br|b"
+    rb"|h\d|font|center|form|title|link|script|(\w+:)?workbook)[\s/>])",
+    re.IGNORECASE,
+)
 
 
 def open_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
     """The sheets of a workbook, or a text file as one sheet. Raises InputError, as does `Sheet.load`."""
     content, origin = read_bytes(path), Origin(str(path))
-    if not content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    is_markup = _MARKUP.match(content[:1000].replace(b"\0", b""))
+    if not is_markup and not content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return [Sheet(path.stem, origin, cache(partial(read_text, content, origin, encoding)))]
+    # Each format's library is imported only when needed: start-up counts against the time limit.
     with _damage_reported(origin):
-        sheets = _workbook_sheets(content, origin)
+        if is_markup:
+            from cpsched.files.sheets.markup import markup_sheets
+
+            sheets = markup_sheets(content, path.stem, origin, encoding)
+        else:
+            sheets = _workbook_sheets(content, origin)
     return [replace(sheet, load=_guarded(sheet)) for sheet in sheets]
 
 
@@ -40,7 +53,6 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _workbook_sheets(content: bytes, origin: Origin) -> list[Sheet]:
-    # Each format's library is imported only when needed: start-up counts against the time limit.
     if not content.startswith(b"PK"):
         from cpsched.files.sheets.xls import xls_sheets
 
@@ -50,6 +62,8 @@ def _workbook_sheets(content: bytes, origin: Origin) -> list[Sheet]:
         raise InputError(
             Fault(f"unpacks to more than the limit of {limits.UNPACKED_BYTES // 10**6} MB", origin)
         )
+    if any("\\" in member.orig_filename for member in archive.infolist()):
+        return _workbook_sheets(_with_slashes(archive), origin)
     if "content.xml" in archive.namelist():
         from cpsched.files.sheets.ods import ods_sheets
 
@@ -59,6 +73,15 @@ def _workbook_sheets(content: bytes, origin: Origin) -> list[Sheet]:
 
         return xlsx_sheets(content, archive, origin)
     raise InputError(Fault("is not an xlsx, xlsm, xls or ods workbook; unpack it or save it as one", origin))
+
+
+def _with_slashes(archive: zipfile.ZipFile) -> bytes:
+    """Some Windows programs part the folders of an archive with backslashes."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as mended:
+        for member in archive.infolist():
+            mended.writestr(member.filename.replace("\\", "/"), archive.read(member))
+    return stream.getvalue()
 
 
 def _guarded(sheet: Sheet) -> Callable[[], Grid]:

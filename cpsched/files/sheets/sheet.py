@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple, TypeAlias
 
+from cpsched.files.sheets.styles import Style
 from cpsched.model import limits
 from cpsched.model.errors import Fault, InputError, Origin
 
@@ -21,6 +22,12 @@ class Broken:
 
 
 UNCALCULATED = Broken("its formula was never calculated; open the file in a spreadsheet and save it")
+
+ERROR_TEXT = re.compile(
+    r"#(N/A|N/D|NV|NAME\?|¿NOMBRE\?|NOME?\?|#{2,}"
+    r"|¡?(REF|RIF|BEZUG|VALUE|VALORE?|VALEUR|WERT|DIV/0|NUM|NULL|NULO|SPILL)!)|Err:\d+"
+)
+"""What is left of an error in a file that holds only text."""
 
 
 def error_cell(shown: str) -> Broken:
@@ -42,13 +49,18 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """`rows[0]` is row 1, and rows may differ in length. Only a text file has a `separator`."""
+    """`rows[0]` is row 1, and rows may differ in length. Only a text file has a `separator`.
+
+    `styles` holds those that are not plain, by row and column. They and `hidden_rows` count from 0.
+    """
 
     rows: list[list[Cell]]
     merged: list[Span] = field(default_factory=list)
     separator: str | None = None
     epoch: datetime = EPOCH_1900
     notices: tuple[str, ...] = ()
+    styles: dict[tuple[int, int], Style] = field(default_factory=dict)
+    hidden_rows: list[int] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -58,6 +70,7 @@ class Sheet:
     name: str
     origin: Origin
     load: Callable[[], Grid]
+    hidden: bool = False
 
 
 def require_size(rows: int, columns: int, origin: Origin) -> None:
@@ -67,15 +80,6 @@ def require_size(rows: int, columns: int, origin: Origin) -> None:
             "is there a stray cell far from the table?"
         )
         raise InputError(Fault(message, origin))
-
-
-def pads_with_zeros(number_format: str) -> bool:
-    return re.fullmatch("00+", number_format) is not None
-
-
-def padded(value: float, digits: int) -> Cell:
-    """A code such as 000123 is stored as the number 123, and only its format has the zeros."""
-    return f"{int(value):0{digits}d}" if value >= 0 and value % 1 == 0 else value
 
 
 def column_letters(index: int) -> str:

@@ -22,8 +22,6 @@ _SAMPLE_ROWS = 60
 
 def read_text(content: bytes, origin: Origin, encoding: str | None) -> Grid:
     text, notices = decode(content, origin, encoding)
-    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
-        raise InputError(Fault("is a web or XML page; open it in a spreadsheet and save it as xlsx", origin))
     declared = _DECLARED.match(text)
     if declared:
         text = text[declared.end() :]

@@ -16,9 +16,8 @@ from cpsched.files.sheets.sheet import (
     Sheet,
     Span,
     error_cell,
-    padded,
-    pads_with_zeros,
 )
+from cpsched.files.sheets.styles import PLAIN, Style, style_of
 from cpsched.model.errors import Origin
 
 _SIGNED_BY_XLWT = b"\x5c\x00\x70\x00None "
@@ -31,18 +30,38 @@ def xls_sheets(content: bytes, origin: Origin) -> list[Sheet]:
     # The format has no mark for "not calculated": xlwt, which cannot calculate, stores empty text.
     empty_result = UNCALCULATED if _SIGNED_BY_XLWT in content else ""
     return [
-        Sheet(sheet.name, Origin(origin.file, sheet.name), partial(_grid, book, sheet, empty_result))
+        Sheet(
+            sheet.name,
+            Origin(origin.file, sheet.name),
+            partial(_grid, book, sheet, empty_result),
+            hidden=bool(sheet.visibility),
+        )
         for sheet in book.sheets()
     ]
 
 
 def _grid(book: Any, sheet: Any, empty_result: Cell) -> Grid:
-    rows = [[_value(book, cell, empty_result) for cell in row] for row in sheet.get_rows()]
-    merged = [Span(top, left, below - 1, beyond - 1) for top, below, left, beyond in sheet.merged_cells]
-    return Grid(rows, merged, epoch=EPOCH_1904 if book.datemode else EPOCH_1900)
+    styles, cells = [_style(book, record) for record in book.xf_list], list(sheet.get_rows())
+    return Grid(
+        [[_value(book, cell, styles[cell.xf_index], empty_result) for cell in row] for row in cells],
+        [Span(top, left, below - 1, beyond - 1) for top, below, left, beyond in sheet.merged_cells],
+        epoch=EPOCH_1904 if book.datemode else EPOCH_1900,
+        styles={
+            (index, place): styles[cell.xf_index]
+            for index, row in enumerate(cells)
+            for place, cell in enumerate(row)
+            if styles[cell.xf_index] != PLAIN
+        },
+        hidden_rows=[index for index, row in sheet.rowinfo_map.items() if row.hidden],
+    )
 
 
-def _value(book: Any, cell: Any, empty_result: Cell) -> Cell:
+def _style(book: Any, record: Any) -> Style:
+    code, fonts = book.format_map.get(record.format_key), book.font_list[record.font_index :]
+    return style_of((code and code.format_str) or "", bool(fonts and fonts[0].struck_out))
+
+
+def _value(book: Any, cell: Any, style: Style, empty_result: Cell) -> Cell:
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
@@ -50,9 +69,7 @@ def _value(book: Any, cell: Any, empty_result: Cell) -> Cell:
     if cell.ctype == xlrd.XL_CELL_DATE:
         return _moment(cell.value, book.datemode)
     if cell.ctype == xlrd.XL_CELL_NUMBER:
-        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        code = style.format_str if style else ""
-        return padded(cell.value, len(code)) if pads_with_zeros(code) else float(cell.value)
+        return style.shown(float(cell.value))
     if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
         return empty_result
     return str(cell.value)

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from math import isfinite
 
-from cpsched.files.sheets.sheet import Broken, Cell, error_cell
+from cpsched.files.sheets.sheet import ERROR_TEXT, Broken, Cell, error_cell
 from cpsched.files.tables import units
 from cpsched.files.tables.conventions import Conventions
 from cpsched.files.tables.dates import clock_time, date_readings, weekdays
@@ -20,9 +20,6 @@ from cpsched.model.case import MINUTES_PER_DAY
 
 _DASHES = {"-", "--", "\u2013", "\u2014"}
 _NOTHING = _DASHES | {"n/a", "na", "none", "null", "nan", "nat", "sin fecha", "0000-00-00", "00.00.0000"}
-_ERROR = re.compile(
-    r"#(N/A|N/D|NAME\?|¿NOMBRE\?|¡?(REF|VALUE|VALOR|DIV/0|NUM|NULL|NULO|SPILL)!)|#{3,}|Err:\d+"
-)
 _FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "on", "1", "x", "si", "s", "verdadero"), True),
     **dict.fromkeys(("no", "n", "false", "off", "0", "falso"), False),
@@ -72,7 +69,7 @@ class CellReader:
             )
         if isinstance(cell, float) and len(text) > _EXACT_DIGITS:
             raise UnreadableError(f"the spreadsheet has rounded this name to {text}; retype it as text")
-        if self._field.source.separator and self._field.column.name != "order" and _ERROR.fullmatch(text):
+        if self._field.source.separator and self._field.column.name != "order" and ERROR_TEXT.fullmatch(text):
             raise UnreadableError(error_cell(text).reason)
         if re.fullmatch(r"\d[.,]\d+E\+\d\d", text):
             raise UnreadableError(f"a spreadsheet has rounded this name to {text}; export it again, as text")
