@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from cpsched.cli.console import tell
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError
+
+if TYPE_CHECKING:
+    from cpsched.files.tables.log import Log
 
 
 class DecimalChoice(StrEnum):
@@ -59,29 +62,28 @@ class Reading:
     times: TimesOption = None
     encoding: Encoding = None
 
-    def case(self, path: Path, validate: bool = True) -> Case:
-        """Read the case, and print the reader's notices."""
-        from cpsched.files.cases.reader import read_case
+    def case(self, path: Path, validate: bool = True, log: "Log | None" = None) -> Case:
+        """Read the case, and print the reader's notices. `log` is told how it was read."""
+        from cpsched.files.cases.reader import read_logged
+        from cpsched.files.tables.conventions import Choices
+        from cpsched.files.tables.log import Log
 
-        case = read_case(
-            path,
-            orders=self.orders,
-            settings=_pairs(self.settings or [], "--set takes SETTING=VALUE"),
-            mapping=self._mapping(),
+        choices = Choices(
             decimal=None if self.decimal is None else self.decimal.value,
             dates=None if self.dates is None else self.dates.value,
             times=None if self.times is None else self.times.value,
             encoding=self.encoding,
-            validate=validate,
         )
+        settings = _pairs(self.settings or [], "--set takes SETTING=VALUE")
+        case = read_logged(path, self.orders, settings, self._mappings(), choices, validate, log or Log())
         tell(case.notices)
         return case
 
-    def _mapping(self) -> dict[str, str] | Path:
+    def _mappings(self) -> list[dict[str, str] | Path]:
         items = self.mapping or []
-        if len(items) == 1 and "=" not in items[0]:
-            return Path(items[0])
-        return _pairs(items, "--map takes YOURS=OURS, or one file alone")
+        files = [item for item in items if "=" not in item and (len(items) == 1 or Path(item).is_file())]
+        pairs = _pairs([item for item in items if item not in files], "--map takes YOURS=OURS, or a file")
+        return [pairs, *map(Path, files)]
 
 
 def _pairs(items: list[str], usage: str) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """Known figures for cases, to hold a benchmark against."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from cpsched.files.atomic import Location
@@ -27,7 +28,11 @@ REFERENCES = Schema(
 
 
 def read_references(
-    path: Location, *, decimal: DecimalMark | None = None, encoding: str | None = None
+    path: Location,
+    *,
+    decimal: DecimalMark | None = None,
+    encoding: str | None = None,
+    tell: Callable[[list[str]], object] | None = None,
 ) -> dict[str, int]:
     """Read the best known figure of each case, to hold a benchmark against.
 
@@ -35,6 +40,7 @@ def read_references(
         path: A CSV file or a workbook with the columns `case` and `objective`. Others are ignored.
         decimal: The decimal mark, where `1.155` has two readings.
         encoding: The code page of text that is not Unicode.
+        tell: Called with the notes on what was skipped or inferred.
 
     Returns:
         The figure by case name. A case whose figure is blank is left out.
@@ -45,11 +51,13 @@ def read_references(
     """
     log, choices = Log(), Choices(decimal=decimal, encoding=encoding)
     names = UserNames(log)
-    table = cut_table(single_table(Path(path), REFERENCES, names, encoding), REFERENCES, names, log)
+    table = cut_table(single_table(Path(path), REFERENCES, names, encoding, log), REFERENCES, names, log)
     references = _figures(table, ColumnReader(Conventions(choices, log), log)) if table and table.rows else {}
     if not references and not log.faults:
         log.fault("holds no references", Origin(str(path)))
     raise_any(log.faults)
+    if tell:
+        tell(log.notices())
     return references
 
 
@@ -59,6 +67,8 @@ def _figures(table: Table, reader: ColumnReader) -> dict[str, int]:
     references: dict[str, int] = {}
     faults = reader.log.faults
     for index, (case, figure) in enumerate(zip(reader.values(cases), reader.values(figures), strict=True)):
+        if figure is None:
+            reader.log.leave_out("skipped, as it has no figure", table.source.at(table.rows[index]))
         if figure is None or BAD in (case, figure):
             continue
         if case is None:

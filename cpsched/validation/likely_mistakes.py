@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, time
 from difflib import get_close_matches
 from fractions import Fraction
@@ -10,19 +11,29 @@ from statistics import median_low
 from cpsched.model import arithmetic
 from cpsched.model.case import ANY, CLEAN, MINUTES_PER_DAY, Case, Line, Order
 from cpsched.model.errors import Fault, unknown
-from cpsched.model.wording import ungrouped
+from cpsched.model.wording import counted, ungrouped
 from cpsched.validation.messages import Known
 
 _LONG_PAST_DAYS = 7
 _FAR_AHEAD_DAYS = range(730, 50 * 365)  # Later still, a date is meant as "no deadline".
 _RATE_FACTOR = 3
 _QUANTITY_FACTOR = 100
+_MOST_OF_A_KIND = 3
 
 
 def likely_mistakes(case: Case) -> list[Fault]:
     """The warnings for a valid case."""
-    checks = (_due_dates, _rates, _quantities, _leading_zeros, _calendar, idle_rules)
+    checks = (_due_dates, _rates, _quantities, _overload, _leading_zeros, _calendar, idle_rules)
     return [fault for check in checks for fault in check(case)]
+
+
+def chief_mistakes(case: Case) -> Iterator[Fault]:
+    """A few warnings of each kind, for a command that plans. The reader has told of the idle rules."""
+    for check in (_overload, _quantities, _rates, _leading_zeros, _due_dates, _calendar):
+        found = list(check(case))
+        yield from found[:_MOST_OF_A_KIND]
+        if len(found) > _MOST_OF_A_KIND:
+            yield Fault(f"and {len(found) - _MOST_OF_A_KIND:,} more like that, which validate lists")
 
 
 def _due_dates(case: Case) -> Iterator[Fault]:
@@ -100,7 +111,7 @@ def _rates(case: Case) -> Iterator[Fault]:
 
 def _quantities(case: Case) -> Iterator[Fault]:
     for product in case.product_names:
-        orders, capacity = case.orders_of(product), arithmetic.capacity(case, product)
+        orders = case.orders_of(product)
         if not orders:
             continue
         usual = median_low(order.quantity for order in orders)
@@ -110,13 +121,21 @@ def _quantities(case: Case) -> Iterator[Fault]:
                     f"the quantity of '{order.order}', {ungrouped(order.quantity)}, is far from the usual"
                 )
                 yield Fault(f"{message} {ungrouped(usual)}", order.origin, "quantity")
+
+
+def _overload(case: Case) -> Iterator[Fault]:
+    for product in case.product_names:
+        orders, capacity = case.orders_of(product), arithmetic.capacity(case, product)
+        if not orders:
+            continue
         in_service = sum(line.in_service for line in case.lines_of(product))
         horizons = sum(order.quantity for order in orders) / (capacity * in_service)
         if horizons > 5:
             subject = f"the orders of product '{product}'" if product else "the orders"
-            yield Fault(
-                f"{subject} fill every line for {int(horizons)} horizons; are they in thousand pieces?"
+            doubt = (
+                "are they in thousand pieces? If they are pieces, add (pcs) to the heading of the quantity"
             )
+            yield Fault(f"{subject} fill every line for {int(horizons)} horizons; {doubt}")
 
 
 def _leading_zeros(case: Case) -> Iterator[Fault]:
@@ -146,6 +165,42 @@ def idle_rules(case: Case) -> Iterator[Fault]:
     if dues and midnights == dues and case.settings.due_time != time():
         yield Fault("every due date has the time 00:00 written out, so due_time does not apply")
     yield from _unmatched_names(case)
+    yield from _setups_to_the_same(case)
+    yield from _rates_that_leave_gaps(case)
+
+
+def _setups_to_the_same(case: Case) -> Iterator[Fault]:
+    references = {order.reference for order in case.orders}
+    references -= {*case.colour_of.values(), *(row.tone for row in case.colours)}
+    for row in case.setups:
+        if row.source == row.target and row.minutes and row.source in references:
+            unused = f"the {row.minutes} minutes from '{row.source}' to '{row.target}' are not used"
+            yield Fault(f"{unused}: the same reference again takes no setup", row.origin)
+
+
+def _rates_that_leave_gaps(case: Case) -> Iterator[Fault]:
+    """A list of the pairs that fit does not bar the others. A rate of 0 shows that the planner knows it."""
+    listed = defaultdict(set)
+    for row in case.rates:
+        listed[row.reference].add(row.line)
+    barred = {row.reference for row in case.rates if not row.rate}
+    lines = {
+        name: [line.line for line in case.lines_of(name) if line.in_service] for name in case.product_names
+    }
+    free = {order.reference: order.product for order in case.orders if order.line is None}
+    gaps = [
+        (reference, unlisted[0])
+        for reference, product in free.items()
+        if reference in listed and reference not in barred
+        if (unlisted := [line for line in lines.get(product, ()) if line not in listed[reference]])
+    ]
+    if gaps:
+        (reference, line), origin = gaps[0], case.rates[0].origin
+        yield Fault(
+            f"pairs that are not listed use the line's rate, so '{reference}' may run on line '{line}' "
+            f"({counted(len(gaps), 'reference')} in all); give a pair the rate 0 to bar it",
+            origin and replace(origin, row=None),
+        )
 
 
 def _unmatched_names(case: Case) -> Iterator[Fault]:

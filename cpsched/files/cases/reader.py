@@ -1,6 +1,6 @@
 """Reads a case from a workbook, a folder of CSV files, or a public benchmark file."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -20,6 +20,7 @@ from cpsched.files.tables.field import Table
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import UserNames
 from cpsched.files.tables.name_pairs import name_pairs
+from cpsched.files.tables.order_columns import tell_of_pins_and_weights
 from cpsched.files.tables.schema import Schema
 from cpsched.files.tables.setting_rows import (
     applied,
@@ -33,8 +34,6 @@ from cpsched.model.errors import Fault, Origin
 from cpsched.model.settings import Settings
 from cpsched.validation import case_faults, raise_any
 from cpsched.validation.likely_mistakes import idle_rules
-
-_MOST_NOTICES = 30
 
 
 def read_case(
@@ -69,38 +68,54 @@ def read_case(
     Raises:
         InputError: With every fault and its file, sheet, row and column.
     """
-    path, log, choices = Path(path), Log(), Choices(decimal, dates, times, encoding)
+    choices, mappings = Choices(decimal, dates, times, encoding), [] if mapping is None else [mapping]
+    return read_logged(Path(path), orders, settings or {}, mappings, choices, validate, Log())
+
+
+def read_logged(
+    path: Path,
+    orders: Location | None,
+    settings: Mapping[str, object],
+    mappings: Sequence[Mapping[str, str] | Location],
+    choices: Choices,
+    validate: bool,
+    log: Log,
+) -> Case:
+    """As `read_case`. The log tells how the files were read, even after an InputError."""
+    encoding = choices.encoding
     reader = ColumnReader(Conventions(choices, log), log)
     sheets = finding.sheets_at(path, encoding)
     case, tables = public_case(path, sheets) if orders is None else None, list[Table]()
     if case is None:
-        names, sources = _user_names(mapping, sheets, encoding, log)
-        weekly = None if orders is None else finding.single_table(Path(orders), ORDERS, names, encoding)
+        names, sources = _user_names(mappings, sheets, encoding, log)
+        weekly = None if orders is None else finding.single_table(Path(orders), ORDERS, names, encoding, log)
         found = _found(path, sheets, weekly, names, log)
         sources += [sheet.origin.file for sheet in found.values() if sheet.origin.file]
         tables = [table for schema, sheet in found.items() if (table := cut_table(sheet, schema, names, log))]
         _report_empty(tables, log)
-        case = _case(tables, names, settings or {}, reader)
+        case = _case(tables, names, settings, reader)
         if len(tables) < len(found) or not case.lines or ORDERS not in found:
             raise_any(_in_order(log.faults))  # With a table missing, the checks across tables only echo that.
         names.report_unused()
         name = path.resolve().name if path.is_dir() else path.stem
         case = replace(case, name=name, sources=tuple(dict.fromkeys(sources)))
     else:
-        case = with_settings(case, settings or {})
+        case = with_settings(case, settings)
     return _checked(case, case_faults(case) if validate else [], tables, log)
 
 
 def _user_names(
-    mapping: Mapping[str, str] | Location | None, sheets: list[Sheet], encoding: str | None, log: Log
+    mappings: Iterable[Mapping[str, str] | Location], sheets: list[Sheet], encoding: str | None, log: Log
 ) -> tuple[UserNames, list[str]]:
     """The user's names, and the files that they came from."""
-    names, tables = UserNames(log), finding.mapping_sheets(sheets)
-    if isinstance(mapping, Mapping):
-        for name, meaning in mapping.items():
-            names.add(name, meaning)
-    elif mapping is not None:
-        tables.insert(0, finding.single_table(Path(mapping), MAPPING, names, encoding))
+    names, tables = UserNames(log), []
+    for mapping in mappings:
+        if isinstance(mapping, Mapping):
+            for name, meaning in mapping.items():
+                names.add(name, meaning)
+        else:
+            tables.append(finding.single_table(Path(mapping), MAPPING, names, encoding, log))
+    tables += finding.mapping_sheets(sheets)
     for sheet in tables:
         for name, meaning, origin in name_pairs(sheet, MAPPING, log):
             names.add(name, meaning, origin)
@@ -111,8 +126,9 @@ def _found(
     path: Path, sheets: list[Sheet], orders: Sheet | None, names: UserNames, log: Log
 ) -> dict[Schema, Sheet]:
     found = finding.assign(sheets, names, log, orders)
+    finding.report_unopened(path, found, log)
     if orders and JOBS in found:
-        log.notice("left out, since the orders come from another file", found.pop(JOBS).origin)
+        log.leave_out("left out, since the orders come from another file", found.pop(JOBS).origin)
     _require_tables(path, sheets, [schema.name for schema in (ORDERS, LINES) if schema not in found], log)
     return {schema: found[schema] for schema in TABLES if schema in found}
 
@@ -159,6 +175,9 @@ def _case(tables: list[Table], names: UserNames, given: Mapping[str, object], re
     settings = applied(Settings(), values | overrides)
     rows: dict[str, Any] = {"orders": (), "lines": ()}
     rows |= assemble(tables, reader, settings.start or datetime.now())
+    for table in tables:
+        if table.schema is ORDERS:
+            tell_of_pins_and_weights(table, rows["orders"], reader.log)
     case = with_product_settings(Case(**rows, settings=settings), values, override=False)
     return with_product_settings(case, overrides, override=True)
 
@@ -167,13 +186,24 @@ def _checked(case: Case, faults: list[Fault], tables: list[Table], log: Log) -> 
     """A cell that could not be read gets no second fault for its stand-in."""
     unread = {(fault.origin, fault.column) for fault in log.faults if fault.origin and fault.origin.row}
     across = [_as_headed(fault, tables) for fault in faults]
-    raise_any(
-        _in_order(log.faults + [fault for fault in across if (fault.origin, fault.column) not in unread])
-    )
-    notices = list(dict.fromkeys([*log.notices, *map(str, idle_rules(case))]))
-    if len(notices) > _MOST_NOTICES:
-        notices[_MOST_NOTICES:] = [f"and {len(notices) - _MOST_NOTICES:,} more notes on reading"]
-    return replace(case, notices=tuple(notices))
+    found = log.faults + [fault for fault in across if (fault.origin, fault.column) not in unread]
+    raise_any(_with_hints(_in_order(found), tables))
+    for warning in idle_rules(case):
+        log.notice(warning.message, warning.origin, warning.column, like=f"idle {warning.column}")
+    return replace(case, notices=tuple(log.notices()))
+
+
+def _with_hints(faults: list[Fault], tables: list[Table]) -> list[Fault]:
+    """A column's likely cure goes with its first fault."""
+    hints = {
+        (table.source.origin, table.fields[name].heading): hint
+        for table in tables
+        for name, hint in table.hints.items()
+    }
+    for index, fault in enumerate(faults):
+        if fault.origin and (hint := hints.pop((replace(fault.origin, row=None), fault.column), None)):
+            faults[index] = replace(fault, message=f"{fault.message}; {hint}")
+    return faults
 
 
 def _as_headed(fault: Fault, tables: list[Table]) -> Fault:

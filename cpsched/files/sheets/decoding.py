@@ -16,7 +16,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _FOREIGN_WORD = re.compile(r"\w*[^\x00-\x7f]+\w*")
 # What other code pages look like in Windows-1252: no Western word has these.
 _NOT_WESTERN = re.compile(
-    r"\ufffd|[\xc0-\xff]{4}|[\xc2\xc3][\x80-\xbf]"
+    r"\ufffd|[\xc0-\xff]{4}|[\xc2\xc3][\x80-\xbf]|(?:\u0192.){2}|(?:([^\x00-\x7f\xa0])(?!\1)){6}"
     r"|[A-Za-z][\xa1\xa2\xa4-\xa6\xa8\xac\xaf\xb3\xb6\xb8\xb9\xbc-\xbf\u201a\u2020\u2021\u02c6\u2030][A-Za-z]"
 )
 

@@ -3,6 +3,7 @@
 A cell with a fault gets a stand-in where one is harmless, so that the checks across tables still run.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from fractions import Fraction
@@ -13,10 +14,12 @@ from cpsched.files.tables.body import ONLY_TOTAL
 from cpsched.files.tables.catalogue import JOBS, LINES, MAINTENANCE, ORDERS, PRODUCTS, SHIFTS, TABLES
 from cpsched.files.tables.columns import BAD, ColumnReader
 from cpsched.files.tables.field import Table
+from cpsched.files.tables.leftovers import TOTALS
 from cpsched.files.tables.log import Log
+from cpsched.files.tables.order_columns import STILL_OPEN
 from cpsched.files.tables.schema import Kind
 from cpsched.files.tables.spelling import Columns, respell
-from cpsched.files.tables.words import shown
+from cpsched.files.tables.words import shown, unaccented
 from cpsched.model.case import Colour, Line, Order, PlannedJob, Product, Rate, Row, Setup, Shift, Stop
 
 _ROW_TYPES: dict[str, Any] = {
@@ -61,10 +64,11 @@ def _rows(table: Table, columns: Columns, log: Log) -> Iterator[Row]:
     schema, make = table.schema, _ROW_TYPES[table.schema.name]
     names = [table.fields[name].column.attribute if name in table.fields else name for name in columns]
     required = schema.required
-    total = _totals_row(table, columns, log) if schema is ORDERS else None
+    no_orders = dict(_no_orders(table, columns)) if schema is ORDERS else {}
     extra = _passing_through(table, log) if schema is ORDERS else {}
     for index, cells in enumerate(zip(*columns.values(), strict=True)):
-        if index == total:
+        if index in no_orders:
+            log.leave_out(f"skipped as {no_orders[index]}", table.source.at(table.rows[index]))
             continue
         given = {
             name: cell
@@ -95,6 +99,8 @@ def _rows(table: Table, columns: Columns, log: Log) -> Iterator[Row]:
 def _derive_rate(given: dict[str, Any], has_fault: bool, table: Table, log: Log) -> None:
     cavities, cycle, performance, quality = (given.pop(name, None) for name in _MOULD)
     if "rate" in given:
+        if (cavities, cycle, performance, quality) != (None,) * len(_MOULD):
+            log.notice("has a rate, so the figures of its mould are not used", given["origin"])
         return
     if cavities is not None and cavities >= 0 and cycle is not None and cycle > 0:
         shares = [1 if share is None else share for share in (performance, quality)]
@@ -109,15 +115,26 @@ def _derive_rate(given: dict[str, Any], has_fault: bool, table: Table, log: Log)
         )
 
 
-def _totals_row(table: Table, columns: Columns, log: Log) -> int | None:
-    """The last order, if its quantity is the sum of the others and it has no name but Total."""
+def _no_orders(table: Table, columns: Columns) -> Iterator[tuple[int, str]]:
+    """The rows that only their values show to be no orders, and what they are."""
+    if _ends_in_totals(columns):
+        yield len(table.rows) - 1, TOTALS
+    if STILL_OPEN.search(unaccented(table.fields["quantity"].heading or "")):
+        yield from (
+            (at, "an order with nothing open") for at, size in enumerate(columns["quantity"]) if size == 0
+        )
+
+
+def _ends_in_totals(columns: Columns) -> bool:
+    """Whether the last quantity is the sum of the others, in a row with no name but a word such as Total."""
     *others, last = columns["quantity"]
-    name, reference = columns["order"][-1], columns["reference"][-1]
-    unnamed = (name is None and reference is None) or (len(others) > 1 and ONLY_TOTAL.fullmatch(str(name)))
-    if not unnamed or BAD in others or None in others or last != sum(others):
-        return None
-    log.notice("skipped as a row of totals", table.source.at(table.rows[-1]))
-    return len(others)
+    name = columns["order"][-1]
+    bare = all(
+        values[-1] is None for column, values in columns.items() if column not in ("order", "quantity")
+    )
+    is_word = ONLY_TOTAL.fullmatch(str(name)) or (bare and not re.search(r"\d", str(name)))
+    unnamed = (name is None and columns["reference"][-1] is None) or (len(others) > 1 and is_word)
+    return bool(unnamed) and BAD not in others and None not in others and last == sum(others)
 
 
 def _passing_through(table: Table, log: Log) -> Mapping[str, list[str]]:

@@ -1,20 +1,28 @@
-"""The rows under a header that hold data: not blanks, totals, notes or the header again."""
+"""Sorts the rows under a header: data, or totals, notes and the header again."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import zip_longest
 
 from cpsched.files.sheets.sheet import Cell, Grid
 from cpsched.files.tables.catalogue import COLOURS, MAINTENANCE, PRODUCTS
 from cpsched.files.tables.field import Source
-from cpsched.files.tables.header import Header, texts_of
+from cpsched.files.tables.header import Header, header_of, texts_of
+from cpsched.files.tables.leftovers import DATA, NO_STOP, NOTE, RULE, TOTALS
 from cpsched.files.tables.log import Log
+from cpsched.files.tables.mapping import UserNames
 from cpsched.files.tables.schema import Column, Kind, Schema
 
-_TOTAL = r"(?:grand |gran |sub[- ]?)?(?:total(?:s|es)?|sum|suma)(?: general)?|average|promedio"
+_TOTAL = (
+    r"(?:grand |gran |sub[- ]?|sous[- ])?(?:total(?:s|es|e|i)?|totaux|totais|sum|suma|somme|somma|soma)"
+    r"(?: g[eé]n[eé]rale?| geral| complessivo)?|(?:gesamt|zwischen|end|teil)?(?:summe|ergebnis)"
+    r"|(?:ins)?gesamt|average|promedio|mittelwert|moyenne"
+)
 ONLY_TOTAL = re.compile(rf"\W*(?:{_TOTAL})\W*", re.IGNORECASE)
 _WITH_TOTAL = re.compile(rf"\W*(?:{_TOTAL})[ :].*|.* (?:{_TOTAL}):?", re.IGNORECASE)
+_DIGIT = re.compile(r"\d")
 _RULE = re.compile(r"[-=_+|` ]*")
 _UNSPLIT = re.compile(r"[^#]\S*?([;,|\t])\S.*\1")
 _NOTE = re.compile(r"#.*|.*: .*|\S+ \S+ .+|\(?\d+ (rows?|records?|filas|registros)\)?", re.IGNORECASE)
@@ -39,7 +47,11 @@ class Body:
     header: Header
     places: dict[Column, int]
     source: Source
+    names: UserNames
     log: Log
+    skipped: dict[int, str] = field(default_factory=dict)
+    """What each row that is no data is, once `rows` has run."""
+    repeated_headers: list[int] = field(default_factory=list)
 
     @cached_property
     def _identifying(self) -> list[int]:
@@ -52,7 +64,7 @@ class Body:
         return [self.places[column] for column in columns or self.schema.columns[:1] if column in self.places]
 
     def rows(self) -> Iterator[tuple[int, list[Cell]]]:
-        """Each with its number, and at least as wide as the header."""
+        """Each with its index, and at least as wide as the header."""
         width, first = len(self.header.texts), self.header.index + 1
         needed = [self.places[column] for column in self.schema.required]
         filled, ordinary = unmerged(self.grid, across=True), set[Cell]()
@@ -62,14 +74,33 @@ class Body:
                 own, row = own + [""] * (width - len(own)), row + [""] * (width - len(row))
             # Long tables repeat their first names, and a full row under a known name needs no second look.
             if needed and own[needed[0]] in ordinary and "" not in [own[place] for place in needed]:
-                yield index + 1, row
+                yield index, row
             elif self._is_unsplit(own):
                 self.log.fault(
                     "is a whole row in one cell; has it another separator?", self.source.at(index + 1)
                 )
-            elif not self._skipped(index + 1, texts_of(own), texts_of(row) if self.grid.merged else None):
+            elif self._is_header(index, texts := texts_of(own)):
+                if set(map(str.lower, texts)) <= {"", *map(str.lower, self.header.texts)}:
+                    self.repeated_headers.append(index)
+            elif what := self._other_than_data(index, texts, texts_of(row) if self.grid.merged else None):
+                self.skipped[index] = what
+            else:
                 ordinary.update(own[place] for place in needed[:1])
-                yield index + 1, row
+                yield index, row
+
+    def earlier_block(self) -> dict[int, str]:
+        """The rows under a header that stands above the one chosen."""
+        above = [texts_of(row) if any(row) else [] for row in self.grid.rows[: self.header.index]]
+        top = next((index for index, texts in enumerate(above) if self._names_the_table(texts)), len(above))
+        return {
+            index: DATA
+            for index, texts in enumerate(above[top + 1 :], top + 1)
+            if sum(map(bool, texts)) > 1 and _DIGIT.search("".join(texts))
+        }
+
+    def _names_the_table(self, texts: list[str]) -> bool:
+        header = header_of(0, texts, self.schema, self.names)
+        return header.has_required(self.schema) and len(header.columns) > 1
 
     def _is_unsplit(self, row: list[Cell]) -> bool:
         """Pasted in from another file, it would pass for a note and be lost."""
@@ -77,36 +108,63 @@ class Body:
             len(row) > 1 and row.count("") == len(row) - 1 and _UNSPLIT.match(str(row[0])[:200]) is not None
         )
 
-    def _skipped(self, number: int, own: list[str], filled: list[str] | None) -> bool:
-        given = [text for text in own if text]
-        if _RULE.fullmatch("".join(given)) or self._repeats_header(own):
-            return True
-        if self.schema is MAINTENANCE and self._names_no_stop(filled or own):
-            return True  # A list of all the lines, with times only beside those that stop.
-        banner = len(given) == 1 and filled is not None and filled.count(given[0]) > 2
-        note = len(given) == 1 and self.schema not in (COLOURS, PRODUCTS) and _NOTE.fullmatch(given[0])
-        if self._is_total(next((text for text in given if re.search(r"[^\W\d]", text)), ""), own):
-            self.log.notice("skipped as a row of totals", self.source.at(number))
-        elif banner or note:
-            self.log.notice(f"skipped as a note: '{given[0][:60]}'", self.source.at(number))
-        else:
+    def _is_header(self, index: int, texts: list[str]) -> bool:
+        """One that differs from the first is a fault: its rows would be read under the wrong headings."""
+        has_words_only = any(texts) and not _DIGIT.search("".join(texts))
+        if not self._repeats_header(texts) and not (has_words_only and self._names_the_table(texts)):
             return False
+        first = self.header.texts
+        known = header_of(index, texts, self.schema, self.names).headings
+        changed = [
+            text
+            for place, (text, old) in enumerate(zip_longest(texts, first, fillvalue=""))
+            if text and text.lower() != old.lower() and (old or place in known)
+        ]
+        if not changed:
+            return True
+        message = f"is a second header, with '{changed[0][:40]}' unlike that in row {self.header.index + 1}"
+        self.log.fault(f"{message}; put all rows under the same headings", self.source.at(index + 1))
         return True
+
+    def _other_than_data(self, index: int, own: list[str], filled: list[str] | None) -> str | None:
+        given = [text for text in own if text]
+        if _RULE.fullmatch("".join(given)):
+            return RULE
+        if self._is_total(own):
+            return TOTALS
+        if len(given) == 1:
+            banner = filled is not None and filled.count(given[0]) > 2
+            note = self.schema not in (COLOURS, PRODUCTS) and _NOTE.fullmatch(given[0])
+            aside = own.index(given[0]) not in self.places.values()
+            if banner or note or aside or (" " in given[0] and self._heads_a_block(index)):
+                return NOTE
+        if self.schema is MAINTENANCE and self._names_no_stop(filled or own):
+            return NO_STOP  # A list of all the lines, with times only beside those that stop.
+        return None
+
+    def _heads_a_block(self, index: int) -> bool:
+        below = (texts_of(row) for row in self.grid.rows[index + 1 : index + 4])
+        return self._repeats_header(next(filter(any, below), []))
 
     def _names_no_stop(self, texts: list[str]) -> bool:
         harmless = {place for column, place in self.places.items() if column.name in ("line", "tolerance")}
         return not any(text.strip("-") for place, text in enumerate(texts) if place not in harmless)
 
     def _repeats_header(self, texts: list[str]) -> bool:
-        return all(texts[place].lower() == self.header.texts[place].lower() for place in self.places.values())
+        return all(
+            place < len(texts) and texts[place].lower() == self.header.texts[place].lower()
+            for place in self.places.values()
+        )
 
-    def _is_total(self, label: str, texts: list[str]) -> bool:
+    def _is_total(self, texts: list[str]) -> bool:
         """An order may be called Total, but then it has a reference as well."""
         names = [texts[place] for place in self._identifying]
         if len(names) > 1 and all(names):
             return False
+        label = next((text for text in texts if re.search(r"[^\W\d]", text)), "")
         alone = sum(map(bool, names)) <= (label in names)
+        details = [texts[at] for column, at in self.places.items() if column.name in ("due", "start", "tone")]
         return bool(
             (ONLY_TOTAL.fullmatch(label) and (alone or len(names) > 1))
-            or (alone and _WITH_TOTAL.fullmatch(label))
+            or (alone and _WITH_TOTAL.fullmatch(label) and set(details) <= {"", label})
         )

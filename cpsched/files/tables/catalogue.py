@@ -53,14 +53,22 @@ ORDERS = Schema(
             required=True,
         ),
         Column("colour", Kind.NAME, "A colour of the colours table.", _COLOUR),
-        Column("quantity", Kind.QUANTITY, "In thousand pieces.", _QUANTITY, required=True),
+        Column(
+            "quantity",
+            Kind.QUANTITY,
+            "In thousand pieces.",
+            _QUANTITY,
+            vague="open qty, open quantity, cantidad pendiente, offene Menge",
+            required=True,
+        ),
         Column(
             "due",
             Kind.MOMENT,
             "A day means due_time on that day. Blank is no deadline.",
             "due date, date due, due by, deadline, delivery date, fecha de entrega, f entrega, fecha "
             "límite, vencimiento, fecha de vencimiento",
-            vague="delivery, entrega",
+            vague="delivery, entrega, due week, delivery week, semana de entrega, Lieferwoche, Liefer-KW, "
+            "semaine de livraison, settimana di consegna",
         ),
         Column(
             "release",

@@ -1,12 +1,13 @@
 """Whole columns as values. Each distinct cell is read once, which keeps long tables quick."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from fractions import Fraction
 from typing import Any, Final
 
 from cpsched.files.tables.conventions import BareTimes, Choices, Conventions
+from cpsched.files.tables.date_codes import with_plain_dates
 from cpsched.files.tables.field import Field
 from cpsched.files.tables.log import Log, UnreadableError
 from cpsched.files.tables.serials import Serials
@@ -28,12 +29,30 @@ class ColumnReader:
         return cls(Conventions(Choices(), log), log)
 
     def values(self, field: Field) -> list[Any]:
-        return self._each(field, field.cells, CellReader(field, self.conventions).value)
+        if field.units is None:
+            return self._each(field, field.cells, CellReader(field, self.conventions).value)
+        readers = {
+            unit: CellReader(replace(field, unit=unit or field.unit), self.conventions)
+            for unit in set(field.units)
+        }
+        pairs = list(zip(field.units, field.cells, strict=True))
+        return self._each(field, pairs, lambda pair: readers[pair[0]].value(pair[1]))
 
-    def moments(
+    def moments(self, fields: Sequence[Field], start: datetime) -> list[list[Any]]:
+        """One column of moments, or the starts and the ends of the stops."""
+        fields = with_plain_dates(fields, start, self.conventions.choices, self.log)
+        columns = zip(fields, self.plain_moments(fields, start), strict=True)
+        return [self._with_times(days, field.clock) if field.clock else days for field, days in columns]
+
+    def _with_times(self, days: list[Any], clock: Field) -> list[Any]:
+        join = CellReader(clock, self.conventions).on_day
+        pairs = list(zip(days, clock.cells, strict=True))
+        return self._each(clock, pairs, lambda pair: BAD if pair[0] is BAD else join(*pair))
+
+    def plain_moments(
         self, fields: Sequence[Field], start: datetime, known: BareTimes | None = None
     ) -> list[list[Any]]:
-        """One column of moments, or the starts and the ends of the stops."""
+        """Of cells that are each a date or a number."""
         columns = [self.values(field) for field in fields]
         numbers = {value for column in columns for value in column if isinstance(value, Fraction)}
         if not numbers:

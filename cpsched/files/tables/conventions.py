@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Literal, TypeVar, get_args
 
 from cpsched.files.sheets.sheet import Cell
+from cpsched.files.tables import units
 from cpsched.files.tables.dates import date_readings
 from cpsched.files.tables.field import Field, Source
 from cpsched.files.tables.log import Log, UnreadableError
@@ -27,6 +28,7 @@ BareTimes = Literal["serials", "minutes"]
 
 _Value = TypeVar("_Value", bound=Fraction | datetime | date)
 _DOTTED = re.compile(r"\d\. ?\d+\.")
+_TWO_NUMBERS = re.compile(r"\d[-/. ] ?\d\d?[-/. ]")
 _STATED_ORDER = {"dmy": re.compile(r"dd?\W?mm?\W?[ya]{2}"), "mdy": re.compile(r"mm?\W?dd?\W?[ya]{2}")}
 
 
@@ -64,14 +66,15 @@ class Conventions:
     def __init__(self, choices: Choices, log: Log) -> None:
         self.choices, self._log = choices, log
         self._evidence: dict[tuple[str, object], dict[str, tuple[str, Source]]] = defaultdict(dict)
-        self._told: set[tuple[str, Source]] = set()
 
     def observe(self, field: Field) -> None:
         kind = field.column.kind
         if kind.numeric or kind is Kind.MOMENT:
             for text in _texts(field.cells):
-                if "." in text or "," in text:
-                    self._record("decimal", number_readings(text)[0], text, field.source)
+                if "." in text or "," in text or not text.isascii():
+                    readings, unit = number_readings(text)
+                    if not unit or units.factor(unit, kind):  # "3. März 2021" has no decimal point.
+                        self._record("decimal", readings, text, field.source)
         if kind in (Kind.MOMENT, Kind.WEEKDAYS):
             self.observe_dates(field.cells, field.source)
             for order, pattern in _STATED_ORDER.items():
@@ -79,7 +82,7 @@ class Conventions:
                     self._record("dates", [order], field.unit, field.source)
 
     def observe_dates(self, cells: list[Cell], source: Source) -> None:
-        for text in _texts(cells):
+        for text in filter(_TWO_NUMBERS.search, _texts(cells)):
             with suppress(UnreadableError):
                 self._record(_date_topic(text), date_readings(text), text, source)
 
@@ -131,10 +134,8 @@ class Conventions:
         raise UnreadableError(_ambiguity(topic, text, readings, source))
 
     def _tell(self, topic: str, source: Source, reading: str, example: str, place: Source) -> None:
-        if (topic, source) not in self._told:
-            self._told.add((topic, source))
-            where = place.origin.sheet or Path(place.origin.file or "").name
-            self._log.notice(f"{reading}, going by '{example}' in {where}", source.origin)
+        where = place.origin.sheet or Path(place.origin.file or "").name
+        self._log.notice_once(topic, f"{reading}, going by '{example}' in {where}", source.origin)
 
 
 def _texts(cells: list[Cell]) -> list[str]:

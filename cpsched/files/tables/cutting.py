@@ -1,15 +1,19 @@
 """Cuts a table out of its sheet."""
 
-from cpsched.files.sheets.sheet import Cell, Grid, Sheet, column_letters
-from cpsched.files.tables.body import Body, unmerged
+from dataclasses import replace
+
+from cpsched.files.sheets.sheet import Grid, Sheet
+from cpsched.files.tables.body import unmerged
 from cpsched.files.tables.catalogue import ORDERS, SETUPS
-from cpsched.files.tables.field import Field, Source, Table
-from cpsched.files.tables.header import Header, choose_columns, find_header
+from cpsched.files.tables.field import Source, Table
+from cpsched.files.tables.header import Header, find_header
+from cpsched.files.tables.leftovers import Cut, account_for
+from cpsched.files.tables.listing import cut_listing
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import UserNames
 from cpsched.files.tables.matrix import cut_matrix
+from cpsched.files.tables.order_columns import tell_of_passing
 from cpsched.files.tables.schema import Schema
-from cpsched.files.tables.words import shown
 from cpsched.model import limits
 from cpsched.model.errors import InputError
 
@@ -23,7 +27,10 @@ def cut_table(sheet: Sheet, schema: Schema, names: UserNames, log: Log) -> Table
     except InputError as error:
         log.faults += error.faults
         return None
-    log.notices += grid.notices
+    for notice in grid.notices:
+        log.notice(notice)
+    if sheet.hidden:
+        log.notice("is hidden, but read like any other sheet", sheet.origin)
     source = Source(sheet.origin, grid.separator, grid.epoch)
     most = limits.ROWS.get(schema.name, limits.TABLE_ROWS)
     if len(grid.rows) > most and sum(map(any, grid.rows)) > most + _SPARE_ROWS:
@@ -33,52 +40,34 @@ def cut_table(sheet: Sheet, schema: Schema, names: UserNames, log: Log) -> Table
         return None
     header = find_header(unmerged(grid, across=False), schema, names)
     if header is None:
-        return Table(schema, source, [], {}, {})
+        table = Table(schema, source, [], {}, {})
+    elif found := _cut(grid, schema, header, source, names, log):
+        table, cut = found
+        account_for(cut, log)
+    else:
+        return None
+    log.tables.append(table)
+    return table
+
+
+def _cut(
+    grid: Grid, schema: Schema, header: Header, source: Source, names: UserNames, log: Log
+) -> tuple[Table, Cut] | None:
     if sum(map(bool, header.texts)) > limits.COLUMNS:
-        log.fault(f"has more than the limit of {limits.COLUMNS:,} columns", sheet.origin)
+        log.fault(f"has more than the limit of {limits.COLUMNS:,} columns", source.origin)
         return None
     if schema is SETUPS and not _lists_pairs(header) and (matrix := cut_matrix(grid, source, log)):
         return matrix
-    return _under_header(grid, schema, header, source, log)
-
-
-def _lists_pairs(header: Header) -> bool:
-    """'A' is Spanish for `to`, but also a likely reference at the head of a matrix."""
-    sure = {heading.column for heading in header.headings.values() if len(heading.text) > 1}
-    return header.has_required(SETUPS) or len(sure) > 1
-
-
-def _under_header(grid: Grid, schema: Schema, header: Header, source: Source, log: Log) -> Table | None:
-    places = choose_columns(header, schema, source.at(header.index + 1), log)
-    if not header.has_required(schema):
-        if not schema.required:
-            log.fault(f"has none of the columns of {schema.name}", source.origin)
+    found = cut_listing(grid, schema, header, source, names, log)
+    if found is None:
         return None
-    body = list(Body(grid, schema, header, places, source, log).rows())
-    if grid.separator:
-        body = _without_overflow(body, header, source, log)
-    numbers: list[int | None] = [number for number, _ in body]
-    fields = {
-        column.name: Field(
-            column, source, header.texts[place], header.headings[place].unit, numbers, _cells(body, place)
-        )
-        for column, place in places.items()
-    }
-    extra: dict[str, list[Cell]] = {}
-    covered = {
-        place
-        for span in grid.merged
-        for place in range(span.left + 1, min(span.right + 1, len(header.texts)))
-    }
-    for place, text in enumerate(header.texts):
-        if place in places.values():
-            continue
-        cells = _cells(body, place)
-        if text:
-            extra[free_heading(text, list(extra))] = cells
-        elif not text and place not in covered and any(map(shown, cells)):
-            log.notice("has values but no heading, so it is ignored", source.origin, column_letters(place))
-    return Table(schema, source, numbers, fields, extra)
+    table, cut, others = found
+    for heading, cells in others.values():
+        table.extra[free_heading(heading, list(table.extra))] = cells
+    if schema is not ORDERS:
+        return table, cut
+    tell_of_passing(table, [column for place, column in others.items() if place not in cut.ignored], log)
+    return table, replace(cut, columns={*cut.columns, *others})
 
 
 def free_heading(text: str, taken: list[str]) -> str:
@@ -90,24 +79,7 @@ def free_heading(text: str, taken: list[str]) -> str:
     return heading
 
 
-def _cells(body: list[tuple[int, list[Cell]]], place: int) -> list[Cell]:
-    # As text, TRUE cannot be mistaken for the number 1, which Python holds equal to it.
-    return [shown(row[place]) if type(row[place]) is bool else row[place] for _, row in body]
-
-
-def _without_overflow(
-    body: list[tuple[int, list[Cell]]], header: Header, source: Source, log: Log
-) -> list[tuple[int, list[Cell]]]:
-    """A row longer than the header has a cell that the separator cut in two, unless all rows end alike."""
-    width, lengths = len(header.texts), {len(row) for _, row in body}
-    if max(lengths, default=0) <= width:
-        return body
-    suspect = len(lengths) > 1 and source.separator == ","
-    kept = []
-    for number, row in body:
-        if len(row) > width and (suspect or any(map(shown, row[width:]))):
-            cure = f"put quotation marks around a value that holds {source.separator!r}"
-            log.fault(f"has {len(row)} cells under {width} headings; {cure}", source.at(number))
-        else:
-            kept.append((number, row))
-    return kept
+def _lists_pairs(header: Header) -> bool:
+    """'A' is Spanish for `to`, but also a likely reference at the head of a matrix."""
+    sure = {heading.column for heading in header.headings.values() if len(heading.text) > 1}
+    return header.has_required(SETUPS) or len(sure) > 1

@@ -1,44 +1,27 @@
-"""Dates, times of day and weekdays as text, in English and Spanish."""
+"""Dates, times of day and weekdays as text."""
 
 import re
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 
+from cpsched.files.tables.calendar_names import month_named, weekday_named
 from cpsched.files.tables.log import UnreadableError
 from cpsched.files.tables.words import unaccented
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
-
-def _numbered(first: int, *languages: str) -> dict[str, int]:
-    """Every name, and every abbreviation of three letters or more."""
-    return {
-        name[:length]: number
-        for names in languages
-        for number, name in enumerate(names.split(), first)
-        for length in range(3, len(name) + 1)
-    }
-
-
-_MONTHS = _numbered(
-    1,
-    "january february march april may june july august september october november december",
-    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
-)
-_DAYS = _numbered(
-    0,
-    "monday tuesday wednesday thursday friday saturday sunday",
-    "lunes martes miercoles jueves viernes sabado domingo",
-)
 _DAY_GROUPS = {
-    "daily|every day|all|diario|todos|todos los dias|[*]": range(7),
+    "daily|every day|all|diario|todos|todos l?os dias|taglich|tous les jours|tutti i giorni|[*]": range(7),
     "weekdays|laborables": range(5),
-    "weekends?|fin(es)? de semana": range(5, 7),
+    "week-?ends?|fin(es)? de semana|wochenende|fine settimana|fim de semana": range(5, 7),
 }
-_CLOCK = r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|h|hrs?)?"
-_DATE_AND_CLOCK = re.compile(rf"(.+?)(?:t|,? | at | a las )(?=\d\d?(?:[:h]\d| ?[ap]\.? ?m\b))({_CLOCK})(.*)")
+_CLOCK = r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|h|hrs?|uhr)?"
+_DATE_AND_CLOCK = re.compile(
+    rf"(.+?)(?:t|,? | (?:at|a las|um|a|alle|as) )(?=\d\d?(?:[:h]\d| ?[ap]\.? ?m\b))({_CLOCK})(.*)"
+)
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
 _COMPACT = re.compile(r"((?:19|20|99)\d\d)(\d\d)(\d\d)")
+_PADDING = re.compile(r"(?<=\d)(?:(?:st|nd|rd|th|er|\.?o)\b|°)|\b(?:del?|of|den|le)\b")
 
 
 def date_readings(text: str) -> dict[str, datetime | date]:
@@ -67,8 +50,8 @@ def _year(digits: str) -> int:
 
 def _parts(text: str) -> dict[str, tuple[str, str, str]]:
     """Year, month and day."""
-    weekday = re.match(r"([a-z]+)\.?,? ", text)
-    if weekday and weekday[1] in _DAYS and (rest := _parts(text[weekday.end() :])):
+    weekday = re.match(r"([a-z]+)(?:-feira)?\.?,? ", text)
+    if weekday and (rest := _parts(text[weekday.end() :])) and weekday_named(weekday[1]) is not None:
         return rest  # Otherwise "mar" was March, not martes.
     if found := _COMPACT.fullmatch(text):
         return {"": (found[1], found[2], found[3])}
@@ -77,13 +60,14 @@ def _parts(text: str) -> dict[str, tuple[str, str, str]]:
         if len(first) == 4:
             return {"": (first, second, third)}
         return {"dmy": (third, second, first), "mdy": (third, first, second)}
-    tokens = re.findall(r"[a-z]+|\d+|[^-/., ]", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(del?|of)\b", "", text))
+    tokens = re.findall(r"[a-z]+|\d+|[^-/., ]", _PADDING.sub("", text))
     numbers = [token for token in tokens if token.isdecimal()]
-    months = [str(_MONTHS[token]) for token in tokens if token in _MONTHS]
-    if (len(tokens), len(numbers), len(months)) != (3, 2, 1):
+    if (len(tokens), len(numbers)) != (3, 2):
         return {}
     year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-    return {"": (year, months[0], day)}
+    (word,) = (token for token in tokens if token not in numbers)
+    month = month_named(word) if len(word) > 2 and len(year) in (2, 4) and len(day) <= 2 else None
+    return {"": (year, str(month), day)} if month else {}
 
 
 def clock_time(text: str) -> timedelta | None:
@@ -102,15 +86,18 @@ def clock_time(text: str) -> timedelta | None:
 
 def weekdays(text: str) -> tuple[int, ...] | None:
     """The days of 'Mon', 'Mon-Fri', 'lunes a viernes' or 'Sat, Sun'. Monday is 0."""
-    text = unaccented(text).replace(".", "").removeprefix("de ")
-    for names, group in _DAY_GROUPS.items():
-        if re.fullmatch(names, text):
+    text = unaccented(text).replace(".", "").replace("-feira", "")
+    text = re.sub("^(de|du|von|dal?) ", "", text)
+    for words, group in _DAY_GROUPS.items():
+        if re.fullmatch(words, text):
             return tuple(group)
     days: list[int] = []
-    for part in re.split(r" ?[,;/&+] ?| and | y ", text):
-        ends = re.split(r" ?[-\u2013] ?| to | a ", part)
-        if len(ends) > 2 or any(end not in _DAYS for end in ends):
+    for part in re.split(r" ?[,;/&+] ?| (?:and|y|und|et|e) ", text):
+        names = re.split(r" ?[-\u2013] ?| (?:to|a|al|au|bis) ", part)
+        if len(names) > 2 or not all(map(str.isalpha, names)):
             return None
-        first, last = _DAYS[ends[0]], _DAYS[ends[-1]]
+        first, last = weekday_named(names[0]), weekday_named(names[-1])
+        if first is None or last is None:
+            return None
         days += [(first + step) % 7 for step in range((last - first) % 7 + 1)]
     return tuple(dict.fromkeys(days))

@@ -1,6 +1,6 @@
 """A column as it was found in a file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from cpsched.files.sheets.sheet import EPOCH_1900, Cell
@@ -29,7 +29,9 @@ class Source:
 class Field:
     """`heading` is as the user wrote it, and `unit` is the part of it that is not the name.
 
-    The cells of a matrix come from many columns, and have `headings` of their own.
+    The cells of a matrix come from many columns, and have `headings` of their own. `units` are those that
+    single cells are given by their format or by a column of units, and `clock` holds the times of day that
+    go with a column of days. A unit that is `chosen` was given in a mapping, and overrules the heading.
     """
 
     column: Column
@@ -39,18 +41,30 @@ class Field:
     rows: list[int | None]
     cells: list[Cell]
     headings: list[Cell] | None = None
+    units: list[str] | None = None
+    clock: "Field | None" = None
+    chosen: bool = False
+    table: str = ""
 
     def fault(self, index: int, message: str) -> Fault:
         heading = shown(self.headings[index]) if self.headings else self.heading
         return Fault(message, self.source.at(self.rows[index]), heading or None)
 
+    def option(self, unit: str) -> str:
+        """What to type so that the column is read in this unit."""
+        return f'--map "{self.heading}={self.table}.{self.column.name} ({unit})"'
+
 
 @dataclass(frozen=True)
 class Table:
-    """`extra` holds the columns that are not the schema's, by heading."""
+    """`extra` holds the columns that are not the schema's, by heading.
+
+    `hints` has, by column, a likely cure for faults in it.
+    """
 
     schema: Schema
     source: Source
     rows: list[int | None]
     fields: dict[str, Field]
     extra: dict[str, list[Cell]]
+    hints: dict[str, str] = field(default_factory=dict)

@@ -1,24 +1,31 @@
 """Which sheet, or which file of a folder, is which table."""
 
-from collections.abc import Iterator
+from collections.abc import Collection
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from cpsched.files.sheets.file_kinds import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open_sheets
 from cpsched.files.sheets.sheet import Grid, Sheet
-from cpsched.files.tables.body import unmerged
-from cpsched.files.tables.catalogue import LINES, MAPPING, ORDERS, SETUPS, TABLES
-from cpsched.files.tables.header import Header, find_header
+from cpsched.files.tables.catalogue import LINES, MAPPING, ORDERS, TABLES
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import IGNORE, UserNames
 from cpsched.files.tables.schema import Schema
-from cpsched.files.tables.words import is_misspelling, key, keys
+from cpsched.files.tables.strange_sheets import (
+    NOT_DATA,
+    choice_of,
+    header_in,
+    is_empty,
+    label_of,
+    report_stranger,
+    with_columns,
+)
+from cpsched.files.tables.words import key
 from cpsched.model.errors import Fault, InputError, Origin
 
 _BY_NAME = {schema.name: schema for schema in (*TABLES, MAPPING)}
-_NOT_DATA = keys(
-    "notes, notas, readme, léeme, help, ayuda, instructions, instrucciones, license, plan, colour map"
-)
+_OTHER_SUFFIXES = (".xlsb", ".numbers", ".fods", ".xml", ".htm", ".html", ".json", ".dat", ".prn", ".pdf")
+_AS_MAPPED = "ignored, as mapped"
 
 
 def sheets_at(path: Path, encoding: str | None) -> list[Sheet]:
@@ -33,16 +40,30 @@ def sheets_at(path: Path, encoding: str | None) -> list[Sheet]:
     return [_file_as_sheet(file, encoding) for file in files]
 
 
+def report_unopened(path: Path, found: Collection[Schema], log: Log) -> None:
+    """Files of a folder that have the name of a missing table, but a format that is not read."""
+    for file in sorted(path.iterdir()) if path.is_dir() else ():
+        schema = table_named(file.stem)
+        if schema and schema not in found and file.suffix.lower() in _OTHER_SUFFIXES:
+            log.leave_out(
+                f"is not read as the table {schema.name}; save it as xlsx or csv", Origin(str(file))
+            )
+
+
 def _file_as_sheet(file: Path, encoding: str | None) -> Sheet:
     @cache
     def load() -> Grid:
         sheets = open_sheets(file, encoding)
-        named = [sheet for sheet in sheets if key(sheet.name) == key(file.stem)]
-        grids = [grid for sheet in named or sheets if (grid := sheet.load()).rows]
+        named = [sheet for sheet in sheets if key(sheet.name) == key(file.stem) and not sheet.hidden]
+        rivals = [sheet for sheet in sheets if not named or key(file.stem) in key(sheet.name)]
+        grids = [grid for sheet in rivals if (grid := sheet.load()).rows]
         if len(grids) > 1:
             message = "has several sheets; give it as the case or with --orders, not as one table of a folder"
             raise InputError(Fault(message, Origin(str(file))))
-        return grids[0] if grids else Grid([])
+        spare = [sheet.origin for sheet in sheets if sheet not in rivals and not is_empty(sheet)]
+        notices = [str(Fault(f"ignored, as only its sheet '{named[0].name}' is read", at)) for at in spare]
+        grid = grids[0] if grids else Grid([])
+        return replace(grid, notices=(*grid.notices, *notices))
 
     return Sheet(file.stem, Origin(str(file)), load)
 
@@ -53,109 +74,87 @@ def mapping_sheets(sheets: list[Sheet]) -> list[Sheet]:
 
 def assign(sheets: list[Sheet], names: UserNames, log: Log, orders: Sheet | None) -> dict[Schema, Sheet]:
     """The sheet of each table that is there. `orders` takes the place of the case's own."""
-    mapped = {
-        sheet: names.meaning(_label(sheet), _BY_NAME) or names.meaning(sheet.name, _BY_NAME)
-        for sheet in sheets
-    }
+    mapped = {sheet: _mapped(sheet, names, _BY_NAME) for sheet in sheets}
     found: dict[Schema, Sheet] = {ORDERS: orders} if orders else {}
     strangers = []
     for sheet in sorted(sheets, key=lambda sheet: mapped[sheet] is None):
         meaning = mapped[sheet]
-        schema = _BY_NAME.get(meaning[0]) if meaning else table_named(sheet.name)
-        if schema is None:
-            if (
-                not meaning
-                and key(sheet.name) not in _NOT_DATA
-                and not (orders and sheet.origin == orders.origin)
-            ):
-                strangers.append(sheet)
+        schema = _BY_NAME.get(meaning) if meaning else table_named(sheet.name)
+        if orders and sheet.origin == orders.origin:
+            continue
+        if meaning == IGNORE:
+            log.leave_out(_AS_MAPPED, sheet.origin, expected=True)
+        elif schema is None:
+            strangers.append(sheet)
         elif schema not in found:
             found[schema] = sheet
-        elif not (orders and schema is ORDERS) and (meaning or not mapped[found[schema]]):
-            both = f"'{_label(found[schema])}' and '{_label(sheet)}' are both the table {schema.name}"
-            log.fault(f'{both}; remove one, or give --map "{_label(sheet)}={IGNORE}"', sheet.origin)
+        elif orders and schema is ORDERS:
+            log.leave_out("the orders come from another file", sheet.origin, expected=True)
+        elif mapped[found[schema]] and not meaning:
+            log.leave_out(f"ignored, as '{label_of(found[schema])}' is mapped to {schema.name}", sheet.origin)
+        else:
+            both = f"'{label_of(found[schema])}' and '{label_of(sheet)}' are both the table {schema.name}"
+            log.fault(f"{both}; remove one, or {choice_of([found[schema], sheet], schema)}", sheet.origin)
+    candidates = [sheet for sheet in strangers if key(sheet.name) not in NOT_DATA]
     for schema in (ORDERS, LINES):
-        if schema not in found and (sheet_found := _by_columns(strangers, schema, names)):
-            log.notice(f"taken to be {schema.name}, by its columns", sheet_found.origin)
-            found[schema] = sheet_found
-            strangers.remove(sheet_found)
+        if schema not in found and len(fitting := with_columns(candidates, schema, names)) == 1:
+            log.notice(f"taken to be {schema.name}, by its columns", fitting[0].origin)
+            found[schema] = fitting[0]
+            strangers.remove(fitting[0])
+            candidates.remove(fitting[0])
+    open_to_doubt = {
+        schema: sheet for schema, sheet in found.items() if sheet is not orders and not mapped[sheet]
+    }
     for sheet in strangers:
-        _report(sheet, [schema for schema in TABLES if schema not in found], names, log)
+        report_stranger(sheet, found, open_to_doubt, names, log)
     found.pop(MAPPING, None)
     return found
 
 
-def single_table(path: Path, schema: Schema, names: UserNames, encoding: str | None) -> Sheet:
+def single_table(path: Path, schema: Schema, names: UserNames, encoding: str | None, log: Log) -> Sheet:
     """The sheet that holds a table, in a file given for that table alone."""
     sheets = sheets_at(path, encoding)
-    named = [sheet for sheet in sheets if names.meaning(sheet.name, [schema.name]) == (schema.name, "")]
-    named = named or [sheet for sheet in sheets if key(sheet.name) in schema.keys]
-    if len(named or sheets) == 1:
-        return (named or sheets)[0]
-    filled = [sheet for sheet in sheets if _header(sheet, schema, names)]
-    chosen = filled[0] if len(filled) == 1 else _by_columns(filled, schema, names)
-    if chosen is None:
-        among = ", ".join(_label(sheet) for sheet in sheets) or "none"
-        cure = f'; choose with --map "ITS NAME={schema.name}"' if schema in TABLES else ""
-        raise InputError(Fault(f"which sheet holds the {schema.name} ({among})?{cure}", Origin(str(path))))
-    return chosen
+    mapped = {sheet: _mapped(sheet, names, [schema.name]) for sheet in sheets}
+    rivals = [sheet for sheet in sheets if mapped[sheet] == schema.name]
+    if not rivals:
+        free = [sheet for sheet in sheets if not mapped[sheet] or len(sheets) == 1]
+        named = [sheet for sheet in free if key(sheet.name) in schema.all_keys]
+        rivals = named if named and path.is_dir() else _holding(free, named, schema, names)
+    if len(rivals) != 1:
+        among = ", ".join(label_of(sheet) for sheet in rivals or sheets) or "none"
+        cure = choice_of(rivals, schema) if rivals else f'choose with --map "ITS NAME={schema.name}"'
+        question = f"which sheet holds the {schema.name}? It could be {among}"
+        raise InputError(
+            Fault(f"{question}; {cure if schema in TABLES else 'keep only one'}", Origin(str(path)))
+        )
+    passed_over = f"not read for {schema.name}, which come from '{label_of(rivals[0])}'"
+    for sheet in sheets:
+        if sheet is not rivals[0] and (sheet.origin.sheet is None or not is_empty(sheet)):
+            log.leave_out(
+                _AS_MAPPED if mapped[sheet] else passed_over, sheet.origin, expected=bool(mapped[sheet])
+            )
+    return rivals[0]
 
 
-def _label(sheet: Sheet) -> str:
-    return sheet.origin.sheet or Path(sheet.origin.file or "").name
+def _holding(sheets: list[Sheet], named: list[Sheet], schema: Schema, names: UserNames) -> list[Sheet]:
+    """Those with the table's name, and those with its columns."""
+    if len(sheets) == 1:
+        return sheets
+    others = [sheet for sheet in sheets if sheet not in named]
+    filled = [sheet for sheet in others if header_in(sheet, schema, names)]
+    if named:
+        filled = [
+            sheet for sheet in filled if not table_named(sheet.name) and key(sheet.name) not in NOT_DATA
+        ]
+    return named + (filled if len(filled) == 1 and not named else with_columns(filled, schema, names))
+
+
+def _mapped(sheet: Sheet, names: UserNames, among: Collection[str]) -> str | None:
+    meaning = names.meaning(label_of(sheet), among) or names.meaning(sheet.name, among)
+    return meaning[0] if meaning else None
 
 
 def table_named(name: str) -> Schema | None:
     """Exports add a number in front, or the workbook's name: '1 Orders', 'Plant - Orders'."""
     forms = {key(name), key(name.rpartition(" - ")[2]), key(name).lstrip("0123456789")}
-    return next((schema for schema in _BY_NAME.values() if forms & schema.keys), None)
-
-
-def _header(sheet: Sheet, schema: Schema, names: UserNames) -> Header | None:
-    try:
-        return find_header(unmerged(sheet.load(), across=False), schema, names)
-    except InputError:
-        return None
-
-
-def _by_columns(sheets: list[Sheet], schema: Schema, names: UserNames) -> Sheet | None:
-    """The one sheet that has the table's columns."""
-    fitting = [
-        sheet for sheet in sheets if (header := _header(sheet, schema, names)) and _fits(header, schema)
-    ]
-    return fitting[0] if len(fitting) == 1 else None
-
-
-def _fits(header: Header, schema: Schema) -> bool:
-    has_rate = not header.columns.isdisjoint((LINES["rate"], LINES["cavities"]))
-    return header.has_required(schema) and (schema is not LINES or has_rate)
-
-
-def _likely_tables(sheet: Sheet, absent: list[Schema], names: UserNames) -> Iterator[Schema]:
-    yield from (schema for schema in absent if is_misspelling(key(sheet.name), schema.keys))
-    hinted = [schema for schema in absent if any(name in key(sheet.name) for name in schema.keys)]
-    # Opening every workbook that lies in a folder would be slow.
-    for schema in hinted if _label(sheet).lower().endswith(WORKBOOK_SUFFIXES) else absent:
-        header = _header(sheet, schema, names)
-        if header is None:
-            continue
-        has_columns = _fits(header, schema) and len(header.columns) > 1
-        if (schema in hinted and (has_columns or schema is SETUPS)) or (has_columns and header.all_known):
-            yield schema
-
-
-def _report(sheet: Sheet, absent: list[Schema], names: UserNames, log: Log) -> None:
-    """A sheet that looks like a missing table is a fault: the plan would quietly lack its rules."""
-    label = _label(sheet)
-    if likely := next(_likely_tables(sheet, absent, names), None):
-        cures = f'--map "{label}={likely.name}" if so, or --map "{label}={IGNORE}" if not'
-        log.fault(f"is this the table {likely.name}? Rename it, or give {cures}", sheet.origin)
-    elif sheet.origin.sheet is None or not _is_empty(sheet):
-        log.notice("not one of the tables of a case, so it is ignored", sheet.origin)
-
-
-def _is_empty(sheet: Sheet) -> bool:
-    try:
-        return not sheet.load().rows
-    except InputError:
-        return False
+    return next((schema for schema in _BY_NAME.values() if forms & schema.all_keys), None)

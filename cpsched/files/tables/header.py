@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from cpsched.files.sheets.sheet import Cell
 from cpsched.files.tables import units
 from cpsched.files.tables.catalogue import LINES, ORDERS
-from cpsched.files.tables.headings import Fit, Heading, bare_key, check_unit, recognise
+from cpsched.files.tables.headings import Fit, Heading, bare_key, recognise
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import UserNames
 from cpsched.files.tables.schema import Column, Schema
@@ -26,6 +26,7 @@ class Header:
     index: int
     texts: list[str]
     headings: dict[int, Heading]
+    height: int = 1
 
     @property
     def columns(self) -> set[Column]:
@@ -38,6 +39,9 @@ class Header:
     def all_known(self) -> bool:
         return len(self.headings) == sum(map(bool, self.texts))
 
+    def ignoring(self, place: int) -> "Header":
+        return replace(self, headings=self.headings | {place: Heading(self.texts[place], None, Fit.MAPPED)})
+
 
 def texts_of(row: Sequence[Cell]) -> list[str]:
     return [tidy(shown(cell)) for cell in row]
@@ -49,7 +53,7 @@ def find_header(rows: list[list[Cell]], schema: Schema, names: UserNames) -> Hea
         index for index, row in enumerate(rows) if any(cell != "" and tidy(shown(cell)) for cell in row)
     )
     headers = [
-        _header(index, texts_of(rows[index]), schema, names) for index in islice(filled, _ROWS_SEARCHED)
+        header_of(index, texts_of(rows[index]), schema, names) for index in islice(filled, _ROWS_SEARCHED)
     ]
     best = max(headers, key=_merit, default=None)
     if best is None or best.index + 1 == len(rows):
@@ -57,7 +61,7 @@ def find_header(rows: list[list[Cell]], schema: Schema, names: UserNames) -> Hea
     return _with_units(best, texts_of(rows[best.index + 1]), schema, names)
 
 
-def _header(index: int, texts: list[str], schema: Schema, names: UserNames) -> Header:
+def header_of(index: int, texts: list[str], schema: Schema, names: UserNames) -> Header:
     found = [recognise(text, schema.columns, names, schema.name) for text in texts[:_COLUMNS_SEARCHED]]
     return Header(index, texts, {place: heading for place, heading in enumerate(found) if heading})
 
@@ -70,18 +74,21 @@ def _merit(header: Header) -> tuple[int, bool, bool]:
 def _with_units(header: Header, below: list[str], schema: Schema, names: UserNames) -> Header:
     """Take in the next row, if it holds nothing but the units of the headings."""
     kinds = {place: heading.column.kind for place, heading in header.headings.items() if heading.column}
-    remarks = {place: text for place, text in enumerate(below[: len(header.texts)]) if text}
-    if not remarks or not all(
-        text[0] + text[-1] in ("()", "[]")
-        or (place in kinds and not text.isdigit() and units.factor(text, kinds[place]))
+    remarks = {place: text for place, text in enumerate(below) if text}
+    stated = [
+        place
         for place, text in remarks.items()
-    ):
+        if text[0] + text[-1] in ("()", "[]")
+        or (place in kinds and not text.isdigit() and units.is_measure(text, kinds[place]))
+    ]
+    others = [text for place, text in remarks.items() if place not in stated]
+    if not stated or max(remarks) >= len(header.texts) or not all(map(units.is_mass, others)):
         return header
     texts = [
         f"{text} ({remarks[place].strip('()[]')})" if place in remarks else text
         for place, text in enumerate(header.texts)
     ]
-    return _header(header.index + 1, texts, schema, names)
+    return replace(header_of(header.index + 1, texts, schema, names), height=2)
 
 
 def choose_columns(header: Header, schema: Schema, origin: Origin, log: Log) -> dict[Column, int]:
@@ -94,23 +101,17 @@ def choose_columns(header: Header, schema: Schema, origin: Origin, log: Log) -> 
     for column, found in rivals.items():
         (place, best), *rest = sorted(found, key=lambda pair: -pair[1].fit)
         chosen[column] = place
-        check_unit(best, column, origin, log)
         if best.fit is Fit.VAGUE:
             log.notice(f"taken to be {column.name}", origin, best.text)
         for _, other in rest:
             if other.fit is best.fit:
-                cure = (
-                    "rename one"
-                    if other.text == best.text
-                    else f'choose with --map "{best.text}={column.name}"'
-                )
+                options = [f'--map "{text}={column.name}"' for text in (best.text, other.text)]
+                cure = "rename one" if other.text == best.text else f"choose with {' or '.join(options)}"
                 log.fault(
                     f"'{best.text}' and '{other.text}' could both be {column.name}; {cure}",
                     origin,
                     other.text,
                 )
-            elif other.fit > Fit.VAGUE and best.fit < Fit.MAPPED:
-                log.notice(f"{column.name} is read from '{best.text}', not from '{other.text}'", origin)
     _report_absent(header, schema, origin, log)
     return chosen
 
@@ -135,10 +136,7 @@ def _report_absent(header: Header, schema: Schema, origin: Origin, log: Log) -> 
             log.fault(
                 f"{schema.name} needs the column {column.name}, which is not among {found}; {cure}", origin
             )
-    if schema is not ORDERS:
-        for text in strangers:
-            log.notice(f"not a column of {schema.name}, so it is ignored", origin, text)
-    elif strangers and ORDERS["due"] not in present:
+    if schema is ORDERS and strangers and ORDERS["due"] not in present:
         cure = f'if one of {", ".join(strangers[:15])} is the due date, give --map "ITS NAME=due"'
         log.notice(f"there is no column due, so no order has a deadline; {cure}", origin)
 

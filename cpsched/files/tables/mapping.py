@@ -8,9 +8,13 @@ from cpsched.files.tables.words import key
 from cpsched.model.errors import Origin, unknown
 
 IGNORE = "ignore"
+POSITION = "position"
+"""The column that numbers the items of an order."""
 
 _TARGETS = {
     IGNORE,
+    POSITION,
+    f"orders.{POSITION}",
     *(table.name for table in TABLES),
     *(f"{table.name}.{IGNORE}" for table in TABLES),
     *(column.name for table in TABLES for column in table.columns),

@@ -1,10 +1,12 @@
 """Numbers as text: what each could mean, with a decimal point and with a decimal comma."""
 
 import re
+import unicodedata
 from fractions import Fraction
 
 _LONGEST = 200
 _WITH_UNIT = re.compile(r"([€$£]?) ?([+-]?[\d.,][\d.,'/ ]*(?:[eE][+-]?\d{1,2})?) ?(|[^\d.,:-].*)")
+_PLAIN_SIGNS = str.maketrans("\u2212\u2019\uff0d\uff0e\uff0c", "-'-.,")
 _RATIO = re.compile(r"[+-]?\d+/0*[1-9]\d*")
 
 
@@ -19,14 +21,10 @@ _TO_PYTHON = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",",
 
 def number_readings(text: str) -> tuple[dict[str, Fraction], str]:
     """The value under each decimal mark that gives one, and the unit after it. `7200/11` is exact."""
-    found = (
-        _WITH_UNIT.fullmatch(text.replace("\u2212", "-").replace("\u2019", "'"))
-        if len(text) < _LONGEST
-        else None
-    )
+    found = _WITH_UNIT.fullmatch(text.translate(_PLAIN_SIGNS)) if len(text) < _LONGEST else None
     if found is None:
         return {}, ""
-    digits, unit = found[2].strip(), found[1] or found[3]
+    digits, unit = unicodedata.normalize("NFKC", found[2].strip()), found[1] or found[3]
     if digits.isdecimal() or _RATIO.fullmatch(digits):
         return dict.fromkeys(_SPELLINGS, Fraction(digits)), unit
     marks = [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(digits)]

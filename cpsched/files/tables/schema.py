@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 
+from cpsched.files.tables.languages import COLUMN_NAMES, TABLE_NAMES
 from cpsched.files.tables.words import key, keys
 
 
@@ -29,6 +30,12 @@ class Kind(Enum):
     def numeric(self) -> bool:
         return self not in (Kind.NAME, Kind.MOMENT, Kind.TIME, Kind.FLAG, Kind.WEEKDAYS, Kind.VALUE)
 
+    @property
+    def unit(self) -> str:
+        """What a bare number counts, for the kinds that can be given in several units."""
+        counts = {Kind.QUANTITY: "thousand pieces", Kind.RATE: "pieces/min"}
+        return self.name.lower() if self in (Kind.SECONDS, Kind.MINUTES, Kind.DAYS) else counts.get(self, "")
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -44,6 +51,10 @@ class Column:
     @cached_property
     def keys(self) -> frozenset[str]:
         return keys(self.aliases) | {key(self.name)}
+
+    @property
+    def foreign_keys(self) -> frozenset[str]:
+        return COLUMN_NAMES.get(self.name, frozenset())
 
     @cached_property
     def vague_keys(self) -> frozenset[str]:
@@ -64,6 +75,11 @@ class Schema:
     @cached_property
     def keys(self) -> frozenset[str]:
         return keys(self.aliases) | {key(self.name)}
+
+    @cached_property
+    def all_keys(self) -> frozenset[str]:
+        """In every language."""
+        return self.keys | TABLE_NAMES.get(self.name, frozenset())
 
     @cached_property
     def required(self) -> tuple[Column, ...]:

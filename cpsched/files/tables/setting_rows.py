@@ -9,10 +9,11 @@ from cpsched.files.sheets.sheet import Cell
 from cpsched.files.tables.catalogue import PRODUCT_SETTINGS, SETTING_ROWS
 from cpsched.files.tables.columns import BAD, ColumnReader
 from cpsched.files.tables.field import Field, Source, Table
-from cpsched.files.tables.headings import check_unit, recognise
+from cpsched.files.tables.headings import recognise
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import UserNames
 from cpsched.files.tables.schema import Kind
+from cpsched.files.tables.stated_units import check_heading_unit, with_cell_units
 from cpsched.files.tables.words import is_misspelling, key, keys, shown, tidy
 from cpsched.model.case import Case, Product
 from cpsched.model.errors import InputError, Origin, unknown
@@ -25,24 +26,24 @@ TYPED = Source(Origin(), separator=",")
 _ALL = (*SETTING_ROWS, *PRODUCT_SETTINGS)
 _NAMES = [key(row.name) for row in SETTING_ROWS]
 _DEFAULT_WORDS = keys("now, ahora, auto, derived, default")
-_UNIT_HEADINGS = keys("unit, units, unidad, unidades")
 
 
 def setting_fields(table: Table, names: UserNames, log: Log) -> list[Field]:
     if not table.rows:
         return []
     labels, values = table.fields["setting"], table.fields["value"]
-    units = next((cells for heading, cells in table.extra.items() if key(heading) in _UNIT_HEADINGS), None)
     fields = []
     for index, row in enumerate(table.rows):
-        label = tidy(shown(labels.cells[index]))
-        if units and shown(units[index]).strip("-"):
-            label += f" ({shown(units[index])})"
-        place = table.source.at(row), labels.heading
-        fields += [
-            replace(field, source=table.source, heading=values.heading, rows=[row])
-            for field in _field(label, values.cells[index], names, log, *place)
-        ]
+        label, unit = tidy(shown(labels.cells[index])), values.units[index] if values.units else ""
+        origin = table.source.at(row)
+        for field in _field(label, values.cells[index], names, log, origin, labels.heading):
+            own = replace(field, source=table.source, heading=values.heading, rows=[row])
+            if own.column.kind.unit:
+                own = with_cell_units(own, [[unit]], log)
+            elif unit.strip("-"):
+                own = replace(own, unit=unit)
+                check_heading_unit(own, origin, log)
+            fields.append(own)
     return fields
 
 
@@ -59,12 +60,15 @@ def _field(
     misspelt = (
         heading is not None and heading.unit and is_misspelling(key(label), _NAMES) and label[-1] not in ")]"
     )
-    if heading is None or misspelt:
+    if not label:
+        log.fault("the setting has no name", origin, column)
+    elif heading is None or misspelt:
         log.fault(unknown("setting", label, [row.name for row in SETTING_ROWS]), origin, column)
     elif heading.column:
-        check_unit(heading, heading.column, origin, log)
         cell = "" if key(shown(cell)) in _DEFAULT_WORDS else cell
-        yield Field(heading.column, TYPED, None, heading.unit, [None], [cell])
+        field = Field(heading.column, TYPED, None, heading.unit, [None], [cell], chosen=heading.chosen)
+        check_heading_unit(replace(field, heading=label), origin, log)
+        yield field
 
 
 def read_settings(fields: Iterable[Field], reader: ColumnReader) -> dict[str, Any]:
@@ -73,7 +77,7 @@ def read_settings(fields: Iterable[Field], reader: ColumnReader) -> dict[str, An
     for field in fields:
         name, known = field.column.name, len(reader.log.faults)
         if field.column.kind is Kind.MOMENT:
-            ((value,),) = reader.moments([field], datetime.now(), known="serials")
+            ((value,),) = reader.plain_moments([field], datetime.now(), known="serials")
         else:
             (value,) = reader.values(field)
         if field.source is TYPED:

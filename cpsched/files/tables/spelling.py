@@ -10,28 +10,45 @@ from cpsched.model.case import ANY, CLEAN, DEFAULT_COLOURS
 Columns: TypeAlias = dict[str, list[Any]]
 """A table's values, by column."""
 
-# A clean line counts as the tone `light`, so that tone must be known in Spanish too.
-_TONES = {
-    **dict.fromkeys(("light", "claro", "clara", "claros"), "light"),
-    **dict.fromkeys(("dark", "oscuro", "oscura", "oscuros"), "dark"),
-}
-_STATES = {CLEAN: CLEAN, "limpio": CLEAN, "limpia": CLEAN, ANY: ANY}
-_COLOURS = {
-    "blanco": "white",
-    "azul": "blue",
-    "amarillo": "yellow",
-    "rojo": "red",
-    "negro": "black",
-    "gris": "gray",
-    "grey": "gray",
-    "gray": "grey",
-    "verde": "green",
-    "naranja": "orange",
-    "moca": "mocha",
-    "rosa": "pink",
-    "oro": "gold",
-    "dorado": "gold",
-}
+
+def _meanings(**words: str) -> dict[str, str]:
+    return {word: meaning for meaning, names in words.items() for word in names.split()}
+
+
+# A clean line counts as the tone `light`, so that tone must be known in every language.
+_TONES = _meanings(
+    light="claro clara claros hell clair claire chiaro",
+    dark="oscuro oscura oscuros dunkel fonce sombre scuro escuro",
+)
+_STATES = _meanings(clean="clean limpio limpia sauber propre pulito pulita limpo limpa") | {ANY: ANY}
+_COLOURS = _meanings(
+    white="blanco",
+    blue="azul",
+    yellow="amarillo",
+    red="rojo",
+    black="negro",
+    gray="gris grey",
+    grey="gray",
+    green="verde",
+    orange="naranja",
+    mocha="moca",
+    pink="rosa",
+    gold="oro dorado",
+)
+# These are translated only where setups go by tone, as the colour would otherwise have none.
+_MORE_COLOURS = _meanings(
+    white="weiss blanc bianco branco",
+    blue="blau bleu blu azzurro",
+    yellow="gelb jaune giallo amarelo",
+    red="rot rouge rosso vermelho",
+    black="schwarz noir nero preto",
+    gray="grau grigio cinza cinzento",
+    green="grun gruen vert",
+    orange="arancione arancio laranja",
+    mocha="mokka moka",
+    pink="rose",
+    gold="or dore ouro dourado",
+)
 
 
 class _Names:
@@ -68,8 +85,10 @@ def respell(tables: Mapping[str, Columns], log: Log) -> None:
     """`tables` has an entry for every table, empty if the case lacks it."""
     orders, lines, palette = tables["orders"], tables["lines"], tables["colours"]
     line_names, products, references = _Names(lines.get("line", ())), _Names(()), _Names(())
-    colours = _Names(palette.get("colour") or [row.colour for row in DEFAULT_COLOURS], _COLOURS)
     tones = _Names(("light", "dark"), _TONES)
+    sides = {*tables["setups"].get("from", ()), *tables["setups"].get("to", ())}
+    synonyms = _COLOURS | (_MORE_COLOURS if not sides or any(map(tones.find, map(str, sides))) else {})
+    colours = _Names(palette.get("colour") or [row.colour for row in DEFAULT_COLOURS], synonyms)
     idle = {name: None for name in lines.get("running_reference", ()) if _state(name) == CLEAN}
     _substitute(lines, "running_reference", idle)
     for table in ("orders", "maintenance", "rates", "jobs"):
@@ -83,7 +102,7 @@ def respell(tables: Mapping[str, Columns], log: Log) -> None:
     ):
         # Two references taken for one lose the setup between them, so that is never done in silence.
         for name, same in references.respell(columns, column).items():
-            log.notice(f"the reference '{name}' is taken to be '{same}'")
+            log.notice(f"the reference '{name}' is taken to be '{same}'", like="respelt")
     colours.respell(orders, "colour")
     colours.respell(lines, "running_colour")
     tones.respell(palette, "tone")

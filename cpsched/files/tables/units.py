@@ -15,22 +15,39 @@ def _table(factors: dict[str, Fraction | int]) -> dict[str, Fraction]:
 _IN_MINUTES = _table(
     {
         "s sec secs second seconds seg segundo segundos": Fraction(1, 60),
-        "m min mins minute minutes minuto minutos": 1,
-        "h hr hrs hour hours hora horas": 60,
-        "d day days dia dias": 1440,
+        "sek sekunde sekunden seconde secondes secondi": Fraction(1, 60),
+        "m min mins minute minutes minuto minutos minuten mn minuti": 1,
+        "h hr hrs hour hours hora horas std stunde stunden heure heures ora ore": 60,
+        "d day days dia dias tag tage tagen jour jours giorno giorni": 1440,
     }
 )
-_PIECES = "(?:pieces?|pcs?|units?|caps|ea|each|uds?|unds?|unid|unidad|unidades|piezas?|pzas?|pzs|tapones|u)"
-_THOUSAND = "(?:k|thousands?|thou|mil|miles|millar|millares|x?1000s?|000s?)"
+_PIECES = (
+    "(?:pieces?|pcs?|pces?|units?|caps|ea|each|uds?|unds?|unid|unidad|unidades|piezas?|pzas?|pzs|tapones|un?"
+    "|st|stk|stck|stue?ck|stue?ckzahl|unites?|pz|pezz[io]|unita|pecas?)"
+)
+_THOUSAND = (
+    "(?:k|thousands?|thou|ths?|mil|miles|millar|millares|x?1000s?|000s?"
+    "|tsd|tausend|mille|milliers?|migliaia|milhar|milhares|milheiros?)"
+)
 _IN_PIECES = {
     re.compile(_PIECES): 1,
-    re.compile(f"{_THOUSAND}{_PIECES}?|{_PIECES}(?:/1000|{_THOUSAND})"): 1000,
-    re.compile(f"(?:millions?|millon|millones){_PIECES}?"): 10**6,
+    re.compile(f"{_THOUSAND}{_PIECES}?|tstk?|{_PIECES}(?:/1000|{_THOUSAND})"): 1000,
+    re.compile(f"(?:millions?|millon|millones|mio|millionen|milioni|milhoes){_PIECES}?"): 10**6,
 }
 _TIME_UNIT = {Kind.SECONDS: "s", Kind.MINUTES: "min", Kind.MOMENT: "min", Kind.DAYS: "day"}
 _MONEY = re.compile("[€$£]|eur|euros?|usd|gbp|mxn")
-_MASS = re.compile("k?g|grs?|kgs|kilos?|grams?|gramos?|t|tons?|toneladas?|lbs?")
-_FILLER = re.compile(r"\b(?:in|en|of|de|(?:from|desde) (?:the |el )?(?:start|inicio))\b|['.,*]")
+_MASS = re.compile(
+    "k?g|grs?|kgs|kgm|[kq]u?ilos?|chili|(?:kilo)?gram(?:s|os?|as?|m|mes?|mi)?|to?|tons?|tonne[sn]?|toneladas?|lbs?"
+)
+_PACKS = re.compile(
+    "box|boxes|bx|cases|cs|cartons?|ctns?|bags?|packs?|pallets|pal|dozens?|dz|cajas?|pale?ts|pales"
+    "|kartons?|kar|paletten|palettes|boites|scatole|cartoni|bancali|caixas?|cx|paletes"
+)
+_FILLER = re.compile(r"\b(?:in|en|em|of|de|di|(?:from|desde) (?:the |el )?(?:start|inicio))\b|\bl'|['.,*]")
+_MERE_WORDS = re.compile(
+    "[dgmtu]|day|dia|tag|jour|giorno|hour|hora|heure|ora|second|segundo|std|units?|unidad|unite|unita|un|und|st"
+    "|to|th|each|caps|tapones|box|pack|bag|pal|cs"
+)
 
 
 @lru_cache(maxsize=1024)
@@ -55,9 +72,40 @@ def is_mass(unit: str) -> bool:
     return _MASS.fullmatch(_compact(unit)) is not None
 
 
+def is_measure(unit: str, kind: Kind) -> bool:
+    """Whether it is a unit that a column of this kind might be in, even one that cannot be converted."""
+    if factor(unit, kind) is not None:
+        return True
+    counted = _compact(unit).partition("/")[0] if kind is Kind.RATE else _compact(unit)
+    return kind in (Kind.QUANTITY, Kind.RATE) and bool(_MASS.fullmatch(counted) or _PACKS.fullmatch(counted))
+
+
+def is_mere_word(unit: str) -> bool:
+    """Whether it seldom names a unit unless it is marked as one: 'Ship day', 'Stock unit', 'Std time'."""
+    return _MERE_WORDS.fullmatch(_compact(unit)) is not None
+
+
+def named_in(text: str, kind: Kind) -> str:
+    """The first unit among other words, such as 'pcs' of 'Open pcs' or 'hours' of 'Times in hours'."""
+    words = list(re.finditer(r"[^\s_,;:()\[\]/\\-]+|/", text[:200]))
+    for start, first in enumerate(words):
+        before = words[start - 1][0].lower() if start else ""
+        if before in ("per", "por", "pro", "par", "/") or before.isdecimal():
+            continue
+        marked = before in ("in", "en", "em") or text[: first.start()].endswith(("(", "[")) or len(words) == 1
+        for last in reversed(words[start : start + 5]):
+            phrase = text[first.start() : last.end()]
+            ends = first[0].lower(), last[0].lower()
+            if any(map(_FILLER.fullmatch, ends)) or not re.search(r"[^\W\d]", phrase):
+                continue
+            if is_measure(phrase, kind) and (marked or not is_mere_word(phrase)):
+                return phrase
+    return ""
+
+
 def _compact(unit: str) -> str:
-    text = _FILLER.sub("", unaccented(unit).replace("_", " ").replace("\xd7", "x"))
-    return re.sub(r"\b(?:per|por|a|an|al)\b", "/", text).replace(" ", "")
+    text = _FILLER.sub("", unaccented(unit).replace("_", " ").replace("\xd7", "x").replace("all'", "all "))
+    return re.sub(r"\b(?:per|por|pro|par|je|a|an|al|all)\b", "/", text).replace(" ", "")
 
 
 def _pieces(text: str) -> Fraction | None:

@@ -22,7 +22,8 @@ _DASHES = {"-", "--", "\u2013", "\u2014"}
 _NOTHING = _DASHES | {"n/a", "na", "none", "null", "nan", "nat", "sin fecha", "0000-00-00", "00.00.0000"}
 _FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "on", "1", "x", "si", "s", "verdadero"), True),
-    **dict.fromkeys(("no", "n", "false", "off", "0", "falso"), False),
+    **dict.fromkeys(("ja", "wahr", "oui", "vrai", "vero", "sim", "verdadeiro"), True),
+    **dict.fromkeys(("no", "n", "false", "off", "0", "falso", "nein", "falsch", "non", "faux", "nao"), False),
 }
 _LENGTH = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?")
 _NOT_BEFORE = ("release", "available_from", "end", "setup_until")
@@ -56,6 +57,21 @@ class CellReader:
         if not text or (self._kind is not Kind.NAME and text.lower() in _NOTHING):
             return None
         return self._read(cell, text)
+
+    def on_day(self, day: object, cell: Cell) -> object:
+        """The moment that a day makes with the time of day in this cell."""
+        if self.value(cell) is None:
+            return day
+        text = tidy(shown(cell))
+        if not isinstance(day, date):
+            raise UnreadableError(f"the time {text} has no day to go with")
+        try:
+            moment = self._to_the_minute(datetime.combine(day, time()) + self._since_midnight(cell, text))
+        except OverflowError:
+            return day
+        if isinstance(day, datetime) and day.time() not in (time(), moment.time()):
+            raise UnreadableError(f"the time {text} is not the {day:%H:%M} that its date has")
+        return moment
 
     def _wrong(self, text: str) -> UnreadableError:
         if text.startswith("="):
@@ -129,6 +145,10 @@ class CellReader:
         return minute + timedelta(minutes=later and minute.year < date.max.year)
 
     def _time(self, cell: Cell, text: str) -> time:
+        since = self._since_midnight(cell, text)
+        return time(*divmod(round(since.total_seconds()) // 60 % MINUTES_PER_DAY, 60))
+
+    def _since_midnight(self, cell: Cell, text: str) -> timedelta:
         since = _length(cell, text) if not isinstance(cell, str) else clock_time(text)
         if isinstance(cell, date) and cell.year <= 1904:  # A time of day that a spreadsheet gave day 0 or 1.
             since = (
@@ -139,7 +159,7 @@ class CellReader:
             if not (0 <= number < 1 or (number <= 24 and number > 0 and number.denominator == 1)):
                 raise self._wrong(text)
             since = timedelta(minutes=round(number * (MINUTES_PER_DAY if number < 1 else 60)))
-        return time(*divmod(round(since.total_seconds()) // 60 % MINUTES_PER_DAY, 60))
+        return since
 
     def _flag(self, _: Cell, text: str) -> bool:
         if unaccented(text) not in _FLAGS:

@@ -55,6 +55,11 @@ def shown(cell: Cell) -> str:
     return "#ERROR" if isinstance(cell, Broken) else str(cell)
 
 
+def without_flags(cells: Iterable[Cell]) -> list[Cell]:
+    """As text, TRUE cannot be mistaken for the number 1, which Python holds equal to it."""
+    return [shown(cell) if type(cell) is bool else cell for cell in cells]
+
+
 def is_misspelling(typed: str, known: Iterable[str]) -> bool:
     """Whether a key is one slip of the finger away from a known one, or two from a long one."""
     return any(len(name) > 2 and _within(typed, name, 1 if len(name) < 9 else 2) for name in known)

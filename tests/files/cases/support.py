@@ -1,6 +1,7 @@
 """Small cases written on the spot."""
 
 import random
+import re
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
@@ -51,6 +52,11 @@ def faults(path, **options):
 
 def places(found):
     return [(fault.origin.row, fault.column) for fault in found]
+
+
+def offered(message):
+    """The mappings that a message offers to paste."""
+    return [{name: meaning} for name, meaning in re.findall(r'--map "([^"]*)=([^"]*)"', message)]
 
 
 AWKWARD = (

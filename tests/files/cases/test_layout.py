@@ -21,7 +21,13 @@ def test_titles_totals_notes_and_repeated_headers(tmp_path):
     case = read_case(folder(tmp_path, orders=orders, lines="line,rate\nL1,5\nTotal,5\n"))
     assert [(order.order, order.origin.row) for order in case.orders] == [("O1", 4), ("Total", 8), ("O3", 9)]
     assert len(case.lines) == 1
-    assert len(case.notices) == 4
+    assert [notice.partition(".csv, ")[2] for notice in case.notices] == [
+        "row 1: skipped as a title: 'Orders, week 47'",
+        "row 6: skipped as a row of totals",
+        "row 11: skipped as a row of totals",
+        "row 10: skipped as a note: 'Printed by the ERP'",
+        "row 3: skipped as a row of totals",
+    ]
 
 
 def test_every_fault_at_once_with_its_place(tmp_path):
@@ -130,10 +136,11 @@ def test_this_weeks_orders_on_a_standing_plant(tmp_path):
     assert str(export) in case.sources
 
 
-def test_code_pages(tmp_path):
-    orders = f"{HEADER}\nДюжий,R1,1\n".encode("cp1251")
+@pytest.mark.parametrize(("name", "encoding"), [("Дюжий", "cp1251"), ("别苯彩", "gbk"), ("サキコ", "cp932")])
+def test_code_pages(tmp_path, name, encoding):
+    orders = f"{HEADER}\n{name},R1,1\n".encode(encoding)
     assert "--encoding" in faults(folder(tmp_path, orders=orders))[0].message
-    assert read_case(tmp_path, encoding="cp1251").orders[0].order == "Дюжий"
+    assert read_case(tmp_path, encoding=encoding).orders[0].order == name
     assert "unknown encoding" in faults(tmp_path, encoding="hex")[0].message
 
 

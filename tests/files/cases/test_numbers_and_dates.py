@@ -25,6 +25,7 @@ GROUPED = "order;reference;quantity\nO1;R1;1.155\n"
         ("1.5E+3", "1500"),
         ("7200/11", "7200/11"),
         ("\u22123", "-3"),
+        ("\uff17\uff0e\uff15", "7.5"),
     ],
 )
 def test_a_typed_number(text, value):

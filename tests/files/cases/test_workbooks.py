@@ -5,6 +5,7 @@ import pytest
 import xlsxwriter
 import xlwt
 from odf.opendocument import OpenDocumentSpreadsheet
+from odf.style import Style, TableProperties, TextProperties
 from odf.table import CoveredTableCell, Table, TableCell, TableRow
 from odf.text import P
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
@@ -97,6 +98,61 @@ def test_ods(tmp_path):
     book.save(tmp_path / "a.ods")
     grid = open_sheets(tmp_path / "a.ods")[0].load()
     assert (grid.rows, grid.merged) == ([[UNCALCULATED, "007", "", 1.5, 1.5]], [Span(0, 1, 0, 2)])
+
+
+@pytest.mark.parametrize(
+    ("code", "quantity"),
+    [('#,##0\\ "Stk"', 5), ('0,"k"', 5), ('0 "x1000"', 5000), ('_-* #,##0_-;-* #,##0_-;_-* "-"_-', 5000)],
+)
+def test_a_unit_in_a_number_format(tmp_path, code, quantity):
+    def edit(book):
+        book["orders"]["C2"].number_format = code
+
+    assert (
+        read_case(workbook(tmp_path, edit, orders=[HEADER, ["O", "R", 5000]])).orders[0].quantity == quantity
+    )
+
+
+def looks_xlsx(path):
+    with xlsxwriter.Workbook(path) as book:
+        book.add_worksheet().activate()
+        sheet = book.add_worksheet()
+        sheet.write(1, 1, 5, book.add_format({"num_format": '0 "h"', "font_strikeout": True}))
+        sheet.set_row(1, options={"hidden": True})
+        sheet.hide()
+
+
+def looks_xls(path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("a")
+    sheet.write(1, 1, 5, xlwt.easyxf("font: struck_out on", '0 "h"'))
+    sheet.row(1).hidden = sheet.visibility = 1
+    book.save(path)
+
+
+def looks_ods(path):
+    book, struck, unseen = (
+        OpenDocumentSpreadsheet(),
+        Style(name="s", family="table-cell"),
+        Style(name="u", family="table"),
+    )
+    struck.addElement(TextProperties(textlinethroughstyle="solid"))
+    unseen.addElement(TableProperties(display="false"))
+    cell = TableCell(valuetype="float", value=5, stylename=struck)
+    cell.addElement(P(text="5.0 h"))
+    table, row = Table(name="a", stylename=unseen), TableRow(visibility="filter")
+    parts = [(row, TableCell()), (row, cell), (table, TableRow()), (table, row), (book.spreadsheet, table)]
+    for parent, child in (*parts, (book.automaticstyles, struck), (book.automaticstyles, unseen)):
+        parent.addElement(child)
+    book.save(path)
+
+
+@pytest.mark.parametrize("write", [looks_xlsx, looks_xls, looks_ods])
+def test_what_a_cells_look_says(tmp_path, write):
+    write(tmp_path / "book")
+    sheet = open_sheets(tmp_path / "book")[-1]
+    style = sheet.load().styles[1, 1]
+    assert (sheet.hidden, sheet.load().hidden_rows, style.unit, style.struck) == (True, [1], "h", True)
 
 
 @pytest.mark.parametrize(

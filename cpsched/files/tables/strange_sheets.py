@@ -1,0 +1,108 @@
+"""Sheets that have no table's name: what their columns show them to be, and what is said of them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from cpsched.files.sheets.file_kinds import WORKBOOK_SUFFIXES
+from cpsched.files.sheets.sheet import Sheet
+from cpsched.files.tables.body import unmerged
+from cpsched.files.tables.catalogue import LINES, ORDERS, SETUPS, TABLES
+from cpsched.files.tables.header import Header, find_header
+from cpsched.files.tables.log import Log
+from cpsched.files.tables.mapping import IGNORE, UserNames
+from cpsched.files.tables.schema import Schema
+from cpsched.files.tables.words import is_misspelling, key, keys
+from cpsched.model.errors import InputError
+
+NOT_DATA = keys(
+    "notes, notas, readme, léeme, help, ayuda, instructions, instrucciones, license, plan, colour map"
+)
+
+
+def choice_of(sheets: list[Sheet], schema: Schema) -> str:
+    return "choose with " + " or ".join(f'--map "{label_of(sheet)}={schema.name}"' for sheet in sheets[:10])
+
+
+def label_of(sheet: Sheet) -> str:
+    return sheet.origin.sheet or Path(sheet.origin.file or "").name
+
+
+def header_in(sheet: Sheet, schema: Schema, names: UserNames) -> Header | None:
+    try:
+        return find_header(unmerged(sheet.load(), across=False), schema, names)
+    except InputError:
+        return None
+
+
+def with_columns(sheets: list[Sheet], schema: Schema, names: UserNames) -> list[Sheet]:
+    return [
+        sheet for sheet in sheets if (header := header_in(sheet, schema, names)) and _fits(header, schema)
+    ]
+
+
+def _fits(header: Header, schema: Schema) -> bool:
+    has_rate = not header.columns.isdisjoint((LINES["rate"], LINES["cavities"]))
+    return header.has_required(schema) and (schema is not LINES or has_rate)
+
+
+def _is_named_after(sheet: Sheet, schema: Schema) -> bool:
+    """'Rush orders' and 'Setups (2)' are, but 'Setup costs' is something else."""
+    name = key(sheet.name)
+    if schema is ORDERS:
+        return any(known in name for known in schema.all_keys)
+    return name.rstrip("0123456789") in schema.all_keys
+
+
+def _likely_tables(sheet: Sheet, absent: list[Schema], names: UserNames) -> Iterator[Schema]:
+    yield from (schema for schema in absent if is_misspelling(key(sheet.name), schema.keys))
+    hinted = [schema for schema in absent if any(name in key(sheet.name) for name in schema.keys)]
+    # Opening every workbook that lies in a folder would be slow.
+    for schema in hinted if label_of(sheet).lower().endswith(WORKBOOK_SUFFIXES) else absent:
+        header = header_in(sheet, schema, names)
+        if header is None:
+            continue
+        has_columns = _fits(header, schema) and len(header.columns) > 1
+        if (schema in hinted and (has_columns or schema is SETUPS)) or (has_columns and header.all_known):
+            yield schema
+
+
+def report_stranger(
+    sheet: Sheet, found: dict[Schema, Sheet], open_to_doubt: dict[Schema, Sheet], names: UserNames, log: Log
+) -> None:
+    """A sheet that looks like a missing table, or like more of one that is there, is a fault."""
+    label, is_known = label_of(sheet), key(sheet.name) in NOT_DATA
+    absent = [schema for schema in TABLES if schema not in found and not is_known]
+    if likely := next(_likely_tables(sheet, absent, names), None):
+        cures = f'--map "{label}={likely.name}" if so, or --map "{label}={IGNORE}" if not'
+        log.fault(f"is this the table {likely.name}? Rename it, or give {cures}", sheet.origin)
+    elif schema := _twin_of(sheet, open_to_doubt, names):
+        own = found[schema]
+        if sheet.origin.sheet and not sheet.hidden and (own.hidden or _is_named_after(sheet, schema)):
+            both = f"'{label_of(own)}' and '{label}' both hold {schema.name}"
+            log.fault(f"{both}; put them on one sheet, or {choice_of([own, sheet], schema)}", sheet.origin)
+        else:
+            log.leave_out(
+                f"holds {schema.name} too, but only those of '{label_of(own)}' are read", sheet.origin
+            )
+    elif sheet.origin.sheet is None or not is_empty(sheet):
+        log.leave_out("not one of the tables of a case, so it is ignored", sheet.origin, expected=is_known)
+
+
+def _twin_of(sheet: Sheet, tables: dict[Schema, Sheet], names: UserNames) -> Schema | None:
+    """The table whose columns the sheet has too. A plan has those of orders, and is none."""
+    if key(sheet.name) == "plan" or label_of(sheet).lower().endswith(WORKBOOK_SUFFIXES):
+        return None
+    for schema, own in tables.items():
+        is_namesake = _is_named_after(sheet, schema)
+        if (is_namesake or schema is ORDERS or own.hidden) and (header := header_in(sheet, schema, names)):
+            may_be_matrix = schema is SETUPS and is_namesake
+            if may_be_matrix or (_fits(header, schema) and len(header.columns) > 1):
+                return schema
+    return None
+
+
+def is_empty(sheet: Sheet) -> bool:
+    try:
+        return not sheet.load().rows
+    except InputError:
+        return False
