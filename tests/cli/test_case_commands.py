@@ -44,3 +44,47 @@ def test_validate_gives_errors_as_json(cli, tmp_path):
     result = cli("validate", folder(tmp_path, orders="order,reference,quantity\nO1,R1,x\n"), "--json")
     (error,) = json.loads(result.stdout)["errors"]
     assert (result.exit_code, error["row"], error["column"]) == (2, 2, "quantity")
+
+
+EXPORT = "Week 47\nOrder No,SKU,Qty (pcs),Line,Customer\nO1,R1,9000,L1,Acme\nO2,R1,8000,,Acme\n,,17000,,\n"
+
+
+def test_validate_shows_how_the_case_was_read(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(folder(tmp_path, orders=EXPORT, notes="Call first", setups="h,*\n*,1\n"))
+    lines = cli("validate", ".").stdout.splitlines()
+    assert lines[:6] == [
+        "orders: orders.csv, rows 3-4",
+        "  Order No -> order",
+        "  SKU -> reference",
+        "  Qty (pcs) -> quantity, in pcs",
+        "  Line -> line",
+        "  passed through to the plan: Customer",
+    ]
+    assert "  the cells -> minutes, in h" in lines
+    report = json.loads(cli("validate", ".", "--json").stdout)
+    orders = report["tables"][0]
+    assert (orders["file"], orders["rows"], orders["passed_through"]) == ("orders.csv", [3, 4], ["Customer"])
+    assert orders["columns"][2] == {"heading": "Qty (pcs)", "column": "quantity", "unit": "pcs"}
+    left_out = [(each["file"], each["row"]) for each in report["left_out"]]
+    assert left_out == [("notes.csv", None), ("orders.csv", 1), ("orders.csv", 5)]
+
+
+def test_a_cure_can_be_pasted_beside_a_mapping_file(cli, tmp_path):
+    (tmp_path / ".names.csv").write_text("name,means\nWanted,quantity\n")
+    folder(tmp_path, orders="order,reference,Wanted,Line\nO1,R1,1,10\n")
+    arguments = ["validate", tmp_path, "--map", tmp_path / ".names.csv"]
+    assert '--map "Line=orders.ignore"' in cli(*arguments).stderr
+    assert cli(*arguments, "--map", "Line=orders.ignore").exit_code == 0
+
+
+def test_solve_warns_of_what_changes_the_plan(cli, tmp_path):
+    orders = "order,reference,quantity,line,due\n" + "".join(
+        f"O{n},R1,9000,L1,2020-11-20\n" for n in range(5)
+    )
+    result = cli(
+        "solve", folder(tmp_path, orders=orders), "--out", tmp_path / "plan", "--time-limit", 1, "--no-search"
+    )
+    assert "5 of 5 orders are pinned" in result.stderr
+    warnings = [line for line in result.stderr.splitlines() if line.startswith("warning: ")]
+    assert "are they in thousand pieces?" in warnings[0]
+    assert warnings[4:] == ["warning: and 2 more like that, which validate lists"]

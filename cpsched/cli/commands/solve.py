@@ -20,7 +20,10 @@ def command(path: CasePath, out: Out, solving: Solving, reading: Reading, as_jso
         require_writable(out, PLAN_FILES, [*case.sources, *solving.files()])
 
         from cpsched.planner import solve
+        from cpsched.validation.likely_mistakes import chief_mistakes
 
+        for warning in chief_mistakes(case):
+            say(f"warning: {warning}", err=True)
         preload()
         options = with_time_left(options, seconds_to_write(case))
         with live_progress() as progress:

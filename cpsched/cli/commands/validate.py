@@ -1,6 +1,6 @@
 """`cpsched validate`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
 from cpsched.cli.console import print_json, say
@@ -10,18 +10,37 @@ from cpsched.model.errors import Fault, InputError, Origin
 
 
 def command(case: CasePath, reading: Reading, as_json: Json = False) -> None:
-    """List every error in a case, and warn of what is probably a slip."""
+    """Show how a case is read, list every error in it, and warn of what is probably a slip."""
+    from cpsched.files.tables.account import account_lines, table_accounts
+    from cpsched.files.tables.log import Log
     from cpsched.validation import validate
 
+    log = Log()
+
+    def report(errors: Sequence[Fault], warnings: Sequence[Fault]) -> None:
+        if as_json:
+            print_json(
+                {
+                    "valid": not errors,
+                    "errors": _records(errors),
+                    "warnings": _records(warnings),
+                    "notices": log.notices(),
+                    "tables": list(map(asdict, table_accounts(log))),
+                    "left_out": _records(log.left_out),
+                }
+            )
+        else:
+            for line in account_lines(log):
+                say(line, err=bool(errors))
+
     try:
-        plant = reading.case(case)
+        plant = reading.case(case, log=log)
         warnings = validate(plant)
     except InputError as error:
-        if as_json:
-            print_json({"valid": False, "errors": _records(error.faults), "warnings": [], "notices": []})
+        report(error.faults, ())
         raise
+    report((), warnings)
     if as_json:
-        print_json({"valid": True, "errors": [], "warnings": _records(warnings), "notices": plant.notices})
         return
     for warning in warnings:
         say(f"warning: {warning}")
