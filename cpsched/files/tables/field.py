@@ -1,6 +1,7 @@
 """A column as it was found in a file."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from cpsched.files.sheets.sheet import EPOCH_1900, Cell
@@ -49,6 +50,9 @@ class Field:
     def fault(self, index: int, message: str) -> Fault:
         heading = shown(self.headings[index]) if self.headings else self.heading
         return Fault(message, self.source.at(self.rows[index]), heading or None)
+
+    def replaced(self, new: Mapping[Cell, Cell]) -> "Field":
+        return replace(self, cells=[new.get(cell, cell) for cell in self.cells]) if new else self
 
     def option(self, unit: str) -> str:
         """What to type so that the column is read in this unit."""

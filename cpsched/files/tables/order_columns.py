@@ -25,8 +25,9 @@ _AKIN = {
     "colour": re.compile("colou?r|farb|couleur"),
 }
 _NOT_TO_BE_MADE = re.compile(
-    r"(cancel|an+ul|storn|closed|cerrad|complete|done|finished|erledigt|termin[ae]|on hold|hold|blocked"
-    r"|bloque|gesperrt|delivered|shipped|entregad|geliefert|deleted|void)\w*"
+    r"cancel\w+|an+ul(?:ad[oa]|ee?|lato)|storn\w+|closed|cerrad[oa]|completed?|done|finished|erledigt"
+    r"|termin(?:ee?|ad[oa])|(on )?hold|blocked|bloque\w*|gesperrt|delivered|shipped|entregad[oa]"
+    r"|geliefert|deleted"
 )
 
 
@@ -40,7 +41,7 @@ def tell_of_passing(table: Table, columns: Iterable[tuple[str, list[Cell]]], log
             akin[next((name for name, sign in _AKIN.items() if sign.search(words)), "")].append(
                 f"'{heading}'"
             )
-        stopped = {cell for cell, text in texts.items() if _NOT_TO_BE_MADE.fullmatch(text.lower())}
+        stopped = {cell for cell, text in texts.items() if _NOT_TO_BE_MADE.fullmatch(unaccented(text[:20]))}
         for row, cell in zip(table.rows, cells, strict=True) if stopped else ():
             if cell in stopped:
                 message = (

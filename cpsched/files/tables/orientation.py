@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from cpsched.files.sheets.sheet import Cell
-from cpsched.files.tables.catalogue import SETUPS
+from cpsched.files.tables.catalogue import ORDERS, SETUPS
 from cpsched.files.tables.field import Source
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.words import key, keys, shown
@@ -18,6 +18,10 @@ _WAYS = {
     for name, more in (("from", _BEFORE), ("to", _AFTER))
     for word in SETUPS[name].keys | SETUPS[name].foreign_keys | more
 }
+_THINGS = {
+    *keys("tone, tono, job, item, part, product, material, mould, mold"),
+    *(word for name in ("reference", "colour") for word in ORDERS[name].keys | ORDERS[name].foreign_keys),
+}
 _FRAIL = ("a", "de", "da")
 _SIDE, _TOP = "down the side", "along the top"
 _AXES = {
@@ -30,9 +34,8 @@ _AXES = {
 
 def direction(text: str) -> str | None:
     """`from` or `to`, for a label such as 'From', 'To colour' or 'Next reference'."""
-    words = _words(text)
-    ways = {_WAYS[word] for word in words if word in _WAYS and (word not in _FRAIL or word == words[0])}
-    return _WAYS.get(words[0]) if len(ways) == 1 and len(words) <= 3 else None
+    first, *rest = _words(text) or [""]
+    return _WAYS.get(first) if all(word in _THINGS or word in _AXES for word in rest) else None
 
 
 def is_transposed(rows: list[list[Cell]], top: int, left: int, source: Source, log: Log) -> bool:
@@ -63,7 +66,7 @@ def _signs(rows: list[list[Cell]], top: int, left: int) -> Iterator[tuple[str, s
             # After the first word, "a" and "de" count only for want of a plainer one.
             plain = [word for word in words if word in _WAYS and (word not in _FRAIL or word == words[0])]
             named = plain if len(plain) > 1 or not plain else [word for word in words if word in _WAYS]
-            ways = list(dict.fromkeys(_WAYS[word] for word in named))
+            ways = list(dict.fromkeys(_WAYS[word] for word in named[::-1]))[::-1]
             if len(ways) == 2 and (index, place) == (top, left) and len(axes) != 2:
                 axes = [_SIDE, _TOP]  # The corner names the rows first, as in 'from / to'.
             elif len(ways) != len(axes) and (way := direction(text)):
@@ -71,7 +74,7 @@ def _signs(rows: list[list[Cell]], top: int, left: int) -> Iterator[tuple[str, s
                     [way],
                     [_TOP] * (index < top and place > left) + [_SIDE] * (index > top and place < left),
                 )
-            if len(ways) == len(axes):
+            if len(ways) == len(axes) and (len(ways) == 2 or len(words) <= 3):
                 yield from ((way, axis, text, index) for way, axis in zip(ways, axes, strict=True))
 
 

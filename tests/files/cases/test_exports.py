@@ -142,6 +142,7 @@ def test_std_is_hours_only_in_german(tmp_path):
         ",,To,|,,light,dark|From,light,,60|,dark,240,",
         ",,From,|,,light,dark|To,light,,240|,dark,60,",
         ",Previous colour,|Next colour,light,dark|light,,240|dark,60,",
+        ",Current changeover times,|,light,dark|light,,60|dark,240,",
         "From →,light,dark|light,,240|dark,60,",
         "From → To,light,dark|light,x,60|dark,240,x",
         "rows = to; columns = from|,light,dark|light,,240|dark,60,",
