@@ -1,6 +1,6 @@
 """A line before any job is put on it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
@@ -10,6 +10,7 @@ from cpsched.model.calendars import first_in_shift
 from cpsched.model.case import MINUTES_PER_DAY, Case, Line, PlannedJob
 from cpsched.model.plan import Activity
 from cpsched.model.stop_windows import StopWindow, Window, fitting_order, in_turn, stop_windows
+from cpsched.model.wording import when
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,21 @@ def line_start(case: Case, line: Line, setups: Setups) -> LineStart:
     if stops and fitting_order(stops, clean := purged_by(case, free, state, setups)) is None:
         stops = list(in_turn(stops, clean))
     return LineStart(tuple(under_way), free, state, opens_at(case, line), tuple(stops))
+
+
+def start_notices(case: Case, lines: Iterable[str]) -> Iterator[str]:
+    """Where these lines, if they are in use, do not start as the case has it."""
+    setups = Setups(case)
+    for line in lines:
+        start = line_start(case, case.line_named[line], setups)
+        for held in start.under_way:
+            if held.kind == "running" and held.start:
+                yield f"{line} is stopped for maintenance; its running order resumes at minute {held.start}"
+        for window in (window for window in start.stops if window.pushed):
+            yield (
+                f"{line} cannot be cleared for its stop of {when(case, window.planned)} in time; "
+                f"the stop starts as soon as it can, at {when(case, window.earliest)}"
+            )
 
 
 def opens_at(case: Case, line: Line) -> int:

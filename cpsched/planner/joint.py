@@ -10,10 +10,10 @@ from cpsched.formulation.sequencing import Formulation, formulate_together
 from cpsched.formulation.solutions import Attempt, carried_over, product_plan, start_solution
 from cpsched.model.case import Case
 from cpsched.model.deadlines import lateness
-from cpsched.model.errors import InputError, NoPlanError
+from cpsched.model.errors import NoPlanError
 from cpsched.model.plan import ProductPlan
 from cpsched.planner.line_choice import Lines, LineSets, choose_lines
-from cpsched.planner.product import ProductPlanner, start_notices
+from cpsched.planner.product import ProductPlanner
 
 
 class JointPlanner:
@@ -60,12 +60,7 @@ class JointPlanner:
             return [present]
 
         def probe(lines: Lines, run: Run, start: Attempt) -> Attempt:
-            try:
-                return self._attempt(
-                    self._formulate(lines), run, [start] if start.outcome.solution else apart
-                )
-            except InputError:  # Some order has none of these lines.
-                return Attempt(start.formulation, Outcome(infeasible=True))
+            return self._attempt(self._formulate(lines), run, [start] if start.outcome.solution else apart)
 
         is_first = self._sets.first == set(present.formulation.lines)
         base = present if is_first else probe(self._sets.first, run.share(0.2), present)
@@ -109,7 +104,6 @@ class JointPlanner:
             self._case, own.activities, aim=True
         )
         same = (plan.lines, planner.colour_map or ()) == (own.lines, own.colour_map)
-        planner.start_notices = list(start_notices(self._case, joint.formulation, plan.lines))
         return replace(
             plan,
             bound=plan.objective if joint.outcome.optimal else own.bound if same and as_late else None,

@@ -6,10 +6,12 @@ from itertools import chain, combinations, islice
 from math import inf
 from typing import TypeAlias
 
+from cpsched.engines.outcome import Outcome
 from cpsched.engines.run import Run
 from cpsched.formulation.requested_lines import costly_lines
 from cpsched.formulation.solutions import Attempt
 from cpsched.model.case import Case
+from cpsched.model.errors import InputError
 from cpsched.model.line_start import is_shut
 
 Lines: TypeAlias = frozenset[str]
@@ -134,7 +136,7 @@ class _Trials:
         for number, lines in enumerate(largest):
             if number and (run.budget.over() or number == _MOST_SETS):
                 return unavoidable
-            self.tried[lines] = self._probe(lines, run.share(1 / min(len(largest) - number, 3)), self.best)
+            self._try(lines, run.share(1 / min(len(largest) - number, 3)))
             self.best = min(self.best, self.tried[lines], key=lambda attempt: attempt.lateness)
             if self.best.lateness <= max(run.enough, unavoidable):
                 return unavoidable
@@ -171,9 +173,15 @@ class _Trials:
                 return all(_bound(self.tried[lines]) > self.best.lateness for lines in sets)
         return True
 
+    def _try(self, lines: Lines, run: Run) -> None:
+        try:
+            self.tried[lines] = self._probe(lines, run, self.best)
+        except InputError:  # Some order has none of these lines.
+            self.tried[lines] = Attempt(self._base.formulation, Outcome(infeasible=True))
+
     def _suffices(self, lines: Lines, share: float) -> bool:
         if lines not in self.tried:
-            self.tried[lines] = self._probe(lines, self._run.share(share), self.best)
+            self._try(lines, self._run.share(share))
         if suffices := self.tried[lines].lateness <= self._run.enough:
             self.best = self.tried[lines]
         return suffices

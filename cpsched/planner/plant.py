@@ -11,6 +11,7 @@ from cpsched.formulation.resources import resources_of
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
 from cpsched.model.errors import NoPlanError
+from cpsched.model.line_start import start_notices
 from cpsched.model.options import Options
 from cpsched.model.plan import ColourMap, Plan
 from cpsched.planner.joint import JointPlanner
@@ -60,20 +61,15 @@ class PlantPlanner:
                 replace(share, enough=run.enough if len(planners) == 1 else 0)
             )
         products = [plans[product] for product in planners]
-        notices: list[str] = []
+        together: list[str] = []
         if shared:
             self.reporter.begin("", "sharing crews")
             may_choose = all(lines is None for lines in given.values())
             joint = JointPlanner(case, list(planners.values()), self.sequencer, may_choose)
-            products, notices = (
-                joint.plan(products, replace(run, watcher=SizesOnly(run.watcher))),
-                joint.notices,
-            )
-        notices[:0] = (
-            notice
-            for each in planners.values()
-            for notice in (*each.notices, *each.line_notices, *each.start_notices)
-        )
+            products = joint.plan(products, replace(run, watcher=SizesOnly(run.watcher)))
+            together = joint.notices
+        notices = [notice for each in planners.values() for notice in (*each.notices, *each.line_notices)]
+        notices += [*together, *start_notices(case, (line for part in products for line in part.lines))]
         return checked(case, Plan(products=tuple(products), start=case.start, notices=tuple(notices)))
 
 

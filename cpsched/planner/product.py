@@ -1,23 +1,22 @@
 """One product's two steps: which lines, which map, and then the sequence."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from cpsched.engines.bound.floor import lateness_floor
-from cpsched.engines.outcome import Outcome
 from cpsched.engines.run import Run
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import tied_line
-from cpsched.formulation.sequencing import Formulation, formulate
+from cpsched.formulation.sequencing import formulate
 from cpsched.formulation.solutions import Attempt, carried_over, product_plan, start_solution
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
-from cpsched.model.errors import InputError, NoPlanError
+from cpsched.model.errors import NoPlanError
 from cpsched.model.line_start import is_shut, soonest_end
 from cpsched.model.options import Options
 from cpsched.model.plan import Activity, ColourMap, ProductPlan
-from cpsched.model.wording import listing, when
+from cpsched.model.wording import listing
 from cpsched.planner.balancing import balance_product, lines_in_use
 from cpsched.planner.line_choice import Choice, Lines, LineSets, choose_lines
 from cpsched.planner.watch import Reporter, SizesOnly, WithoutBounds
@@ -50,7 +49,6 @@ class ProductPlanner:
         self.best: Attempt | None = None
         self.first_lines: tuple[str, ...] = ()
         self.line_notices: list[str] = []
-        self.start_notices: list[str] = []
         self._lines_proved = False
         self._label = f"product {self.product}: " if self.product else ""
 
@@ -82,10 +80,9 @@ class ProductPlanner:
         if attempt.outcome.bound is not None:
             run.watcher.bounded(attempt.outcome.bound)
         self.best = attempt
-        self.start_notices = list(start_notices(self.case, attempt.formulation, self.lines))
         plan = product_plan(self.case, self.product, attempt)
         opened = tuple(line for line in self.lines if line not in self.first_lines)
-        is_plain = not sets or not (opened or attempt.lateness)  # No other lines, or no call for any.
+        is_plain = not sets or not (opened or self._is_late(attempt, enough=0))
         return replace(
             plan,
             colour_map=self.colour_map or (),
@@ -130,11 +127,11 @@ class ProductPlanner:
     def _remove_lateness(self, sets: LineSets | None, run: Run) -> None:
         ask = replace(run.share(0.25, at_least=0.2 * self.grace), yes_or_no=not self._may_widen())
         attempt = self._attempt(self.lines, self.colour_map, ask, self.best)
-        if self._is_late(attempt, run):
+        if self._is_late(attempt, run.enough):
             if self._may_widen():
                 self.reporter.begin(self.product, "widening the colour map")
                 attempt = self._widen(attempt, run.share(0.5 if sets else 1))
-            if sets and self._is_late(attempt, run) and self._must_be_late(attempt, run):
+            if sets and self._is_late(attempt, run.enough) and self._must_be_late(attempt, run):
                 attempt = self._choose(sets, attempt, run)
             self.reporter.begin(self.product, "sequencing")
         self.best = attempt if attempt.outcome.solution else self.best
@@ -147,8 +144,8 @@ class ProductPlanner:
         bound = max(attempt.outcome.lateness_bound, lateness_floor(problem))
         return attempt.outcome.infeasible or bound > max(run.enough, problem.fixed_lateness)
 
-    def _is_late(self, attempt: Attempt, run: Run) -> bool:
-        return attempt.lateness > max(run.enough, attempt.formulation.problem.fixed_lateness)
+    def _is_late(self, attempt: Attempt, enough: int) -> bool:
+        return attempt.lateness > max(enough, attempt.formulation.problem.fixed_lateness)
 
     def _widen(self, narrow: Attempt, run: Run) -> Attempt:
         """Raise `lines_per_colour` until a plan is on time, or until it limits nothing."""
@@ -197,10 +194,7 @@ class ProductPlanner:
 
         def probe(chosen: Lines, run: Run, start: Attempt) -> Attempt:
             lines = self.among(chosen)
-            try:
-                return self._attempt(lines, self.widest_map(lines), run, start)
-            except InputError:  # Some order has none of these lines.
-                return Attempt(start.formulation, Outcome(infeasible=True))
+            return self._attempt(lines, self.widest_map(lines), run, start)
 
         choice = choose_lines(base, sets, probe, run, 0.2 * self.grace, like_base=self.colour_map is None)
         self._lines_proved = choice.proved and self.is_exact
@@ -252,17 +246,3 @@ class ProductPlanner:
         if not attempt.formulation.problem.lines_are_independent:
             return "no plan that keeps the crew rules was found; allow more time, more crews or longer shifts"
         return "the solver alone found no plan; allow more time, or leave out --no-search"
-
-
-def start_notices(case: Case, formulation: Formulation, lines: Iterable[str]) -> Iterator[str]:
-    for line in lines:
-        start = formulation.starts[formulation.lines.index(line)]
-        for held in start.under_way:
-            if held.kind == "running" and held.start:
-                yield f"{line} is stopped for maintenance; its running order resumes at minute {held.start}"
-        for window in start.stops:
-            if window.pushed:
-                yield (
-                    f"{line} cannot be cleared for its stop of {when(case, window.planned)} in time; "
-                    f"the stop starts as soon as it can, at {when(case, window.earliest)}"
-                )

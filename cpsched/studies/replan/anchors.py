@@ -9,9 +9,8 @@ from cpsched.checker import Verdict, check
 from cpsched.model.case import Case, PlannedJob
 from cpsched.model.line_start import is_shut, opens_at
 from cpsched.model.plan import Activity, Plan, by_line
-from cpsched.model.wording import when
 from cpsched.planner.retiming import Retimer, draft_of
-from cpsched.studies.replan.update import Update
+from cpsched.studies.replan.update import Update, released
 from cpsched.validation.jobs import misfit_lines
 
 
@@ -34,7 +33,7 @@ def anchor(update: Update, old: Plan, freeze: int, as_it_was: bool = False) -> A
     timed = _retimed(case, update, in_use, set(update.ahead) if as_it_was else zone)
     frozen = {job for job in zone if job in timed and timed[job].start == job.start}
     notices = tuple(
-        f"order {job.order} can no longer start on {job.line} at {when(case, job.start)}, so it is not frozen"
+        released(case, job.order or "", job.line, job.start)
         for job in jobs
         if job in zone and job not in frozen
     )

@@ -21,13 +21,15 @@ from cpsched.studies.replan.stops import TrueStops
 class History:
     """One line at `now`. Its jobs and its running order are `finished`, `current` or `ahead`."""
 
-    def __init__(self, case: Case, line: Line, old: Plan, sequence: Sequence[Activity], now: int) -> None:
+    def __init__(
+        self, case: Case, setups: Setups, line: Line, old: Plan, sequence: Sequence[Activity], now: int
+    ) -> None:
         self.line, self.now, self._case, self._old = line, now, case, old
-        self._setups = Setups(case)
-        self.stops = TrueStops(case, line, sequence, now)
+        self._setups = setups
+        self.stops = TrueStops(case, setups, line, sequence, now)
         self._down = joined(self.stops.begun)
         self._played: list[Played[int]] = []
-        for played in play(self._steps(sequence), self, 0):
+        for played in play(self._steps(sequence), self, 0):  # Each step looks at the one before.
             self._played.append(played)
         self._work = [each for each in self._played if each.step.activity.kind != "maintenance"]
         left = [each for each in self._work if each.end > now]
@@ -56,9 +58,8 @@ class History:
             # A line that has opened by now was closed until then. When another went down, nothing says.
             waits = activity.kind == "order" and opens <= self.now
             setup_from = max(activity.setup_start if setup else 0, opens if waits else 0)
-            yield Step(
-                activity, setup, 0 if is_stop else activity.end - activity.start, setup_from, activity.start
-            )
+            minutes = 0 if is_stop else activity.end - activity.start
+            yield Step(activity, setup, minutes, setup_from, activity.start)
             skipped = False
 
     def set_up(self, step: Step, ready: int) -> tuple[int, int]:
@@ -77,11 +78,6 @@ class History:
     def _minutes_up(self, start: int, end: int) -> int:
         down = sum(max(0, min(end, last) - max(start, first)) for first, last in self._down)
         return max(0, end - start - down)
-
-    @property
-    def down_until(self) -> int:
-        """The end of the stop that is under way; 0 if none is."""
-        return max((last for _, last in self._down if last > self.now), default=0)
 
     @property
     def behind(self) -> int:
@@ -113,31 +109,24 @@ class History:
     def can_continue(self, reference: str) -> bool:
         """False where the line has gone down under the current job: at rate 0, in a stop, or closed."""
         assert self.current is not None
-        stopped = self.down_until > self.current.start
+        stopped = any(end > max(self.now, self.current.start) for _, end in self._down)
         return bool(self._case.rate(self.line, reference)) and not stopped and not self._is_newly_closed()
 
     def _is_newly_closed(self) -> bool:
         """A running order goes on through an `available_from` that the old plan knew of."""
         opens = opens_at(self._case, self.line)
-        waited = any(each.step.activity.setup_start == opens for each in self._work)
-        first = min(
-            (each.step.activity.start for each in self._work if each.step.activity.kind == "order"),
-            default=opens,
-        )
         if self._old.case_checksums:
-            return opens > self.now and of_opening(self._case, self.line) not in self._old.case_checksums
-        return opens > self.now and not (waited and first >= opens)
+            was_known = of_opening(self._case, self.line) in self._old.case_checksums
+        else:
+            jobs = [each.step.activity for each in self._work if each.step.activity.kind == "order"]
+            was_known = min((job.setup_start for job in jobs), default=None) == opens
+        return opens > self.now and not was_known
 
     def set_up_for(self) -> tuple[str | None, str | None, int]:
         """The line's reference and colour, None if it is clean, and the end of the setup under way, or 0."""
-        last: Played[int] | None = None
-        for each in self._played:
-            if each.end <= self.now or self._minutes_up(
-                each.setup_start if each.step.setup else each.start, self.now
-            ):
-                last = each
         if self.current is not None:
             return *self._state(self.current), 0
+        last = next((each for each in reversed(self._played) if self._has_begun(each)), None)
         idle_since = (
             0 if last is None else last.end if last.end <= self.now else min(last.setup_end, self.now)
         )
@@ -145,6 +134,10 @@ class History:
             return None, None, 0
         busy = last.setup_end if last and last.setup_end > self.now else 0
         return *self._state(last.step.activity if last else None), busy
+
+    def _has_begun(self, played: Played[int]) -> bool:
+        first = played.setup_start if played.step.setup else played.start
+        return played.end <= self.now or self._minutes_up(first, self.now) > 0
 
     def _reference(self, activity: Activity | None) -> str | None:
         """What an activity leaves the line set up for; None stands for the old start."""

@@ -18,10 +18,12 @@ class TrueStops:
     Minutes count from the old start.
     """
 
-    def __init__(self, case: Case, line: Line, sequence: Sequence[Activity], now: int) -> None:
+    def __init__(
+        self, case: Case, setups: Setups, line: Line, sequence: Sequence[Activity], now: int
+    ) -> None:
         self._case, self._now = case, now
         self.new = stop_windows(case, line)
-        self.kept = _in_old_plan(case, line, self.new, sequence)
+        self.kept = _in_old_plan(case, setups, line, self.new, sequence)
         for window in self.kept.values():
             self.new.remove(window)
 
@@ -48,9 +50,9 @@ class TrueStops:
         yield from (_at(case, window, window.planned) for window in self.new if window.planned > now)
 
 
-def unpushed(case: Case, line: Line) -> list[Stop]:
+def unpushed(case: Case, setups: Setups, line: Line) -> list[Stop]:
     """The line's stops, where one that would be pushed may instead start at any time until then."""
-    start, own = line_start(case, line, Setups(case)), stop_windows(case, line)
+    start, own = line_start(case, line, setups), stop_windows(case, line)
     stops = [window.stop for window in own if window.under_way]
     for window, timed in zip((window for window in own if not window.under_way), start.stops, strict=True):
         stops.append(
@@ -62,13 +64,13 @@ def unpushed(case: Case, line: Line) -> list[Stop]:
 
 
 def _in_old_plan(
-    case: Case, line: Line, windows: Sequence[StopWindow], sequence: Sequence[Activity]
+    case: Case, setups: Setups, line: Line, windows: Sequence[StopWindow], sequence: Sequence[Activity]
 ) -> dict[Activity, StopWindow]:
     """A stop that is late for its window was pushed, if it starts as soon as the line could be cleared."""
     stops = [activity for activity in sequence if activity.kind == "maintenance"]
     running = next((activity for activity in sequence if activity.kind == "running"), None)
     state = (running and running.reference) or line.running_reference
-    soonest = {purged_by(case, running.end if running else 0, state, Setups(case))}
+    soonest = {purged_by(case, running.end if running else 0, state, setups)}
     soonest |= {before.end for before, _ in pairwise(stops)}
     soonest |= {stop.start for stop in stops[:1] if running and stop.start == running.end + (stop.setup or 0)}
 

@@ -64,19 +64,12 @@ class _Updater:
         stops = (
             stop for each in histories for stop in each.stops.remaining(each.line.line, each.set_up_for()[2])
         )
-        known = {activity.order for activity in self._old.activities}
         updated = replace(
             case,
             orders=tuple(orders),
             lines=tuple(lines[line.line] for line in case.lines),
             maintenance=tuple(stop for stop in stops if stop.line in case.line_named),
-            jobs=tuple(
-                replace(row, start=self._fixed(row.start))
-                for row in case.jobs
-                if row.order in case.order_named
-                and not _is_placed(row)
-                and (row.frozen or row.order not in known)
-            ),
+            jobs=tuple(self._rows_of_new_orders()),
             settings=replace(
                 case.settings, start=case.clock(now), crew_minutes_used=self._worked_today(histories)
             ),
@@ -91,14 +84,26 @@ class _Updater:
         frozen = frozenset(shifted[job] for job in self._frozen)
         return Update(updated, tuple(shifted.values()), frozen, self._made(updated), tuple(self._notices))
 
+    def _rows_of_new_orders(self) -> Iterator[PlannedJob]:
+        """And frozen rows without a place, for validation to refuse."""
+        known = {activity.order for activity in self._old.activities}
+        for row in self._case.jobs:
+            if (
+                row.order in self._case.order_named
+                and not _is_placed(row)
+                and (row.frozen or row.order not in known)
+            ):
+                yield replace(row, start=self._fixed(row.start))
+
     def _histories(self) -> list[History]:
         """A line that has left the case is one that has broken down."""
         sequences, lines = by_line(self._old.activities), dict(self._case.line_named)
         for product in self._old.products:
             for activity in product.activities:
                 lines.setdefault(activity.line, Line(activity.line, Fraction(0), product.product))
+        setups = arithmetic.Setups(self._case)
         histories = [
-            History(self._case, line, self._old, sequences.get(name, []), self._now)
+            History(self._case, setups, line, self._old, sequences.get(name, []), self._now)
             for name, line in lines.items()
         ]
         self._notices += (
@@ -110,14 +115,15 @@ class _Updater:
 
     def _stops(self, updated: Case, histories: Sequence[History]) -> Iterator[Stop]:
         """The old plan may reach a stop by way of a job, and a breakdown may run into one."""
+        setups = arithmetic.Setups(updated)
         for history in (each for each in histories if each.line.line in updated.line_named):
             line = updated.line_named[history.line.line]
             windows = stop_windows(updated, line)
             if windows and fitting_order(windows, min(0, windows[0].planned)) is None:
                 self._notices.append(f"{line.line} is down when its next stop is due, so that stop follows")
-                yield from unpushed(updated, line)
+                yield from unpushed(updated, setups, line)
             elif line.line in self._old.lines and self._is_on_plan(history, line):
-                yield from unpushed(updated, line)
+                yield from unpushed(updated, setups, line)
             else:
                 yield from (window.stop for window in windows)
 
@@ -221,37 +227,31 @@ class _Updater:
 
         A new quantity is cut afresh, and takes their places by size.
         """
-        jobs, frozen = sorted(self._ahead[order.order], key=lambda job: -(job.quantity or 0)), []
-        for row in self._frozen_rows.get(order.order, ()):
-            start, place = (
-                self._case.minute(row.start or 0),
-                f"on {row.line} at {when(self._case, self._case.minute(row.start or 0))}",
-            )
-            same = (
-                job
-                for job in jobs
-                if (job.line, job.start, size(job.quantity)) == (row.line, start, size(row.quantity))
-            )
-            job = next(same, None)
-            if start >= self._now and size(row.quantity) <= size(order.quantity):
-                jobs = [other for other in jobs if other is not job]
-                job = job or Activity(
-                    line=row.line or "", kind="order", order=row.order, setup_start=0, start=start, end=start
-                )
-                frozen.append(replace(job, quantity=min(row.quantity, order.quantity)))
-                order = replace(order, quantity=order.quantity - min(row.quantity, order.quantity))
-            elif job or start >= self._now:
-                self._notices.append(f"order {row.order} can no longer start {place}, so it is not frozen")
+        frozen = list(self._frozen_jobs(order))
         self._frozen.update(frozen)
+        order = replace(order, quantity=order.quantity - sum(job.quantity or 0 for job in frozen))
+        jobs = sorted(self._ahead[order.order], key=lambda job: -(job.quantity or 0))
         excess = sum((job.quantity or 0 for job in jobs), -order.quantity)
         if jobs and not size(excess):  # A file may have rounded them.
             return [*frozen, replace(jobs[0], quantity=Fraction(jobs[0].quantity or 0) - excess), *jobs[1:]]
         alone = replace(self._case, orders=(order,), jobs=())
         sizes = (job.quantity for job in arithmetic.jobs(alone, order.product)) if jobs else ()
-        return [
-            *frozen,
-            *(replace(job, quantity=quantity) for job, quantity in zip(jobs, sizes, strict=False)),
-        ]
+        return frozen + [replace(job, quantity=quantity) for job, quantity in zip(jobs, sizes, strict=False)]
+
+    def _frozen_jobs(self, order: Order) -> Iterator[Activity]:
+        """Those of its frozen rows that are still to come. Each replaces the old plan's job there."""
+        left, ahead = order.quantity, self._ahead[order.order]
+        for row in self._frozen_rows[order.order]:
+            line, start = row.line or "", self._case.minute(row.start or 0)
+            old = next((job for job in ahead if (job.line, job.start) == (line, start)), None)
+            if start >= self._now and size(row.quantity) <= size(left):
+                new = Activity(
+                    line=line, kind="order", order=row.order, setup_start=0, start=start, end=start
+                )
+                yield replace(ahead.pop(ahead.index(old)) if old else new, quantity=min(row.quantity, left))
+                left -= min(row.quantity, left)
+            elif old or start >= self._now:
+                self._notices.append(released(self._case, row.order, line, start))
 
     def _fixed(self, moment: Moment | None) -> Moment | None:
         """Minutes count from the start, which is about to move."""
@@ -275,6 +275,10 @@ class _Updater:
         worked = sum(max(0, end - max(0, midnight)) for end in under_way)
         worked += sum(history.setup_minutes(since=midnight) for history in histories)
         return worked + (0 if midnight > 0 else case.settings.crew_minutes_used)
+
+
+def released(case: Case, order: str, line: str, start: int) -> str:
+    return f"order {order} can no longer start on {line} at {when(case, start)}, so it is not frozen"
 
 
 def _is_placed(row: PlannedJob) -> bool:
