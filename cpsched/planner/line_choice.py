@@ -84,7 +84,9 @@ class Choice:
             yield f"no further line {verdict} the lateness, so none is opened"
             return
         before, late = "no plan was found", self.attempt.lateness
-        if is_exact and self.base.outcome.lateness_bound > late:
+        if is_exact and self.base.outcome.infeasible:
+            before = "there is no plan"
+        elif is_exact and self.base.outcome.lateness_bound > late:
             before = f"lateness is at least {self.base.outcome.lateness_bound:,} minutes"
         elif self.base.outcome.solution is not None:
             before = f"the least lateness found is {self.base.lateness:,} minutes"

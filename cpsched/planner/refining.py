@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import chain
 
 from cpsched.engines.run import Run
 from cpsched.model.case import Case
@@ -17,17 +16,21 @@ from cpsched.validation import require_plannable
 def refined(planner: PlantPlanner, case: Case, run: Run, start_from: Plan | None) -> Plan:
     if not may_be_recut(case):
         return _with_buffer(planner, case, run, start_from)
-    planner = replace(planner, has_final_jobs=False)
+    # That some jobs must be late is no answer yet: the least late plan of them shows where to cut.
+    planner, run = replace(planner, has_final_jobs=False), replace(run, yes_or_no=False)
     plan = _with_buffer(planner, case, run.share(0.4), start_from)
     planner, best_case = replace(planner, base_lines=plan.lines), case
-    earlier = [(cut_like(case, start_from), start_from)] if start_from else []
+    like_earlier = cut_like(case, start_from) if start_from else case
+    earlier = [(like_earlier, start_from)] if start_from and like_earlier.jobs != case.jobs else []
     while not (run.lateness_only and plan.lateness <= run.enough):
-        cuts = chain((pair for pair in earlier if pair[0].jobs != case.jobs), recut(case, plan))
-        if not (found := _better_cut(planner, case, plan, cuts, run)):
+        found = _better_cut(planner, case, plan, recut(case, plan), run)
+        if not found:
+            found, earlier = _better_cut(planner, case, plan, earlier, run), []
+        if not found:
             if plan.status != "optimal" and not run.budget.over():
                 plan = _solved_again(planner, case, best_case, plan, plan, run) or plan
             break
-        (best_case, plan), earlier = found, []
+        best_case, plan = found
     return _of_these_cuts(plan)
 
 

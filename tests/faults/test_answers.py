@@ -163,7 +163,7 @@ def test_the_rest_of_a_cut_job_follows_the_first_stop():
     assert explain(case("split-rest"), PATIENT).plan.late_orders == ()
     answer = promise(case("split-rest"), "R1", 12, PATIENT)
     assert check(answer.case, answer.plan).valid
-    assert (answer.plan.late_orders, answer.end <= 1800, answer.bound) == ((), True, 120)
+    assert (answer.plan.late_orders, answer.end, answer.proved) == ((), 120, True)  # A then makes 36 and 36.
 
 
 def test_the_breaking_point_allows_for_splitting(cli, tmp_path):
