@@ -30,9 +30,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 def kernel(function: Function) -> Function:
     """For functions that Python calls."""
     compiled = numba.njit(function, **_OPTIONS)
-    with suppress(
-        RuntimeError, OSError
-    ):  # There is no writable place for a cache, or no source to key it on.
+    with suppress(RuntimeError, OSError):  # There is nowhere to write a cache, or no source to key it on.
         compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 

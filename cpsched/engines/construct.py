@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cpsched.engines.problem import Problem, Sequences, Solution
+from cpsched.engines.problem import NEVER, Problem, Sequences, Solution
 from cpsched.engines.step import finish, step
 from cpsched.engines.timing import timed
 
@@ -16,21 +16,25 @@ class _Builder:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.sequences: list[list[int]] = [[] for _ in problem.heads]
-        self._free = [head.free_at for head in problem.heads]
-        self._state = [head.state for head in problem.heads]
+        self._free = np.array([head.free_at for head in problem.heads], np.int64)
+        self._state = problem.head_state.copy()
         self.pending = [list(nodes) for nodes in problem.line_fixtures]
         self._cutoff = latest_starts(problem, problem.line_fixtures)
 
     def best_line(self, job: int) -> int:
         """The line where the job is least late, and then cheapest. Fixtures are not looked at."""
-        problem, node = self.problem, self.problem.nodes[job]
-
-        def rank(line: int) -> tuple[int, int]:
-            end, setup = self._end(job, line), problem.setup(self._state[line], node.state)
-            return max(0, end - node.due), end + problem.setup_weight * setup
-
-        lines: list[int] = np.flatnonzero(problem.duration[job]).tolist()
-        return min(lines, key=rank)
+        problem, node, minutes = self.problem, self.problem.nodes[job], self.problem.duration[job]
+        setups = problem.setups(self._state, problem.state[[job]])[:, 0]
+        # No line ends it sooner than this, so only a few need timing.
+        soonest = np.maximum(self._free + setups, node.earliest) + minutes
+        price, best = problem.setup_weight * setups, (NEVER, NEVER, NEVER)
+        late, cost = np.maximum(0, soonest - node.due), soonest + price
+        for line in np.lexsort((cost, late, minutes == 0))[: np.count_nonzero(minutes)].tolist():
+            if (late[line], cost[line], line) > best:
+                break
+            end = self._end(job, line)
+            best = min(best, (max(0, end - node.due), end + price[line], line))
+        return best[2]
 
     def append(self, job: int, line: int) -> None:
         while self.pending[line] and not self._clears(job, line, self.pending[line][0]):

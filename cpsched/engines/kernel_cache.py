@@ -44,9 +44,8 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self._cache_file = _Files(
-            Path(self.cache_path), self._impl.filename_base, _digest(function.__module__)
-        )
+        digest = _digest(function.__module__)
+        self._cache_file = _Files(Path(self.cache_path), self._impl.filename_base, digest)
 
     def save_overload(self, signature: object, compiled: object) -> None:
         with suppress(Exception):  # The disk is full, say. The kernel runs all the same.
