@@ -97,3 +97,13 @@ def test_every_option_and_setting_is_documented():
     options = {flag for command in COMMANDS.values() for option in command.params for flag in option.opts}
     assert {flag for flag in options if flag.startswith("--")} - words == set()
     assert {setting.name for setting in fields(cpsched.Settings)} - words == set()
+
+
+def test_the_architecture_names_every_package_and_only_files_that_exist():
+    source, named = (
+        ROOT / "cpsched",
+        set(re.findall(r"`([\w/]+(?:/|\.py))`", text(ROOT / "docs" / "architecture.md"))),
+    )
+    packages = {f"{path.parent.relative_to(source).as_posix()}/" for path in source.glob("*/**/__init__.py")}
+    assert packages - named == set()
+    assert [path for path in named if not (source / path).exists() and not (ROOT / path).exists()] == []

@@ -30,7 +30,7 @@ from cpsched.studies.whatif.breaking_point import find_breaking_point
 from tests.mixed_plants import mixed_plant
 from tests.plant import order
 
-SEEDS = range(int(os.environ.get("CPSCHED_FIRST_SEED", 0)), int(os.environ.get("CPSCHED_TEST_SEEDS", 12)))
+SEEDS = range(int(os.environ.get("CPSCHED_TEST_SEEDS", 12)))
 
 
 def options(seed):
