@@ -84,7 +84,7 @@ class Solving(Balancing):
             lines=None if self.lines is None else "all" if self.lines.lower() == "all" else names,
             colour_map=None
             if self.colour_map is None
-            else read_colour_map(self.colour_map, encoding=encoding),
+            else read_colour_map(self.colour_map, encoding=encoding, tell=tell),
             seed=self.seed,
             workers=self.workers,
             search=not self.no_search,

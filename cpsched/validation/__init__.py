@@ -66,6 +66,10 @@ def case_faults(case: Case) -> list[Fault]:
     ]
 
 
+def lacks_only_setups(case: Case) -> bool:
+    return set(case_faults(case)) <= set(setup_faults(case, Routes(case)))
+
+
 def raise_any(faults: list[Fault], error: type[InputError] = InputError) -> None:
     faults = list(dict.fromkeys(faults))
     if len(faults) > _MOST_FAULTS:

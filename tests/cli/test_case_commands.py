@@ -1,9 +1,13 @@
 import json
+from pathlib import Path
 
 import openpyxl
+import pytest
 
+from cpsched import write_case
 from cpsched.files.cases.reader import read_case
 from tests.files.cases.support import folder
+from tests.plant import line, order, plant
 
 
 def test_the_example_is_the_real_case_with_help(cli, caps, tmp_path):
@@ -88,3 +92,26 @@ def test_solve_warns_of_what_changes_the_plan(cli, tmp_path):
     warnings = [line for line in result.stderr.splitlines() if line.startswith("warning: ")]
     assert "are they in thousand pieces?" in warnings[0]
     assert warnings[4:] == ["warning: and 2 more like that, which validate lists"]
+
+
+def test_orders_without_colours_are_converted_with_a_warning(cli, tmp_path):
+    files = Path(__file__).parents[1] / "faults" / "files"
+    result = cli("convert", files / "plant", tmp_path, "--orders", files / "orders" / "html-div.xls")
+    assert (result.exit_code, "has no colour" in result.stderr) == (0, True)
+    assert [(row.order, row.quantity) for row in read_case(tmp_path, validate=False).orders] == [("1", 5)]
+    assert cli("validate", tmp_path).exit_code == 2
+
+
+@pytest.mark.parametrize("name", ["Soma", "SOMA 1", "Presse Somma"])
+def test_a_line_may_be_named_like_a_foreign_total(tmp_path, name):
+    case = plant([order("W1", 5)], [line(name), line("L2")])
+    write_case(case, tmp_path)
+    assert read_case(tmp_path).lines == case.lines
+
+
+def test_a_foreign_total_under_the_lines_is_no_line(tmp_path):
+    write_case(plant([order("W1", 5)], [line("L1"), line("L2")]), tmp_path)
+    with (tmp_path / "lines.csv").open("a", encoding="utf-8") as file:
+        file.write("Summe,,2000\n")
+    case = read_case(tmp_path)
+    assert (list(case.line_named), "row of totals" in "".join(case.notices)) == (["L1", "L2"], True)

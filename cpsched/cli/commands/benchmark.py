@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import interruptible, show
+from cpsched.cli.console import interruptible, show, tell
 from cpsched.cli.reading import Reading
 from cpsched.cli.solving import Json
 from cpsched.cli.studying import CasePaths, Studying, conclude, listed, read_cases, show_trial
@@ -50,6 +50,7 @@ def command(
             references,
             decimal=None if reading.decimal is None else reading.decimal.value,
             encoding=reading.encoding,
+            tell=tell,
         )
         # An earlier study's compare.csv is a table of references too, and must not be written over.
         read = [replace(case, sources=(*case.sources, str(references))) for case in read]

@@ -15,13 +15,18 @@ from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import UserNames
 from cpsched.files.tables.schema import Column, Kind, Schema
 
+_PLAIN_TOTAL = r"(?:grand |gran |sub[- ]?)?(?:total(?:s|es)?|sum|suma)(?: general)?|average|promedio"
 _TOTAL = (
     r"(?:grand |gran |sub[- ]?|sous[- ])?(?:total(?:s|es|e|i)?|totaux|totais|sum|suma|somme|somma|soma)"
     r"(?: g[eé]n[eé]rale?| geral| complessivo)?|(?:gesamt|zwischen|end|teil)?(?:summe|ergebnis)"
     r"|(?:ins)?gesamt|average|promedio|mittelwert|moyenne"
 )
-ONLY_TOTAL = re.compile(rf"\W*(?:{_TOTAL})\W*", re.IGNORECASE)
-_WITH_TOTAL = re.compile(rf"\W*(?:{_TOTAL})[ :].*|.* (?:{_TOTAL}):?", re.IGNORECASE)
+ONLY_TOTAL, _ONLY_PLAIN = (
+    re.compile(rf"\W*(?:{words})\W*", re.IGNORECASE) for words in (_TOTAL, _PLAIN_TOTAL)
+)
+_WITH_TOTAL, _WITH_PLAIN = (
+    re.compile(rf"\W*(?:{words})[ :].*|.* (?:{words}):?", re.IGNORECASE) for words in (_TOTAL, _PLAIN_TOTAL)
+)
 _DIGIT = re.compile(r"\d")
 _RULE = re.compile(r"[-=_+|` ]*")
 _UNSPLIT = re.compile(r"[^#]\S*?([;,|\t])\S.*\1")
@@ -130,7 +135,7 @@ class Body:
         given = [text for text in own if text]
         if _RULE.fullmatch("".join(given)):
             return RULE
-        if self._is_total(own):
+        if self._is_total(index, own):
             return TOTALS
         if len(given) == 1:
             banner = filled is not None and filled.count(given[0]) > 2
@@ -156,7 +161,7 @@ class Body:
             for place in self.places.values()
         )
 
-    def _is_total(self, texts: list[str]) -> bool:
+    def _is_total(self, index: int, texts: list[str]) -> bool:
         """An order may be called Total, but then it has a reference as well."""
         names = [texts[place] for place in self._identifying]
         if len(names) > 1 and all(names):
@@ -164,7 +169,11 @@ class Body:
         label = next((text for text in texts if re.search(r"[^\W\d]", text)), "")
         alone = sum(map(bool, names)) <= (label in names)
         details = [texts[at] for column, at in self.places.items() if column.name in ("due", "start", "tone")]
+        # Where one name is all that a row has, it may be the plant's own: a press called Soma 1.
+        is_last = index > self.header.index + 2 and not any(map(any, self.grid.rows[index + 1 : index + 4]))
+        only = ONLY_TOTAL if len(names) > 1 or is_last else _ONLY_PLAIN
+        within = _WITH_TOTAL if len(names) > 1 else _WITH_PLAIN
         return bool(
-            (ONLY_TOTAL.fullmatch(label) and (alone or len(names) > 1))
-            or (alone and _WITH_TOTAL.fullmatch(label) and set(details) <= {"", label})
+            (only.fullmatch(label) and (alone or len(names) > 1))
+            or (alone and within.fullmatch(label) and set(details) <= {"", label})
         )

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from cpsched.files.sheets.file_kinds import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open_sheets
 from cpsched.files.sheets.sheet import Grid, Sheet
+from cpsched.files.swap import recover
 from cpsched.files.tables.catalogue import LINES, MAPPING, ORDERS, TABLES
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import IGNORE, UserNames
@@ -33,6 +34,7 @@ def sheets_at(path: Path, encoding: str | None) -> list[Sheet]:
     try:
         if not path.is_dir():
             return open_sheets(path, encoding)
+        recover(path)
         files = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")))
         files = [file for file in files if file.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES]
     except OSError as error:
