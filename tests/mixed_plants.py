@@ -5,17 +5,18 @@ from dataclasses import replace
 from datetime import time
 from itertools import permutations
 
-from cpsched import InputError, PlannedJob, Product, Setup, Shift, Stop, validate
+from cpsched import InputError, PlannedJob, Product, Setup, Shift, Stop
+from cpsched.validation import require_plannable
 from tests.plant import line, order, plant
 
 
 def mixed_plant(seed):
-    """A case that `validate` accepts. It may still have no plan."""
+    """A case in which validation finds nothing. It may still have no plan."""
     rng = random.Random(seed)
     while True:
         case = any_plant(rng)
         try:
-            validate(case)
+            require_plannable(case)
         except InputError:
             continue
         return case

@@ -1,6 +1,7 @@
 """Whether a case can be planned at all, and what in it is probably a mistake."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, ImpossibleError, InputError
@@ -24,16 +25,19 @@ def require_valid(case: Case) -> None:
 
 def require_plannable(case: Case) -> None:
     """The same; and of a valid case, ImpossibleError with what is sure to leave it no plan."""
+    _require_room(case)
+    raise_any(list(crew_faults(case)), ImpossibleError)
+
+
+def _require_room(case: Case) -> None:
+    """A case without it can still be read, converted, checked against and re-planned."""
     require_valid(case)
-    raise_any(list(_obstacles(case)), ImpossibleError)
-
-
-def _obstacles(case: Case) -> Iterator[Fault]:
-    """A case with these can still be read, converted, checked against and re-planned."""
-    for line in case.lines:
-        if line.running and not line.rate:
-            yield Fault(f"line '{line.line}' is out of service but has a running order", line.origin, "rate")
-    yield from list(frozen_faults(case)) or crew_faults(case)
+    stranded = (
+        Fault(f"line '{line.line}' is out of service but has a running order", line.origin, "rate")
+        for line in case.lines
+        if line.running and not line.rate
+    )
+    raise_any([*stranded, *frozen_faults(case)], ImpossibleError)
 
 
 def validate(case: Case) -> list[Fault]:
@@ -43,10 +47,15 @@ def validate(case: Case) -> list[Fault]:
         case: The plant and its orders.
 
     Raises:
-        InputError: With every fault that stops `solve`, and its place.
+        InputError: With every fault that stops `solve`, and its place. A frozen job that no crew can serve
+            in time stops it too, but is only a warning here.
     """
-    require_plannable(case)
-    return likely_mistakes(case)
+    _require_room(case)
+    if no_crew := list(crew_faults(case)):
+        unfrozen = replace(case, jobs=tuple(replace(row, frozen=False) for row in case.jobs))
+        raise_any(list(crew_faults(unfrozen)), ImpossibleError)
+    advice = "; there is no plan until the frozen jobs give way"
+    return [*(replace(fault, message=fault.message + advice) for fault in no_crew), *likely_mistakes(case)]
 
 
 def case_faults(case: Case) -> list[Fault]:

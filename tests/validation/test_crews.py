@@ -5,7 +5,18 @@ from datetime import time
 
 import pytest
 
-from cpsched import InputError, NoPlanError, Options, Setup, Shift, Stop, solve, validate, validation
+from cpsched import (
+    InputError,
+    NoPlanError,
+    Options,
+    PlannedJob,
+    Setup,
+    Shift,
+    Stop,
+    solve,
+    validate,
+    validation,
+)
 from cpsched.model.case import DEFAULT_SETUPS
 from cpsched.validation.crews import crew_faults
 from tests.mixed_plants import any_plant
@@ -67,3 +78,11 @@ def test_what_is_refused_has_no_plan(seed, monkeypatch):
         continue
     with pytest.raises(NoPlanError):
         solve(case, Options(time_limit=60, workers=1))
+
+
+def test_a_frozen_job_that_no_crew_can_serve_is_a_warning_that_stops_solve():
+    frozen = [PlannedJob("B1", 9, "L1", 100, frozen=True)]
+    case = plant([order("B1", 9)], [line("L1", "W")], jobs=frozen, shifts=[Shift(time(14), time(22))])
+    assert "60-minute change from 'W' to 'B' for a frozen job" in validate(case)[0].message
+    with pytest.raises(NoPlanError, match="for a frozen job"):
+        solve(case)
