@@ -1,6 +1,5 @@
 """Whether a case can be planned at all, and what in it is probably a mistake."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from cpsched.model.case import Case
