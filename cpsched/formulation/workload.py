@@ -11,12 +11,9 @@ from cpsched.engines.linear import Bools
 from cpsched.engines.problem import Floats, Ints
 from cpsched.formulation.requested_lines import tied_line
 from cpsched.model import arithmetic
-from cpsched.model.case import MINUTES_PER_DAY, Case, Line
+from cpsched.model.case import Case, Line
 from cpsched.model.errors import InputError
-from cpsched.model.line_start import opens_at, running_minutes
-from cpsched.model.stop_windows import stop_windows
-
-_LONG_STOP = 12 * 60
+from cpsched.model.line_start import LONG_WAIT, closed_minutes
 
 
 class Workload:
@@ -144,19 +141,21 @@ class Workload:
             self._held[self._colour_index[colour], line] = True
 
     def _count_waits(self, all_in_use: bool) -> None:
-        """Closed time takes room. A line that has any is left out, if those that would end sooner will do."""
+        """Closed time takes room. A line with any gets no free work, if those that end sooner will do."""
         sizes: dict[str, float] = defaultdict(float)
         for (_, reference), jobs in self._free.items():
             sizes[reference] += sum(jobs)
         minutes = min(self._capacity, sum(sizes.values())) * 1000 / self._line_rates
-        waits = np.array([_wait(self._case, *pair) for pair in zip(self.lines, minutes, strict=True)])
-        room = (self._capacity - self._held_quantity).clip(min=0.0)
-        lost = np.minimum(
-            room, self._capacity * waits / float(self._case.settings.horizon_days * MINUTES_PER_DAY)
+        release = max(
+            (self._case.minute(row.release or 0) for row in self._case.orders_of(self._product)), default=0
         )
+        work = zip(self.lines, max(0, release) + minutes, strict=True)
+        waits = np.array([closed_minutes(self._case, *pair) for pair in work])
+        room = (self._capacity - self._held_quantity).clip(min=0.0)
+        lost = np.minimum(room, self._capacity * waits / float(arithmetic.horizon_minutes(self._case)))
         self._held_quantity += lost
         self._held_minutes += waits * all_in_use
-        taken = self.required.copy()
+        taken = self.required & (waits < LONG_WAIT)
         for line in np.argsort(waits + minutes, kind="stable") if waits.any() else ():
             have = (room - lost) * taken
             if have.sum() >= sum(sizes.values()) and all(
@@ -216,15 +215,3 @@ class Workload:
         held = self._held[colour]
         short = quantity * (1 - 1e-12) - room[held].sum()
         return int(held.sum() + np.searchsorted(np.cumsum([0.0, *np.sort(room[~held])[::-1]]), short))
-
-
-def _wait(case: Case, line: Line, work: float) -> int:
-    """The closed minutes before the line has done so many of work. Of stops to come, only long ones count."""
-    windows = stop_windows(case, line)
-    running = running_minutes(case, line)
-    begun = max((window.planned + window.length for window in windows if window.under_way), default=0)
-    wait = max(begun, opens_at(case, line) - running)
-    for window in windows:
-        if not window.under_way and window.length >= _LONG_STOP and window.planned < wait + work:
-            wait += max(0, min(window.length, window.planned + window.length - wait))
-    return wait

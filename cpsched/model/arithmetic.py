@@ -14,12 +14,16 @@ def duration(quantity: Fraction, rate: Fraction) -> int:
     return ceil(Fraction(quantity) * 1000 / rate)
 
 
+def horizon_minutes(case: Case) -> Fraction:
+    return case.settings.horizon_days * MINUTES_PER_DAY
+
+
 def capacity(case: Case, product: str) -> Fraction:
     """What a line of mean speed makes in the horizon, in thousand pieces."""
     rates = [line.rate for line in case.lines_of(product) if line.in_service]
     if not rates:
         return Fraction(0)
-    return Fraction(case.settings.horizon_days * MINUTES_PER_DAY * sum(rates)) / len(rates) / 1000
+    return horizon_minutes(case) * sum(rates) / len(rates) / 1000
 
 
 def max_order(case: Case, product: str) -> Fraction | None:

@@ -44,7 +44,8 @@ class Order(Row):
 class Line(Row):
     """`rate` is in pieces a minute; 0 is out of service.
 
-    `running_order` and `running_due` tell a re-plan whose remainder is running, and by when it is due.
+    `running_order` and `running_due` tell a re-plan whose remainder is running, and by when it is due;
+    `running_weight` and `running_pin` are what that order gets back if the line cannot finish it.
     A setup under way holds a crew from minute 0 to `setup_until`.
     """
 
@@ -58,6 +59,8 @@ class Line(Row):
     running_order: str | None = None
     running_due: Moment | None = None
     setup_until: Moment | None = None
+    running_weight: int | None = None
+    running_pin: str | None = None
 
     @property
     def in_service(self) -> bool:

@@ -3,14 +3,14 @@
 from dataclasses import fields
 from hashlib import sha256
 
-from cpsched.model.case import Case, Line
+from cpsched.model.case import Case, Line, Stop
 from cpsched.model.line_start import opens_at
 
 
 def case_checksums(case: Case) -> tuple[str, ...]:
-    """That of the whole case, and one for each running order that goes on although its line is closed."""
-    closed = (line for line in case.lines if line.running and opens_at(case, line))
-    return of_case(case), *(of_opening(case, line) for line in closed)
+    """Of the whole case, of each stop, and of each `available_from` that a running order runs through."""
+    closed = (of_opening(case, line) for line in case.lines if line.running and opens_at(case, line))
+    return of_case(case), *closed, *(of_stop(case, stop) for stop in case.maintenance)
 
 
 def of_case(case: Case) -> str:
@@ -19,6 +19,10 @@ def of_case(case: Case) -> str:
 
 def of_opening(case: Case, line: Line) -> str:
     return _checksum((line.line, opens_at(case, line)))
+
+
+def of_stop(case: Case, stop: Stop) -> str:
+    return _checksum((stop.line, case.minute(stop.start), case.minute(stop.end)))
 
 
 def _checksum(value: object) -> str:

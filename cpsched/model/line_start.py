@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
 
-from cpsched.model.arithmetic import Setups, duration
+from cpsched.model.arithmetic import Setups, duration, horizon_minutes
 from cpsched.model.calendars import first_in_shift
-from cpsched.model.case import MINUTES_PER_DAY, Case, Line, PlannedJob
+from cpsched.model.case import Case, Line, PlannedJob
 from cpsched.model.plan import Activity
 from cpsched.model.stop_windows import StopWindow, Window, fitting_order, in_turn, stop_windows
 from cpsched.model.wording import when
+
+LONG_WAIT = 12 * 60
 
 
 @dataclass(frozen=True)
@@ -80,9 +82,31 @@ def opens_at(case: Case, line: Line) -> int:
     return max(0, case.minute(line.available_from or 0))
 
 
-def is_shut(case: Case, line: Line) -> bool:
-    """Whether the line takes no job within the horizon."""
-    return opens_at(case, line) >= case.settings.horizon_days * MINUTES_PER_DAY
+def closed_minutes(case: Case, line: Line, work: float = 0) -> int:
+    """Those that pass before the line has done so much more work. Of stops to come, only long ones count."""
+    windows, running = stop_windows(case, line), running_minutes(case, line)
+    begun = max((window.planned + window.length for window in windows if window.under_way), default=0)
+    closed = max(begun, opens_at(case, line) - running)
+    for window in (each for each in windows if not each.under_way and each.length >= LONG_WAIT):
+        setups = 2 * max((row.minutes for row in case.setups), default=0)  # One into the work, and the purge.
+        if window.planned < closed + running + work + setups:
+            closed += max(0, min(window.length, window.planned + window.length - closed))
+    return closed
+
+
+def is_shut(case: Case, line: Line, work: float = 0) -> bool:
+    """Whether so many minutes of work would wait out the horizon on the line."""
+    return max(opens_at(case, line), closed_minutes(case, line, work)) >= horizon_minutes(case)
+
+
+def lines_for(case: Case, lines: Iterable[Line], reference: str, quantity: Fraction) -> dict[str, bool]:
+    """Those that can make it, the soonest first, and whether each is open for it within the horizon."""
+    work = {line: duration(quantity, rate) for line in lines if (rate := case.rate(line, reference))}
+    ends = {
+        line: running_minutes(case, line) + closed_minutes(case, line, own) + own
+        for line, own in work.items()
+    }
+    return {line.line: not is_shut(case, line, work[line]) for line in sorted(work, key=ends.__getitem__)}
 
 
 def soonest_end(case: Case, line: Line, reference: str, quantity: Fraction, release: int = 0) -> float:

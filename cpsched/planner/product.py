@@ -1,5 +1,6 @@
 """One product's two steps: which lines, which map, and then the sequence."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -13,7 +14,7 @@ from cpsched.formulation.solutions import Attempt, carried_over, product_plan, s
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
 from cpsched.model.errors import NoPlanError
-from cpsched.model.line_start import is_shut, soonest_end
+from cpsched.model.line_start import lines_for
 from cpsched.model.options import Options
 from cpsched.model.plan import Activity, ColourMap, ProductPlan
 from cpsched.model.wording import listing
@@ -113,12 +114,17 @@ class ProductPlanner:
         case, jobs = self.case, arithmetic.jobs(self.case, self.product)
         lines = [line for line in case.lines_of(self.product) if line.in_service]
         names = {*preferred, *map(tied_line, jobs), *(line.line for line in lines if line.running)}
-        for reference in dict.fromkeys(job.order.reference for job in jobs):
-            if not any(
-                case.rate(line, reference) and not is_shut(case, line) for line in lines if line.line in names
-            ):
-                size = sum((job.quantity for job in jobs if job.order.reference == reference), Fraction(0))
-                names.add(min(lines, key=lambda line: soonest_end(case, line, reference, size)).line)
+        sizes: dict[str, Fraction] = defaultdict(Fraction)
+        for job in jobs:
+            sizes[job.order.reference] += job.quantity
+        for reference, size in sizes.items():
+            has_one = any(
+                lines_for(case, [line], reference, size).get(line.line)
+                for line in lines
+                if line.line in names
+            )
+            if not has_one:
+                names.add(next(iter(lines_for(case, lines, reference, size))))
         return tuple(line.line for line in lines if line.line in names)
 
     def _may_widen(self) -> bool:

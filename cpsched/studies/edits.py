@@ -145,8 +145,9 @@ def outage(case: Case, name: str, start: Moment, end: Moment) -> Case:
         case = _cleared_by(case, name, first)
     if _is_pushed(case, down):
         before = [w for w in _line_start(case, name).stops if w.planned < first]
-        if not before:  # Too soon for a purge, so the outage is under way instead.
-            return outage(case, name, 0, last)
+        if not before:
+            notice = f"{name} cannot be purged before its outage, so it is down from the start"
+            return outage(replace(case, notices=(*case.notices, notice)), name, 0, last)
         notice = f"the stop of {name} planned for {when(case, before[-1].planned)} is done during its outage"
         case = replace(_without_stop(case, before[-1].stop), notices=(*case.notices, notice))
         return outage(case, name, first, max(last, first + before[-1].length))
@@ -204,9 +205,9 @@ def _cut_running(case: Case, name: str, keep: Fraction) -> Case:
     reference, rest = line.running_reference, line.running_quantity - keep
     order = free_name(case, line.running_order or f"{name} remainder")
     notice = f"{float(rest):g} of {reference}, which {name} was running, is now order '{order}'"
-    case = add_order(case, Order(order, reference, rest, due=line.running_due, product=line.product))
-    idle = {} if keep else {"running_order": None, "running_due": None}
-    return replace(with_line(case, name, running_quantity=keep, **idle), notices=(*case.notices, notice))
+    shorter = replace(line, running_quantity=keep) if keep else idle(line)
+    lines = tuple(shorter if row is line else row for row in case.lines)
+    return replace(add_order(case, as_order(line, order, rest)), lines=lines, notices=(*case.notices, notice))
 
 
 def change_rate(case: Case, name: str, rate: Fraction, reference: str | None = None) -> Case:
@@ -217,7 +218,7 @@ def change_rate(case: Case, name: str, rate: Fraction, reference: str | None = N
     known = [*(order.reference for order in case.orders), *(row.reference for row in case.rates)]
     _require_known("reference", [reference], {*known, *(row.running_reference or "" for row in case.lines)})
     if not rate and case.line_named[name].running_reference == reference:
-        case = _cut_running(case, name, Fraction(0))
+        case = _cut_running(with_line(case, name, running_pin=None), name, Fraction(0))
     kept = (row for row in case.rates if (row.line, row.reference) != (name, reference))
     return replace(case, rates=(*kept, Rate(name, reference, rate)))
 
@@ -254,6 +255,26 @@ def order_named(case: Case, name: str) -> Order:
 def line_named(case: Case, name: str) -> Line:
     _require_known("line", [name], case.line_named)
     return case.line_named[name]
+
+
+def as_order(line: Line, name: str, quantity: Fraction) -> Order:
+    """So much of the line's running order, to be planned again."""
+    return Order(
+        name,
+        line.running_reference or "",
+        quantity,
+        line.running_colour,
+        due=line.running_due,
+        product=line.product,
+        weight=1 if line.running_weight is None else line.running_weight,
+        line=line.line if line.running_pin == line.line else None,
+    )
+
+
+def idle(line: Line) -> Line:
+    """Without its running order, but still set up for it."""
+    unnamed = replace(line, running_order=None, running_due=None, running_weight=None, running_pin=None)
+    return replace(unnamed, running_quantity=Fraction(0))
 
 
 def free_name(case: Case, wanted: str) -> str:

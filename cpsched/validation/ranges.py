@@ -38,7 +38,7 @@ _PRICE = Range(0, limits.PRICE)
 
 _COLUMNS = {
     "orders": {"quantity": _POSITIVE, "weight": Range(0, limits.WEIGHT)},
-    "lines": {"rate": _AMOUNT, "running_quantity": _AMOUNT},
+    "lines": {"rate": _AMOUNT, "running_quantity": _AMOUNT, "running_weight": Range(0, limits.WEIGHT)},
     "maintenance": {"tolerance": _MINUTES},
     "colours": {"max_lines": _COUNT},
     "setups": {"minutes": _MINUTES},

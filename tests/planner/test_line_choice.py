@@ -29,9 +29,28 @@ def test_a_closed_line_is_used_only_if_it_still_ends_sooner(method, opens, stop,
     assert solve(case, replace(PATIENT, method=method)).lines == (used,)
 
 
-def test_a_running_line_that_then_closes_takes_no_job():
-    case = plant([order("W1", 600)], [line("L1", "W", 50, available_from=MONTH), line("L2", "W", rate=800)])
-    assert [(a.line, a.end) for a in solve(case, PATIENT).activities] == [("L1", 50), ("L2", 750)]
+@pytest.mark.parametrize(
+    ("first", "stop", "orders"),
+    [
+        (line("L1", "B", 50, available_from=MONTH), None, []),
+        (line("L1", "B", 50, available_from=MONTH // 3), None, []),
+        (line("L1", "B", available_from=MONTH // 3), None, [order("B2", 50, line="L1")]),
+        (line("L1", "B", 500), 1200, []),  # The running order and the purge leave 460 minutes.
+        (line("L1", "B"), 700, []),
+    ],
+)
+def test_a_job_does_not_wait_for_a_line_that_closes_before_it_is_done(first, stop, orders):
+    stops = [Stop("L1", stop, MONTH, 0)] if stop else []
+    case = plant([order("B1", 600), *orders], [first, line("L2", "B", rate=800)], maintenance=stops)
+    assert [(a.line, a.end) for a in solve(case, PATIENT).activities if a.order == "B1"] == [("L2", 750)]
+
+
+def test_a_promise_does_not_wait_out_a_long_stop():
+    case = plant(
+        [order("W1", 100)], [line("L1", "W", 10), line("L2", "W")], maintenance=[Stop("L1", 700, MONTH, 0)]
+    )
+    answer = promise(case, "W", 800, PATIENT)
+    assert (answer.line, answer.end) == ("L2", 800)
 
 
 def test_a_promise_on_an_empty_book_takes_an_open_line():

@@ -22,6 +22,8 @@ _ONLY_IF_USED = (
     "running_order",
     "running_due",
     "setup_until",
+    "running_weight",
+    "running_pin",
     "cavities",
     "cycle_seconds",
     "performance",

@@ -136,6 +136,13 @@ LINES = Schema(
         ),
         Column("running_due", Kind.MOMENT, "When the running order is due; for replan.", "entrega en curso"),
         Column("setup_until", Kind.MOMENT, "A setup under way holds a crew until this.", "cambio hasta"),
+        Column("running_weight", Kind.WHOLE, "The weight of the running order; for replan.", "peso en curso"),
+        Column(
+            "running_pin",
+            Kind.NAME,
+            "The line that the running order is pinned to; for replan.",
+            "fijado en curso",
+        ),
         Column(
             "cavities",
             Kind.WHOLE,

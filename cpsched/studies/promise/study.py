@@ -12,7 +12,7 @@ from cpsched.model import arithmetic
 from cpsched.model.case import Case, Order
 from cpsched.model.changes import Change, changes
 from cpsched.model.errors import InputError, NoPlanError, unknown
-from cpsched.model.line_start import is_shut, soonest_end
+from cpsched.model.line_start import lines_for
 from cpsched.model.matching import plan_matches
 from cpsched.model.options import Options
 from cpsched.model.plan import Activity, Plan, by_line
@@ -155,17 +155,16 @@ def _lines_to_try(
 ) -> Iterator[tuple[Options, tuple[str, ...]]]:
     """The base plan's lines and map, with any notices. Then, if the lines are free to choose, one more."""
     held = probing.held_to(options, base)
-    able = [line for line in case.lines_of(new.product) if case.rate(line, new.reference)]
-    able.sort(key=lambda line: soonest_end(case, line, new.reference, new.quantity))
-    usable = [line for line in able if line.line in base.lines]
+    able = lines_for(case, case.lines_of(new.product), new.reference, new.quantity)
+    usable = [line for line in able if line in base.lines]
     spare = [line for line in able if line not in usable and options.lines is None]
     if not usable and not spare:
         raise InputError(f"none of the lines in use can make reference {new.reference}")
-    if usable and (any(not is_shut(case, line) for line in usable) or able[0] not in spare):
-        yield _on_the_map(held, new, [line.line for line in usable], ())
+    if usable and (any(able[line] for line in usable) or next(iter(able)) not in spare):
+        yield _on_the_map(held, new, usable, ())
     for line in spare:
-        notice = f"no line in use can make {new.reference} within the horizon, so {line.line} is opened"
-        yield _on_the_map(replace(held, lines=(*base.lines, line.line)), new, [line.line], (notice,))
+        notice = f"no line in use can make {new.reference} within the horizon, so {line} is opened"
+        yield _on_the_map(replace(held, lines=(*base.lines, line)), new, [line], (notice,))
 
 
 def _on_the_map(

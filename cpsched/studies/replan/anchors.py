@@ -6,8 +6,9 @@ from fractions import Fraction
 from itertools import dropwhile
 
 from cpsched.checker import Verdict, check
+from cpsched.model.arithmetic import horizon_minutes
 from cpsched.model.case import Case, PlannedJob
-from cpsched.model.line_start import is_shut, opens_at
+from cpsched.model.deadlines import is_late
 from cpsched.model.plan import Activity, Plan, by_line
 from cpsched.planner.retiming import Retimer, draft_of
 from cpsched.studies.replan.update import Update, released
@@ -40,7 +41,13 @@ def anchor(update: Update, old: Plan, freeze: int, as_it_was: bool = False) -> A
     # Where only a job leads quickly enough to a frozen one, or on to a stop, the line stays as it is.
     bridged = misfit_lines(replace(case, jobs=tuple(_row(case, job, timed[job], True) for job in frozen)))
     frozen |= {job for job in timed if job.line in bridged}
-    case = replace(case, jobs=(*(_row(case, job, timed.get(job), job in frozen) for job in jobs), *case.jobs))
+    late = set() if as_it_was else _to_cut_again(case, jobs, timed)
+    rows = (
+        _row(case, job, timed.get(job), job in frozen)
+        for job in jobs
+        if job in frozen or job.order not in late
+    )
+    case = replace(case, jobs=(*rows, *case.jobs))
     draft = draft_of(case, timed.values(), in_use)
     if case.settings.move_price is None:
         price = _dearest_line(case, check(case, draft).plan)
@@ -48,10 +55,17 @@ def anchor(update: Update, old: Plan, freeze: int, as_it_was: bool = False) -> A
     return Anchored(case, check(case, draft), notices)
 
 
+def _to_cut_again(case: Case, jobs: list[Activity], timed: dict[Activity, Activity]) -> set[str | None]:
+    """A job with a row is never cut, so under a splitting option a late or lineless order gets none."""
+    if not case.settings.split_at_stops and case.settings.split_parts == 1:
+        return set()
+    return {job.order for job in jobs if job not in timed or is_late(case, timed[job])}
+
+
 def _row(case: Case, job: Activity, new: Activity | None, frozen: bool) -> PlannedJob:
-    """A delay that no plan could avoid is not priced as a move."""
+    """A delay that no plan could avoid is not priced as a move. One as long as the horizon frees the job."""
     row = PlannedJob(job.order or "", job.quantity or Fraction(0))
-    if new is None:
+    if new is None or (not frozen and new.start - job.start >= horizon_minutes(case)):
         return row
     return replace(
         row,
@@ -98,11 +112,10 @@ def _retimed(case: Case, update: Update, in_use: list[str], held: Set[Activity])
 
 def _can_stay(case: Case, job: Activity) -> bool:
     order, line = case.order_named[job.order or ""], case.line_named[job.line]
-    is_able = order.product == line.product and case.rate(line, order.reference) > 0
     return (
-        is_able
-        and order.line in (None, job.line)
-        and not (is_shut(case, line) and job.start < opens_at(case, line))
+        order.line in (None, job.line)
+        and order.product == line.product
+        and case.rate(line, order.reference) > 0
     )
 
 

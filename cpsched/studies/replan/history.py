@@ -4,7 +4,7 @@ No job starts before its planned time, and work stands still only while the line
 Minutes count from the old start.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from fractions import Fraction
 
 from cpsched.model.arithmetic import Setups, duration
@@ -13,7 +13,7 @@ from cpsched.model.case import Case, Line
 from cpsched.model.case_checksums import of_opening
 from cpsched.model.errors import InputError
 from cpsched.model.line_start import opens_at
-from cpsched.model.plan import Activity, Plan
+from cpsched.model.plan import Activity, Kind
 from cpsched.planner.playout import Played, Step, play
 from cpsched.studies.replan.stops import TrueStops
 
@@ -22,16 +22,22 @@ class History:
     """One line at `now`. Its jobs and its running order are `finished`, `current` or `ahead`."""
 
     def __init__(
-        self, case: Case, setups: Setups, line: Line, old: Plan, sequence: Sequence[Activity], now: int
+        self,
+        case: Case,
+        setups: Setups,
+        line: Line,
+        sequence: Sequence[Activity],
+        now: int,
+        checksums: Set[str],
     ) -> None:
-        self.line, self.now, self._case, self._old = line, now, case, old
+        self.line, self.now, self._case, self._checksums = line, now, case, checksums
         self._setups = setups
-        self.stops = TrueStops(case, setups, line, sequence, now)
+        self.stops = TrueStops(case, setups, line, sequence, now, checksums)
         self._down = joined(self.stops.begun)
         self._played: list[Played[int]] = []
         for played in play(self._steps(sequence), self, 0):  # Each step looks at the one before.
             self._played.append(played)
-        self._work = [each for each in self._played if each.step.activity.kind != "maintenance"]
+        self._work = [each for each in self._played if each.step.minutes]
         left = [each for each in self._work if each.end > now]
         self.finished = [each.step.activity for each in self._work if each.end <= now]
         self.current: Activity | None = None
@@ -43,24 +49,37 @@ class History:
     def _steps(self, sequence: Sequence[Activity]) -> Iterator[Step]:
         """A stop that comes while the line is behind interrupts it, and needs no purge afterwards."""
         opens, skipped = opens_at(self._case, self.line), False
+        until = self._case.minute(self.line.setup_until or 0)
+        if 0 < until <= min((activity.start for activity in sequence), default=until):
+            kind: Kind = "running" if self.line.running_reference else "maintenance"
+            yield Step(
+                Activity(line=self.line.line, kind=kind, setup_start=-1, start=until, end=until), until, 0
+            )
         for activity in sequence:
             last = self._played[-1] if self._played else None
             is_stop = activity.kind == "maintenance"
             if is_stop and last and last.end > max(0, activity.start):
                 skipped = True
                 continue
-            setup = activity.setup
-            if activity.kind == "running" or activity.start < 0:
-                setup = 0
-            elif setup is None or skipped:
-                before = self._reference(last.step.activity if last else None)
-                setup = self._setups.minutes(before, self._reference(activity)) or 0
+            setup = self._setup(last.step.activity if last else None, activity, skipped)
             # A line that has opened by now was closed until then. When another went down, nothing says.
             waits = activity.kind == "order" and opens <= self.now
             setup_from = max(activity.setup_start if setup else 0, opens if waits else 0)
             minutes = 0 if is_stop else activity.end - activity.start
             yield Step(activity, setup, minutes, setup_from, activity.start)
             skipped = False
+
+    def _setup(self, before: Activity | None, activity: Activity, is_out_of_turn: bool) -> int:
+        """A workbook's plan has neither setup minutes nor references, but it leaves room for each setup."""
+        if activity.setup is not None and not is_out_of_turn:
+            return activity.setup
+        room = 0 if activity.kind == "running" else activity.start - activity.setup_start
+        if any(
+            each and each.kind != "maintenance" and not self._reference(each) for each in (before, activity)
+        ):
+            return room
+        minutes = self._setups.minutes(self._reference(before), self._reference(activity)) or 0
+        return minutes if is_out_of_turn else min(minutes, room)
 
     def set_up(self, step: Step, ready: int) -> tuple[int, int]:
         return ready, self._finish(ready, step.setup)
@@ -85,8 +104,10 @@ class History:
         return next((each.end - each.step.activity.end for each in self._work if each.end > self.now), 0)
 
     def setup_minutes(self, since: int) -> int:
-        """Of setup work, until now."""
-        spans = [(each.setup_start, each.setup_end) for each in self._played]
+        """Of the old plan's own setups, until now."""
+        spans = [
+            (each.setup_start, each.setup_end) for each in self._played if each.step.activity.setup_start >= 0
+        ]
         return sum(self._minutes_up(max(start, since), min(end, self.now)) for start, end in spans)
 
     def remainder(self, reference: str) -> Fraction:
@@ -115,8 +136,8 @@ class History:
     def _is_newly_closed(self) -> bool:
         """A running order goes on through an `available_from` that the old plan knew of."""
         opens = opens_at(self._case, self.line)
-        if self._old.case_checksums:
-            was_known = of_opening(self._case, self.line) in self._old.case_checksums
+        if self._checksums:
+            was_known = of_opening(self._case, self.line) in self._checksums
         else:
             jobs = [each.step.activity for each in self._work if each.step.activity.kind == "order"]
             was_known = min((job.setup_start for job in jobs), default=None) == opens
@@ -130,7 +151,11 @@ class History:
         idle_since = (
             0 if last is None else last.end if last.end <= self.now else min(last.setup_end, self.now)
         )
-        if any(end > idle_since for _, end in self._down) or not self.line.in_service:
+        # A stop that is over leaves a line clean, unless the old sequence goes on as if it had not been.
+        if (
+            any(end > (self.now if self.ahead else idle_since) for _, end in self._down)
+            or not self.line.in_service
+        ):
             return None, None, 0
         busy = last.setup_end if last and last.setup_end > self.now else 0
         return *self._state(last.step.activity if last else None), busy

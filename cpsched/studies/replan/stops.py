@@ -1,12 +1,13 @@
 """A line's stops in a re-plan: which are the old plan's, and how each is written into the updated case."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 from itertools import pairwise
 
 from cpsched.model.arithmetic import Setups
 from cpsched.model.calendars import joined
 from cpsched.model.case import Case, Line, Stop
+from cpsched.model.case_checksums import of_stop
 from cpsched.model.line_start import line_start, purged_by
 from cpsched.model.plan import Activity
 from cpsched.model.stop_windows import StopWindow, paired, stop_windows
@@ -15,15 +16,34 @@ from cpsched.model.stop_windows import StopWindow, paired, stop_windows
 class TrueStops:
     """The case's stops on one line. Those `kept` have a place in the old plan; the `new` ones have none.
 
-    Minutes count from the old start.
+    The old plan's `checksums` say which it knew; failing that, windows do. Minutes count from its start.
     """
 
     def __init__(
-        self, case: Case, setups: Setups, line: Line, sequence: Sequence[Activity], now: int
+        self,
+        case: Case,
+        setups: Setups,
+        line: Line,
+        sequence: Sequence[Activity],
+        now: int,
+        checksums: Set[str],
     ) -> None:
         self._case, self._now = case, now
         self.new = stop_windows(case, line)
-        self.kept = _in_old_plan(case, setups, line, self.new, sequence)
+        known = [window for window in self.new if not checksums or of_stop(case, window.stop) in checksums]
+        self.kept = _in_old_plan(case, setups, line, known, sequence, now)
+        if checksums:  # An edit of its tolerance does not move a stop that is past.
+            for window in (
+                each for each in known if list(self.kept.values()).count(each) < known.count(each)
+            ):
+                left = (a for a in sequence if a.kind == "maintenance" and a not in self.kept)
+                same = [
+                    a
+                    for a in left
+                    if a.end - a.start == window.length and min(a.start, window.planned) <= now
+                ]
+                if same:
+                    self.kept[min(same, key=lambda stop: abs(stop.start - window.planned))] = window
         for window in self.kept.values():
             self.new.remove(window)
 
@@ -64,7 +84,12 @@ def unpushed(case: Case, setups: Setups, line: Line) -> list[Stop]:
 
 
 def _in_old_plan(
-    case: Case, setups: Setups, line: Line, windows: Sequence[StopWindow], sequence: Sequence[Activity]
+    case: Case,
+    setups: Setups,
+    line: Line,
+    windows: Sequence[StopWindow],
+    sequence: Sequence[Activity],
+    now: int,
 ) -> dict[Activity, StopWindow]:
     """A stop that is late for its window was pushed, if it starts as soon as the line could be cleared."""
     stops = [activity for activity in sequence if activity.kind == "maintenance"]
@@ -88,7 +113,11 @@ def _in_old_plan(
         ):
             pairs[stop] = window
             left.remove(window)
-    return max(pairs, paired(windows, stops, fits), key=len)  # A pushed stop may lie in another's window.
+    # A breakdown under way may look like a stop that is to come, and a pushed stop lie in another's window.
+    in_step = paired(
+        windows, stops, lambda window, stop: window.holds(stop) and not window.planned <= now < stop.start
+    )
+    return max(in_step, pairs, paired(windows, stops, fits), key=len)
 
 
 def _at(case: Case, window: StopWindow, start: int) -> Stop:

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from cpsched.formulation.resources import resources_of
 from cpsched.model import arithmetic
 from cpsched.model.case import Case, Line, Moment, Order, PlannedJob, Stop
 from cpsched.model.line_start import running_minutes
@@ -13,7 +12,7 @@ from cpsched.model.plan import Activity, Plan, by_line
 from cpsched.model.quantities import size, spell
 from cpsched.model.stop_windows import fitting_order, stop_windows
 from cpsched.model.wording import when
-from cpsched.studies.edits import free_name
+from cpsched.studies.edits import as_order, free_name, idle
 from cpsched.studies.replan.history import History
 from cpsched.studies.replan.stops import unpushed
 
@@ -101,9 +100,9 @@ class _Updater:
         for product in self._old.products:
             for activity in product.activities:
                 lines.setdefault(activity.line, Line(activity.line, Fraction(0), product.product))
-        setups = arithmetic.Setups(self._case)
+        setups, checksums = arithmetic.Setups(self._case), set(self._old.case_checksums)
         histories = [
-            History(self._case, setups, line, self._old, sequences.get(name, []), self._now)
+            History(self._case, setups, line, sequences.get(name, []), self._now, checksums)
             for name, line in lines.items()
         ]
         self._notices += (
@@ -140,59 +139,60 @@ class _Updater:
         line, job, now = history.line, history.current, self._now
         reference, colour, setup_end = history.set_up_for()
         opens = max(self._case.minute(line.available_from or 0), setup_end)
-        busy = max(self._case.minute(line.setup_until or 0), setup_end) if resources_of(self._case) else 0
-        idle = replace(
+        busy = max(self._case.minute(line.setup_until or 0), setup_end)
+        line = replace(
             line,
             running_reference=reference,
             running_colour=colour,
-            running_quantity=Fraction(0),
-            running_order=None,
-            running_due=None,
+            running_due=self._fixed(line.running_due),
             available_from=self._case.clock(opens) if opens > now else None,
             setup_until=self._case.clock(busy) if busy > now and line.in_service else None,
         )
         if job is None or reference is None:
-            return idle
+            return idle(line)
         carry_on = self._carry_running if job.kind == "running" else self._carry_job
-        return carry_on(history, job, idle, history.remainder(reference))
+        return carry_on(history, job, line, history.remainder(reference)) or idle(line)
 
-    def _carry_job(self, history: History, job: Activity, idle: Line, remainder: Fraction) -> Line:
+    def _carry_job(self, history: History, job: Activity, line: Line, remainder: Fraction) -> Line | None:
+        """The line with the job as its running order, if that goes on."""
         name = job.order or ""
         if not self._is_wanted(job) or self._left[name] <= 0:
             self._notices.append(
-                f"stop order {name} on {idle.line}: the {spell(remainder)} left is not wanted"
+                f"stop order {name} on {line.line}: the {spell(remainder)} left is not wanted"
             )
-            return idle
+            return None
         order, remainder = self._orders[name], min(remainder, self._left[name])
-        if not history.can_continue(order.reference) or order.line not in (None, idle.line):
+        if not history.can_continue(order.reference) or order.line not in (None, line.line):
             self._hand_back(job, name, remainder)
-            return idle
+            return None
         self._left[name] -= remainder
         return replace(
-            idle, running_quantity=remainder, running_order=name, running_due=self._fixed(order.due)
+            line,
+            running_quantity=remainder,
+            running_order=name,
+            running_due=self._fixed(order.due),
+            running_weight=None if order.weight == 1 else order.weight,
+            running_pin=order.line,
         )
 
-    def _carry_running(self, history: History, job: Activity, idle: Line, remainder: Fraction) -> Line:
-        line, reference = history.line, idle.running_reference or ""
-        due, goes_on = self._fixed(line.running_due), history.can_continue(reference)
-        if line.running and goes_on:
-            return replace(
-                idle, running_quantity=remainder, running_order=line.running_order, running_due=due
-            )
-        if not line.running and (goes_on or self._has_new_order_for(reference)):
+    def _carry_running(self, history: History, job: Activity, line: Line, remainder: Fraction) -> Line | None:
+        reference = line.running_reference or ""
+        if line.running and history.can_continue(reference):
+            return replace(line, running_quantity=remainder)
+        # A line at rate 0 cannot have running columns, so there their absence cancels nothing.
+        if not line.running and (self._case.rate(line, reference) or self._has_new_order_for(reference)):
             self._notices.append(
                 f"{line.line} no longer has a running order: the {spell(remainder)} left of it is dropped"
             )
-            return idle
+            return None
         name = line.running_order or job.order
         if name is None or (name in self._orders and self._orders[name].reference != reference):
             name = free_name(self._case, f"{line.line} running")
-        self._orders.setdefault(
-            name, Order(name, reference, remainder, idle.running_colour, due, line.product)
-        )
+        may_stay = line if self._case.rate(line, reference) else replace(line, running_pin=None)
+        self._orders.setdefault(name, as_order(may_stay, name, remainder))
         self._left[name] = self._left.get(name, Fraction(0)) + remainder
         self._hand_back(job, name, remainder)
-        return idle
+        return None
 
     def _has_new_order_for(self, reference: str) -> bool:
         """Then the planner has moved the remainder to the orders already."""
@@ -244,7 +244,7 @@ class _Updater:
         for row in self._frozen_rows[order.order]:
             line, start = row.line or "", self._case.minute(row.start or 0)
             old = next((job for job in ahead if (job.line, job.start) == (line, start)), None)
-            if start >= self._now and size(row.quantity) <= size(left):
+            if start >= self._now and size(left) > 0:
                 new = Activity(
                     line=line, kind="order", order=row.order, setup_start=0, start=start, end=start
                 )
