@@ -56,7 +56,10 @@ class ProductPlanner:
     def plan(self, run: Run) -> ProductPlan:
         self.reporter.begin(self.product, "choosing lines")
         # Nothing later makes up for the wrong lines, so step 1 gets its time even from a short limit.
-        self._step_1(run.share(0.2, at_least=min(2, max(0.5 * self.grace, 0.7 * run.budget.left()))))
+        # A study's probe on given lines has no step 1, and a repeatable one would lose all its time to it.
+        seconds = min(2, max(0.5 * self.grace, 0.7 * run.budget.left()))
+        is_given = self.given is not None and (self.options.colour_map or self.options.method != "two-phase")
+        self._step_1(run.share(0) if is_given and run.lateness_only else run.share(0.2, at_least=seconds))
         self.reporter.begin(self.product, "sequencing")
         if self.colour_map is None and not self.sequencer.search and not self.hint:
             self._start_from_a_map(replace(run.share(0.25), watcher=WithoutBounds(run.watcher)))

@@ -110,3 +110,8 @@ def test_a_move_pays_its_price_on_both_backends(backend, price, end_of_e):
     assert (
         ends(promise(case, "N", 200, replace(PATIENT, backend=backend), colour="White").plan)["E"] == end_of_e
     )
+
+
+def test_a_repeatable_promise_has_time_for_its_probes():
+    answer = promise(plant(order("A", 300)), "R", 600, replace(ONE_LINE, time_limit=3, repeatable=True))
+    assert (answer.end, answer.proved) == (600, True)
