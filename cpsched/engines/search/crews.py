@@ -14,8 +14,10 @@ _HOPELESS = 100 * DAY
 @inlined
 def _days(roster: Roster, start: int, minutes: int) -> range:
     """The days with a cap that a setup touches."""
+    if not len(roster.worked):
+        return range(0)
     first, last = (start - roster.midnight) // DAY, (start + minutes - 1 - roster.midnight) // DAY
-    return range(first, last + 1 if len(roster.worked) else first)
+    return range(first, last + 1)
 
 
 @inlined
@@ -134,6 +136,16 @@ def _do_next(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
     tally.true_lateness += lateness
 
 
+@inlined
+def _first_to_ask(roster: Roster, first: int) -> int:
+    """The line that asks for a crew soonest; `first` where it is among those."""
+    soonest = roster.lines[first].asks_at
+    for line in range(len(roster.lines)):
+        if roster.lines[line].asks_at < soonest:
+            first, soonest = line, roster.lines[line].asks_at
+    return first
+
+
 @routine
 def time_with_crews(plant: Plant, walk: Walk, roster: Roster) -> None:
     """Set the tally's true figures and overrun, and each node's times."""
@@ -152,8 +164,6 @@ def time_with_crews(plant: Plant, walk: Walk, roster: Roster) -> None:
     first = 0
     for _ in range(len(plant.nodes)):
         if roster.lines[first].asks_at > -NEVER:
-            for line in range(lines):
-                if roster.lines[line].asks_at < roster.lines[first].asks_at:
-                    first = line
+            first = _first_to_ask(roster, first)
         _do_next(plant, walk, roster, first)
         _queue(plant, walk, roster, first)
