@@ -25,7 +25,8 @@ from cpsched import (
     solve,
     tradeoff,
 )
-from cpsched.studies.edits import outage, shift_due
+from cpsched.studies.edits import shift_due
+from cpsched.studies.outage import outage
 from cpsched.studies.whatif.breaking_point import find_breaking_point
 from tests.mixed_plants import mixed_plant
 from tests.plant import order

@@ -6,6 +6,7 @@ import pytest
 from cpsched.model.case import Line, PlannedJob, Rate, Stop
 from cpsched.model.errors import InputError
 from cpsched.studies import edits
+from cpsched.studies.outage import outage
 from cpsched.validation import require_valid
 from tests.small_plants import order, plant
 
@@ -39,7 +40,7 @@ def test_a_line_taken_down_hands_over_its_work():
 
 @pytest.mark.parametrize(("start", "runs", "stop"), [(200, 100, 200), (70, 50, 70), (10, 0, 0), (0, 0, 0)])
 def test_an_outage_cuts_the_running_order_in_time_for_its_purge(start, runs, stop):
-    down = edits.outage(plant(order("a", 5), lines=LINES, setups=[("R", "clean", 20)]), "L1", start, 300)
+    down = outage(plant(order("a", 5), lines=LINES, setups=[("R", "clean", 20)]), "L1", start, 300)
     require_valid(down)
     assert down.lines[0].running_quantity == runs
     assert sum(row.quantity for row in down.orders) == 5 + 100 - runs
@@ -49,7 +50,7 @@ def test_an_outage_cuts_the_running_order_in_time_for_its_purge(start, runs, sto
 def test_an_outage_takes_in_a_stop_and_frees_frozen_jobs():
     jobs = PlannedJob("a", Fraction(5), "L1", 198, True), PlannedJob("b", Fraction(5), "L1", 10, True)
     case = plant(order("a", 5), order("b", 5), maintenance=(Stop("L1", 250, 400),), jobs=jobs)
-    down = edits.outage(case, "L1", 200, 300)
+    down = outage(case, "L1", 200, 300)
     assert stops(down) == [(200, 400, 0)]
     assert [job.frozen for job in down.jobs] == [False, True]
 

@@ -14,6 +14,7 @@ from cpsched.model import limits
 from cpsched.model.case import MINUTES_PER_DAY, Case, Moment, Order, Stop
 from cpsched.model.errors import Fault, InputError, unknown
 from cpsched.studies import edits
+from cpsched.studies.outage import outage
 from cpsched.studies.whatif.scenario import Edit
 
 _Readers = Mapping[str, Callable[[object], object]]
@@ -139,7 +140,7 @@ def _cancel_order(value: object) -> Edit:
 def _line_down(value: object) -> Edit:
     fields = _table(value if isinstance(value, dict) else {"line": value}, {"line": text}, _PERIOD)
     if "end" in fields:
-        return partial(edits.outage, name=fields["line"], start=fields.get("start", 0), end=fields["end"])
+        return partial(outage, name=fields["line"], start=fields.get("start", 0), end=fields["end"])
     if "start" in fields:
         raise InputError("'end' is missing; without 'start' too, the line is down throughout")
     return partial(edits.take_down, name=fields["line"])
