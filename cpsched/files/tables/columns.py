@@ -10,8 +10,10 @@ from cpsched.files.tables.conventions import BareTimes, Choices, Conventions
 from cpsched.files.tables.date_codes import with_plain_dates
 from cpsched.files.tables.field import Field
 from cpsched.files.tables.log import Log, UnreadableError
+from cpsched.files.tables.schema import Kind
 from cpsched.files.tables.serials import Serials
 from cpsched.files.tables.values import CellReader
+from cpsched.files.tables.words import shown
 from cpsched.model.wording import ungrouped
 
 BAD: Final = object()
@@ -29,6 +31,8 @@ class ColumnReader:
         return cls(Conventions(Choices(), log), log)
 
     def values(self, field: Field) -> list[Any]:
+        if field.column.kind is Kind.MINUTES:
+            self._tell_of_hours(field)
         if field.units is None:
             return self._each(field, field.cells, CellReader(field, self.conventions).value)
         readers = {
@@ -37,6 +41,12 @@ class ColumnReader:
         }
         pairs = list(zip(field.units, field.cells, strict=True))
         return self._each(field, pairs, lambda pair: readers[pair[0]].value(pair[1]))
+
+    def _tell_of_hours(self, field: Field) -> None:
+        doubtful = filter(CellReader(field, self.conventions).may_be_minutes, dict.fromkeys(field.cells))
+        if cell := next(doubtful, None):
+            message = f"times such as '{shown(cell)}' are read as hours:minutes, not as minutes:seconds"
+            self.log.notice(message, field.source.origin, field.heading)
 
     def moments(self, fields: Sequence[Field], start: datetime) -> list[list[Any]]:
         """One column of moments, or the starts and the ends of the stops."""

@@ -8,10 +8,11 @@ from itertools import islice
 from cpsched.files.sheets.sheet import Cell
 from cpsched.files.tables import units
 from cpsched.files.tables.catalogue import LINES, ORDERS
+from cpsched.files.tables.date_codes import describes_dates
 from cpsched.files.tables.headings import Fit, Heading, bare_key, recognise
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import UserNames
-from cpsched.files.tables.schema import Column, Schema
+from cpsched.files.tables.schema import Column, Kind, Schema
 from cpsched.files.tables.words import is_misspelling, shown, tidy
 from cpsched.model.errors import Origin
 
@@ -80,8 +81,13 @@ def _with_units(header: Header, below: list[str], schema: Schema, names: UserNam
         for place, text in remarks.items()
         if text[0] + text[-1] in ("()", "[]")
         or (place in kinds and not text.isdigit() and units.is_measure(text, kinds[place]))
+        or (kinds.get(place) is Kind.MOMENT and _is_layout(text))
     ]
-    others = [text for place, text in remarks.items() if place not in stated]
+    others = [
+        text
+        for place, text in remarks.items()
+        if place not in stated and (place in kinds or not _is_layout(text))
+    ]
     if not stated or max(remarks) >= len(header.texts) or not all(map(units.is_mass, others)):
         return header
     texts = [
@@ -89,6 +95,11 @@ def _with_units(header: Header, below: list[str], schema: Schema, names: UserNam
         for place, text in enumerate(header.texts)
     ]
     return replace(header_of(header.index + 1, texts, schema, names), height=2)
+
+
+def _is_layout(text: str) -> bool:
+    """Such as 'dd.mm.yyyy', but not the value 'week 9'."""
+    return describes_dates(text) and any(map(str.isalpha, text)) and not any(map(str.isdigit, text))
 
 
 def choose_columns(header: Header, schema: Schema, origin: Origin, log: Log) -> dict[Column, int]:

@@ -12,6 +12,7 @@ from cpsched.files.tables.words import key
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _BREAK = re.compile(r"[\s_,:/-]+|(?=%)")
+_COUNTED = re.compile(r"(?<![^\W_])(?:units|unités|each|st)(?![^\W_])", re.IGNORECASE)
 _LONGEST = 120
 
 
@@ -49,7 +50,7 @@ def recognise(text: str, columns: Sequence[Column], names: UserNames, table: str
         column = by_name[mapped[0]]
         return Heading(text, column, Fit.MAPPED, mapped[1] or _unit(name, remark, column), bool(mapped[1]))
     if text in by_name:
-        return Heading(text, by_name[text], Fit.EXACT)
+        return Heading(text, by_name[text], Fit.EXACT, text if text == "minutes" else "")
     if name.isdecimal():
         return None
     splits = [(name, remark)]
@@ -67,6 +68,8 @@ def recognise(text: str, columns: Sequence[Column], names: UserNames, table: str
             # An export's "Weight (kg)" is what the goods weigh, not how much the order counts.
             if column.name == "weight" and units.is_mass(unit):
                 return None
+            if column.name == "minutes" and not unit and units.factor(name, column.kind):
+                unit = name.strip()
             return Heading(text, column, fit, _unit(name, unit, column) if fit is Fit.FOREIGN else unit)
     if "minutes" in by_name and units.factor(name, Kind.MINUTES):
         return Heading(text, by_name["minutes"], Fit.VAGUE, name)
@@ -75,7 +78,16 @@ def recognise(text: str, columns: Sequence[Column], names: UserNames, table: str
 
 def _unit(name: str, remark: str, column: Column) -> str:
     """A name that is not one of ours may hold its unit anywhere: 'Open pcs'."""
-    return remark if units.factor(remark, column.kind) else units.named_in(name, column.kind) or remark
+    if units.is_measure(remark, column.kind) and column.kind is not Kind.RATE:
+        return remark
+    if units.factor(remark, column.kind):
+        return remark
+    unit = units.named_in(name, column.kind)
+    if column.kind is Kind.RATE and unit and units.is_measure(remark, Kind.QUANTITY):
+        both = f"{remark} {unit}"  # 'Hourly output (k)'
+        return both if units.is_measure(both, column.kind) else remark
+    counted = _COUNTED.search(name) if column.kind is Kind.QUANTITY else None
+    return unit or remark or (counted[0] if counted else "")
 
 
 def _fit(name: str, column: Column) -> Fit | None:

@@ -120,7 +120,7 @@ class _Listing:
         """The field, and the columns of units that it used up."""
         kind, texts, is_orders = field.column.kind, self.header.texts, self.schema is ORDERS
         spare = sorted(set(range(len(texts))) - {*cut.ignored, *cut.places.values()})
-        found = unit_columns(kind, place, texts, self.columns, spare)
+        found = unit_columns(field, place, texts, self.columns, spare)
         if found and is_orders and _is_as_written(self.header):
             cure = 'to apply it, give --map "quantity=quantity"'
             message = f"is not applied, as cpsched writes quantities in thousand pieces; {cure}"
@@ -132,7 +132,10 @@ class _Listing:
         factors = {units.factor(unit or field.unit or kind.unit, kind) for unit in {"", *(field.units or ())}}
         if is_orders and len(factors) == 1:  # A column of units that changes nothing passes through.
             found = [at for at in found if not texts[at]]
-        return stated_units.with_title_unit(field, cut.titles(place), self.log), found
+        field = stated_units.with_title_unit(field, cut.titles(place), self.log)
+        if place in self.header.headings and self.header.headings[place].fit is Fit.MAPPED:
+            stated_units.tell_assumed_unit(field, self.log)
+        return field, found
 
     def _is_mass(self, place: int) -> bool:
         """An export's weight, with kilograms beside it, is what the goods weigh."""

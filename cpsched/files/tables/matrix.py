@@ -14,7 +14,7 @@ from cpsched.files.tables.field import Field, Source, Table
 from cpsched.files.tables.header import texts_of
 from cpsched.files.tables.leftovers import TOTALS, Cut
 from cpsched.files.tables.log import Log
-from cpsched.files.tables.orientation import direction, is_transposed
+from cpsched.files.tables.orientation import direction, is_transposed, other_words
 from cpsched.files.tables.schema import Kind
 from cpsched.files.tables.words import key, keys, shown, without_flags
 
@@ -54,11 +54,22 @@ def cut_matrix(grid: Grid, source: Source, log: Log) -> tuple[Table, Cut] | None
     times = stated_units.with_title_unit(
         stated_units.with_cell_units(times, [formats], log), cut.titles(), log
     )
+    if not _is_understood(corner := shown(labels[left])):
+        reading = f"{ways[0]} is read down the side, and the times in {times.unit or 'minutes'}"
+        cure = "if that is wrong, write such as 'to \\ from (hours)' there"
+        log.notice(f"the corner '{corner[:60]}' is not understood: {reading}; {cure}", source.at(top + 1))
     return Table(SETUPS, source, times.rows, {**fields, "minutes": times}, {}), cut
 
 
 def _unit(corner: str) -> str:
-    return "".join(re.findall(r"[(\[](.*?)[)\]]", corner)) or units.named_in(corner, Kind.MINUTES)
+    remark = "".join(re.findall(r"[(\[](.*?)[)\]]", corner))
+    return "standard" if units.is_standard(remark, corner) else remark or units.named_in(corner, Kind.MINUTES)
+
+
+def _is_understood(corner: str) -> bool:
+    """What stands in brackets is checked as a unit."""
+    words, unit = other_words(re.sub(r"[(\[].*?[)\]]", " ", corner)), key(_unit(corner))
+    return all(word == unit or stated_units.is_subject(word.removesuffix(unit)) for word in words)
 
 
 def _extent(grid: Grid, rows: list[list[Cell]], top: int, left: int, source: Source) -> Cut:

@@ -10,9 +10,13 @@ from cpsched.files.tables.log import Log
 from cpsched.files.tables.words import key, keys, shown
 
 _BEFORE = keys(
-    "previous, prev, before, current, old, last, outgoing, anterior, actual, vorher, vorgänger, précédent"
+    "previous, prev, before, current, old, last, outgoing, anterior, actual, vorher, vorgänger, précédent, "
+    "précédente, avant, antes, prima"
 )
-_AFTER = keys("next, after, following, new, incoming, siguiente, nuevo, nachher, nachfolger, suivant")
+_AFTER = keys(
+    "next, after, following, new, incoming, siguiente, nuevo, nachher, nachfolger, suivant, suivante, après, "
+    "después, depois, seguinte, dopo, successivo"
+)
 _WAYS = {
     word: name
     for name, more in (("from", _BEFORE), ("to", _AFTER))
@@ -36,6 +40,12 @@ def direction(text: str) -> str | None:
     """`from` or `to`, for a label such as 'From', 'To colour' or 'Next reference'."""
     first, *rest = _words(text) or [""]
     return _WAYS.get(first) if all(word in _THINGS or word in _AXES for word in rest) else None
+
+
+def other_words(text: str) -> list[str]:
+    """Those that name no direction, no axis and nothing that is changed."""
+    known = _WAYS.keys() | _AXES.keys() | _THINGS
+    return [word for word in _words(text) if word not in known and word.removesuffix("s") not in known]
 
 
 def is_transposed(rows: list[list[Cell]], top: int, left: int, source: Source, log: Log) -> bool:

@@ -13,18 +13,32 @@ from cpsched.files.tables.date_codes import describes_dates
 from cpsched.files.tables.field import Field
 from cpsched.files.tables.log import Log, UnreadableError
 from cpsched.files.tables.schema import Kind
-from cpsched.files.tables.words import key, shown, tidy, unaccented
+from cpsched.files.tables.words import key, keys, shown, tidy, unaccented
 from cpsched.model.errors import Origin
 
 _HARMLESS = re.compile(r"required|optional|obligatorio|opcional|[*]|h*:mm(:ss)?|", re.IGNORECASE)
 _BARE_NUMBER = re.compile(r"[0.,' ]*[1-9][\d.,' ]*")
 _ANY_VALUES = "values|figures|numbers|units?|valores|cifras|unidad|angaben|werte|einheit|valeurs|valori"
+_ORDERS = re.compile("orders?|pedidos|auftrae?ge|commandes|ordini|encomendas")
 _SUBJECTS = {
-    Kind.QUANTITY: re.compile(rf"\b(?:{_ANY_VALUES}|qty|quant|cant|menge)"),
-    Kind.RATE: re.compile(rf"\b(?:{_ANY_VALUES}|rate|speed|output|tasa|veloc|caden|leistung)"),
-    Kind.MINUTES: re.compile(rf"\b(?:{_ANY_VALUES}|set-?up|change|cambi|time|ti?emp|matri|rust|zeit|toler)"),
+    Kind.QUANTITY: re.compile(
+        rf"{_ANY_VALUES}|qty|qte|qta|qtde?|quant\w*|cant\w*|\w*mengen?|{_ORDERS.pattern}"
+    ),
+    Kind.RATE: re.compile(
+        rf"{_ANY_VALUES}|rates?|speeds?|outputs?|ta[sx]as?|veloc\w*|vitesses?|caden\w*|\w*leistung(?:en)?"
+    ),
+    Kind.MINUTES: re.compile(
+        rf"{_ANY_VALUES}|set|setups?|change\w*|cambi[oa]?s?|trocas?|times?|ti?emp(?:os?|s|i)|matri\w*"
+        r"|(?:um)?rue?st\w*|\w*zeit(?:en)?|toll?er\w*|dur(?:ations?|acion|ees?|ata|acao)|dauer"
+    ),
 }
-_THE_WHOLE = re.compile(r"\b(?:all|alle|order|pedidos|auftr|commandes|ordini)")
+_PLAIN_WORDS = keys(
+    "note, nb, nota, hinweis, remarque, all, the, are, is, given, stated, shown, expressed, in, of, up, "
+    "ups, over, open, ordered, line, lines, machine, production, colour, color, measure, en, de, las, los, "
+    "todas, todos, están, son, alle, sind, der, die, les, des, toutes, tous, sont, le, i, di, tutte, tutti, "
+    "sono, em, as, os, estão, são"
+)
+_CLAUSE_END = re.compile(r"[;.|] |\d[,:] | [-\u2013] |[(\[]")
 
 
 def with_cell_units(field: Field, stated: Iterable[list[str]], log: Log) -> Field:
@@ -67,7 +81,8 @@ def _one_unit(field: Field, texts: tuple[str, ...]) -> str:
             return unit
         if units.factor(unit, kind) is None:
             raise UnreadableError(_unknown(field, unit))
-    heading = "" if field.chosen else field.unit
+    # "minutes" is also the name of its column, under which a cell may have a unit of its own.
+    heading = "" if field.chosen or field.unit == field.column.name else field.unit
     rivals = {units.factor(unit, kind): unit for unit in (heading, *given) if units.factor(unit, kind)}
     if len(rivals) > 1:
         raise UnreadableError(f"is said to be in {' and in '.join(rivals.values())}; correct one of them")
@@ -81,12 +96,13 @@ def _is_pieces(unit: str) -> bool:
 def with_title_unit(field: Field, titles: Iterable[tuple[str, Origin]], log: Log) -> Field:
     """Texts around the table, such as 'Times in hours', speak for a column that has no unit of its own."""
     kind = field.column.kind
-    if kind not in _SUBJECTS or units.factor(field.unit, kind) or (field.units and all(field.units)):
+    if kind not in _SUBJECTS or (field.units and all(field.units)):
         return field
+    named = [(unit, text, origin) for text, origin in titles if (unit := _unit_in(text, kind))]
     stated = {
         units.factor(unit, kind): (unit, text, origin)
-        for text, origin in titles
-        if (unit := _unit_of_all(text, kind))
+        for unit, text, origin in named
+        if not units.factor(field.unit, kind) and _is_statement(text, unit, kind)
     }
     for unit, text, origin in stated.values():
         if units.factor(unit, kind) is None:
@@ -95,20 +111,56 @@ def with_title_unit(field: Field, titles: Iterable[tuple[str, Origin]], log: Log
             log.fault(f"says '{text[:60]}', and another text another unit; keep only one", origin)
         else:
             _tell_factor(field, unit, origin, log)
-            return replace(field, unit=unit)
+            field = replace(field, unit=unit)
+    used = field.unit if units.factor(field.unit, kind) else kind.unit
+    for unit, text, origin in named:
+        is_about = any(map(_SUBJECTS[kind].fullmatch, _words(text.replace(unit, " ")))) or unit == text
+        if is_about and units.factor(unit, kind) not in (*stated, units.factor(used, kind)):
+            message = f"mentions {unit}, but {field.heading or 'the matrix'} is read in {used}"
+            log.notice_once(field.column.name, f"{message}; if that is wrong, head it with its unit", origin)
     return field
 
 
-def _unit_of_all(text: str, kind: Kind) -> str:
-    """The unit that a text gives to all values. 'All orders ship in cartons' gives none."""
-    unit, words = units.named_in(text, kind), unaccented(text)
-    if not unit or key(unit) in ("caps", "tapones"):  # These may as well say what the plant makes.
-        return ""
+def _unit_in(text: str, kind: Kind) -> str:
+    unit = units.named_in(text, kind)
+    # Caps may as well say what the plant makes.
+    return (
+        ""
+        if key(unit) in ("caps", "tapones") or (units.is_mere_word(text) and key(unit) == key(text))
+        else unit
+    )
+
+
+def _is_statement(text: str, unit: str, kind: Kind) -> bool:
+    """Whether a clause gives all values the unit and no more. 'All orders ship in cartons' does not."""
     if key(unit) in (key(text), key(text).removeprefix("in")):
-        return "" if units.is_mere_word(text) else unit
-    set_off = re.search(rf"(\b(in|en|em) |[(\[:=,-] ?){re.escape(unaccented(unit))}(?!\w| \w)", words)
-    is_about = _SUBJECTS[kind].search(words) or (units.factor(unit, kind) and _THE_WHOLE.search(words))
-    return unit if is_about and (set_off or kind is Kind.RATE) else ""
+        return True
+    before, _, after = text.rpartition(unit) if unit in text else text.lower().rpartition(unit.lower())
+    clause = _CLAUSE_END.split(before.rstrip(" ([:=,-"))[-1] + " " + _CLAUSE_END.split(after)[0]
+    subjects = [word for word in _words(clause) if word not in _PLAIN_WORDS]
+    if not units.factor(unit, kind):  # 'Orders in boxes' may be how they are sent.
+        subjects = subjects if any(not _ORDERS.fullmatch(word) for word in subjects) else []
+    return bool(subjects) and all(map(_SUBJECTS[kind].fullmatch, subjects))
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", unaccented(text))
+
+
+def is_subject(word: str) -> bool:
+    """Whether it only says that these are times of setups."""
+    return word in _PLAIN_WORDS or _SUBJECTS[Kind.MINUTES].fullmatch(word) is not None
+
+
+def tell_assumed_unit(field: Field, log: Log) -> None:
+    """A name that had to be mapped may hold a unit in words that are not known."""
+    kind = field.column.kind
+    cells = zip(field.cells, field.units or [""] * len(field.cells), strict=True)
+    is_bare = any(not unit and _BARE_NUMBER.fullmatch(shown(cell)) for cell, unit in cells)
+    if kind.unit and is_bare and not units.factor(field.unit, kind):
+        cure = f"if it is in another, give {field.option('THAT UNIT')}"
+        message = f"states no unit that is known, so it is read in {kind.unit}; {cure}"
+        log.notice(message, field.source.origin, field.heading)
 
 
 def check_heading_unit(field: Field, origin: Origin | None, log: Log) -> None:

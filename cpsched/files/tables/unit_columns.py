@@ -5,12 +5,13 @@ from collections.abc import Collection, Sequence
 
 from cpsched.files.sheets.sheet import Cell
 from cpsched.files.tables import units
+from cpsched.files.tables.field import Field
 from cpsched.files.tables.schema import Kind
 from cpsched.files.tables.words import key, keys, shown, unaccented
 
 _UNIT_WORDS = (
     "unit, units, uom, um, u/m, unit of measure, unidad, unidades, unidad de medida, einheit, me, "
-    "mengeneinheit, unité, unità, unità di misura, udm, unidade, unidade de medida"
+    "mengeneinheit, unité, unità, unità di misura, udm, unidade, unidade de medida, unid, einh"
 )
 _UNIT_HEADINGS = keys(_UNIT_WORDS) | {
     whose + word
@@ -19,28 +20,57 @@ _UNIT_HEADINGS = keys(_UNIT_WORDS) | {
 }
 _WEIGHT = re.compile("weight|gewicht|peso|poids")
 _PRICE = re.compile("price|preis|precio|prix|prezzo|preco")
+_ANY_UNIT = keys("unit, units, unidad, unidades, einheit, einh, unité, unità, unidade, unid")
+_ALSO_A_LABEL = re.compile(r".|days|dias|tage|jours|giorni|hourly|horaire|h?orari[ao]")
 
 
 def unit_columns(
-    kind: Kind, place: int, headings: Sequence[str], columns: Sequence[list[Cell]], spare: Collection[int]
+    field: Field, place: int, headings: Sequence[str], columns: Sequence[list[Cell]], spare: Collection[int]
 ) -> list[int]:
     """Which spare columns give the units of the one at `place`: its neighbour, or else those so headed."""
-    found = []
+    kind, found, after_price = field.column.kind, [], []
     for other in spare if kind.unit or kind is Kind.VALUE else ():
-        is_headed = key(headings[other]) in _UNIT_HEADINGS
+        heading = headings[other]
+        if key(heading) not in _UNIT_HEADINGS and other != place + 1:
+            continue
+        texts = _texts(columns[other])
         follows = unaccented(headings[other - 1]) if other - 1 not in (-1, place) else ""
-        about = follows + unaccented(headings[other])
-        if (is_headed or other == place + 1) and not (_WEIGHT.search(about) or _PRICE.search(about)):
-            found += [other] if _holds_units(_texts(columns[other]), kind, is_headed) else []
-    return [place + 1] if place + 1 in found else found
+        if not _holds_units(texts, kind, heading) or (
+            _WEIGHT.search(follows) and any(map(units.is_mass, texts))
+        ):
+            continue
+        if not _PRICE.search(follows):
+            found.append(other)
+        # After a price, 'Unit' is the price's. 'UoM' is the row's, unless the unit is stated elsewhere.
+        elif (
+            key(heading) not in _ANY_UNIT
+            and not field.unit
+            and all(units.factor(text, kind) for text in texts)
+        ):
+            after_price.append(other)
+    return [place + 1] if place + 1 in found else found or after_price
 
 
-def _holds_units(texts: set[str], kind: Kind, is_headed: bool) -> bool:
+def _holds_units(texts: set[str], kind: Kind, heading: str) -> bool:
     known = [units.is_measure(text, kind) and not text.isdecimal() for text in texts]
-    if is_headed:
+    if key(heading) in _UNIT_HEADINGS:
         return any(known) or kind is Kind.VALUE
-    are_sizes = kind is Kind.QUANTITY and all(len(text) == 1 for text in texts)
-    return any(known) and all(known) and not are_sizes
+    if (
+        not texts
+        or not all(known)
+        or _WEIGHT.search(unaccented(heading))
+        or _PRICE.search(unaccented(heading))
+    ):
+        return False
+    if heading:
+        return any(_is_unmistakable(text, kind) for text in texts)
+    return not (kind is Kind.QUANTITY and all(len(text) == 1 for text in texts))  # Those are sizes.
+
+
+def _is_unmistakable(text: str, kind: Kind) -> bool:
+    """Under a heading of its own, 'Box' may be the packaging, 'H' a grade and 'Day' a shift."""
+    is_unit = units.factor(text, kind) is not None or units.is_mass(text.partition("/")[0])
+    return is_unit and not units.is_mere_word(text) and not _ALSO_A_LABEL.fullmatch(unaccented(text))
 
 
 def mass_unit(place: int, headings: Sequence[str], columns: Sequence[list[Cell]], formats: list[str]) -> str:

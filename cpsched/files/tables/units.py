@@ -1,6 +1,7 @@
 """Units, in a heading or after a number, as factors to the units of a case."""
 
 import re
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 
@@ -23,7 +24,7 @@ _IN_MINUTES = _table(
 )
 _PIECES = (
     "(?:pieces?|pcs?|pces?|units?|caps|ea|each|uds?|unds?|unid|unidad|unidades|piezas?|pzas?|pzs|tapones|un?"
-    "|st|stk|stck|stue?ck|stue?ckzahl|unites?|pz|pezz[io]|unita|pecas?)"
+    "|st|stk|stck|stue?ck|stue?ckzahl|unites?|pz|pezz[io]|unita|pecas?|nr)"
 )
 _THOUSAND = (
     "(?:k|thousands?|thou|ths?|mil|miles|millar|millares|x?1000s?|000s?"
@@ -46,8 +47,12 @@ _PACKS = re.compile(
 _FILLER = re.compile(r"\b(?:in|en|em|of|de|di|(?:from|desde) (?:the |el )?(?:start|inicio))\b|\bl'|['.,*]")
 _MERE_WORDS = re.compile(
     "[dgmtu]|day|dia|tag|jour|giorno|hour|hora|heure|ora|second|segundo|std|units?|unidad|unite|unita|un|und|st"
-    "|to|th|each|caps|tapones|box|pack|bag|pal|cs"
+    "|to|th|each|caps|tapones|box|pack|bag|pal|cs|nr"
 )
+_HOURLY = re.compile("pph|uph|hourly|horaire|h?orari[ao]|stundenleistung")
+_UNEVEN_PERIOD = re.compile(".*/(?:shift|turno|schicht|equipe|poste|week|semana|woche|semaine|settimana)")
+_GERMAN = re.compile(r"rust|ruest|zeit|dauer|wechsel|toleranz|\b(?:von|nach|angaben|werte|einheit|in std)\b")
+_JOINT = re.compile("(?<=[a-z]{2})(?=[A-Z]|stunden|minuten|sekunden)")
 
 
 @lru_cache(maxsize=1024)
@@ -58,7 +63,7 @@ def factor(unit: str, kind: Kind) -> Fraction | None:
         pieces = _pieces(text)
         return None if pieces is None else pieces / 1000
     if kind is Kind.RATE:
-        made, per, period = text.replace("ppm", "/min").replace("pph", "/h").rpartition("/")
+        made, per, period = _HOURLY.sub("/h", text.replace("ppm", "/min")).rpartition("/")
         pieces = _pieces(made) if made else Fraction(1)
         return pieces / _IN_MINUTES[period] if per and pieces and period in _IN_MINUTES else None
     if kind in _TIME_UNIT:
@@ -76,6 +81,8 @@ def is_measure(unit: str, kind: Kind) -> bool:
     """Whether it is a unit that a column of this kind might be in, even one that cannot be converted."""
     if factor(unit, kind) is not None:
         return True
+    if kind is Kind.RATE and _UNEVEN_PERIOD.fullmatch(_compact(unit)):
+        return True
     counted = _compact(unit).partition("/")[0] if kind is Kind.RATE else _compact(unit)
     return kind in (Kind.QUANTITY, Kind.RATE) and bool(_MASS.fullmatch(counted) or _PACKS.fullmatch(counted))
 
@@ -86,11 +93,22 @@ def is_mere_word(unit: str) -> bool:
 
 
 def named_in(text: str, kind: Kind) -> str:
-    """The first unit among other words, such as 'pcs' of 'Open pcs' or 'hours' of 'Times in hours'."""
-    words = list(re.finditer(r"[^\s_,;:()\[\]/\\-]+|/", text[:200]))
+    """The unit among other words, such as 'pcs' of 'OpenPcs' or 'hours' of 'Times in hours'."""
+    found = list(_phrases(_JOINT.sub(" ", text[:200]), kind))
+    # In 'Pieces ordered, in thousands' the pieces are only what is counted.
+    return min(found, key=lambda phrase: _pieces(_compact(phrase)) == 1, default="")
+
+
+def is_standard(unit: str, text: str) -> bool:
+    """Only in a German text is 'std' hours."""
+    return _compact(unit) == "std" and not _GERMAN.search(unaccented(text))
+
+
+def _phrases(text: str, kind: Kind) -> Iterator[str]:
+    words = list(re.finditer(r"[^\s_,;:()\[\]/\\-]+|/", text))
     for start, first in enumerate(words):
         before = words[start - 1][0].lower() if start else ""
-        if before in ("per", "por", "pro", "par", "/") or before.isdecimal():
+        if before in ("per", "por", "pro", "par") or before.isdecimal():
             continue
         marked = before in ("in", "en", "em") or text[: first.start()].endswith(("(", "[")) or len(words) == 1
         for last in reversed(words[start : start + 5]):
@@ -98,9 +116,13 @@ def named_in(text: str, kind: Kind) -> str:
             ends = first[0].lower(), last[0].lower()
             if any(map(_FILLER.fullmatch, ends)) or not re.search(r"[^\W\d]", phrase):
                 continue
+            # 'Qty/pcs' is in pieces, but 'Qty/carton' is not in cartons.
+            if before == "/" and (kind is Kind.RATE or _PACKS.fullmatch(_compact(phrase))):
+                continue
+            if _compact(phrase) == "std":
+                marked = len(words) == 1 or not is_standard(phrase, text)
             if is_measure(phrase, kind) and (marked or not is_mere_word(phrase)):
-                return phrase
-    return ""
+                yield phrase
 
 
 def _compact(unit: str) -> str:

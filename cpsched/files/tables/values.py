@@ -26,6 +26,8 @@ _FLAGS = {
     **dict.fromkeys(("no", "n", "false", "off", "0", "falso", "nein", "falsch", "non", "faux", "nao"), False),
 }
 _LENGTH = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?")
+_BROKEN_NUMBER = re.compile(r"[\d.,] *[\t-\r\x85\u2028\u2029]\s*[\d.,]")
+_LONGEST_IN_HOURS = timedelta(hours=12)
 _NOT_BEFORE = ("release", "available_from", "end", "setup_until")
 _EXACT_DIGITS = 15
 
@@ -73,6 +75,15 @@ class CellReader:
             raise UnreadableError(f"the time {text} is not the {day:%H:%M} that its date has")
         return moment
 
+    def may_be_minutes(self, cell: Cell) -> bool:
+        """Under a heading in minutes, 45:00 may be minutes:seconds. A spreadsheet makes 45 hours of it."""
+        if self._kind is not Kind.MINUTES or self._factor != 1:
+            return False
+        length = _length(cell, shown(cell)) or timedelta()
+        if isinstance(cell, str):
+            return cell.count(":") == 1 and length >= timedelta(hours=1)
+        return length > _LONGEST_IN_HOURS
+
     def _wrong(self, text: str) -> UnreadableError:
         if text.startswith("="):
             return UnreadableError(f"'{text}' is a formula that was never calculated; put its value here")
@@ -95,6 +106,8 @@ class CellReader:
         """The number, and the factor of its own unit if it has one."""
         if isinstance(cell, float | int) and isfinite(cell):
             return Fraction(text), None
+        if isinstance(cell, str) and _BROKEN_NUMBER.search(cell):
+            raise UnreadableError(f"'{text[:80]}' is broken by a new line or a tab; give one number")
         readings, unit = number_readings(text) if isinstance(cell, str) else ({}, "")
         factor = units.factor(unit, self._kind)
         if not readings or (unit and factor is None):
@@ -103,6 +116,8 @@ class CellReader:
 
     def _amount(self, cell: Cell, text: str) -> Fraction:
         if self._kind is Kind.MINUTES and (length := _length(cell, text)) is not None:
+            if isinstance(cell, str) and length > _LONGEST_IN_HOURS and self.may_be_minutes(cell):
+                raise UnreadableError(f"'{text}' could be hours or minutes; write it as a number of minutes")
             return Fraction(round(length.total_seconds()), 60)
         number, factor = self._number(cell, text)
         return number * (factor or self._factor or 1)

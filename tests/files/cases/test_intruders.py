@@ -97,6 +97,9 @@ def unit_label(rng, book, styles):
         at, heading = (place + 1, "") if where == 4 else (len(rows[0]), "Unit")
         for index, row in enumerate(rows):
             row.insert(at, unit if index else heading)
+    is_remark = where == 2 or (where == 1 and not rows[0][0])
+    if unit == "hours" and is_remark:  # The heading "minutes" outweighs it.
+        return Intruder(["mentions hours"])
     return Intruder([re.escape(unit)], table, factor=factor)
 
 
