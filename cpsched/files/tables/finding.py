@@ -8,7 +8,7 @@ from pathlib import Path
 from cpsched.files.sheets.file_kinds import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, open_sheets
 from cpsched.files.sheets.sheet import Grid, Sheet
 from cpsched.files.swap import recover
-from cpsched.files.tables.catalogue import LINES, MAPPING, ORDERS, TABLES
+from cpsched.files.tables.catalogue import COLOURS, LINES, MAPPING, ORDERS, TABLES
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import IGNORE, UserNames
 from cpsched.files.tables.schema import Schema
@@ -86,7 +86,7 @@ def assign(sheets: list[Sheet], names: UserNames, log: Log, orders: Sheet | None
             continue
         if meaning == IGNORE:
             log.leave_out(_AS_MAPPED, sheet.origin, expected=True)
-        elif schema is None:
+        elif schema is None or (not meaning and _is_false_friend(sheet, schema, sheets, names)):
             strangers.append(sheet)
         elif schema not in found:
             found[schema] = sheet
@@ -113,6 +113,16 @@ def assign(sheets: list[Sheet], names: UserNames, log: Log, orders: Sheet | None
     return found
 
 
+def _is_false_friend(sheet: Sheet, schema: Schema, sheets: list[Sheet], names: UserNames) -> bool:
+    """English and Spanish names win, and 'cores' may be those of the moulds, not Portuguese colours."""
+    if _forms(sheet.name) & schema.keys:
+        return False
+    if any(_forms(other.name) & schema.keys and not _mapped(other, names, _BY_NAME) for other in sheets):
+        return True
+    header = header_in(sheet, schema, names) if schema is COLOURS else None
+    return header is not None and not header.columns
+
+
 def single_table(path: Path, schema: Schema, names: UserNames, encoding: str | None, log: Log) -> Sheet:
     """The sheet that holds a table, in a file given for that table alone."""
     sheets = sheets_at(path, encoding)
@@ -121,6 +131,7 @@ def single_table(path: Path, schema: Schema, names: UserNames, encoding: str | N
     if not rivals:
         free = [sheet for sheet in sheets if not mapped[sheet] or len(sheets) == 1]
         named = [sheet for sheet in free if key(sheet.name) in schema.all_keys]
+        named = [sheet for sheet in named if key(sheet.name) in schema.keys] or named
         rivals = named if named and path.is_dir() else _holding(free, named, schema, names)
     if len(rivals) != 1:
         among = ", ".join(label_of(sheet) for sheet in rivals or sheets) or "none"
@@ -157,6 +168,10 @@ def _mapped(sheet: Sheet, names: UserNames, among: Collection[str]) -> str | Non
 
 
 def table_named(name: str) -> Schema | None:
-    """Exports add a number in front, or the workbook's name: '1 Orders', 'Plant - Orders'."""
-    forms = {key(name), key(name.rpartition(" - ")[2]), key(name).lstrip("0123456789")}
+    forms = _forms(name)
     return next((schema for schema in _BY_NAME.values() if forms & schema.all_keys), None)
+
+
+def _forms(name: str) -> set[str]:
+    """Exports add a number in front, or the workbook's name: '1 Orders', 'Plant - Orders'."""
+    return {key(name), key(name.rpartition(" - ")[2]), key(name).lstrip("0123456789")}

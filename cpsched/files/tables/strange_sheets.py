@@ -77,7 +77,8 @@ def report_stranger(
         log.fault(f"is this the table {likely.name}? Rename it, or give {cures}", sheet.origin)
     elif schema := _twin_of(sheet, open_to_doubt, names):
         own = found[schema]
-        if sheet.origin.sheet and not sheet.hidden and (own.hidden or _is_named_after(sheet, schema)):
+        is_rival = _is_named_after(sheet, schema) and key(sheet.name) not in schema.all_keys - schema.keys
+        if sheet.origin.sheet and not sheet.hidden and (own.hidden or is_rival):
             both = f"'{label_of(own)}' and '{label}' both hold {schema.name}"
             log.fault(f"{both}; put them on one sheet, or {choice_of([own, sheet], schema)}", sheet.origin)
         else:
