@@ -129,6 +129,8 @@ def _ends_in_totals(columns: Columns) -> bool:
     """Whether the last quantity is the sum of the others, in a row with no name but a word such as Total."""
     *others, last = columns["quantity"]
     name = columns["order"][-1]
+    if columns["reference"][-1] is not None and columns.get("due", [None])[-1] is not None:
+        return False
     bare = all(
         values[-1] is None for column, values in columns.items() if column not in ("order", "quantity")
     )

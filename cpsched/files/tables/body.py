@@ -1,19 +1,22 @@
 """Sorts the rows under a header: data, or totals, notes and the header again."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 
 from cpsched.files.sheets.sheet import Cell, Grid
-from cpsched.files.tables.catalogue import COLOURS, MAINTENANCE, PRODUCTS
+from cpsched.files.tables.catalogue import COLOURS, LINES, MAINTENANCE, ORDERS, PRODUCTS
 from cpsched.files.tables.field import Source
 from cpsched.files.tables.header import Header, header_of, texts_of
 from cpsched.files.tables.leftovers import DATA, NO_STOP, NOTE, RULE, TOTALS
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import UserNames
+from cpsched.files.tables.numbers import number_readings
 from cpsched.files.tables.schema import Column, Kind, Schema
+from cpsched.model import limits
 
 _PLAIN_TOTAL = r"(?:grand |gran |sub[- ]?)?(?:total(?:s|es)?|sum|suma)(?: general)?|average|promedio"
 _TOTAL = (
@@ -27,6 +30,7 @@ ONLY_TOTAL, _ONLY_PLAIN = (
 _WITH_TOTAL, _WITH_PLAIN = (
     re.compile(rf"\W*(?:{words})[ :].*|.* (?:{words}):?", re.IGNORECASE) for words in (_TOTAL, _PLAIN_TOTAL)
 )
+_MEAN = re.compile(r"^\W*(mittelwert|moyenne)\W*$", re.IGNORECASE)
 _DIGIT = re.compile(r"\d")
 _RULE = re.compile(r"[-=_+|` ]*")
 _UNSPLIT = re.compile(r"[^#]\S*?([;,|\t])\S.*\1")
@@ -166,14 +170,58 @@ class Body:
         names = [texts[place] for place in self._identifying]
         if len(names) > 1 and all(names):
             return False
+        if self._is_dated_order(texts):
+            return False
         label = next((text for text in texts if re.search(r"[^\W\d]", text)), "")
         alone = sum(map(bool, names)) <= (label in names)
         details = [texts[at] for column, at in self.places.items() if column.name in ("due", "start", "tone")]
         # Where one name is all that a row has, it may be the plant's own: a press called Soma 1.
         is_last = index > self.header.index + 2 and not any(map(any, self.grid.rows[index + 1 : index + 4]))
-        only = ONLY_TOTAL if len(names) > 1 or is_last else _ONLY_PLAIN
+        only = ONLY_TOTAL if len(names) > 1 or (is_last and self.schema is not LINES) else _ONLY_PLAIN
         within = _WITH_TOTAL if len(names) > 1 else _WITH_PLAIN
-        return bool(
-            (only.fullmatch(label) and (alone or len(names) > 1))
-            or (alone and within.fullmatch(label) and set(details) <= {"", label})
-        )
+        if (only.fullmatch(label) and (alone or len(names) > 1)) or (
+            alone and within.fullmatch(label) and set(details) <= {"", label}
+        ):
+            return True
+        if self.schema is not LINES or not (
+            alone and (ONLY_TOTAL.fullmatch(label) or _WITH_TOTAL.fullmatch(label))
+        ):
+            return False
+        if _MEAN.search(label) or self._sums_lines(index):
+            return True
+        message = f"'{label[:40]}' is read as a line; delete the row if it is a total"
+        self.log.notice(message, self.source.at(index + 1), like="total or line")
+        return False
+
+    def _is_dated_order(self, texts: list[str]) -> bool:
+        if self.schema is not ORDERS or ORDERS["due"] not in self.places:
+            return False
+        reference, due = (texts[self.places[ORDERS[name]]] for name in ("reference", "due"))
+        return bool(reference and _DIGIT.search(due) and not ONLY_TOTAL.fullmatch(reference))
+
+    @cached_property
+    def _outputs(self) -> dict[int, dict[str, float]]:
+        """By row, a line's rate or else its cavities, under each decimal mark."""
+        places = [self.places[LINES[name]] for name in ("rate", "cavities") if LINES[name] in self.places]
+        outputs = {}
+        for index, row in enumerate(self.grid.rows[self.header.index + 1 :], self.header.index + 1):
+            texts = texts_of([row[at] for at in places if at < len(row)])
+            if text := next(filter(_DIGIT.search, texts), ""):
+                outputs[index] = {mark: float(size) for mark, size in number_readings(text[:40])[0].items()}
+        return outputs
+
+    def _sums_lines(self, index: int) -> bool:
+        """Whether a row has no rate, or that of a run of the lines above. Two presses are often alike."""
+        if index not in self._outputs:
+            return True
+        rows = range(max(index - limits.ROWS["lines"], 0), index)
+        above = [self._outputs[at] for at in rows if at in self._outputs and at not in self.skipped]
+        for mark, size in self._outputs[index].items():
+            sums = [0.0, *accumulate(filter(None, (output.get(mark) for output in above)))]
+            rounding = min(1, size / 100)
+            for count, total in enumerate(sums):
+                first = bisect_left(sums, total - size - rounding)
+                if first < count - 1 and abs(total - sums[first] - size) <= rounding:
+                    return True
+        is_group_of_one = self.skipped.get(index - 2) == TOTALS
+        return is_group_of_one and self._outputs.get(index - 1) == self._outputs[index]
