@@ -41,7 +41,7 @@ def _months() -> dict[str, int]:
     from babel.dates import get_month_names
 
     names = [pair for locale in _LOCALES for pair in get_month_names(locale=locale).items()]
-    return _by_beginning([*names, (3, "Mrz")])  # As German Excel writes it.
+    return _by_beginning([*names, (3, "Mrz"), (3, "Maerz"), (1, "Jaenner")])  # As Excel and typists do.
 
 
 @cache

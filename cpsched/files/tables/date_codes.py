@@ -6,12 +6,13 @@ from datetime import date, datetime
 
 from cpsched.files.sheets.sheet import Broken, Cell
 from cpsched.files.tables import units
+from cpsched.files.tables.clock_cells import with_plain_times
 from cpsched.files.tables.conventions import Choices
 from cpsched.files.tables.field import Field
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.schema import Kind
 from cpsched.files.tables.swapped_dates import AS_SHOWN, SWAPPED, unswapped
-from cpsched.files.tables.weeks import WEEK_HEADING, week_day, with_weeks
+from cpsched.files.tables.weeks import NEAR_DAYS, WEEK_HEADING, week_day, with_weeks
 from cpsched.files.tables.words import shown, unaccented
 
 _LAYOUTS = {
@@ -26,7 +27,6 @@ _LAYOUTS = {
 }
 _ANY_LAYOUT = re.compile(r"[cdmyajtwhs\W]{4,}|dat[aeu]m?|fecha")
 _CODE = re.compile(r"\d{5,8}")
-_NEAR_DAYS = range(-366, 2 * 366)
 _THREE_PAIRS = re.compile(r"(\d\d)[-/.](\d\d)[-/.](\d\d)")
 
 
@@ -38,12 +38,14 @@ def describes_dates(remark: str) -> bool:
 
 def with_plain_dates(fields: Sequence[Field], start: datetime, choices: Choices, log: Log) -> list[Field]:
     """The fields, with ISO text in place of each code, week or swapped date. A doubtful one is Broken."""
-    return [_codes(with_weeks(field, start, log), start, choices, log) for field in unswapped(fields)]
+    fields = [with_plain_times(field, log) for field in unswapped(fields)]
+    return [_codes(with_weeks(field, start, log), start, choices, log) for field in fields]
 
 
 def _codes(field: Field, start: datetime, choices: Choices, log: Log) -> Field:
     """A column of numbers that all spell dates is not one of minutes, unless the user says so."""
-    stated = re.sub(r"\W", "", unaccented(field.unit)).translate(str.maketrans("ajt", "yyd"))
+    stated = re.sub(r"\W|hh.*", "", unaccented(field.unit))
+    stated = stated.translate(str.maketrans("ajtg", "yddd" if "aa" in stated else "yydd"))
     texts: dict[Cell, str] = {
         cell: shown(cell) for cell in dict.fromkeys(field.cells) if isinstance(cell, str | float)
     }
@@ -55,6 +57,16 @@ def _codes(field: Field, start: datetime, choices: Choices, log: Log) -> Field:
         return field.replaced({cell: Broken(f"if '{cell}' has the year first, {cures}") for cell in pairs})
     numbers = {cell: text for cell, text in texts.items() if text.isdecimal() and text.strip("0")}
     codes = {cell: text for cell, text in numbers.items() if _CODE.fullmatch(text) and not _is_compact(text)}
+    if stated not in _LAYOUTS and re.fullmatch(r"(?=.*yy)(?=.*[mw])[cdmyw]+", stated):
+        # No other layout may stand in for the stated one. Five digits are a serial, or else as in 42021.
+        unread = numbers if "d" not in stated or stated == "yyyyddmm" else codes
+        return field.replaced(
+            {
+                cell: Broken(f"'{text}' is not read as {field.unit}; give a day, as in 2020-11-18")
+                for cell, text in unread.items()
+                if len(text) != 5 or re.fullmatch("mmy+", stated)
+            }
+        )
     in_minutes = choices.times == "minutes" or field.units or units.factor(field.unit, Kind.MOMENT)
     if stated not in _LAYOUTS and (in_minutes or max(map(len, codes.values()), default=0) < 6):
         return field
@@ -67,7 +79,7 @@ def _codes(field: Field, start: datetime, choices: Choices, log: Log) -> Field:
         layout: days
         for layout, days in fitting.items()
         if layout == stated
-        or sum((day - start.date()).days in _NEAR_DAYS for day in days.values()) > len(numbers) / 2
+        or sum((day - start.date()).days in NEAR_DAYS for day in days.values()) > len(numbers) / 2
     }
     near = {layout: days for layout, days in near.items() if layout[0] == (choices.dates or "")[:1]} or near
     if near and all(days == next(iter(near.values())) for days in near.values()):

@@ -15,9 +15,10 @@ _DAY_GROUPS = {
     "weekdays|laborables": range(5),
     "week-?ends?|fin(es)? de semana|wochenende|fine settimana|fim de semana": range(5, 7),
 }
-_CLOCK = r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|h|hrs?|uhr)?"
+_CLOCK = r"(\d{1,2})(?:(?::| ?h ?)(\d\d)(?::(\d\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|h|hrs?|uhr)?"
 _DATE_AND_CLOCK = re.compile(
-    rf"(.+?)(?:t|,? | (?:at|a las|um|a|alle|as) )(?=\d\d?(?:[:h]\d| ?[ap]\.? ?m\b))({_CLOCK})(.*)"
+    rf"(.+?)(?:t|,? | (?:at|a las|um|a|alle|(?:alle )?ore|as) )"
+    rf"(?=\d\d?(?::\d| ?h ?\d| ?[ap]\.? ?m\b))({_CLOCK})(.*)"
 )
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
 _COMPACT = re.compile(r"((?:19|20|99)\d\d)(\d\d)(\d\d)")

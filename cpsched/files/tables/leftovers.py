@@ -11,6 +11,8 @@ from itertools import islice
 from pathlib import Path
 
 from cpsched.files.sheets.sheet import Grid, column_letters
+from cpsched.files.tables.catalogue import MAINTENANCE
+from cpsched.files.tables.clocks import may_date_a_stop
 from cpsched.files.tables.field import Source
 from cpsched.files.tables.header import texts_of
 from cpsched.files.tables.likeness import Likeness
@@ -93,7 +95,12 @@ def _spare_columns(cut: Cut, log: Log) -> None:
     for place in range(max(len(cut.headings), max(map(len, rows), default=0))):
         if place in cut.columns:
             continue
-        if heading := "".join(cut.headings[place : place + 1]):
+        heading = "".join(cut.headings[place : place + 1])
+        end = cut.places.get(MAINTENANCE["end"]) if heading and place not in cut.ignored else None
+        if end is not None and may_date_a_stop(place, end, cut.headings, rows):
+            cure = f'write each start and end as in 2020-11-18 21:15, or give --map "{heading}=ignore"'
+            log.fault(f"may hold the days of the stops, but is not read; {cure}", cut.source.origin, heading)
+        elif heading:
             expected = place in cut.ignored
             reason = (
                 "ignored, as mapped"
