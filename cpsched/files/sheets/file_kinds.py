@@ -21,13 +21,16 @@ _MARKUP = re.compile(
     rb"|h\d|font|center|form|title|link|script|(\w+:)?workbook)[\s/>])",
     re.IGNORECASE,
 )
+_TITLE_AND_TAG = re.compile(rb"(?:[^<\n,;\t|]*\n)*[^<\n]*<[a-zA-Z]")
+_TABLE = re.compile(rb"<table[\s>]", re.IGNORECASE)
 
 
 def open_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
     """The sheets of a workbook, or a text file as one sheet. Raises InputError, as does `Sheet.load`."""
     content, origin = read_bytes(path), Origin(str(path))
-    is_markup = _MARKUP.match(content[:1000].replace(b"\0", b""))
-    if not is_markup and not content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    is_binary = content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    is_markup = not is_binary and _is_markup(content[:100_000].replace(b"\0", b"").replace(b"\r", b"\n"))
+    if not is_markup and not is_binary:
         return [Sheet(path.stem, origin, cache(partial(read_text, content, origin, encoding)))]
     # Each format's library is imported only when needed: start-up counts against the time limit.
     with _damage_reported(origin):
@@ -38,6 +41,11 @@ def open_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
         else:
             sheets = _workbook_sheets(content, origin)
     return [replace(sheet, load=_guarded(sheet)) for sheet in sheets]
+
+
+def _is_markup(top: bytes) -> bool:
+    """CSV may have a page in a cell, but then a header comes before the first tag."""
+    return bool(_MARKUP.match(top[:1000]) or (_TITLE_AND_TAG.match(top[:1000]) and _TABLE.search(top)))
 
 
 def read_bytes(path: Path) -> bytes:
