@@ -24,7 +24,8 @@ def set_position_aside(header: Header, names: UserNames) -> tuple[Header, int | 
         if text and names.meaning(text, [POSITION], ORDERS.name) == (POSITION, ""):
             return header.ignoring(place), place, True
     references = sum(heading.column is ORDERS["reference"] for heading in header.headings.values())
-    for place, text in enumerate(header.texts):
+    # Beside "Pos", an "Item No" is the article's.
+    for place, text in sorted(enumerate(header.texts), key=lambda pair: key(pair[1]).startswith("it")):
         known = header.headings.get(place)
         # "Item" is the reference only where nothing else is.
         if key(text) in _HEADINGS and (known is None or (known.fit is Fit.VAGUE and references > 1)):
