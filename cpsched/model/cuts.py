@@ -11,10 +11,14 @@ from cpsched.model.plan import Activity
 from cpsched.model.quantities import PIECE, size
 
 
+def has_splitting_option(case: Case) -> bool:
+    return case.settings.split_at_stops or case.settings.split_parts > 1
+
+
 def may_be_recut(case: Case) -> bool:
     """Whether the settings allow other jobs than the first cut. Engines prove things only of given jobs."""
     settings, stopping = case.settings, {case.line_named[stop.line].product for stop in case.maintenance}
-    products = case.product_names if settings.split_at_stops or settings.split_parts > 1 else ()
+    products = case.product_names if has_splitting_option(case) else ()
     return any(
         (settings.split_parts > 1 and job.order.due is not None)
         or (

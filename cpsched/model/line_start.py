@@ -87,8 +87,9 @@ def closed_minutes(case: Case, line: Line, work: float = 0) -> int:
     windows, running = stop_windows(case, line), running_minutes(case, line)
     begun = max((window.planned + window.length for window in windows if window.under_way), default=0)
     closed = max(begun, opens_at(case, line) - running)
-    for window in (each for each in windows if not each.under_way and each.length >= LONG_WAIT):
-        setups = 2 * max((row.minutes for row in case.setups), default=0)  # One into the work, and the purge.
+    long = [window for window in windows if not window.under_way and window.length >= LONG_WAIT]
+    setups = 2 * max((row.minutes for row in case.setups), default=0) if long else 0  # In, and the purge.
+    for window in long:
         if window.planned < closed + running + work + setups:
             closed += max(0, min(window.length, window.planned + window.length - closed))
     return closed

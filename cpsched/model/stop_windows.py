@@ -1,6 +1,6 @@
 """When a stop may start, whether a line's stops fit, and which stop of the case a plan's stop is."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cpsched.model.case import Case, Line, Stop
@@ -125,3 +125,11 @@ def paired(
             left.remove(window)
             pairs[stop] = window
     return pairs
+
+
+def unpaired(windows: Iterable[StopWindow], pairs: Mapping[Activity, StopWindow]) -> list[StopWindow]:
+    """Two stops may be alike in everything, so each pair takes only one."""
+    left = list(windows)
+    for window in pairs.values():
+        left.remove(window)
+    return left

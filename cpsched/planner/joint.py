@@ -37,7 +37,9 @@ class JointPlanner:
             if run.lateness_only or all(plan.status == "optimal" for plan in apart):
                 return list(apart)
         elif self._sets and self._may_choose:
-            attempts = self._on_better_lines(attempts, replace(run.share(0.6), lateness_only=True))
+            attempts = self._on_better_lines(
+                formulation, attempts, replace(run.share(0.6), lateness_only=True)
+            )
             formulation = self._formulate()
         joint = self._attempt(formulation, run, attempts).without_waits()
         if joint.outcome.solution is None:
@@ -53,9 +55,9 @@ class JointPlanner:
             self._lines_proved = is_unharmed or not self._sets
         return [self._part(joint, *pair) for pair in zip(self._planners, apart, strict=True)]
 
-    def _on_better_lines(self, apart: Sequence[Attempt], run: Run) -> list[Attempt]:
+    def _on_better_lines(self, formulation: Formulation, apart: Sequence[Attempt], run: Run) -> list[Attempt]:
         """Chooses the lines again, for all products at once, if waiting for the crews makes orders later."""
-        present = self._attempt(self._formulate(), run.share(0.25), apart)
+        present = self._attempt(formulation, run.share(0.25), apart)
         if present.lateness <= max(run.enough, self._lateness_apart):
             return [present]
 
@@ -92,9 +94,8 @@ class JointPlanner:
     def _attempt(self, formulation: Formulation, run: Run, earlier: Iterable[Attempt]) -> Attempt:
         start = carried_over(formulation, earlier)
         outcome = self._sequencer.sequence(formulation.problem, run, start)
-        given = start_solution(
-            formulation, self._planners[0].hint
-        )  # Unlike the plans apart, it may fit the crews.
+        # Unlike the plans apart, the earlier plan may fit the crews.
+        given = start_solution(formulation, self._planners[0].hint)
         fits = given is not None and formulation.problem.fits_resources(given)
         return Attempt(formulation, outcome.merged(Outcome(given)) if fits else outcome)
 

@@ -12,7 +12,7 @@ from cpsched.model.arithmetic import Setups, duration
 from cpsched.model.case import Case
 from cpsched.model.line_start import LineStart, line_start
 from cpsched.model.plan import Activity, Plan, by_line, without_figures
-from cpsched.model.stop_windows import Window, paired, stops_as_planned
+from cpsched.model.stop_windows import Window, paired, stops_as_planned, unpaired
 from cpsched.planner.playout import Step, play
 
 _Fixture = tuple[Activity, Window]
@@ -90,9 +90,7 @@ class Retimer:
         start = self._starts[line]
         begun = {activity.start for activity in start.under_way if activity.kind == "maintenance"}
         known = paired(start.stops, (a for a in sequence if a.kind == "maintenance" and a.start not in begun))
-        new = list(start.stops)
-        for window in known.values():
-            new.remove(window)
+        new = unpaired(start.stops, known)
         windows: dict[Activity, Window] = {**known}
         windows |= {
             job: Window(

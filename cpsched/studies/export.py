@@ -19,6 +19,7 @@ from cpsched.formulation.sequencing import Formulation, formulate
 from cpsched.formulation.solutions import start_solution
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
+from cpsched.model.cuts import has_splitting_option
 from cpsched.model.errors import InputError, OutputError, unknown
 from cpsched.model.options import Options
 from cpsched.planner import least_lateness
@@ -156,7 +157,7 @@ def _alone(case: Case, options: Options, product: str) -> tuple[Case, Options]:
 def _caveats(case: Case, unproved: bool) -> Iterator[str]:
     if unproved:
         yield "the model allows the least lateness found in time, which is not proved to be the least"
-    if case.settings.split_at_stops or case.settings.split_parts > 1:
+    if has_splitting_option(case):
         yield "the model has the jobs as first cut: split_at_stops and split_parts are left out"
     if resources_of(case) and len(case.product_names) > 1:
         yield "in the model, this product has the crews to itself"

@@ -9,8 +9,10 @@ from fractions import Fraction
 from statistics import median_low
 
 from cpsched.model import arithmetic
-from cpsched.model.case import ANY, CLEAN, MINUTES_PER_DAY, Case, Line, Order
+from cpsched.model.case import ANY, CLEAN, MINUTES_PER_DAY, Case, Order
+from cpsched.model.deadlines import deadline
 from cpsched.model.errors import Fault, unknown
+from cpsched.model.line_start import opens_at, running_minutes
 from cpsched.model.wording import counted, ungrouped
 from cpsched.validation.messages import Known
 
@@ -50,7 +52,7 @@ def _due_dates(case: Case) -> Iterator[Fault]:
             message = f"{subject} is due {due // MINUTES_PER_DAY} days after the start; is the year right?"
         elif order.release is not None and case.minute(order.release) > due:
             message = f"{subject} is released after it is due"
-        elif (late := speeds.earliest_end(order) - due - case.settings.max_tardiness) > 0:
+        elif (late := speeds.earliest_end(order) - (deadline(case, order) or 0)) > 0:
             message = f"no line can finish {subject} in time: it ends at least {late} minutes late"
         else:
             continue
@@ -62,13 +64,10 @@ class _Speeds:
         self._case = case
         self._largest = {product: arithmetic.max_order(case, product) for product in case.product_names}
         self._cut = {job.order for job in case.jobs}
-        self._free = {line.line: self._free_from(line) for line in case.lines}
+        self._free = {
+            line.line: max(running_minutes(case, line), opens_at(case, line)) for line in case.lines
+        }
         self._lines = {product: case.lines_of(product) for product in case.product_names}
-
-    def _free_from(self, line: Line) -> int:
-        rate = self._case.rate(line, line.running_reference or "")
-        running = arithmetic.duration(line.running_quantity, rate) if rate else 0
-        return max(running, self._case.minute(line.available_from or 0))
 
     def earliest_end(self, order: Order) -> int:
         """Of the order's largest job, alone in the plant. Lines after the first in time are not tried."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from cpsched.model import stop_windows
 from cpsched.model.case import MINUTES_PER_DAY, Case, Stop
+from cpsched.model.line_start import opens_at
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan
 from cpsched.model.wording import span, when
@@ -44,7 +45,7 @@ def easing_of(requirement: Requirement, case: Case, options: Options, late: Plan
                 release,
             )
         case "available_from":
-            opens = case.minute(case.line_named[name].available_from or 0)
+            opens = opens_at(case, case.line_named[name])
             return Easing(
                 options,
                 lambda minutes: with_line(case, name, available_from=case.clock(opens - minutes)),

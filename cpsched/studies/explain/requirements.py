@@ -17,6 +17,7 @@ from cpsched.engines.timing import horizon
 from cpsched.formulation.requested_lines import costly_lines
 from cpsched.formulation.sequencing import formulate_together
 from cpsched.model.case import Case, Stop
+from cpsched.model.line_start import opens_at
 from cpsched.model.options import Options
 from cpsched.model.wording import listing, when
 
@@ -151,7 +152,7 @@ class Requirements:
             text = f"the {fixture.length:,}-minute stop of {stop.line} starts {window}"
             yield Requirement("stop", stop.line, text, stop), _Effect(fixture=node)
         for number, name in enumerate(self._open.lines):
-            if (opens := case.minute(case.line_named[name].available_from or 0)) > 0:
+            if opens := opens_at(case, case.line_named[name]):
                 text = f"{name} takes no job before {when(case, opens)}"
                 yield Requirement("available_from", name, text), _Effect(opens={number: opens})
 

@@ -8,6 +8,7 @@ from itertools import dropwhile
 from cpsched.checker import Verdict, check
 from cpsched.model.arithmetic import horizon_minutes
 from cpsched.model.case import Case, PlannedJob
+from cpsched.model.cuts import has_splitting_option
 from cpsched.model.deadlines import is_late
 from cpsched.model.plan import Activity, Plan, by_line
 from cpsched.planner.retiming import Retimer, draft_of
@@ -57,7 +58,7 @@ def anchor(update: Update, old: Plan, freeze: int, as_it_was: bool = False) -> A
 
 def _to_cut_again(case: Case, jobs: list[Activity], timed: dict[Activity, Activity]) -> set[str | None]:
     """A job with a row is never cut, so under a splitting option a late or lineless order gets none."""
-    if not case.settings.split_at_stops and case.settings.split_parts == 1:
+    if not has_splitting_option(case):
         return set()
     return {job.order for job in jobs if job not in timed or is_late(case, timed[job])}
 

@@ -10,7 +10,7 @@ from cpsched.model.case import Case, Line, Stop
 from cpsched.model.case_checksums import of_stop
 from cpsched.model.line_start import line_start, purged_by
 from cpsched.model.plan import Activity
-from cpsched.model.stop_windows import StopWindow, paired, stop_windows
+from cpsched.model.stop_windows import StopWindow, paired, stop_windows, unpaired
 
 
 class TrueStops:
@@ -29,13 +29,11 @@ class TrueStops:
         checksums: Set[str],
     ) -> None:
         self._case, self._now = case, now
-        self.new = stop_windows(case, line)
-        known = [window for window in self.new if not checksums or of_stop(case, window.stop) in checksums]
+        windows = stop_windows(case, line)
+        known = [window for window in windows if not checksums or of_stop(case, window.stop) in checksums]
         self.kept = _in_old_plan(case, setups, line, known, sequence, now)
         if checksums:  # An edit of its tolerance does not move a stop that is past.
-            for window in (
-                each for each in known if list(self.kept.values()).count(each) < known.count(each)
-            ):
+            for window in unpaired(known, self.kept):
                 left = (a for a in sequence if a.kind == "maintenance" and a not in self.kept)
                 same = [
                     a
@@ -44,8 +42,7 @@ class TrueStops:
                 ]
                 if same:
                     self.kept[min(same, key=lambda stop: abs(stop.start - window.planned))] = window
-        for window in self.kept.values():
-            self.new.remove(window)
+        self.new = unpaired(windows, self.kept)
 
     @property
     def begun(self) -> list[tuple[int, int]]:
@@ -104,9 +101,8 @@ def _in_old_plan(
             window.could_be(stop) and stop.start in soonest and not window.under_way
         )
 
-    pairs, left = paired(windows, stops), list(windows)
-    for taken in pairs.values():
-        left.remove(taken)
+    pairs = paired(windows, stops)
+    left = unpaired(windows, pairs)
     for stop in (stop for stop in stops if stop not in pairs):
         if window := max(
             (each for each in left if fits(each, stop)), key=lambda each: each.latest, default=None

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from cpsched.model import arithmetic
 from cpsched.model.case import Case, Line, Moment, Order, PlannedJob, Stop
-from cpsched.model.line_start import running_minutes
+from cpsched.model.line_start import opens_at, running_minutes
 from cpsched.model.plan import Activity, Plan, by_line
 from cpsched.model.quantities import size, spell
 from cpsched.model.stop_windows import fitting_order, stop_windows
@@ -138,7 +138,7 @@ class _Updater:
     def _line(self, history: History) -> Line:
         line, job, now = history.line, history.current, self._now
         reference, colour, setup_end = history.set_up_for()
-        opens = max(self._case.minute(line.available_from or 0), setup_end)
+        opens = max(opens_at(self._case, line), setup_end)
         busy = max(self._case.minute(line.setup_until or 0), setup_end)
         line = replace(
             line,
