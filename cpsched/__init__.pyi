@@ -12,7 +12,9 @@ from .files.plans.writer import write_plan as write_plan
 from .files.references import read_references as read_references
 from .model.case import Case as Case
 from .model.case import Colour as Colour
+from .model.case import Holiday as Holiday
 from .model.case import Line as Line
+from .model.case import Mould as Mould
 from .model.case import Order as Order
 from .model.case import PlannedJob as PlannedJob
 from .model.case import Product as Product
@@ -20,6 +22,7 @@ from .model.case import Rate as Rate
 from .model.case import Setup as Setup
 from .model.case import Shift as Shift
 from .model.case import Stop as Stop
+from .model.case import WorkingHours as WorkingHours
 from .model.changes import Change as Change
 from .model.errors import CpschedError as CpschedError
 from .model.errors import Fault as Fault

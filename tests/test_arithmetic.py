@@ -1,7 +1,9 @@
 from fractions import Fraction
+from functools import partial
 
 from cpsched import Setup
 from cpsched.model import arithmetic
+from cpsched.model.setups import Setups, State
 from tests.plant import line, order, plant
 
 
@@ -13,14 +15,18 @@ def test_the_figures_of_the_thesis(caps):
 
 
 def test_durations_are_exact():
-    assert arithmetic.duration(Fraction("2.1"), Fraction("0.7")) == 3000  # Floats give 3000.0000000000005.
-    assert arithmetic.duration(Fraction(1), Fraction(999)) == 2
+    duration = partial(arithmetic.duration, plant([], []))
+    assert duration(Fraction("2.1"), Fraction("0.7")) == 3000  # Floats give 3000.0000000000005.
+    assert duration(Fraction(1), Fraction(999)) == 2
 
 
 def test_the_most_specific_setup_row_wins():
     rows = [("*", "*", 1), ("light", "dark", 2), ("White", "*", 3), ("*", "B", 4), ("clean", "*", 5)]
     case = plant([order(name, 1) for name in "WYBR"], [line("L1")], setups=[Setup(*row) for row in rows])
-    minutes = arithmetic.Setups(case).minutes
+
+    def minutes(source, target):
+        return Setups(case).minutes("L1", State(source), State(target))
+
     assert minutes("W", "R") == 3  # Both rows add up to 2, and White is the more specific source.
     assert minutes("Y", "R") == 2
     assert minutes("W", "B") == 4

@@ -82,7 +82,9 @@ def pinned() -> set[str]:
 
 
 def test_nothing_pinned_is_gone_or_changed():
-    assert sorted(pinned() - interface()) == []
+    """A parameter may gain a default."""
+    now = interface()
+    assert sorted(pinned() - now - {line.split(" = ")[0] + " required" for line in now}) == []
 
 
 def test_nothing_pinned_requires_more():

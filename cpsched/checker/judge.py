@@ -44,7 +44,8 @@ def check(case: Case, plan: Plan) -> Verdict:
     violations += crew_violations(case, calendar, result.activities)
     if violations or not plan.states_figures:
         result = replace(result, products=tuple(map(unproved, products)))
-    return Verdict(tuple(violations), replace(result, costs=costs(case, result)))
+    running = sum(a.end - a.start for a in result.activities if a.kind != "maintenance")
+    return Verdict(tuple(violations), replace(result, costs=costs(case, result, running)))
 
 
 def _whole_plan(case: Case, plan: Plan) -> Iterator[Violation]:

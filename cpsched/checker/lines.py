@@ -7,10 +7,11 @@ from fractions import Fraction
 from cpsched.checker import stops
 from cpsched.checker.shifts import Calendar
 from cpsched.checker.verdict import Violation
-from cpsched.model.arithmetic import Setups, duration
+from cpsched.model.arithmetic import duration
 from cpsched.model.case import CLEAN, Case, Line
 from cpsched.model.plan import Activity
 from cpsched.model.quantities import size, spell
+from cpsched.model.setups import Setups, State
 
 
 class LineJudge:
@@ -92,7 +93,7 @@ class LineJudge:
             faults["capability"] = f"the order is of product '{order.product}', the line of '{line.product}'"
         elif not rate:
             faults["capability"] = f"the line cannot make {order.reference}: its rate is 0"
-        elif job.quantity and job.end - job.start != (needed := duration(job.quantity, rate)):
+        elif job.quantity and job.end - job.start != (needed := duration(case, job.quantity, rate)):
             faults["duration"] = (
                 f"a job of {spell(job.quantity)} takes {needed} minutes, not {job.end - job.start}"
             )
@@ -120,7 +121,7 @@ class LineJudge:
             before = activity if before is None or activity.end >= before.end else before
 
     def _setup(self, state: str | None, activity: Activity) -> int:
-        minutes = self._setups.minutes(state, activity.reference)
+        minutes = self._setups.minutes(activity.line, State(state), State(activity.reference))
         if minutes is None:
             message = f"the case has no setup from {state or CLEAN} to {activity.reference or CLEAN}"
             self.violations.append(Violation("setup", message, activity.line, activity.order))

@@ -6,9 +6,10 @@ from fractions import Fraction
 
 from cpsched.checker.shifts import Calendar
 from cpsched.checker.verdict import Violation
-from cpsched.model.arithmetic import Setups, duration
+from cpsched.model.arithmetic import duration
 from cpsched.model.case import Case, Line, Stop
 from cpsched.model.plan import Activity
+from cpsched.model.setups import STOPPED, Setups, State
 
 _MOST_ORDERS_TRIED = 20_000
 
@@ -47,7 +48,7 @@ def running_span(case: Case, line: Line, windows: Sequence[Window]) -> tuple[int
     """When the running order runs: after any stop under way. It is empty on an idle line."""
     start = max((window.planned + window.length for window in windows if window.under_way), default=0)
     rate = running_rate(case, line)
-    return start, start + (duration(line.running_quantity, rate) if rate else 0)
+    return start, start + (duration(case, line.running_quantity, rate) if rate else 0)
 
 
 def first_state(line: Line, windows: Sequence[Window]) -> str | None:
@@ -60,7 +61,7 @@ def windows_in_use(case: Case, line: Line, setups: Setups, calendar: Calendar) -
     """Each stop's tolerance, or the first minute it can start; in an order that fits."""
     windows = planned_windows(case, line)
     free = running_span(case, line, windows)[1]
-    purge = setups.minutes(first_state(line, windows), None) or 0
+    purge = setups.minutes(line.line, State(first_state(line, windows)), STOPPED) or 0
     fit = calendar.first_fit(free, purge)
     free = (free if fit is None else fit) + purge
     movable = [_widened(case, window) for window in windows if not window.under_way]

@@ -11,6 +11,7 @@ from cpsched.model.errors import Fault, InputError, unknown
 from cpsched.model.line_start import line_start
 from cpsched.model.options import Options
 from cpsched.model.plan import ColourMap
+from cpsched.model.setups import STOPPED, Setups
 
 
 def given_lines(case: Case, options: Options) -> dict[str, tuple[str, ...] | None]:
@@ -41,13 +42,15 @@ def costly_lines(case: Case) -> list[str]:
     """Lines that a plan may do without, and that take crew time even with no job: a purge, for a stop."""
     if not resources_of(case):
         return []
-    required, setups = required_lines(case), arithmetic.Setups(case)
+    required, setups = required_lines(case), Setups(case)
     starts = {
         row.line: line_start(case, row, setups)
         for row in case.lines
         if row.in_service and row.line not in required
     }
-    return [name for name, start in starts.items() if start.stops and setups.minutes(start.state, None)]
+    return [
+        name for name, start in starts.items() if start.stops and setups.minutes(name, start.state, STOPPED)
+    ]
 
 
 def respelled(case: Case, options: Options) -> Options:

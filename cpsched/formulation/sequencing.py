@@ -18,6 +18,7 @@ from cpsched.model.deadlines import target
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.line_start import LineStart, frozen_window, line_start
 from cpsched.model.plan import ColourMap
+from cpsched.model.setups import Names, Setups
 from cpsched.model.stop_windows import Window
 
 
@@ -88,7 +89,7 @@ def formulate_together(
     for job in every_job:
         if job.planned and job.planned.frozen:
             frozen[job.planned.line].append(job)
-    setups = arithmetic.Setups(case)
+    setups = Setups(case)
     starts = [line_start(case, line, setups) for line in used]
     heads: list[Head] = []
     fixtures: list[tuple[Fixture, Stop | Job]] = []
@@ -102,7 +103,7 @@ def formulate_together(
             fixtures.append((Fixture(number, *times, states[window.reference], weight), source))
         ends = sum(activity.end for activity in start.under_way)
         own_weight = weights[line.product] if len(weights) > 1 else None
-        heads.append(Head(start.free, states[start.state], start.opens, ends, late, own_weight))
+        heads.append(Head(start.free, states[start.state.reference], start.opens, ends, late, own_weight))
 
     problem = replace(problem, heads=tuple(heads), fixtures=tuple(fixture for fixture, _ in fixtures))
     if resources := resources_of(case):
@@ -115,12 +116,12 @@ def formulate_together(
 
 
 def _fixtures(
-    case: Case, start: LineStart, frozen: Sequence[Job], setups: arithmetic.Setups
+    case: Case, start: LineStart, frozen: Sequence[Job], setups: Setups
 ) -> list[tuple[Window, Stop | Job]]:
     """A line's stops and frozen jobs, in an order that fits."""
     tied: list[tuple[Window, Stop | Job]] = [(window, window.stop) for window in start.stops]
     tied += [(frozen_window(case, job.planned), job) for job in frozen if job.planned]
-    order = start.fitting_order([window for window, _ in tied], setups)
+    order = start.fitting_order(case, [window for window, _ in tied], setups)
     if order is None:
         raise InputError(f"the frozen jobs of order {frozen[0].order.order}'s line cannot all start on time")
     return [tied[place] for place in order]
@@ -144,8 +145,8 @@ def _home(case: Case, job: Job, index: Mapping[str, int]) -> tuple[int, int]:
 
 def _setups(case: Case, references: Sequence[str | None]) -> tuple[Ints, Ints]:
     """A pair without a row is one that cannot meet on a line, or validation would have refused the case."""
-    setups = arithmetic.Setups(case)
-    families: dict[arithmetic.Names, int] = {}
+    setups = Setups(case)
+    families: dict[Names, int] = {}
     family = [families.setdefault(setups.family(reference), len(families)) for reference in references]
     ranked = [{rank: name for name, rank in names} for names in families]
     index = {name: number for number, name in enumerate({name for names in families for name, _ in names})}
@@ -166,7 +167,7 @@ def _durations(case: Case, jobs: Sequence[Job], lines: Sequence[Line]) -> Ints:
     """Rule 1 for every job and line, worked once per quantity in Python's unbounded integers."""
     rows: dict[Fraction, int] = {}
     row_of = [rows.setdefault(job.quantity, len(rows)) for job in jobs]
-    rates = [(line.rate.denominator * 1000, line.rate.numerator) for line in lines]
+    rates = [(line.rate.denominator * 1000, line.rate.numerator) for line in lines if line.rate]
     table = [
         [-(-top * over // (bottom * under)) for over, under in rates]
         for top, bottom in (quantity.as_integer_ratio() for quantity in rows)
@@ -178,8 +179,8 @@ def _durations(case: Case, jobs: Sequence[Job], lines: Sequence[Line]) -> Ints:
         jobs_of[job.order.reference].append(number)
     for own in case.rates:
         for number in jobs_of[own.reference] if own.line in column else ():
-            minutes = arithmetic.duration(jobs[number].quantity, own.rate) if own.rate else 0
-            durations[number, column[own.line]] = minutes
+            minutes = arithmetic.duration(case, jobs[number].quantity, own.rate) if own.rate else 0
+            durations[number, column[own.line or ""]] = minutes
     return durations
 
 

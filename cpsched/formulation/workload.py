@@ -11,6 +11,7 @@ from cpsched.engines.linear import Bools
 from cpsched.engines.problem import Floats, Ints
 from cpsched.formulation.requested_lines import tied_line
 from cpsched.model import arithmetic
+from cpsched.model.arithmetic import usual_rate
 from cpsched.model.case import Case, Line
 from cpsched.model.errors import InputError
 from cpsched.model.line_start import LONG_WAIT, closed_minutes
@@ -29,7 +30,7 @@ class Workload:
         self.colours = [colour for colour in dict.fromkeys(colours) if colour]
         self._colour_index = {colour: index for index, colour in enumerate(self.colours)}
         self._line_index = {line.line: index for index, line in enumerate(self.lines)}
-        self._line_rates = np.array([float(line.rate) for line in self.lines])
+        self._line_rates = np.array([float(usual_rate(case, line)) for line in self.lines])
         self._rates = self._own_rates()
         self.required = np.full(len(self.lines), given is not None)
         self._held = np.zeros((len(self.colours), len(self.lines)), bool)

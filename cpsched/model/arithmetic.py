@@ -1,29 +1,66 @@
-"""The plant's arithmetic, exact: durations, capacity, splitting, setups and the setup weight."""
+"""The plant's arithmetic, exact: durations, capacity, splitting and the setup weight."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor
-from typing import TypeAlias
 
-from cpsched.model.case import ANY, CLEAN, MINUTES_PER_DAY, Case, Order, PlannedJob
+from cpsched.model.calendars import open_time
+from cpsched.model.case import MINUTES_PER_DAY, Case, Line, Order, PlannedJob, once_per_case
+from cpsched.model.quantities import rate_units
 
 
-def duration(quantity: Fraction, rate: Fraction) -> int:
-    return ceil(Fraction(quantity) * 1000 / rate)
+def duration(case: Case, quantity: Fraction, rate: Fraction) -> int:
+    """In open minutes."""
+    return ceil(Fraction(quantity) * rate_units(case) / rate)
+
+
+def made_in(case: Case, minutes: Fraction | int, rate: Fraction) -> Fraction:
+    """The quantity, not rounded."""
+    return minutes * rate / rate_units(case)
 
 
 def horizon_minutes(case: Case) -> Fraction:
     return case.settings.horizon_days * MINUTES_PER_DAY
 
 
+def open_in_horizon(case: Case, line: Line) -> Fraction:
+    time, minutes = open_time(case, line.line), horizon_minutes(case)
+    return minutes if time.is_always else Fraction(time.worked_by(ceil(minutes)))
+
+
+def usual_rate(case: Case, line: Line) -> Fraction:
+    """Its `rate`. Where it has none, or moulds set the pace, its rate over all the work that it can do."""
+    return _rates_over_work(case).get(line.line) or line.rate or Fraction(0)
+
+
+@once_per_case
+def _rates_over_work(case: Case) -> Mapping[str, Fraction]:
+    by_moulds, rates = any(row.rate for row in case.moulds), {}
+    lines = [line for line in case.lines if line.rate is None or by_moulds]
+    ordered: dict[str, dict[str, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+    for order in case.orders if lines else ():
+        ordered[order.product][order.reference] += order.quantity
+    for line in lines:
+        work = [*ordered[line.product].items(), (line.running_reference or "", line.running_quantity)]
+        able = [(size, rate) for name, size in work if size > 0 and (rate := case.rate(line, name)) > 0]
+        if able:
+            minutes = sum(ceil(1000 * size / rate) for size, rate in able)  # In thousandths, to stay small.
+            rates[line.line] = 1000 * sum((size for size, _ in able), Fraction(0)) / minutes
+    return rates
+
+
 def capacity(case: Case, product: str) -> Fraction:
-    """What a line of mean speed makes in the horizon, in thousand pieces."""
-    rates = [line.rate for line in case.lines_of(product) if line.in_service]
-    if not rates:
-        return Fraction(0)
-    return horizon_minutes(case) * sum(rates) / len(rates) / 1000
+    """The quantity that a line in service makes while it is open in the horizon, on average."""
+    lines = [line for line in case.lines_of(product) if line.in_service]
+    made = (made_in(case, open_in_horizon(case, line), usual_rate(case, line)) for line in lines)
+    return sum(made, Fraction(0)) / max(1, len(lines))
+
+
+def min_order(case: Case, product: str) -> Fraction:
+    """The smallest job that splitting may leave."""
+    return next((row.min_order for row in case.products if row.product == product), None) or Fraction(0)
 
 
 def max_order(case: Case, product: str) -> Fraction | None:
@@ -49,8 +86,11 @@ class Job:
 
 
 def jobs(case: Case, product: str) -> tuple[Job, ...]:
-    """Each order's rows in the `jobs` table, then what is left of it, split at `max_order`."""
-    largest = max_order(case, product)
+    """Each order's rows in the `jobs` table, then what is left of it, split at `max_order`.
+
+    A rest below `min_order` joins the job before it.
+    """
+    largest, smallest = max_order(case, product), min_order(case, product)
     planned = defaultdict(list)
     for row in case.jobs:
         planned[row.order].append(row)
@@ -60,7 +100,7 @@ def jobs(case: Case, product: str) -> tuple[Job, ...]:
         for row in planned.get(order.order, ()):
             result.append(Job(order, row.quantity, row))
             left -= row.quantity
-        while largest is not None and left > largest:
+        while largest is not None and left > largest and left - largest >= smallest:
             result.append(Job(order, largest))
             left -= largest
         if left > 0:
@@ -73,48 +113,10 @@ def setup_weight(case: Case, product: str, lines: Collection[str]) -> int:
     if case.settings.setup_weight is not None:
         return case.settings.setup_weight
     used = [case.line_named[name] for name in lines]
-    total_rate = sum(line.rate for line in used)
+    total_rate = sum(usual_rate(case, line) for line in used)
     if not total_rate:
         return 0
     ordered = sum(order.quantity for order in case.orders_of(product))
     quantity = ordered + sum(line.running_quantity for line in used)
-    return floor(Fraction(len(used) ** 2 * quantity) / total_rate + Fraction(1, 2))
-
-
-Names: TypeAlias = tuple[tuple[str, int], ...]
-
-
-class Setups:
-    """Setup minutes between two states. A state is a reference, or None for a clean line."""
-
-    def __init__(self, case: Case) -> None:
-        self._colour_of = case.colour_of
-        self._tone_of = {row.colour: row.tone for row in case.colours}
-        self._rows = {(row.source, row.target): row.minutes for row in case.setups}
-        self._named = {name for pair in self._rows for name in pair}
-
-    def family(self, reference: str | None) -> Names:
-        """The names by which rows reach a state, with how specific each is.
-
-        States of one family have the same setups to and from every other state.
-        """
-        names: list[tuple[str | None, int]]
-        if reference is None:
-            names = [(CLEAN, 3), ("light", 1), (ANY, 0)]
-        else:
-            colour = self._colour_of.get(reference)
-            names = [(reference, 3), (colour, 2), (self._tone_of.get(colour or ""), 1), (ANY, 0)]
-        return tuple((name, rank) for name, rank in names if name is not None and name in self._named)
-
-    def between_families(self, source: Names, target: Names) -> int | None:
-        matches = [
-            (rank + other_rank, rank, self._rows[name, other])
-            for name, rank in source
-            for other, other_rank in target
-            if (name, other) in self._rows
-        ]
-        return max(matches)[2] if matches else None
-
-    def minutes(self, source: str | None, target: str | None) -> int | None:
-        """None where no row matches."""
-        return 0 if source == target else self.between_families(self.family(source), self.family(target))
+    thousands = Fraction(quantity) * rate_units(case) / 1000  # The same plant has one weight in either unit.
+    return floor(len(used) ** 2 * thousands / total_rate + Fraction(1, 2))

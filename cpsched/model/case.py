@@ -1,11 +1,11 @@
 """The plant in the planner's terms: names, dates and quantities. One class per table."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
-from functools import cached_property
-from typing import TypeAlias
+from functools import cached_property, wraps
+from typing import TypeAlias, TypeVar
 
 from cpsched.model.coercion import Coerced
 from cpsched.model.errors import Origin
@@ -16,6 +16,8 @@ Moment: TypeAlias = datetime | date | int
 
 CLEAN = "clean"
 ANY = "*"
+NO_MOULD = "none"
+"""As a `running_mould`: the running reference's mould has been taken off."""
 MINUTES_PER_DAY = 1440
 
 
@@ -26,7 +28,7 @@ class Row(Coerced):
 
 @dataclass(frozen=True)
 class Order(Row):
-    """`quantity` is in thousand pieces. `extra` holds the columns that pass through to the plan."""
+    """`quantity` is in the case's unit. `extra` holds the columns that pass through to the plan."""
 
     order: str
     reference: str
@@ -38,19 +40,22 @@ class Order(Row):
     weight: int = 1
     line: str | None = None
     extra: Mapping[str, str] = field(default_factory=dict, hash=False)
+    mould: str | None = None
 
 
 @dataclass(frozen=True)
 class Line(Row):
-    """`rate` is in pieces a minute; 0 is out of service.
+    """`rate` is in pieces a minute, or in the case's `unit`; 0 is out of service.
 
+    Without a rate, it makes only what `rates` or a mould gives one for. `performance` and `quality` are
+    shares of a mould's rate.
     `running_order` and `running_due` tell a re-plan whose remainder is running, and by when it is due;
     `running_weight` and `running_pin` are what that order gets back if the line cannot finish it.
     A setup under way holds a crew from minute 0 to `setup_until`.
     """
 
     line: str
-    rate: Fraction
+    rate: Fraction | None = None
     product: str = ""
     running_reference: str | None = None
     running_colour: str | None = None
@@ -61,10 +66,13 @@ class Line(Row):
     setup_until: Moment | None = None
     running_weight: int | None = None
     running_pin: str | None = None
+    running_mould: str | None = None
+    performance: Fraction = Fraction(1)
+    quality: Fraction = Fraction(1)
 
     @property
     def in_service(self) -> bool:
-        return self.rate > 0
+        return self.rate is None or self.rate > 0
 
     @property
     def running(self) -> bool:
@@ -83,23 +91,29 @@ class Stop(Row):
 
 @dataclass(frozen=True)
 class Colour(Row):
+    """`paint` is what charts draw it in, such as "#36454f"."""
+
     colour: str
     tone: str | None = None
     max_lines: int | None = None
+    paint: str | None = None
 
 
 @dataclass(frozen=True)
 class Setup(Row):
-    """Each side names a reference, a colour, a tone, `clean` or `*`."""
+    """Each side names a reference, a colour, a tone, `clean` or `*`. Without a `line`, it is for all."""
 
     source: str
     target: str
     minutes: int
+    line: str | None = None
 
 
 @dataclass(frozen=True)
 class Rate(Row):
-    line: str
+    """A `line` of None is every line. A `rate` of 0 is "cannot"."""
+
+    line: str | None
     reference: str
     rate: Fraction
 
@@ -109,6 +123,7 @@ class Product(Row):
     product: str
     pallet: Fraction | None = None
     max_order: Fraction | None = None
+    min_order: Fraction | None = None
 
 
 @dataclass(frozen=True)
@@ -121,6 +136,53 @@ class Shift(Row):
     start: time
     end: time
     day: int | date | None = None
+
+
+@dataclass(frozen=True)
+class WorkingHours(Row):
+    """A time when a line works, given as for a `Shift`. Without a `line`, it is for those with no row."""
+
+    start: time
+    end: time
+    day: int | date | None = None
+    line: str | None = None
+
+
+@dataclass(frozen=True)
+class Holiday(Row):
+    """A time when a line, or without one every line, is closed.
+
+    A day is a whole day, the last included. Without an `end`, it lasts to the end of its first day.
+    """
+
+    start: Moment
+    end: Moment | None = None
+    line: str | None = None
+
+
+@dataclass(frozen=True)
+class Mould(Row):
+    """`lines` are those that it fits; none is all. Mounting it adds `change_minutes` to a setup."""
+
+    mould: str
+    copies: int = 1
+    cavities: Fraction | None = None
+    cycle_seconds: Fraction | None = None
+    lines: tuple[str, ...] = ()
+    change_minutes: int = 0
+
+    def __post_init__(self) -> None:
+        if isinstance(names := vars(self)["lines"], str):
+            object.__setattr__(self, "lines", tuple(names.replace(",", " ").split()))
+        super().__post_init__()
+
+    @property
+    def rate(self) -> Fraction | None:
+        """Pieces a minute, where its figures give that."""
+        return self.cavities * 60 / self.cycle_seconds if self.cavities and self.cycle_seconds else None
+
+    def fits(self, line: str) -> bool:
+        return not self.lines or line in self.lines
 
 
 @dataclass(frozen=True)
@@ -180,6 +242,9 @@ class Case(Coerced):
     products: tuple[Product, ...] = ()
     shifts: tuple[Shift, ...] = ()
     jobs: tuple[PlannedJob, ...] = ()
+    calendar: tuple[WorkingHours, ...] = ()
+    holidays: tuple[Holiday, ...] = ()
+    moulds: tuple[Mould, ...] = ()
     settings: Settings = field(default_factory=Settings)
     name: str = field(default="", compare=False)
     sources: tuple[str, ...] = field(default=(), compare=False, repr=False)
@@ -241,9 +306,47 @@ class Case(Coerced):
         return {reference: colour for reference, colour in named if reference and colour}
 
     @cached_property
-    def _own_rates(self) -> Mapping[tuple[str, str], Fraction]:
+    def _own_rates(self) -> Mapping[tuple[str | None, str], Fraction]:
         return {(row.line, row.reference): row.rate for row in self.rates}
 
     def rate(self, line: Line, reference: str) -> Fraction:
-        """Pieces a minute; 0 where the line cannot make the reference or is out of service."""
-        return self._own_rates.get((line.line, reference), line.rate) if line.in_service else Fraction(0)
+        """In the unit of `Line.rate`; 0 where the line cannot make the reference or is out of service."""
+        mould = mould_for(self, reference)
+        if not line.in_service or (mould and not mould.fits(line.line)):
+            return Fraction(0)
+        for name in (line.line, None):
+            if (name, reference) in self._own_rates:
+                return self._own_rates[name, reference]
+        if mould and (rate := mould.rate):
+            return rate * line.performance * line.quality
+        return line.rate or Fraction(0)
+
+
+Derived = TypeVar("Derived")
+
+
+def once_per_case(derive: Callable[[Case], Derived]) -> Callable[[Case], Derived]:
+    """Keeps what is worked out from a case on the case, which never changes."""
+    key = f"{derive.__module__}.{derive.__name__}"
+
+    @wraps(derive)
+    def kept(case: Case) -> Derived:
+        known: dict[str, Derived] = vars(case)
+        if key not in known:
+            known[key] = derive(case)
+        return known[key]
+
+    return kept
+
+
+def mould_for(case: Case, reference: str | None) -> Mould | None:
+    """The one that an order gives the reference, or else a line that is running it."""
+    return _mould_by_reference(case).get(reference) if case.moulds and reference else None
+
+
+@once_per_case
+def _mould_by_reference(case: Case) -> Mapping[str, Mould]:
+    moulds = {row.mould: row for row in case.moulds}
+    named = [(line.running_reference, line.running_mould) for line in case.lines if line.running]
+    named += [(order.reference, order.mould) for order in case.orders]
+    return {reference: moulds[name] for reference, name in named if reference and name and name in moulds}

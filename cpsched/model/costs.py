@@ -6,8 +6,11 @@ from cpsched.model.case import Case
 from cpsched.model.plan import Plan
 
 
-def costs(case: Case, plan: Plan) -> dict[str, float]:
-    """Energy, waste, labour, lateness and their total, for a checked plan; empty without cost settings."""
+def costs(case: Case, plan: Plan, running: int) -> dict[str, float]:
+    """Energy, waste, labour, lateness and their total, for a checked plan; empty without cost settings.
+
+    `running` is the open minutes of its jobs and running orders.
+    """
     settings, activities = case.settings, plan.activities
     prices = (
         settings.energy_cost_per_hour,
@@ -17,7 +20,6 @@ def costs(case: Case, plan: Plan) -> dict[str, float]:
     )
     if not any(prices):
         return {}
-    running = sum(a.end - a.start for a in activities if a.kind != "maintenance")
     amounts = {
         "energy": Fraction(running, 60),
         "waste": Fraction(sum(1 for activity in activities if activity.setup)),

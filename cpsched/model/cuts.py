@@ -8,7 +8,7 @@ from itertools import pairwise
 from cpsched.model.arithmetic import jobs, max_order
 from cpsched.model.case import Case, Order
 from cpsched.model.plan import Activity
-from cpsched.model.quantities import PIECE, size
+from cpsched.model.quantities import piece, size
 
 
 def has_splitting_option(case: Case) -> bool:
@@ -80,7 +80,7 @@ def _layouts(
     if order.due is not None:
         for parts in range(min(case.settings.split_parts, pieces), 1, -1):
             if largest is None or total / parts <= largest:
-                yield Counter({size(total / parts): parts}), size(PIECE)
+                yield Counter({size(total / parts): parts}), size(piece(case))
 
 
 def _grouped(

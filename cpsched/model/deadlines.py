@@ -1,9 +1,17 @@
-"""When an order is late."""
+"""When an order may start, and when it is late."""
 
 from collections.abc import Iterable
+from math import floor
 
-from cpsched.model.case import Case, Order
+from cpsched.model.case import MINUTES_PER_DAY, Case, Order
 from cpsched.model.plan import Activity, Plan
+
+
+def release(case: Case, order: Order) -> int:
+    """The first minute at which a job of the order may start: by its `release`, and by `max_days_early`."""
+    days, earliest = case.settings.max_days_early, max(0, case.minute(order.release or 0))
+    due = None if days is None else case.due_minute(order)
+    return earliest if days is None or due is None else max(earliest, due - floor(days * MINUTES_PER_DAY))
 
 
 def deadline(case: Case, order: Order) -> int | None:

@@ -19,6 +19,8 @@ class Settings(Coerced):
     max_tardiness: int = 0
     setup_weight: int | None = None
     due_time: time = time(0, 0)
+    unit: str | None = None
+    max_days_early: Fraction | None = None
 
     setup_crews: int | None = None
     crew_minutes_per_day: int | None = None

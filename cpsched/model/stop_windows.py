@@ -11,7 +11,7 @@ _MOST_ORDERS_TRIED = 100_000
 
 @dataclass(frozen=True, kw_only=True)
 class Window:
-    """What holds a line for `length` minutes, from some minute between `earliest` and `latest`.
+    """What holds a line for `length` minutes of the wall clock, starting from `earliest` to `latest`.
 
     That is a stop, or with a `reference` a frozen job.
     """
@@ -78,20 +78,21 @@ def stops_as_planned(case: Case, line: Line) -> list[Activity]:
 def fitting_order(
     windows: Sequence[Window],
     free: int,
-    state: str | None = None,
-    ready: Callable[[int, str | None, str | None], int] = lambda free, source, target: free,
+    ready: Callable[[int, Window | None, Window], int] = lambda free, before, window: free,
 ) -> list[int] | None:
     """An order in which all start in their windows, with nothing between them; None if there is none.
 
-    The line is `free` in `state`. `ready` says when a setup between two states ends, if the line is free.
+    `ready` says when the setup for a window ends, if the one before (None at first) leaves the line free.
     """
     by_urgency = sorted(range(len(windows)), key=lambda k: (windows[k].latest, windows[k].earliest))
-    stack: list[tuple[int, str | None, list[int], tuple[int, ...]]] = [(free, state, [], tuple(by_urgency))]
+    stack: list[tuple[int, list[int], tuple[int, ...]]] = [(free, [], tuple(by_urgency))]
     soonest: dict[tuple[str | None, tuple[int, ...]], int] = {}
     while stack and len(soonest) < _MOST_ORDERS_TRIED:
-        now, state, done, left = stack.pop()
+        now, done, left = stack.pop()
         if not left:
             return done
+        before = windows[done[-1]] if done else None
+        state = before.reference if before else None
         if soonest.get((state, left), now + 1) <= now:
             continue
         soonest[state, left] = now
@@ -99,10 +100,10 @@ def fitting_order(
             window = windows[k]
             next_due = next((windows[other].latest for other in left if other != k), None)
             if next_due is None or window.earliest + window.length <= next_due:
-                start = max(ready(now, state, window.reference), window.earliest)
+                start = max(ready(now, before, window), window.earliest)
                 if start <= window.latest:
                     rest = tuple(other for other in left if other != k)
-                    stack.append((start + window.length, window.reference, [*done, k], rest))
+                    stack.append((start + window.length, [*done, k], rest))
     return None
 
 

@@ -10,6 +10,7 @@ from cpsched.engines.outcome import Outcome
 from cpsched.engines.run import Run
 from cpsched.formulation.requested_lines import costly_lines
 from cpsched.formulation.solutions import Attempt
+from cpsched.model.arithmetic import usual_rate
 from cpsched.model.case import Case
 from cpsched.model.errors import InputError
 from cpsched.model.line_start import is_shut
@@ -36,7 +37,7 @@ class LineSets:
             for row in case.lines
             if row.product in products and row.in_service and row.line not in self.first
         ]
-        spare.sort(key=lambda line: (is_shut(case, line), -line.rate, stops.count(line.line)))
+        spare.sort(key=lambda line: (is_shut(case, line), -usual_rate(case, line), stops.count(line.line)))
         self.spare = [line.line for line in spare]
         self.costly = [name for name in costly_lines(case) if case.line_named[name].product in products]
 

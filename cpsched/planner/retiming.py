@@ -8,10 +8,11 @@ from itertools import chain
 from cpsched.engines.problem import NEVER
 from cpsched.engines.step import finish
 from cpsched.formulation.resources import crews_of
-from cpsched.model.arithmetic import Setups, duration
+from cpsched.model.arithmetic import duration
 from cpsched.model.case import Case
 from cpsched.model.line_start import LineStart, line_start
 from cpsched.model.plan import Activity, Plan, by_line, without_figures
+from cpsched.model.setups import Setups, State
 from cpsched.model.stop_windows import Window, paired, stops_as_planned, unpaired
 from cpsched.planner.playout import Step, play
 
@@ -104,7 +105,7 @@ class Retimer:
             return fixtures
         # A stop with no place in the sequence stands under a start that no other can have.
         fixtures += [(window.activity(-NEVER - number), window) for number, window in enumerate(new)]
-        order = start.fitting_order([window for _, window in fixtures], self._setups)
+        order = start.fitting_order(self._case, [window for _, window in fixtures], self._setups)
         return fixtures if order is None else [fixtures[place] for place in order]
 
     def _first(
@@ -116,7 +117,7 @@ class Retimer:
     ) -> Activity | None:
         """The first of those that are coming, timed and booked, if all can then start in their windows."""
         start = self._starts[line]
-        free, state = (last.end, last.reference) if last else (start.free, start.state)
+        free, state = (last.end, last.reference) if last else (start.free, start.state.reference)
         timed = [each.activity() for each in play(self._steps(line, state, coming, held), self, free)]
         starts = zip(timed, coming, strict=True)
         fits = all(new.start <= (window.latest if window else NEVER) for new, (_, window) in starts)
@@ -135,7 +136,7 @@ class Retimer:
             release = self._case.order_named[activity.order or ""].release if reference else None
             step = Step(
                 replace(activity, reference=reference),
-                setup=self._setups.minutes(state, reference) or 0,
+                setup=self._setups.minutes(line, State(state), State(reference)) or 0,
                 minutes=window.length if window else self._minutes(activity),
                 start_from=max(self._case.minute(release or 0), window.earliest if window else 0),
             )
@@ -151,7 +152,7 @@ class Retimer:
 
     def _minutes(self, job: Activity) -> int:
         rate = self._case.rate(self._case.line_named[job.line], self._makes(job) or "")
-        return duration(job.quantity or Fraction(0), rate)
+        return duration(self._case, job.quantity or Fraction(0), rate)
 
     def _far(self, activities: Sequence[Activity]) -> int:
         """A minute by which these activities have ended, however they are timed."""

@@ -7,13 +7,14 @@ from fractions import Fraction
 from math import ceil, floor
 
 from cpsched.checker import check
-from cpsched.model.arithmetic import Setups, duration, max_order
+from cpsched.model.arithmetic import duration, max_order
 from cpsched.model.case import Case, Line, Order, PlannedJob
 from cpsched.model.cuts import pallet_of
 from cpsched.model.deadlines import deadline, lateness
 from cpsched.model.matching import plan_matches
 from cpsched.model.plan import Activity, Plan, by_line
-from cpsched.model.quantities import PIECE
+from cpsched.model.quantities import piece
+from cpsched.model.setups import STOPPED, Setups, State
 from cpsched.planner.retiming import Retimer
 
 
@@ -91,9 +92,9 @@ def _more_parts(case: Case, plan: Plan) -> Iterator[dict[str, list[PlannedJob]]]
     too_long: dict[str, list[PlannedJob]] = {}
     for _, order, total, pieces, needed in sorted(late, key=lambda entry: -entry[0]):
         least = max(2, len(pieces), ceil(total / (max_order(case, order.product) or total)))
-        most = min(case.settings.split_parts, floor(total / PIECE), max(needed, len(plan.lines)))
+        most = min(case.settings.split_parts, floor(total / piece(case)), max(needed, len(plan.lines)))
         counts = sorted(range(least, most + 1), key=lambda parts: (parts < needed, abs(parts - needed)))
-        sizes = (_equal_parts(total, parts) for parts in counts)
+        sizes = (_equal_parts(case, total, parts) for parts in counts)
         new = [parts for parts in sizes if sorted(parts) != sorted(map(_quantity, pieces))]
         cuts.append([(order.order, [PlannedJob(order.order, part) for part in parts]) for parts in new])
         if new and needed > len(pieces):
@@ -108,12 +109,12 @@ def _parts_needed(case: Case, plan: Plan, order: Order, quantity: Fraction) -> i
     """The fewest parts that could each be on time on the fastest line."""
     fastest = max(case.rate(case.line_named[name], order.reference) for name in plan.lines)
     room = (deadline(case, order) or 0) - max(0, case.minute(order.release or 0))
-    return ceil(duration(quantity, fastest) / room) if room > 0 else 1
+    return ceil(duration(case, quantity, fastest) / room) if room > 0 else 1
 
 
-def _equal_parts(quantity: Fraction, parts: int) -> list[Fraction]:
+def _equal_parts(case: Case, quantity: Fraction, parts: int) -> list[Fraction]:
     """Equal to the piece."""
-    edges = [floor(quantity * part / parts / PIECE) * PIECE for part in range(parts)] + [quantity]
+    edges = [floor(quantity * part / parts / piece(case)) * piece(case) for part in range(parts)] + [quantity]
     return [edges[part + 1] - edges[part] for part in range(parts)]
 
 
@@ -169,13 +170,16 @@ class _GapFiller:
         if not pallet:
             return
         free, state = (
-            (sequence[place - 1].end, sequence[place - 1].reference) if place else (0, self._start.state)
+            (sequence[place - 1].end, sequence[place - 1].reference)
+            if place
+            else (0, self._start.state.reference)
         )
         ready = max(free, self._start.opens)
         ready = max(
-            ready + (self._setups.minutes(state, order.reference) or 0), case.minute(order.release or 0)
+            ready + (self._setups.minutes(self._line.line, State(state), State(order.reference)) or 0),
+            case.minute(order.release or 0),
         )
-        purge = self._setups.minutes(order.reference, None) or 0
+        purge = self._setups.minutes(self._line.line, State(order.reference), STOPPED) or 0
         latest = max(
             (window.latest for window in self._start.stops if window.holds(stop)), default=stop.start
         )

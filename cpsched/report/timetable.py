@@ -7,12 +7,12 @@ from datetime import datetime
 from functools import cache, cached_property
 from typing import Literal
 
-from cpsched.model.arithmetic import Setups
 from cpsched.model.case import Case, Order
 from cpsched.model.deadlines import is_late
 from cpsched.model.errors import Fault, InputError, unknown
 from cpsched.model.matching import matches
 from cpsched.model.plan import Activity, Plan
+from cpsched.model.setups import Setups, State
 from cpsched.model.stop_windows import StopWindow, paired, stop_windows
 
 
@@ -105,7 +105,11 @@ class Timetable:
             setup = activity.setup
             if setup is None:
                 needs_setup = activity.kind != "running" and activity.setup_start < activity.start
-                setup = (self._setups.minutes(held, reference) or 0) if needs_setup else 0
+                setup = (
+                    (self._setups.minutes(activity.line, State(held), State(reference)) or 0)
+                    if needs_setup
+                    else 0
+                )
             entry = Entry(
                 activity=activity,
                 product=line.product,

@@ -7,6 +7,7 @@ from itertools import count
 from math import floor
 from typing import Any
 
+from cpsched.model.arithmetic import usual_rate
 from cpsched.model.case import Case, Line, Moment, Order, Rate, Stop
 from cpsched.model.errors import Fault, InputError, unknown
 
@@ -148,7 +149,7 @@ def change_rate(case: Case, name: str, rate: Fraction, reference: str | None = N
 def scale_rate(case: Case, name: str, factor: Fraction) -> Case:
     """Every rate of the line, those for single references too, times `factor`."""
     rates = tuple(replace(row, rate=row.rate * factor) if row.line == name else row for row in case.rates)
-    return change_rate(replace(case, rates=rates), name, line_named(case, name).rate * factor)
+    return change_rate(replace(case, rates=rates), name, usual_rate(case, line_named(case, name)) * factor)
 
 
 def add_stop(case: Case, stop: Stop) -> Case:

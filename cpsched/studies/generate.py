@@ -16,10 +16,11 @@ from string import ascii_uppercase
 from typing import TypeVar
 
 from cpsched.model import limits
-from cpsched.model.arithmetic import Setups, duration
+from cpsched.model.arithmetic import duration, usual_rate
 from cpsched.model.case import DEFAULT_COLOURS, MINUTES_PER_DAY, Case, Colour, Line, Order, Product, Stop
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.settings import Settings
+from cpsched.model.setups import STOPPED, Setups, State
 from cpsched.validation import require_valid
 
 T = TypeVar("T")
@@ -201,17 +202,27 @@ def _stops(lines: Sequence[Line], recipe: Recipe, dice: _Dice) -> tuple[Stop, ..
 def _plain_plan(case: Case, dice: _Dice) -> dict[str, int]:
     """When each order ends if they go, in random order, to whichever line is free first."""
     setups = Setups(case)
-    free = {line: duration(line.running_quantity, line.rate) for line in case.lines}
+    free = {line: duration(case, line.running_quantity, usual_rate(case, line)) for line in case.lines}
     state = {line: line.running_reference for line in case.lines}
     stop_at = {stop.line: case.minute(stop.start) for stop in case.maintenance}
     ends = {}
     for order in dice.sample(case.orders, len(case.orders)):
         line = min(free.items(), key=lambda item: item[1])[0]
-        minutes = duration(order.quantity, line.rate)
-        end = free[line] + (setups.minutes(state[line], order.reference) or 0) + minutes
-        if line.line in stop_at and end + (setups.minutes(order.reference, None) or 0) > stop_at[line.line]:
+        minutes = duration(case, order.quantity, usual_rate(case, line))
+        end = (
+            free[line]
+            + (setups.minutes(line.line, State(state[line]), State(order.reference)) or 0)
+            + minutes
+        )
+        if (
+            line.line in stop_at
+            and end + (setups.minutes(line.line, State(order.reference), STOPPED) or 0) > stop_at[line.line]
+        ):
             end = (
-                stop_at.pop(line.line) + STOP_MINUTES + (setups.minutes(None, order.reference) or 0) + minutes
+                stop_at.pop(line.line)
+                + STOP_MINUTES
+                + (setups.minutes(line.line, STOPPED, State(order.reference)) or 0)
+                + minutes
             )
         ends[order.order] = free[line] = end
         state[line] = order.reference

@@ -10,6 +10,7 @@ from cpsched.model.calendars import shift_spans
 from cpsched.model.case import Case, Moment, PlannedJob, Stop
 from cpsched.model.errors import InputError
 from cpsched.model.line_start import LineStart, line_start, running_minutes
+from cpsched.model.setups import STOPPED, Setups, State
 from cpsched.model.wording import when
 from cpsched.studies.edits import add_stop, cut_running, line_named, stops_of
 from cpsched.validation.jobs import misfit_lines
@@ -49,7 +50,7 @@ def outage(case: Case, name: str, start: Moment, end: Moment) -> Case:
 
 
 def _line_start(case: Case, name: str) -> LineStart:
-    return line_start(case, case.line_named[name], arithmetic.Setups(case))
+    return line_start(case, case.line_named[name], Setups(case))
 
 
 def _is_pushed(case: Case, stop: Stop) -> bool:
@@ -61,11 +62,13 @@ def _is_pushed(case: Case, stop: Stop) -> bool:
 def _cleared_by(case: Case, name: str, minute: int) -> Case:
     """With the running order cut short enough for the purge to end by then."""
     line, start = case.line_named[name], _line_start(case, name)
-    purge = arithmetic.Setups(case).minutes(start.state, None) or 0
+    purge = Setups(case).minutes(name, start.state, STOPPED) or 0
     spans = shift_spans(case, minute) if case.shifts and purge else [(0, minute)]
     ends = (min(closes, minute) for opens, closes in spans if opens + purge <= min(closes, minute))
     left = max(ends, default=0) - purge - (start.free - running_minutes(case, line))
-    return cut_running(case, name, Fraction(floor(max(0, left) * case.rate(line, start.state or "")), 1000))
+    return cut_running(
+        case, name, Fraction(floor(max(0, left) * case.rate(line, start.state.reference or "")), 1000)
+    )
 
 
 def _without_stop(case: Case, stop: Stop) -> Case:
@@ -79,10 +82,14 @@ def _unfrozen(case: Case, chosen: Callable[[PlannedJob], bool]) -> Case:
 
 def _in_the_way(case: Case, job: PlannedJob, first: int, last: int) -> bool:
     """Whether a frozen job, with its setup and its purge, meets the period."""
-    reference, setups = case.order_named[job.order].reference, arithmetic.Setups(case)
+    reference, setups = case.order_named[job.order].reference, Setups(case)
     rate = case.rate(case.line_named[job.line], reference) if job.line else None
     if job.start is None or not rate:
         return False
     start = case.minute(job.start)
-    end = start + arithmetic.duration(job.quantity, rate) + (setups.minutes(reference, None) or 0)
-    return start - (setups.minutes(None, reference) or 0) < last and end > first
+    end = (
+        start
+        + arithmetic.duration(case, job.quantity, rate)
+        + (setups.minutes(job.line or "", State(reference), STOPPED) or 0)
+    )
+    return start - (setups.minutes(job.line or "", STOPPED, State(reference)) or 0) < last and end > first

@@ -5,16 +5,16 @@ Each test is one that any plan would pass, so a case that passes them all may st
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from itertools import combinations, permutations
 
 from cpsched.engines.resources import DAY, Crews
 from cpsched.formulation.requested_lines import required_lines
 from cpsched.formulation.resources import crews_of
-from cpsched.model.arithmetic import Names, Setups
 from cpsched.model.case import CLEAN, Case, Line
 from cpsched.model.errors import Fault
 from cpsched.model.line_start import frozen_window, line_start
+from cpsched.model.setups import Names, Setups
 from cpsched.model.stop_windows import StopWindow
 from cpsched.model.wording import listing, when
 from cpsched.validation.routes import Routes
@@ -78,7 +78,7 @@ class _Ways:
 
     def __init__(self, case: Case) -> None:
         self._setups, self._routes = Setups(case), Routes(case)
-        self._between = cache(self._setups.between_families)
+        self._between = cache(partial(self._setups.between_families, ""))
         self._from = cache(self._search)
         self.starts = {
             line.line: line_start(case, line, self._setups) for line in case.lines if line.in_service
@@ -88,10 +88,10 @@ class _Ways:
         start, makes = self.starts[line], self._routes.on_line[line]
         if target is not None and not makes & self._routes.bit[target]:
             return None
-        if target == start.state:
+        if target == start.state.reference:
             return _Change(0, target, target)
         family = self._setups.family(target)
-        change = self._from(start.state, makes, bool(start.stops)).get(family)
+        change = self._from(start.state.reference, makes, bool(start.stops)).get(family)
         return (
             replace(change, target=target)
             if change and self._setups.family(change.target) == family

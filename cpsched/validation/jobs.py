@@ -6,10 +6,11 @@ from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
-from cpsched.model.arithmetic import Setups, duration
+from cpsched.model.arithmetic import duration
 from cpsched.model.case import Case, PlannedJob
 from cpsched.model.errors import Fault
 from cpsched.model.line_start import frozen_window, line_start
+from cpsched.model.setups import Setups
 from cpsched.model.wording import ungrouped
 from cpsched.validation.messages import Known, other_row
 from cpsched.validation.routes import obstacle
@@ -65,7 +66,7 @@ def misfit_lines(case: Case) -> dict[str, list[PlannedJob]]:
             line_start(case, case.line_named[name], setups),
             map(partial(frozen_window, case), frozen[name]),
         )
-        return start.fitting_order([*start.stops, *windows], setups) is not None
+        return start.fitting_order(case, [*start.stops, *windows], setups) is not None
 
     return {name: rows for name, rows in frozen.items() if not fit(name)}
 
@@ -88,4 +89,4 @@ def _frozen_place(case: Case, job: PlannedJob) -> range | Fault:
     for what, moment in bounds.items():
         if moment is not None and start < case.minute(moment):
             return Fault(f"{subject} starts before {what}", job.origin, "start")
-    return range(start, start + duration(job.quantity, case.rate(line, order.reference)))
+    return range(start, start + duration(case, job.quantity, case.rate(line, order.reference)))

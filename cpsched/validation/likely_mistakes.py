@@ -9,6 +9,7 @@ from fractions import Fraction
 from statistics import median_low
 
 from cpsched.model import arithmetic
+from cpsched.model.arithmetic import usual_rate
 from cpsched.model.case import ANY, CLEAN, MINUTES_PER_DAY, Case, Order
 from cpsched.model.deadlines import deadline
 from cpsched.model.errors import Fault, unknown
@@ -80,7 +81,7 @@ class _Speeds:
         release, ends = case.minute(order.release or 0), []
         for line in [case.line_named[order.line]] if order.line else self._lines[order.product]:
             if rate := case.rate(line, order.reference):
-                ends.append(max(release, self._free[line.line]) + arithmetic.duration(size, rate))
+                ends.append(max(release, self._free[line.line]) + arithmetic.duration(case, size, rate))
                 if ends[-1] <= due:
                     break
         return min(ends)
@@ -93,14 +94,14 @@ def _far(value: Fraction, usual: Fraction, factor: int) -> bool:
 def _rates(case: Case) -> Iterator[Fault]:
     for product in case.product_names:
         lines = [line for line in case.lines_of(product) if line.in_service]
-        usual = median_low(line.rate for line in lines) if lines else Fraction(0)
+        usual = median_low(usual_rate(case, line) for line in lines) if lines else Fraction(0)
         for line in lines:
-            if _far(line.rate, usual, _RATE_FACTOR):
-                own, others = ungrouped(line.rate), ungrouped(usual)
+            if _far(usual_rate(case, line), usual, _RATE_FACTOR):
+                own, others = ungrouped(usual_rate(case, line)), ungrouped(usual)
                 message = f"line '{line.line}' has a rate of {own}, far from the usual {others}"
                 yield Fault(message, line.origin, "rate")
     for row in case.rates:
-        usual = case.line_named[row.line].rate
+        usual = usual_rate(case, case.line_named[row.line]) if row.line else Fraction(0)
         if usual and _far(row.rate, usual, _QUANTITY_FACTOR):
             message = (
                 f"the rate {ungrouped(row.rate)} is far from the {ungrouped(usual)} of line '{row.line}'"

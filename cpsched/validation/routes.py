@@ -23,7 +23,7 @@ class Routes:
                 pinned[order.line] |= self.bit[order.reference]
         for row in case.rates:
             if not row.rate:
-                barred[row.line] |= self.bit.get(row.reference, 0)
+                barred[row.line or ""] |= self.bit.get(row.reference, 0)
         self.on_line = {
             line.line: (free[line.product] | pinned[line.line]) & ~barred[line.line]
             for line in case.lines

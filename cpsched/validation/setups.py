@@ -7,9 +7,9 @@ from functools import reduce
 from itertools import islice
 from operator import or_
 
-from cpsched.model.arithmetic import Setups
 from cpsched.model.case import CLEAN, Case
 from cpsched.model.errors import Fault
+from cpsched.model.setups import Setups
 from cpsched.model.stop_windows import stop_windows
 from cpsched.validation.messages import Known
 from cpsched.validation.routes import Routes

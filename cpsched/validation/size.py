@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from math import ceil, inf
 
 from cpsched.model import arithmetic, limits
+from cpsched.model.arithmetic import usual_rate
 from cpsched.model.case import Case, Order
 from cpsched.model.errors import Fault
 from cpsched.model.line_start import running_minutes
@@ -52,7 +53,7 @@ class _SlowestRates:
         self._case = case
         self._of_product = defaultdict[str, float](lambda: inf)
         self._of_reference = defaultdict[str, float](lambda: inf)
-        self._of_line = {line.line: float(line.rate) for line in case.lines if line.in_service}
+        self._of_line = {line.line: float(usual_rate(case, line)) for line in case.lines if line.in_service}
         for line in case.lines:
             self._of_product[line.product] = min(
                 self._of_product[line.product], self._of_line.get(line.line, inf)

@@ -14,7 +14,7 @@ from cpsched.engines.run import Budget, Run
 from cpsched.engines.subsets import solve_by_subsets
 from cpsched.engines.timing import timed
 from cpsched.formulation.sequencing import formulate
-from cpsched.model import arithmetic
+from cpsched.model.setups import Setups, State
 from tests.plant import line, order, plant
 
 PATIENT = Options(time_limit=120, workers=1, lines="all")
@@ -85,6 +85,6 @@ def test_the_table_of_setups_agrees_with_the_rule_pair_by_pair(seed):
     pairs = dict.fromkeys([("*", "*"), *dice.sample(list(product(names, repeat=2)), 30)])
     setups = [Setup(source, target, dice.randint(0, 300)) for source, target in pairs]
     case = plant([order(name, 5) for name in "WYBR"], [line("L1")], setups=setups)
-    problem, rule = formulate(case, "", ["L1"]).problem, arithmetic.Setups(case)
+    problem, rule = formulate(case, "", ["L1"]).problem, Setups(case)
     for (a, source), (b, target) in product(enumerate([None, *"WYBR"]), repeat=2):
-        assert problem.setup(a, b) == rule.minutes(source, target)
+        assert problem.setup(a, b) == rule.minutes("L1", State(source), State(target))

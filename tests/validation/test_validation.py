@@ -7,10 +7,10 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from cpsched.model.arithmetic import Setups
 from cpsched.model.case import Case, Line, Order, PlannedJob, Product, Rate, Setup, Stop
 from cpsched.model.errors import InputError
 from cpsched.model.settings import Settings
+from cpsched.model.setups import Setups, State
 from cpsched.validation import case_faults, require_valid, validate
 
 WHITE = Order("O1", "W", 10, "White")
@@ -107,7 +107,9 @@ def test_missing_setups_against_every_pair_of_every_line(seed):
         states = [order.reference for order in case.orders if order.line in (None, line.line)]
         states += [None for stop in case.maintenance if stop.line == line.line]
         pairs |= {*permutations(states, 2), *((line.running_reference, state) for state in states)}
-    assert bool(case_faults(case)) == any(Setups(case).minutes(*pair) is None for pair in pairs)
+    assert bool(case_faults(case)) == any(
+        Setups(case).minutes("L1", *map(State, pair)) is None for pair in pairs
+    )
 
 
 @pytest.mark.parametrize(

@@ -13,10 +13,11 @@ from cpsched.files.plans.record import COLUMNS, NOTE_COLUMN, Record
 from cpsched.files.plans.row_checksums import nearest_minute
 from cpsched.files.sheets.sheet import Broken, Cell, Sheet
 from cpsched.files.typed_values import parse_moment, parse_number
-from cpsched.model.arithmetic import Setups, duration
+from cpsched.model.arithmetic import duration
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError, Origin, unknown
 from cpsched.model.plan import Activity, Kind
+from cpsched.model.setups import Setups, State
 from cpsched.model.wording import stamp
 
 _HEADER_ROWS = 20
@@ -148,7 +149,9 @@ class EditedRows:
                 message = f"'{activity.order}' is not what {line.line} is running; a job has the kind 'order'"
                 self.faults.append(Fault(message, row.origin, "order"))
             if "setup_start" in row.blank and activity.kind != "running" and activity.start >= 0:
-                minutes = setups.minutes(states.get(activity.line), reference) or 0
+                minutes = (
+                    setups.minutes(activity.line, State(states.get(activity.line)), State(reference)) or 0
+                )
                 activity = replace(activity, setup_start=activity.start - minutes)
             if "end" in row.blank:
                 try:
@@ -187,7 +190,7 @@ def _length(case: Case, activity: Activity, reference: str | None) -> int:
         )
     if not (rate := case.rate(line, reference)):
         raise InputError(f"{line.line} cannot make {reference}")
-    return min(duration(activity.quantity or line.running_quantity, rate), LONGEST)
+    return min(duration(case, activity.quantity or line.running_quantity, rate), LONGEST)
 
 
 def _tidy(cell: Cell) -> Cell:

@@ -7,13 +7,14 @@ Minutes count from the old start.
 from collections.abc import Iterator, Sequence, Set
 from fractions import Fraction
 
-from cpsched.model.arithmetic import Setups, duration
-from cpsched.model.calendars import joined
+from cpsched.model.arithmetic import duration
 from cpsched.model.case import Case, Line
 from cpsched.model.case_checksums import of_opening
 from cpsched.model.errors import InputError
 from cpsched.model.line_start import opens_at
+from cpsched.model.open_time import joined
 from cpsched.model.plan import Activity, Kind
+from cpsched.model.setups import Setups, State
 from cpsched.planner.playout import Played, Step, play
 from cpsched.studies.replan.stops import TrueStops
 
@@ -78,7 +79,12 @@ class History:
             each and each.kind != "maintenance" and not self._reference(each) for each in (before, activity)
         ):
             return room
-        minutes = self._setups.minutes(self._reference(before), self._reference(activity)) or 0
+        minutes = (
+            self._setups.minutes(
+                self.line.line, State(self._reference(before)), State(self._reference(activity))
+            )
+            or 0
+        )
         return minutes if is_out_of_turn else min(minutes, room)
 
     def set_up(self, step: Step, ready: int) -> tuple[int, int]:
@@ -117,13 +123,13 @@ class History:
         if not self._worked:
             return quantity
         rate = self._case.rate(self.line, reference)
-        if not rate or duration(quantity, rate) != minutes:  # The old rate is no longer known.
+        if not rate or duration(self._case, quantity, rate) != minutes:  # The old rate is no longer known.
             rate = quantity * 1000 / minutes
         exact = quantity - rate * self._worked / 1000
         for places in (3, 6, 9):
             step = Fraction(1, 10**places)
             for rounded in (exact // step * step, -(-exact // step) * step):
-                if duration(rounded, rate) == minutes - self._worked:
+                if duration(self._case, rounded, rate) == minutes - self._worked:
                     return rounded
         return exact
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 from itertools import pairwise
 
-from cpsched.model.arithmetic import Setups
-from cpsched.model.calendars import joined
 from cpsched.model.case import Case, Line, Stop
 from cpsched.model.case_checksums import of_stop
 from cpsched.model.line_start import line_start, purged_by
+from cpsched.model.open_time import joined
 from cpsched.model.plan import Activity
+from cpsched.model.setups import Setups, State
 from cpsched.model.stop_windows import StopWindow, paired, stop_windows, unpaired
 
 
@@ -92,7 +92,7 @@ def _in_old_plan(
     stops = [activity for activity in sequence if activity.kind == "maintenance"]
     running = next((activity for activity in sequence if activity.kind == "running"), None)
     state = (running and running.reference) or line.running_reference
-    soonest = {purged_by(case, running.end if running else 0, state, setups)}
+    soonest = {purged_by(case, line.line, running.end if running else 0, State(state), setups)}
     soonest |= {before.end for before, _ in pairwise(stops)}
     soonest |= {stop.start for stop in stops[:1] if running and stop.start == running.end + (stop.setup or 0)}
 

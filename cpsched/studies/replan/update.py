@@ -10,6 +10,7 @@ from cpsched.model.case import Case, Line, Moment, Order, PlannedJob, Stop
 from cpsched.model.line_start import opens_at, running_minutes
 from cpsched.model.plan import Activity, Plan, by_line
 from cpsched.model.quantities import size, spell
+from cpsched.model.setups import Setups
 from cpsched.model.stop_windows import fitting_order, stop_windows
 from cpsched.model.wording import when
 from cpsched.studies.edits import as_order, free_name, idle
@@ -100,7 +101,7 @@ class _Updater:
         for product in self._old.products:
             for activity in product.activities:
                 lines.setdefault(activity.line, Line(activity.line, Fraction(0), product.product))
-        setups, checksums = arithmetic.Setups(self._case), set(self._old.case_checksums)
+        setups, checksums = Setups(self._case), set(self._old.case_checksums)
         histories = [
             History(self._case, setups, line, sequences.get(name, []), self._now, checksums)
             for name, line in lines.items()
@@ -114,7 +115,7 @@ class _Updater:
 
     def _stops(self, updated: Case, histories: Sequence[History]) -> Iterator[Stop]:
         """The old plan may reach a stop by way of a job, and a breakdown may run into one."""
-        setups = arithmetic.Setups(updated)
+        setups = Setups(updated)
         for history in (each for each in histories if each.line.line in updated.line_named):
             line = updated.line_named[history.line.line]
             windows = stop_windows(updated, line)

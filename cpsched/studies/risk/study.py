@@ -13,13 +13,13 @@ from cpsched.checker import check
 from cpsched.engines.problem import Floats
 from cpsched.formulation.resources import crews_of
 from cpsched.model import limits
-from cpsched.model.arithmetic import Setups
 from cpsched.model.calendars import shift_spans
 from cpsched.model.case import MINUTES_PER_DAY, Case
 from cpsched.model.deadlines import deadline, order_behind
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.line_start import line_start
 from cpsched.model.plan import Activity, Plan
+from cpsched.model.setups import Setups
 from cpsched.planner.playout import Step, play
 from cpsched.validation import require_valid
 

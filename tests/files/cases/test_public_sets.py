@@ -3,7 +3,8 @@ import pytest
 
 from cpsched.files.cases.reader import read_case
 from cpsched.files.cases.writer import write_case
-from cpsched.model.arithmetic import Setups, duration
+from cpsched.model.arithmetic import duration
+from cpsched.model.setups import Setups, State
 from tests.files.cases.support import faults
 
 TARDINESS = """Problem Instance: 0
@@ -35,10 +36,12 @@ def converted(source):
 def test_the_tardiness_format(tmp_path):
     (tmp_path / "tiny.instance").write_text(TARDINESS, encoding="ascii")
     case = converted(tmp_path / "tiny.instance")
-    jobs = [(duration(o.quantity, case.lines[0].rate), o.weight, case.due_minute(o)) for o in case.orders]
+    jobs = [
+        (duration(case, o.quantity, case.lines[0].rate), o.weight, case.due_minute(o)) for o in case.orders
+    ]
     assert jobs == [(81, 0, 0), (7, 9, 44155)]
     pairs = [(None, "J0"), (None, "J1"), ("J0", "J1"), ("J1", "J0")]
-    assert [Setups(case).minutes(*pair) for pair in pairs] == [43, 7, 5, 0]
+    assert [Setups(case).minutes("", *map(State, pair)) for pair in pairs] == [43, 7, 5, 0]
 
 
 @pytest.mark.parametrize(
@@ -62,7 +65,7 @@ def test_the_weighted_completion_format(tmp_path):
     book.save(tmp_path / "tiny.xlsx")
     case = converted(tmp_path / "tiny.xlsx")
     assert [
-        [duration(o.quantity, case.rate(line, o.reference)) for o in case.orders] for line in case.lines
+        [duration(case, o.quantity, case.rate(line, o.reference)) for o in case.orders] for line in case.lines
     ] == lengths
     assert [order.weight for order in case.orders] == [86, 4, 1, 2]
-    assert Setups(case).minutes(None, "J1") == Setups(case).minutes("J1", "J2") == 0
+    assert [Setups(case).minutes("", State(before), State("J2")) for before in (None, "J1")] == [0, 0]
