@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from cpsched.files.safe_text import cell_text
 from cpsched.files.tables.catalogue import LINES, ORDERS, SETTING_ROWS, SETTINGS, TABLES
+from cpsched.files.tables.context import Context
 from cpsched.files.tables.cutting import free_heading
 from cpsched.files.tables.dates import WEEKDAYS
 from cpsched.files.tables.numbers import number_text
@@ -18,17 +19,20 @@ from cpsched.model.wording import yes_or_no
 
 Value: TypeAlias = str | int | Fraction | datetime | date | time | None
 
-_ONLY_IF_USED = (
-    "running_order",
-    "running_due",
-    "setup_until",
-    "running_weight",
-    "running_pin",
-    "cavities",
-    "cycle_seconds",
-    "performance",
-    "quality",
-)
+_ONLY_IF_USED = {
+    LINES[name]
+    for name in (
+        "running_order",
+        "running_due",
+        "setup_until",
+        "running_weight",
+        "running_pin",
+        "cavities",
+        "cycle_seconds",
+        "performance",
+        "quality",
+    )
+}
 
 
 @dataclass(frozen=True)
@@ -64,17 +68,23 @@ def _table(case: Case, schema: Schema) -> Written:
         values[LINES["running_quantity"]] = [
             row.running_quantity if row.running_reference else None for row in rows
         ]
-    columns = [
-        column
-        for column, cells in values.items()
-        if column.name not in _ONLY_IF_USED or any(cell is not None for cell in cells)
-    ]
+        for share in (LINES["performance"], LINES["quality"]):
+            values[share] = [None if value == 1 else value for value in values[share]]
+    context = Context(has_moulds=bool(case.moulds))
+    columns = [column for column, cells in values.items() if _is_written(column, cells, context)]
     cells = [_spelt(column, values[column]) for column in columns]
     headings = [column.name for column in columns]
     for name in dict.fromkeys(name for row in rows for name in row.extra) if schema is ORDERS else ():
-        headings.append(free_heading(name, headings))
+        headings.append(free_heading(name, headings, context))
         cells.append([row.extra.get(name) for row in rows])
     return Written(schema, columns, headings, list(zip(*cells, strict=True)))
+
+
+def _is_written(column: Column, cells: list[Any], context: Context) -> bool:
+    if column in context.dormant:
+        return False
+    is_rare = column in _ONLY_IF_USED or (column.recent and column is not ORDERS["mould"])
+    return not is_rare or any(cell is not None for cell in cells)
 
 
 def _settings(case: Case) -> Written:
@@ -88,6 +98,8 @@ def _spelt(column: Column, values: list[Any]) -> list[Value]:
     kind = column.kind
     if kind is Kind.FLAG:
         return [yes_or_no(value) for value in values]
+    if kind is Kind.NAMES:
+        return [", ".join(names) or None for names in values]
     if kind is Kind.WEEKDAYS:
         return [WEEKDAYS[value] if isinstance(value, int) else value for value in values]
     if kind is Kind.MOMENT:

@@ -12,8 +12,20 @@ from cpsched.files.cases.public_sets import public_case
 from cpsched.files.sheets.sheet import Sheet
 from cpsched.files.tables import finding
 from cpsched.files.tables.assembly import assemble
-from cpsched.files.tables.catalogue import COLOURS, JOBS, LINES, MAPPING, ORDERS, SETTINGS, SETUPS, TABLES
+from cpsched.files.tables.catalogue import (
+    COLOURS,
+    JOBS,
+    LINES,
+    MAPPING,
+    MOULDS,
+    ORDERS,
+    RATES,
+    SETTINGS,
+    SETUPS,
+    TABLES,
+)
 from cpsched.files.tables.columns import ColumnReader
+from cpsched.files.tables.context import Context
 from cpsched.files.tables.conventions import BareTimes, Choices, Conventions, DateOrder, DecimalMark
 from cpsched.files.tables.cutting import cut_table
 from cpsched.files.tables.field import Table
@@ -91,7 +103,7 @@ def read_logged(
         weekly = None if orders is None else finding.single_table(Path(orders), ORDERS, names, encoding, log)
         found = _found(path, sheets, weekly, names, log)
         sources += [sheet.origin.file for sheet in found.values() if sheet.origin.file]
-        tables = [table for schema, sheet in found.items() if (table := cut_table(sheet, schema, names, log))]
+        tables = _tables(found, names, log)
         _report_empty(tables, log)
         case = _case(tables, names, settings, reader)
         if len(tables) < len(found) or not case.lines or ORDERS not in found:
@@ -131,6 +143,16 @@ def _found(
         log.leave_out("left out, since the orders come from another file", found.pop(JOBS).origin)
     _require_tables(path, sheets, [schema.name for schema in (ORDERS, LINES) if schema not in found], log)
     return {schema: found[schema] for schema in TABLES if schema in found}
+
+
+def _tables(found: dict[Schema, Sheet], names: UserNames, log: Log) -> list[Table]:
+    moulds = cut_table(found[MOULDS], MOULDS, names, log) if MOULDS in found else None
+    context = Context(has_moulds=bool(moulds and moulds.rows), has_rates=RATES in found)
+    tables = [
+        moulds if schema is MOULDS else cut_table(sheet, schema, names, log, context)
+        for schema, sheet in found.items()
+    ]
+    return [table for table in tables if table]
 
 
 def _require_tables(path: Path, sheets: list[Sheet], missing: list[str], log: Log) -> None:

@@ -54,7 +54,7 @@ def _fill(sheet: Any, table: Written, styles: dict[type | str, Any]) -> None:
         kind = column.kind if column else Kind.NAME
         longest = max((len(text_of(row[place])) for row in table.rows[:200]), default=0)
         width = min(50, max(len(heading), longest, 16 if kind is Kind.MOMENT else 8) + 2)
-        sheet.set_column(place, place, width, styles[str if kind is Kind.NAME else "plain"])
+        sheet.set_column(place, place, width, styles[str if kind.is_text else "plain"])
         write_cell(sheet, 0, place, heading, styles["required" if column and column.required else "optional"])
     for number, row in enumerate(table.rows, 1):
         for place, value in enumerate(map(_exact, row)):

@@ -11,16 +11,31 @@ from typing import Any
 
 from cpsched.files.sheets.sheet import Broken
 from cpsched.files.tables.body import ONLY_TOTAL
-from cpsched.files.tables.catalogue import JOBS, LINES, MAINTENANCE, ORDERS, PRODUCTS, SHIFTS, TABLES
+from cpsched.files.tables.catalogue import JOBS, LINES, MAINTENANCE, ORDERS, PRODUCTS, RATES, TABLES
 from cpsched.files.tables.columns import BAD, ColumnReader
 from cpsched.files.tables.field import Table
 from cpsched.files.tables.leftovers import TOTALS
+from cpsched.files.tables.line_rates import STAND_IN_RATE, RatesElsewhere, settle_rate
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.order_columns import STILL_OPEN
 from cpsched.files.tables.schema import Kind
 from cpsched.files.tables.spelling import Columns, respell
 from cpsched.files.tables.words import shown, unaccented
-from cpsched.model.case import Colour, Line, Order, PlannedJob, Product, Rate, Row, Setup, Shift, Stop
+from cpsched.model.case import (
+    Colour,
+    Holiday,
+    Line,
+    Mould,
+    Order,
+    PlannedJob,
+    Product,
+    Rate,
+    Row,
+    Setup,
+    Shift,
+    Stop,
+    WorkingHours,
+)
 
 _ROW_TYPES: dict[str, Any] = {
     "orders": Order,
@@ -32,9 +47,11 @@ _ROW_TYPES: dict[str, Any] = {
     "products": Product,
     "shifts": Shift,
     "jobs": PlannedJob,
+    "calendar": WorkingHours,
+    "holidays": Holiday,
+    "moulds": Mould,
 }
-_STAND_INS = {"quantity": Fraction(1), "rate": Fraction(1000), "minutes": 0}
-_MOULD = ("cavities", "cycle_seconds", "performance", "quality")
+_STAND_INS = {"quantity": Fraction(1), "rate": STAND_IN_RATE, "minutes": 0}
 
 
 def assemble(tables: list[Table], reader: ColumnReader, start: datetime) -> dict[str, tuple[Row, ...]]:
@@ -42,8 +59,9 @@ def assemble(tables: list[Table], reader: ColumnReader, start: datetime) -> dict
     values: dict[str, Columns] = {schema.name: {} for schema in TABLES}
     values |= {table.schema.name: _values(table, reader, start) for table in tables}
     respell(values, reader.log)
+    elsewhere = RatesElsewhere(values["rates"], values["moulds"])
     return {
-        table.schema.name: tuple(_rows(table, values[table.schema.name], reader.log))
+        table.schema.name: tuple(_rows(table, values[table.schema.name], elsewhere, reader.log))
         for table in tables
         if table.rows
     }
@@ -60,7 +78,7 @@ def _values(table: Table, reader: ColumnReader, start: datetime) -> Columns:
     return columns
 
 
-def _rows(table: Table, columns: Columns, log: Log) -> Iterator[Row]:
+def _rows(table: Table, columns: Columns, elsewhere: RatesElsewhere, log: Log) -> Iterator[Row]:
     schema, make = table.schema, _ROW_TYPES[table.schema.name]
     names = [table.fields[name].column.attribute if name in table.fields else name for name in columns]
     required = schema.required
@@ -87,32 +105,15 @@ def _rows(table: Table, columns: Columns, log: Log) -> Iterator[Row]:
         if schema is ORDERS:
             given["extra"] = {heading: texts[index] for heading, texts in extra.items()}
         elif schema is LINES:
-            _derive_rate(given, BAD in cells, table, log)
+            settle_rate(given, BAD in cells, table, elsewhere, log)
         elif schema is PRODUCTS:
             given.setdefault("product", "")
-        if schema is SHIFTS:
-            yield from (make(**given | {"day": day}) for day in given.get("day", [None]))
+        elif schema is RATES:
+            given.setdefault("line", None)
+        if "day" in given:
+            yield from (make(**given | {"day": day}) for day in given["day"])
         else:
             yield make(**given)
-
-
-def _derive_rate(given: dict[str, Any], has_fault: bool, table: Table, log: Log) -> None:
-    cavities, cycle, performance, quality = (given.pop(name, None) for name in _MOULD)
-    if "rate" in given:
-        if (cavities, cycle, performance, quality) != (None,) * len(_MOULD):
-            log.notice("has a rate, so the figures of its mould are not used", given["origin"])
-        return
-    if cavities is not None and cavities >= 0 and cycle is not None and cycle > 0:
-        shares = [1 if share is None else share for share in (performance, quality)]
-        given["rate"] = cavities * 60 / cycle * shares[0] * shares[1]
-        return
-    given["rate"] = _STAND_INS["rate"]
-    if not has_fault and not table.fields.keys().isdisjoint(("rate", "cavities")):
-        column = "rate" if cavities is None and cycle is None else "cycle_seconds" if cavities else "cavities"
-        message = f"line '{given['line']}' needs a rate (0 is out of service), or cavities and cycle_seconds"
-        log.fault(
-            message, given["origin"], table.fields[column].heading if column in table.fields else column
-        )
 
 
 def _no_orders(table: Table, columns: Columns) -> Iterator[tuple[int, str]]:

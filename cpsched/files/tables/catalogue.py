@@ -28,6 +28,10 @@ _END = (
     "finalización, hasta, fecha de fin, hora de fin, fin mantenimiento, finalización "
     "mantenimiento"
 )
+_MOULD = "mold, tool, mould no, mold no, tool no, mould id, mold id, tool id, molde, nº molde"
+_DAY = "days, weekday, date, día, días, día de la semana, fecha"
+_CAVITIES = "cavidades, nº cavidades, número de cavidades"
+_CYCLE = "cycle, cycle time, ciclo, tiempo de ciclo, segundos de ciclo"
 _MAX_ORDER = "maximum order, PedidoMax, pedido máximo"
 _PALLET = "pallet size, palé, palet, ump, unidad mínima productiva"
 
@@ -89,6 +93,7 @@ ORDERS = Schema(
             "Pins the order to this line.",
             "pinned line, fixed line, machine, línea, línea fija, máquina",
         ),
+        Column("mould", Kind.NAME, "A mould of the moulds table. A reference has one.", _MOULD, recent=True),
     ),
 )
 
@@ -113,6 +118,15 @@ LINES = Schema(
             "running color, current colour, current color, color en curso, color de ref, color de "
             "referencia, color actual",
             vague="colour, color",
+        ),
+        Column(
+            "running_mould",
+            Kind.NAME,
+            "The mould that is mounted. Blank is that of the running reference; none if it is off.",
+            "running mold, running tool, current mould, current mold, current tool, mounted mould, mounted "
+            "mold, mounted tool, molde en curso, molde actual, molde montado",
+            vague="mould, mold, tool, molde",
+            recent=True,
         ),
         Column(
             "running_quantity",
@@ -147,16 +161,16 @@ LINES = Schema(
             "cavities",
             Kind.WHOLE,
             "Without a rate: the cavities of the mould.",
-            "cavidades, nº cavidades, número de cavidades",
+            _CAVITIES,
         ),
         Column(
             "cycle_seconds",
             Kind.SECONDS,
             "Without a rate: the cycle time.",
-            "cycle, cycle time, ciclo, tiempo de ciclo, segundos de ciclo",
+            _CYCLE,
         ),
-        Column("performance", Kind.SHARE, "Without a rate: the share of full speed.", "rendimiento"),
-        Column("quality", Kind.SHARE, "Without a rate: the share of good pieces.", "calidad"),
+        Column("performance", Kind.SHARE, "The share of a mould's full speed.", "rendimiento"),
+        Column("quality", Kind.SHARE, "The share of a mould's pieces that are good.", "calidad"),
     ),
 )
 
@@ -195,6 +209,7 @@ COLOURS = Schema(
             "How many lines may share it. Blank is lines_per_colour.",
             "maximum lines, máx líneas, líneas máx, máximo de líneas, líneas máximas, lcm",
         ),
+        Column("paint", Kind.NAME, "What charts draw it in: #36454f, or a CSS name.", "pintura", recent=True),
     ),
 )
 
@@ -225,6 +240,9 @@ SETUPS = Schema(
             "tiempo de setup, tiempo de cambio",
             required=True,
         ),
+        Column(
+            "line", Kind.NAME, "A line's own rows beat the others. Blank is every line.", _LINE, recent=True
+        ),
     ),
 )
 
@@ -232,7 +250,7 @@ RATES = Schema(
     "rates",
     "rate, speeds, tasas, velocidades, cadencias",
     (
-        Column("line", Kind.NAME, "The line.", _LINE, required=True),
+        Column("line", Kind.NAME, "Blank is every line.", _LINE),
         Column("reference", Kind.NAME, "The reference.", _REFERENCE, required=True),
         Column("rate", Kind.RATE, "Pieces a minute; 0 where the line cannot make it.", _RATE, required=True),
     ),
@@ -253,6 +271,13 @@ PRODUCTS = Schema(
         Column(
             "max_order", Kind.QUANTITY, "The largest job, in thousand pieces. Blank is derived.", _MAX_ORDER
         ),
+        Column(
+            "min_order",
+            Kind.QUANTITY,
+            "The smallest job that splitting leaves, in thousand pieces.",
+            "minimum order, pedido mínimo",
+            recent=True,
+        ),
     ),
 )
 
@@ -264,11 +289,52 @@ SHIFTS = Schema(
             "day",
             Kind.WEEKDAYS,
             "A weekday, Mon-Fri, or a date. Blank is every day.",
-            "days, weekday, date, día, días, día de la semana, fecha",
+            _DAY,
         ),
         Column("start", Kind.TIME, "Setups may be done from this time of day.", _START, required=True),
         Column("end", Kind.TIME, "An end at or before the start is on the next day.", _END, required=True),
     ),
+)
+
+CALENDAR = Schema(
+    "calendar",
+    "calendars, working hours, work hours, opening hours, working time, calendario, horario, horarios",
+    (
+        Column("line", Kind.NAME, "Blank is every line that has no row of its own.", _LINE),
+        Column("day", Kind.WEEKDAYS, "A weekday, Mon-Fri, or a date. Blank is every day.", _DAY),
+        Column("start", Kind.TIME, "The line works from this time of day.", _START, required=True),
+        Column("end", Kind.TIME, "An end at or before the start is on the next day.", _END, required=True),
+    ),
+    recent=True,
+)
+
+HOLIDAYS = Schema(
+    "holidays",
+    "holiday, public holidays, bank holidays, closures, festivos, días festivos, feriados, vacaciones",
+    (
+        Column("line", Kind.NAME, "The line that is closed. Blank is every line.", _LINE),
+        Column(
+            "start", Kind.MOMENT, "The first day that is closed, or a date and time.", _START, required=True
+        ),
+        Column(
+            "end", Kind.MOMENT, "The last day that is closed, or a date and time. Blank is one day.", _END
+        ),
+    ),
+    recent=True,
+)
+
+MOULDS = Schema(
+    "moulds",
+    "mould, molds, mold, tools, tooling, moldes",
+    (
+        Column("mould", Kind.NAME, "The mould's name.", _MOULD, required=True),
+        Column("copies", Kind.WHOLE, "How many there are. Blank is 1.", "copias"),
+        Column("cavities", Kind.NUMBER, "What one cycle makes.", _CAVITIES),
+        Column("cycle_seconds", Kind.SECONDS, "With the cavities, it gives the rate.", _CYCLE),
+        Column("lines", Kind.NAMES, "The lines it fits, by spaces or commas. Blank is all.", "fits, líneas"),
+        Column("change_minutes", Kind.MINUTES, "What mounting it adds to a setup. Blank is 0.", "change"),
+    ),
+    recent=True,
 )
 
 JOBS = Schema(
@@ -299,7 +365,21 @@ SETTINGS = Schema(
     ),
 )
 
-TABLES = (ORDERS, LINES, MAINTENANCE, COLOURS, SETUPS, RATES, PRODUCTS, SHIFTS, JOBS, SETTINGS)
+TABLES = (
+    ORDERS,
+    LINES,
+    MAINTENANCE,
+    MOULDS,
+    CALENDAR,
+    HOLIDAYS,
+    COLOURS,
+    SETUPS,
+    RATES,
+    PRODUCTS,
+    SHIFTS,
+    JOBS,
+    SETTINGS,
+)
 
 MAPPING = Schema(
     "mapping",
@@ -331,7 +411,7 @@ COLOUR_MAP = Schema(
     ),
 )
 
-# The thesis's workbook has these two among its settings; they belong to the products.
+# The thesis's workbook has pallet and max_order among its settings; they belong to the products.
 PRODUCT_SETTINGS = PRODUCTS.columns[1:]
 SETTING_ROWS = (
     Column(
@@ -377,6 +457,18 @@ SETTING_ROWS = (
         "peso de setup, peso de cambio",
     ),
     Column("due_time", Kind.TIME, "The time of day of a due date that has none.", "hora de entrega"),
+    Column(
+        "unit",
+        Kind.NAME,
+        "What quantities are in, such as pieces or kg; rates are in it per minute. Blank is thousand pieces.",
+        "units, quantity unit, unit of measure, uom, unidad, unidad de medida",
+    ),
+    Column(
+        "max_days_early",
+        Kind.DAYS,
+        "No job starts more than this many days before it is due.",
+        "días máx de adelanto, adelanto máximo",
+    ),
     Column(
         "setup_crews", Kind.WHOLE, "The most setups under way at once.", "equipos de cambio, equipos de setup"
     ),

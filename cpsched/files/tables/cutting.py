@@ -5,6 +5,7 @@ from dataclasses import replace
 from cpsched.files.sheets.sheet import Grid, Sheet
 from cpsched.files.tables.body import unmerged
 from cpsched.files.tables.catalogue import ORDERS, SETUPS
+from cpsched.files.tables.context import ALONE, Context
 from cpsched.files.tables.field import Source, Table
 from cpsched.files.tables.header import Header, find_header
 from cpsched.files.tables.leftovers import Cut, account_for
@@ -20,7 +21,9 @@ from cpsched.model.errors import InputError
 _SPARE_ROWS = 1000
 
 
-def cut_table(sheet: Sheet, schema: Schema, names: UserNames, log: Log) -> Table | None:
+def cut_table(
+    sheet: Sheet, schema: Schema, names: UserNames, log: Log, context: Context = ALONE
+) -> Table | None:
     """None, with a fault logged, if the sheet cannot be read as this table."""
     try:
         grid = sheet.load()
@@ -41,7 +44,7 @@ def cut_table(sheet: Sheet, schema: Schema, names: UserNames, log: Log) -> Table
     header = find_header(unmerged(grid, across=False), schema, names)
     if header is None:
         table = Table(schema, source, [], {}, {})
-    elif found := _cut(grid, schema, header, source, names, log):
+    elif found := _cut(grid, schema, header.without(context.dormant), source, names, context, log):
         table, cut = found
         account_for(cut, log)
     else:
@@ -51,29 +54,30 @@ def cut_table(sheet: Sheet, schema: Schema, names: UserNames, log: Log) -> Table
 
 
 def _cut(
-    grid: Grid, schema: Schema, header: Header, source: Source, names: UserNames, log: Log
+    grid: Grid, schema: Schema, header: Header, source: Source, names: UserNames, context: Context, log: Log
 ) -> tuple[Table, Cut] | None:
     if sum(map(bool, header.texts)) > limits.COLUMNS:
         log.fault(f"has more than the limit of {limits.COLUMNS:,} columns", source.origin)
         return None
     if schema is SETUPS and not _lists_pairs(header) and (matrix := cut_matrix(grid, source, log)):
         return matrix
-    found = cut_listing(grid, schema, header, source, names, log)
+    found = cut_listing(grid, schema, header, source, names, context, log)
     if found is None:
         return None
     table, cut, others = found
     for heading, cells in others.values():
-        table.extra[free_heading(heading, list(table.extra))] = cells
+        table.extra[free_heading(heading, list(table.extra), context)] = cells
     if schema is not ORDERS:
         return table, cut
     tell_of_passing(table, [column for place, column in others.items() if place not in cut.ignored], log)
     return table, replace(cut, columns={*cut.columns, *others})
 
 
-def free_heading(text: str, taken: list[str]) -> str:
+def free_heading(text: str, taken: list[str], context: Context) -> str:
     """A heading for a column that passes through: no other has it, and it is not one of our own."""
     heading, count = text, 1
-    while heading in taken or any(heading == column.name for column in ORDERS.columns):
+    ours = [column.name for column in ORDERS.columns if column not in context.dormant]
+    while heading in taken or heading in ours:
         count += 1
         heading = f"{text} ({count})"
     return heading

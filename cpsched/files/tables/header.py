@@ -1,13 +1,14 @@
 """Finds a table's header among the rows above its data, and says what is wrong with it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
 from cpsched.files.sheets.sheet import Cell
 from cpsched.files.tables import units
 from cpsched.files.tables.catalogue import LINES, ORDERS
+from cpsched.files.tables.context import Context
 from cpsched.files.tables.date_codes import describes_dates
 from cpsched.files.tables.headings import Fit, Heading, bare_key, recognise
 from cpsched.files.tables.log import Log
@@ -39,6 +40,10 @@ class Header:
     @property
     def all_known(self) -> bool:
         return len(self.headings) == sum(map(bool, self.texts))
+
+    def without(self, columns: Collection[Column]) -> "Header":
+        kept = {place: heading for place, heading in self.headings.items() if heading.column not in columns}
+        return replace(self, headings=kept)
 
     def ignoring(self, place: int) -> "Header":
         return replace(self, headings=self.headings | {place: Heading(self.texts[place], None, Fit.MAPPED)})
@@ -102,7 +107,9 @@ def _is_layout(text: str) -> bool:
     return describes_dates(text) and any(map(str.isalpha, text)) and not any(map(str.isdigit, text))
 
 
-def choose_columns(header: Header, schema: Schema, origin: Origin, log: Log) -> dict[Column, int]:
+def choose_columns(
+    header: Header, schema: Schema, context: Context, origin: Origin, log: Log
+) -> dict[Column, int]:
     """The position of each column that is there."""
     rivals = defaultdict(list)
     for place, heading in header.headings.items():
@@ -123,19 +130,18 @@ def choose_columns(header: Header, schema: Schema, origin: Origin, log: Log) -> 
                     origin,
                     other.text,
                 )
-    _report_absent(header, schema, origin, log)
+    _report_absent(header, schema, context, origin, log)
     return chosen
 
 
-def _report_absent(header: Header, schema: Schema, origin: Origin, log: Log) -> None:
+def _report_absent(header: Header, schema: Schema, context: Context, origin: Origin, log: Log) -> None:
     strangers = [text for place, text in enumerate(header.texts) if text and place not in header.headings]
     present = header.columns
-    needed = {
-        *schema.required,
-        *([] if schema is not LINES or LINES["cavities"] in present else [LINES["rate"]]),
-    }
+    needed = set(schema.required)
+    if context.lines_need_rates and LINES["cavities"] not in present:
+        needed.add(LINES["rate"])
     for column in schema.columns:
-        if column in present:
+        if column in present or column in context.dormant:
             continue
         near = next((text for text in strangers if _resembles(text, column)), None)
         if near:

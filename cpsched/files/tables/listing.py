@@ -10,6 +10,7 @@ from cpsched.files.tables import stated_units, units
 from cpsched.files.tables.body import Body
 from cpsched.files.tables.catalogue import ORDERS
 from cpsched.files.tables.clocks import pair_days_and_times
+from cpsched.files.tables.context import Context
 from cpsched.files.tables.field import Field, Source, Table
 from cpsched.files.tables.header import Header, choose_columns
 from cpsched.files.tables.headings import Fit
@@ -28,14 +29,14 @@ _Rows: TypeAlias = list[tuple[int, list[Cell]]]
 
 
 def cut_listing(
-    grid: Grid, schema: Schema, header: Header, source: Source, names: UserNames, log: Log
+    grid: Grid, schema: Schema, header: Header, source: Source, names: UserNames, context: Context, log: Log
 ) -> tuple[Table, Cut, Others] | None:
     position, asked, pairs = None, False, dict[Column, tuple[int, int]]()
     if schema is ORDERS:
         header, position, asked = set_position_aside(header, names)
     if schema is not ORDERS or not _is_as_written(header):
         header, pairs = pair_days_and_times(header, grid.rows[header.index + 1 :], schema)
-    places = choose_columns(header, schema, source.at(header.index + 1), log)
+    places = choose_columns(header, schema, context, source.at(header.index + 1), log)
     if not header.has_required(schema):
         if not schema.required:
             log.fault(f"has none of the columns of {schema.name}", source.origin)
@@ -68,7 +69,7 @@ def cut_listing(
 
 def _is_as_written(header: Header) -> bool:
     """In orders that cpsched wrote, the further columns have done their work already, or have none."""
-    names = [column.name for column in ORDERS.columns]
+    names = [column.name for column in ORDERS.columns if not column.recent]
     return header.texts[: len(names)] == names and header.headings[names.index("quantity")].fit is Fit.EXACT
 
 

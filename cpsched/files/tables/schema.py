@@ -12,6 +12,7 @@ class Kind(Enum):
     """What a column holds. The value completes "is not ..." in a message."""
 
     NAME = "a name"
+    NAMES = "a list of names"
     WHOLE = "a whole number"
     NUMBER = "a number"
     QUANTITY = "a quantity in thousand pieces"
@@ -28,7 +29,11 @@ class Kind(Enum):
 
     @property
     def numeric(self) -> bool:
-        return self not in (Kind.NAME, Kind.MOMENT, Kind.TIME, Kind.FLAG, Kind.WEEKDAYS, Kind.VALUE)
+        return not self.is_text and self not in (Kind.MOMENT, Kind.TIME, Kind.FLAG, Kind.WEEKDAYS, Kind.VALUE)
+
+    @property
+    def is_text(self) -> bool:
+        return self in (Kind.NAME, Kind.NAMES)
 
     @property
     def unit(self) -> str:
@@ -39,7 +44,10 @@ class Kind(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """A column or a setting. `aliases` are its other names; `vague` ones count only for want of those."""
+    """A column or a setting. `aliases` are its other names; `vague` ones count only for want of those.
+
+    One that is `recent` came after the first release, so a case may have a column of its own by that name.
+    """
 
     name: str
     kind: Kind
@@ -47,6 +55,7 @@ class Column:
     aliases: str = ""
     vague: str = ""
     required: bool = False
+    recent: bool = False
 
     @cached_property
     def keys(self) -> frozenset[str]:
@@ -71,6 +80,7 @@ class Schema:
     name: str
     aliases: str
     columns: tuple[Column, ...]
+    recent: bool = False
 
     @cached_property
     def keys(self) -> frozenset[str]:

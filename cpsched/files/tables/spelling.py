@@ -91,7 +91,7 @@ def respell(tables: Mapping[str, Columns], log: Log) -> None:
     colours = _Names(palette.get("colour") or [row.colour for row in DEFAULT_COLOURS], synonyms)
     idle = {name: None for name in lines.get("running_reference", ()) if _state(name) == CLEAN}
     _substitute(lines, "running_reference", idle)
-    for table in ("orders", "maintenance", "rates", "jobs"):
+    for table in ("orders", "maintenance", "rates", "jobs", "setups", "calendar", "holidays"):
         line_names.respell(tables[table], "line")
     for table in ("lines", "orders", "products"):
         products.respell(tables[table], "product")

@@ -165,7 +165,7 @@ def tell_assumed_unit(field: Field, log: Log) -> None:
 
 def check_heading_unit(field: Field, origin: Origin | None, log: Log) -> None:
     kind = field.column.kind
-    if kind is Kind.NAME or _HARMLESS.fullmatch(field.unit):
+    if kind.is_text or _HARMLESS.fullmatch(field.unit):
         return
     if units.factor(field.unit, kind) is not None:
         _tell_factor(field, field.unit, origin, log)

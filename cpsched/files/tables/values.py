@@ -41,6 +41,7 @@ class CellReader:
         self._factor = units.factor(field.unit, self._kind)
         readers: dict[Kind, Callable[[Cell, str], object]] = {
             Kind.NAME: self._name,
+            Kind.NAMES: self._name,
             Kind.WHOLE: self._whole,
             Kind.MINUTES: self._whole,
             Kind.SHARE: self._share,
@@ -56,7 +57,7 @@ class CellReader:
         if isinstance(cell, Broken):
             raise UnreadableError(cell.reason)
         text = tidy(shown(cell))
-        if not text or (self._kind is not Kind.NAME and text.lower() in _NOTHING):
+        if not text or (not self._kind.is_text and text.lower() in _NOTHING):
             return None
         return self._read(cell, text)
 
