@@ -1,6 +1,6 @@
 """Judges a plan against a case.
 
-It works out windows, shifts and figures by itself, so that a fault elsewhere cannot hide here too.
+It works out windows, calendars and figures by itself, so that a fault elsewhere cannot hide here too.
 """
 
 from cpsched.checker.judge import check

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 
-from cpsched.checker.shifts import Calendar
+from cpsched.checker.calendar import Calendar
 from cpsched.checker.verdict import Violation
 from cpsched.model.case import Case
 from cpsched.model.plan import Activity
@@ -39,7 +39,7 @@ def _setup_end(activity: Activity) -> int:
 
 def _outside_shifts(calendar: Calendar, setups: Sequence[Activity]) -> Iterator[Violation]:
     for activity in setups:
-        if not calendar.in_shifts(activity.setup_start, activity.setup or 0):
+        if not calendar.shifts.is_open(activity.setup_start, activity.setup or 0):
             span = f"from minute {activity.setup_start} to {_setup_end(activity)}"
             yield Violation(
                 "shifts", f"the setup {span} is not within the shifts", activity.line, activity.order

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from cpsched.checker.clock import Clock
 from cpsched.checker.verdict import Violation
 from cpsched.model.arithmetic import setup_weight
 from cpsched.model.case import Case, Order
@@ -15,16 +16,19 @@ def _minutes_past_due(case: Case, order: Order, end: int) -> int:
     return 0 if due is None else max(0, end - due)
 
 
-def with_figures(case: Case, stated: ProductPlan, activities: Sequence[Activity], moved: int) -> ProductPlan:
+def with_figures(
+    case: Case, clock: Clock, stated: ProductPlan, activities: Sequence[Activity], moved: int
+) -> ProductPlan:
+    """End times count on the plant's `clock`, and lateness on the wall clock."""
     lines = {name for name in stated.lines if name in case.line_named}
     completion = tardiness = lateness = 0
     late: dict[str, None] = {}
     for activity in activities:
         order = order_behind(case, activity)
         if activity.kind == "order":
-            completion += activity.end * (order.weight if order else 1)
+            completion += clock.reading(activity.end) * (order.weight if order else 1)
         elif activity.line in lines:
-            completion += activity.end
+            completion += clock.reading(activity.end)
         if order and (past_due := _minutes_past_due(case, order, activity.end)):
             tardiness += order.weight * past_due
             if past_due > case.settings.max_tardiness:

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from cpsched.checker.calendar import Calendar
 from cpsched.checker.crews import crew_violations
 from cpsched.checker.figures import figure_violations, with_figures
 from cpsched.checker.jobs import exact_quantities, job_violations
 from cpsched.checker.lines import LineJudge
-from cpsched.checker.shifts import Calendar
+from cpsched.checker.moulds import mould_violations
 from cpsched.checker.verdict import Verdict, Violation
 from cpsched.model.case import Case
 from cpsched.model.costs import costs
@@ -42,9 +43,12 @@ def check(case: Case, plan: Plan) -> Verdict:
         products.append(true)
     result = replace(plan, products=tuple(products), start=case.start, states_figures=True)
     violations += crew_violations(case, calendar, result.activities)
+    violations += mould_violations(case, calendar, result.activities)
     if violations or not plan.states_figures:
         result = replace(result, products=tuple(map(unproved, products)))
-    running = sum(a.end - a.start for a in result.activities if a.kind != "maintenance")
+    running = sum(
+        calendar.of_line(a.line).between(a.start, a.end) for a in result.activities if a.kind != "maintenance"
+    )
     return Verdict(tuple(violations), replace(result, costs=costs(case, result, running)))
 
 
@@ -84,7 +88,9 @@ def _product(case: Case, calendar: Calendar, stated: ProductPlan) -> tuple[Produ
             activities += judge.judge(line, sequences.pop(line.line, []), line.line in in_use, exact)
     activities += (replace(activity, setup=0) for sequence in sequences.values() for activity in sequence)
     moved = sum(not match.rows[job].frozen for match in matched for job in match.away)
-    return with_figures(case, stated, activities, moved), violations + judge.violations
+    return with_figures(
+        case, calendar.of_product(stated.product), stated, activities, moved
+    ), violations + judge.violations
 
 
 def _lines_in_use(case: Case, stated: ProductPlan, shown: Iterable[str]) -> Iterator[Violation]:

@@ -4,14 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from cpsched.checker import stops
-from cpsched.checker.shifts import Calendar
+from cpsched.checker import stops, timing
+from cpsched.checker.calendar import Calendar
 from cpsched.checker.verdict import Violation
 from cpsched.model.arithmetic import duration
-from cpsched.model.case import CLEAN, Case, Line
+from cpsched.model.case import CLEAN, Case, Line, mould_for
 from cpsched.model.plan import Activity
 from cpsched.model.quantities import size, spell
-from cpsched.model.setups import Setups, State
+from cpsched.model.setups import Setups, State, state_for
+from cpsched.model.wording import listing
 
 
 class LineJudge:
@@ -42,7 +43,7 @@ class LineJudge:
                 self.violations += self._job(line, activity, in_use)
         if not in_use and all(activity.kind == "maintenance" for activity in named):
             return [replace(activity, setup=0, setup_start=activity.start) for activity in named]
-        return list(self._with_setups(line, named, stops.first_state(line, windows)))
+        return list(self._with_setups(line, named, stops.first_state(case, line, windows)))
 
     def _named(self, line: Line, activity: Activity, exact: Fraction | None) -> Activity:
         order, reference, quantity = activity.order, None, exact or activity.quantity
@@ -63,15 +64,17 @@ class LineJudge:
             )
         if not line.running:
             return
-        start, end = stops.running_span(self._case, line, windows)
+        span = stops.running_span(self._case, line, windows, self._calendar.of_line(line.line))
         faults = []
         if not stops.running_rate(self._case, line):
             faults.append("the line has a running order but cannot make it: its rate is 0")
+        elif span is None:
+            faults.append("the line closes for good before its running order is done")
         elif not shown:
-            faults.append(f"the running order, from minute {start} to {end}, is missing")
-        elif (shown[0].start, shown[0].end) != (start, end):
+            faults.append(f"the running order, from minute {span[0]} to {span[1]}, is missing")
+        elif (shown[0].start, shown[0].end) != span:
             faults.append(
-                f"the running order runs from {start} to {end}, not {shown[0].start} to {shown[0].end}"
+                f"the running order runs from {span[0]} to {span[1]}, not {shown[0].start} to {shown[0].end}"
             )
         if shown and shown[0].quantity not in (None, line.running_quantity):
             faults.append(
@@ -88,22 +91,24 @@ class LineJudge:
             faults["line"] = "the line is not among the plan's lines in use"
         if order.line not in (None, line.line):
             faults["pin"] = f"the order is pinned to {order.line}"
-        rate = case.rate(line, order.reference)
+        rate, mould = case.rate(line, order.reference), mould_for(case, order.reference)
         if order.product != line.product:
             faults["capability"] = f"the order is of product '{order.product}', the line of '{line.product}'"
+        elif mould and not mould.fits(line.line):
+            faults["mould-fit"] = f"mould {mould.mould} fits only {listing(mould.lines)}"
         elif not rate:
-            faults["capability"] = f"the line cannot make {order.reference}: its rate is 0"
-        elif job.quantity and job.end - job.start != (needed := duration(case, job.quantity, rate)):
-            faults["duration"] = (
-                f"a job of {spell(job.quantity)} takes {needed} minutes, not {job.end - job.start}"
-            )
+            why = "it has no rate for it" if line.rate is None else "its rate is 0"
+            faults["capability"] = f"the line cannot make {order.reference}: {why}"
+        elif job.quantity:
+            faults.update(timing.job_faults(self._calendar, job, duration(case, job.quantity, rate)))
+        faults.update(timing.early_faults(case, self._calendar, order, job))
         if order.release is not None and job.start < (release := case.minute(order.release)):
             faults["release"] = f"it starts at minute {job.start}, before its release at {release}"
         yield from (Violation(rule, message, line.line, order.order) for rule, message in faults.items())
 
-    def _with_setups(self, line: Line, sequence: Sequence[Activity], state: str | None) -> Iterator[Activity]:
+    def _with_setups(self, line: Line, sequence: Sequence[Activity], state: State) -> Iterator[Activity]:
         before: Activity | None = None
-        known = True
+        known, first = True, state
         for activity in sequence:
             was_known, known = known, activity.kind != "order" or activity.reference is not None
             under_way = activity.kind == "running" or (activity.kind == "maintenance" and activity.start < 0)
@@ -114,47 +119,17 @@ class LineJudge:
             activity = replace(activity, setup=setup)
             self.violations += (
                 Violation(rule, message, line.line, activity.order)
-                for rule, message in self._timing(line, before, activity)
+                for rule, message in timing.gap_faults(self._case, self._calendar, before, activity)
             )
             yield activity
-            state = activity.reference
+            state = first if activity.kind == "running" else state_for(self._case, activity.reference)
             before = activity if before is None or activity.end >= before.end else before
 
-    def _setup(self, state: str | None, activity: Activity) -> int:
-        minutes = self._setups.minutes(activity.line, State(state), State(activity.reference))
+    def _setup(self, state: State, activity: Activity) -> int:
+        minutes = self._setups.minutes(activity.line, state, state_for(self._case, activity.reference))
         if minutes is None:
-            message = f"the case has no setup from {state or CLEAN} to {activity.reference or CLEAN}"
+            message = (
+                f"the case has no setup from {state.reference or CLEAN} to {activity.reference or CLEAN}"
+            )
             self.violations.append(Violation("setup", message, activity.line, activity.order))
         return minutes or 0
-
-    def _timing(self, line: Line, before: Activity | None, activity: Activity) -> Iterator[tuple[str, str]]:
-        free, setup, name = before.end if before else 0, activity.setup or 0, _name(activity)
-        if before and activity.start < free:
-            yield (
-                "overlap",
-                f"{name} starts at minute {activity.start}, before {_name(before)} ends at {free}",
-            )
-        elif activity.kind == "order" and activity.start < 0:
-            yield "start", f"{name} starts at minute {activity.start}, before the plan does"
-        elif setup and activity.start - free < setup:
-            room = activity.start - free
-            yield (
-                "setup",
-                f"{name} needs a setup of {setup} minutes before minute {activity.start}, and has {room}",
-            )
-        elif setup and not free <= activity.setup_start <= activity.start - setup:
-            allowed = f"from {free} to {activity.start - setup}"
-            yield (
-                "setup",
-                f"the setup for {name} starts at minute {activity.setup_start}; it must start {allowed}",
-            )
-        if activity.kind == "order" and line.available_from is not None:
-            begins = activity.setup_start if setup else activity.start
-            if begins < (opens := self._case.minute(line.available_from)):
-                yield "available", f"work starts at minute {begins}, before the line is available at {opens}"
-
-
-def _name(activity: Activity) -> str:
-    if activity.kind == "order":
-        return f"the job of {activity.order}"
-    return "the running order" if activity.kind == "running" else "the stop"

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from cpsched.checker.shifts import Calendar
+from cpsched.checker.calendar import Calendar
+from cpsched.checker.clock import Clock
 from cpsched.checker.verdict import Violation
 from cpsched.model.arithmetic import duration
 from cpsched.model.case import Case, Line, Stop
 from cpsched.model.plan import Activity
-from cpsched.model.setups import STOPPED, Setups, State
+from cpsched.model.setups import STOPPED, Setups, State, running_state
 
 _MOST_ORDERS_TRIED = 20_000
 
@@ -44,26 +45,32 @@ def planned_windows(case: Case, line: Line) -> list[Window]:
     return sorted(windows, key=lambda window: (window.planned, window.length))
 
 
-def running_span(case: Case, line: Line, windows: Sequence[Window]) -> tuple[int, int]:
-    """When the running order runs: after any stop under way. It is empty on an idle line."""
-    start = max((window.planned + window.length for window in windows if window.under_way), default=0)
+def running_span(case: Case, line: Line, windows: Sequence[Window], clock: Clock) -> tuple[int, int] | None:
+    """When the running order runs: after any stop under way. It is empty on an idle line.
+
+    None if the line closes for good before it is done.
+    """
+    free = max((window.planned + window.length for window in windows if window.under_way), default=0)
     rate = running_rate(case, line)
-    return start, start + (duration(case, line.running_quantity, rate) if rate else 0)
+    if not (rate and line.running):
+        return free, free
+    start, end = clock.next_open(free), clock.finish(free, duration(case, line.running_quantity, rate))
+    return None if start is None or end is None else (start, end)
 
 
-def first_state(line: Line, windows: Sequence[Window]) -> str | None:
-    """The reference that the line is set up for when it first comes free; None is clean."""
+def first_state(case: Case, line: Line, windows: Sequence[Window]) -> State:
+    """What the line is set up for when it first comes free."""
     cleaned = not line.running and any(window.under_way for window in windows)
-    return None if cleaned else line.running_reference
+    return STOPPED if cleaned else running_state(case, line)
 
 
 def windows_in_use(case: Case, line: Line, setups: Setups, calendar: Calendar) -> list[Window]:
     """Each stop's tolerance, or the first minute it can start; in an order that fits."""
     windows = planned_windows(case, line)
-    free = running_span(case, line, windows)[1]
-    purge = setups.minutes(line.line, State(first_state(line, windows)), STOPPED) or 0
-    fit = calendar.first_fit(free, purge)
-    free = (free if fit is None else fit) + purge
+    running = running_span(case, line, windows, calendar.of_line(line.line)) if windows else None
+    purge = setups.minutes(line.line, first_state(case, line, windows), STOPPED) or 0
+    # A line that is never cleared pushes nothing: its running order or its purge is at fault.
+    free = (running and calendar.setup_end(line.line, running[1], purge)) or 0
     movable = [_widened(case, window) for window in windows if not window.under_way]
     order = fitting_order(movable, free)
     return [window for window in windows if window.under_way] + (order or list(_pushed(movable, free)))

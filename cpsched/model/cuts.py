@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import islice, pairwise
 
-from cpsched.model.arithmetic import jobs, max_order
+from cpsched.model.arithmetic import jobs, max_order, min_order
 from cpsched.model.case import Case, Order
 from cpsched.model.plan import Activity
 from cpsched.model.quantities import piece, size
@@ -28,7 +28,7 @@ def may_be_recut(case: Case) -> bool:
         )
         for product in products
         for job in jobs(case, product)
-        if job.planned is None
+        if job.planned is None and job.order.quantity >= 2 * min_order(case, product)
     )
 
 
@@ -65,8 +65,14 @@ def uncut(
     made = sum((piece.quantity or 0 for piece in pieces), Fraction(0))
     if abs(size(made) - size(total)) > len(pieces) or any(size(piece.quantity) <= 0 for piece in pieces):
         return None
-    for layout in _layouts(case, order, wanted, len(pieces)):
-        if (groups := _grouped(pieces, resumed_by, *layout)) is not None:
+    smallest = size(min_order(case, order.product))
+    small = {piece for piece in pieces if size(piece.quantity) < smallest}
+    # Only a whole job of the first cut may be below `min_order`: the order itself is that small.
+    joins = (
+        {one: other for one, other in resumed_by.items() if not small & {one, other}} if small else resumed_by
+    )
+    for layout in islice(_layouts(case, order, wanted, len(pieces)), 1 if small else None):
+        if (groups := _grouped(pieces, joins, *layout)) is not None:
             return groups
     return None
 
@@ -74,7 +80,7 @@ def uncut(
 def _layouts(
     case: Case, order: Order, wanted: Sequence[Fraction], pieces: int
 ) -> Iterator[tuple[Counter[int], int]]:
-    """Each allowed set of job sizes, with how far a job may be from its size."""
+    """Each allowed set of job sizes, the first cut first, with how far a job may be from its size."""
     yield Counter(map(size, wanted)), 1
     total, largest = sum(wanted, Fraction(0)), max_order(case, order.product)
     if order.due is not None:

@@ -34,7 +34,7 @@ def _require_room(case: Case) -> None:
     stranded = (
         Fault(f"line '{line.line}' is out of service but has a running order", line.origin, "rate")
         for line in case.lines
-        if line.running and not line.rate
+        if line.running and not line.in_service
     )
     raise_any([*stranded, *frozen_faults(case)], ImpossibleError)
 

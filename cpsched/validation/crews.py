@@ -5,8 +5,9 @@ Each test is one that any plan would pass, so a case that passes them all may st
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache
 from itertools import combinations, permutations
+from typing import TypeAlias
 
 from cpsched.engines.resources import DAY, Crews
 from cpsched.formulation.requested_lines import required_lines
@@ -14,12 +15,15 @@ from cpsched.formulation.resources import crews_of
 from cpsched.model.case import CLEAN, Case, Line
 from cpsched.model.errors import Fault
 from cpsched.model.line_start import frozen_window, line_start
-from cpsched.model.setups import Names, Setups
+from cpsched.model.setups import Names, Setups, State, state_for
 from cpsched.model.stop_windows import StopWindow
 from cpsched.model.wording import listing, when
 from cpsched.validation.routes import Routes
 
-_MOST_AT_ONCE, _MOST_LINES, _MOST_FAMILIES = 4, 12, 150
+_MOST_AT_ONCE, _MOST_LINES, _MOST_KINDS = 4, 12, 150
+
+_Kind: TypeAlias = tuple[Names, str | None]
+"""A family and a mould."""
 
 
 @dataclass(frozen=True)
@@ -27,11 +31,14 @@ class _Change:
     """The longest setup on the way to a state, where that is as short as it can be."""
 
     minutes: int
-    source: str | None
-    target: str | None
+    source: State
+    target: State
 
     def __str__(self) -> str:
-        return f"the {self.minutes}-minute change from '{self.source or CLEAN}' to '{self.target or CLEAN}'"
+        source, target = (state.reference or CLEAN for state in (self.source, self.target))
+        mounts = self.target.mould not in (None, self.source.mould)
+        mould = f" (mounting '{self.target.mould}')" if mounts else ""
+        return f"the {self.minutes}-minute change from '{source}' to '{target}'{mould}"
 
 
 @dataclass(frozen=True)
@@ -77,44 +84,52 @@ class _Ways:
     """For each line, the least that the longest setup on the way from its state to another can be."""
 
     def __init__(self, case: Case) -> None:
-        self._setups, self._routes = Setups(case), Routes(case)
-        self._between = cache(partial(self._setups.between_families, ""))
+        self._case, self._setups, self._routes = case, Setups(case), Routes(case)
+        self._with_rows = {row.line for row in case.setups}
+        self._between = cache(self._setups.between_families)
         self._from = cache(self._search)
         self.starts = {
             line.line: line_start(case, line, self._setups) for line in case.lines if line.in_service
         }
 
-    def to(self, line: str, target: str | None) -> _Change | None:
-        start, makes = self.starts[line], self._routes.on_line[line]
-        if target is not None and not makes & self._routes.bit[target]:
+    def to(self, line: str, reference: str | None) -> _Change | None:
+        """None where the line cannot make it."""
+        start, makes, target = self.starts[line], self._routes.on_line[line], state_for(self._case, reference)
+        if reference is not None and not makes & self._routes.bit[reference]:
             return None
-        if target == start.state.reference:
+        if target == start.state:
             return _Change(0, target, target)
-        family = self._setups.family(target)
-        change = self._from(start.state.reference, makes, bool(start.stops)).get(family)
-        return (
-            replace(change, target=target)
-            if change and self._setups.family(change.target) == family
-            else change
-        )
+        rows_of = line if line in self._with_rows else ""
+        change = self._from(rows_of, start.state, makes, bool(start.stops)).get(self._kind(target))
+        if change is None:  # There are too many kinds to search, but its mould must be mounted.
+            return _Change(self._setups.mould_change(start.state.mould, target.mould), start.state, target)
+        return replace(change, target=target) if self._kind(change.target) == self._kind(target) else change
 
-    def _search(self, state: str | None, makes: int, stops: bool) -> dict[Names, _Change]:
-        """By family, since references of one family are alike."""
-        states = [name for name, bit in self._routes.bit.items() if makes & bit and name != state]
-        left = {self._setups.family(name): name for name in [*states, *[None] * stops]}
-        best: dict[Names, _Change] = {}
-        found: dict[Names, _Change] = {}
-        family, worst = self._setups.family(state), _Change(0, state, state)
-        while len(left) <= _MOST_FAMILIES:
-            for other, name in left.items():
-                if (minutes := self._between(family, other)) is not None:
-                    change = worst if worst.minutes > minutes else _Change(minutes, state, name)
+    def _kind(self, state: State) -> _Kind:
+        return self._setups.family(state.reference), state.mould
+
+    def _search(self, line: str, state: State, makes: int, stops: bool) -> dict[_Kind, _Change]:
+        """By kind, since states of one kind are alike."""
+        references = [name for name, bit in self._routes.bit.items() if makes & bit]
+        states = [state_for(self._case, name) for name in [*references, *[None] * stops]]
+        # The line's own reference stands for its kind: with the mould off, it takes only the mounting.
+        states.sort(key=lambda other: other.reference == state.reference)
+        left = {self._kind(other): other for other in states if other != state}
+        best: dict[_Kind, _Change] = {}
+        found: dict[_Kind, _Change] = {}
+        kind, worst = self._kind(state), _Change(0, state, state)
+        while len(left) <= _MOST_KINDS:
+            for other, target in left.items():
+                table = 0 if target.reference == state.reference else self._between(line, kind[0], other[0])
+                if table is not None:
+                    minutes = table + self._setups.mould_change(state.mould, target.mould)
+                    change = worst if worst.minutes > minutes else _Change(minutes, state, target)
                     best[other] = min(best.get(other, change), change, key=lambda each: each.minutes)
             if not best:
                 break
-            family = min(best, key=lambda each: best[each].minutes)
-            worst = found[family] = best.pop(family)
-            state = left.pop(family)
+            kind = min(best, key=lambda each: best[each].minutes)
+            worst = found[kind] = best.pop(kind)
+            state = left.pop(kind)
         return found
 
 
@@ -122,6 +137,7 @@ def _out_of_reach(case: Case, ways: _Ways) -> Iterator[Fault]:
     first = {(order.reference, order.product, order.line): order for order in case.orders[::-1]}
     last = max((max(start.free, start.opens) for start in ways.starts.values()), default=0)
     longest = max((row.minutes for row in case.setups), default=0)
+    longest += max((row.change_minutes for row in case.moulds), default=0)
     crews = replace(crews_of(case, last + longest + 16 * DAY), copies=None, spent=())
     fits = cache(lambda minutes, free: crews.bookings().slot(free, minutes) is not None)
     for (reference, product, pin), order in reversed(first.items()):

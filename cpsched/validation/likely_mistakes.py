@@ -9,7 +9,6 @@ from fractions import Fraction
 from statistics import median_low
 
 from cpsched.model import arithmetic
-from cpsched.model.arithmetic import usual_rate
 from cpsched.model.case import ANY, CLEAN, MINUTES_PER_DAY, Case, Order
 from cpsched.model.deadlines import deadline
 from cpsched.model.errors import Fault, unknown
@@ -92,19 +91,20 @@ def _far(value: Fraction, usual: Fraction, factor: int) -> bool:
 
 
 def _rates(case: Case) -> Iterator[Fault]:
+    """Only rates that are typed in are compared: those that moulds give differ widely."""
     for product in case.product_names:
-        lines = [line for line in case.lines_of(product) if line.in_service]
-        usual = median_low(usual_rate(case, line) for line in lines) if lines else Fraction(0)
-        for line in lines:
-            if _far(usual_rate(case, line), usual, _RATE_FACTOR):
-                own, others = ungrouped(usual_rate(case, line)), ungrouped(usual)
+        rates = [(line, line.rate) for line in case.lines_of(product) if line.rate]
+        usual = median_low(rate for _, rate in rates) if rates else Fraction(0)
+        for line, rate in rates:
+            if _far(rate, usual, _RATE_FACTOR):
+                own, others = ungrouped(rate), ungrouped(usual)
                 message = f"line '{line.line}' has a rate of {own}, far from the usual {others}"
                 yield Fault(message, line.origin, "rate")
     for row in case.rates:
-        usual = usual_rate(case, case.line_named[row.line]) if row.line else Fraction(0)
-        if usual and _far(row.rate, usual, _QUANTITY_FACTOR):
+        own_rate = case.line_named[row.line].rate if row.line else None
+        if own_rate and _far(row.rate, own_rate, _QUANTITY_FACTOR):
             message = (
-                f"the rate {ungrouped(row.rate)} is far from the {ungrouped(usual)} of line '{row.line}'"
+                f"the rate {ungrouped(row.rate)} is far from the {ungrouped(own_rate)} of line '{row.line}'"
             )
             yield Fault(message, row.origin, "rate")
 
@@ -126,7 +126,7 @@ def _quantities(case: Case) -> Iterator[Fault]:
 def _overload(case: Case) -> Iterator[Fault]:
     for product in case.product_names:
         orders, capacity = case.orders_of(product), arithmetic.capacity(case, product)
-        if not orders:
+        if not orders or not capacity:
             continue
         in_service = sum(line.in_service for line in case.lines_of(product))
         horizons = sum(order.quantity for order in orders) / (capacity * in_service)

@@ -50,14 +50,16 @@ def _blank_or_reserved(case: Case) -> Iterator[Fault]:
 
 
 def _contradictions(case: Case) -> Iterator[Fault]:
-    for row, first in _repeats(case.setups, "source", "target"):
+    for row, first in _repeats(case.setups, "line", "source", "target"):
         if row.minutes != first.minutes:
-            pair = f"the setup from '{row.source}' to '{row.target}'"
+            pair = f"the setup from '{row.source}' to '{row.target}'" + (
+                f" on line '{row.line}'" if row.line else ""
+            )
             message = f"{pair} is {row.minutes} minutes here and {first.minutes} in {other_row(first)}"
             yield Fault(message, row.origin, "minutes")
     for row, first in _repeats(case.rates, "line", "reference"):
         if row.rate != first.rate:
-            pair = f"the rate of line '{row.line}' for '{row.reference}'"
+            pair = f"the rate of {f'line {row.line!r}' if row.line else 'every line'} for '{row.reference}'"
             message = (
                 f"{pair} is {ungrouped(row.rate)} here and {ungrouped(first.rate)} in {other_row(first)}"
             )

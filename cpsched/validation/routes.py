@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from cpsched.model.case import Case, Line, Order
+from cpsched.model.case import Case, Line, Mould, Order, mould_for
 from cpsched.model.errors import Fault
 
 
@@ -15,20 +15,35 @@ class Routes:
         named += [line.running_reference for line in case.lines if line.running_reference]
         self.references = list(dict.fromkeys(named))
         self.bit = {reference: 1 << place for place, reference in enumerate(self.references)}
-        free, pinned, barred = (defaultdict[str, int](int) for _ in range(3))
+        free, pinned = (defaultdict[str, int](int) for _ in range(2))
         for order in case.orders:
             if order.line is None:
                 free[order.product] |= self.bit[order.reference]
             else:
                 pinned[order.line] |= self.bit[order.reference]
-        for row in case.rates:
-            if not row.rate:
-                barred[row.line or ""] |= self.bit.get(row.reference, 0)
         self.on_line = {
-            line.line: (free[line.product] | pinned[line.line]) & ~barred[line.line]
-            for line in case.lines
-            if line.in_service
+            line.line: (free[line.product] | pinned[line.line]) & able for line, able in self._able(case)
         }
+
+    def _able(self, case: Case) -> Iterator[tuple[Line, int]]:
+        """For each line in service, the references to which `Case.rate` gives a rate."""
+        rated, barred, fitting = (defaultdict[str | None, int](int) for _ in range(3))
+        for row in case.rates:
+            (rated if row.rate else barred)[row.line] |= self.bit.get(row.reference, 0)
+        made_by = defaultdict[Mould | None, int](int)
+        for reference, bit in self.bit.items():
+            made_by[mould_for(case, reference)] |= bit
+        paced = 0
+        for mould, references in made_by.items():
+            paced |= references if mould and mould.rate else 0
+            for name in mould.lines if mould and mould.lines else [None]:
+                fitting[name] |= references
+        for line in case.lines:
+            if line.in_service:
+                able = -1 if line.rate else paced
+                for name in (None, line.line):
+                    able = (able | rated[name]) & ~barred[name]
+                yield line, able & (fitting[None] | fitting[line.line])
 
 
 def route_faults(case: Case, routes: Routes) -> Iterator[Fault]:
