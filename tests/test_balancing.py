@@ -2,7 +2,7 @@ import json
 import random
 from collections import Counter
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime, time
 from fractions import Fraction
 from itertools import product
 from threading import Event
@@ -12,11 +12,24 @@ import pytest
 from cpsched.engines.backend import backend_for
 from cpsched.engines.run import Budget, Run
 from cpsched.formulation.requested_lines import given_lines, respelled
-from cpsched.model.case import Case, Colour, Line, Order, PlannedJob, Rate, Setup
+from cpsched.model.case import (
+    Case,
+    Colour,
+    Holiday,
+    Line,
+    Mould,
+    Order,
+    PlannedJob,
+    Rate,
+    Setup,
+    Stop,
+    WorkingHours,
+)
 from cpsched.model.errors import InputError
 from cpsched.model.options import Options
 from cpsched.model.settings import Settings
 from cpsched.planner.balancing import balance, balance_product, lines_in_use
+from tests.plant import with_settings
 
 SIX = ("L01", "L03", "L04", "L08", "L11", "L12")
 
@@ -215,6 +228,92 @@ def test_a_stopped_run_still_gives_every_order_a_line(options):
     assert all(int(name[1:]) < 100 for name in lines_with(result, "Red"))
     assert not result.proved
     assert "not proved" in result.notices[-1]
+
+
+def hours(closes, line=None, day=None):
+    return WorkingHours(time(0), time(closes), day, line)
+
+
+def test_the_real_case_in_pieces_and_with_sundays_off_keeps_its_lines(caps, options):
+    case = replace(
+        with_settings(caps, unit="pieces"),
+        orders=tuple(replace(row, quantity=1000 * row.quantity) for row in caps.orders),
+        lines=tuple(replace(row, running_quantity=1000 * row.running_quantity) for row in caps.lines),
+        products=(),
+        calendar=tuple(WorkingHours(time(6), time(6), day) for day in range(6)),
+    )
+    result = only(case, options)
+    assert (result.lines, result.max_load, result.spread, result.notices) == (SIX, 8168, 0, ())
+
+
+def test_closed_time_is_no_room(options):
+    case = plant(map(line, "abcd"), [order("Red", 600), order("Blue", 600)], calendar=(hours(8),))
+    assert only(case, options).loads == (400, 400, 400)
+    away = replace(case, holidays=(Holiday(date(2026, 1, 5), line="a"),))
+    assert only(away, options).lines == ("b", "c", "d")
+
+
+def test_a_line_has_room_for_its_own_open_minutes_at_its_own_rate(options):
+    """The fast line is open for 240 minutes, in which it makes 480."""
+    case = plant([line("fast", 2000), line("slow")], [order("Red", 1800)], calendar=(hours(4, "fast"),))
+    result = only(case, options)
+    assert (result.loads, result.notices) == ((240, 1320), ())
+
+
+def test_a_wait_counts_its_open_minutes(options):
+    """Of the wait until 01:00 tomorrow 480 + 60 minutes are open, and 60 of the stop under way."""
+    lines, stop = [line("a", available_from=1500), line("b")], Stop("b", -100, 60)
+    case = plant(lines, [order("Red", 600)], calendar=(hours(8),), maintenance=(stop,))
+    assert only(with_settings(case, horizon_days=3), replace(options, lines="all")).loads == (600, 600)
+
+
+def test_a_horizon_that_is_closed_is_raised(options):
+    case = plant(map(line, "ab"), [order("Red", 1200)], calendar=(hours(8, day=2),))
+    result = only(case, options)
+    assert result.loads == (600, 600)
+    assert "more work than the horizon holds" in result.notices[0]
+
+
+def test_a_line_that_closes_for_good_gets_no_job_too_long_for_it(options):
+    calendar = (hours(8, "a", date(2026, 1, 5)),)
+    assert only(plant(map(line, "ab"), [order("Red", 1600)], calendar=calendar), options).lines == ("b",)
+
+
+def shop(presses, orders, moulds, **tables):
+    case = plant(map(Line, presses), orders, moulds=tuple(moulds), **tables)
+    return with_settings(case, unit="pieces")
+
+
+def test_moulds_set_the_pace_and_the_lines(options):
+    """Lids take 1,000 minutes at 100 a minute, and crates 1,000 at 2. Only c takes the crate's mould."""
+    moulds = [Mould("lid", 2, 10, 6), Mould("crate", 1, 1, 30, "c")]
+    orders = [order("Red", 100_000, "lid", mould="lid"), order("Red", 2000, "crate", mould="crate")]
+    result = only(shop("abc", orders, moulds, limit=1), options)
+    assert (result.lines, result.loads) == (("a", "c"), (1000, 1000))
+    assert result.colour_map == (("Red", "a"), ("Red", "c"))
+    assert [notice[-8:] for notice in result.notices] == ["Red to 2"]
+
+
+def test_rates_for_every_line_set_the_pace(options):
+    rates = (Rate(None, "red", Fraction(10)), Rate("a", "red", Fraction(0)), Rate("c", "red", Fraction(5)))
+    result = only(shop("abc", [order("Red", 18_000)], [], rates=rates), options)
+    assert (result.lines, result.loads, result.notices) == (("b", "c"), (1200, 1200), ())
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_shop_leaves_every_job_a_line_and_says_little(seed):
+    rng, presses = random.Random(seed), "abcde"
+    moulds = [Mould(f"M{n}", 1, rng.choice([1, 16]), 30, " ".join(rng.sample(presses, 2))) for n in range(5)]
+    kinds = [(rng.choice(["Red", "White"]), f"R{n}", rng.choice(moulds).mould) for n in range(seed)]
+    orders = [order(colour, rng.randint(100, 900), name, mould=mould) for colour, name, mould in kinds]
+    case = shop(presses, orders, moulds, calendar=(hours(16), hours(8, "a")))
+    lines = tuple(replace(row, available_from=rng.choice([0, 0, 200, 2000])) for row in case.lines)
+    case = replace(case, lines=lines)
+    result = only(case, Options(repeatable=True, time_limit=1))
+    assert given_lines(case, Options(lines=result.lines, colour_map=result.colour_map)) == {"": result.lines}
+    work = sum(row.quantity / max(case.rate(line, row.reference) for line in lines) for row in orders)
+    assert sum(result.loads) == pytest.approx(work, abs=3)
+    assert len(result.notices) <= 3
 
 
 GIVEN = plant(

@@ -56,13 +56,13 @@ def level(minutes: Floats, rate: Floats, room: Floats, quantity: float) -> float
 def _fastest_lines(loads: Loads, count: int) -> Bools:
     ranked = np.argsort(-(loads.quantity[:, None] * loads.rate).sum(axis=0), kind="stable")
     used = loads.required.copy()
-    _cover(loads.able, used, ranked)
+    cover(loads.able, used, ranked)
     others = ranked[(loads.able.any(axis=0) & ~used)[ranked]]
     used[others[: max(0, count - used.sum())]] = True
     return used
 
 
-def _cover(able: Bools, chosen: Bools, ranked: Ints) -> None:
+def cover(able: Bools, chosen: Bools, ranked: Ints) -> None:
     """Choose further lines until every batch has one: those that serve most, then by rank."""
     while len(left := np.flatnonzero(~(able & chosen).any(axis=1))):
         chosen[ranked[able[left][:, ranked].sum(axis=0).argmax()]] = True
@@ -84,7 +84,7 @@ class _Levels:
     def __init__(self, shares: Shares) -> None:
         self._loads = shares.loads
         self._able = shares.loads.able & shares.used
-        self._room = shares.loads.room - shares.quantity.sum(axis=0)
+        self._room = shares.room_left
         self.quantity = shares.quantity.copy()
         self.minutes = shares.minutes.copy()
 
@@ -102,13 +102,14 @@ class _Levels:
             return useful
         lowest = np.lexsort((-self._room, self.minutes, self._room <= self._loads.crumb))
         chosen: Bools = self._loads.held[colour].copy()
-        _cover(able, chosen, lowest)
+        cover(able, chosen, lowest)
         others = lowest[useful[lowest] & ~chosen[lowest]]
         chosen[others[: max(0, self._loads.limit[colour] - chosen.sum())]] = True
         return chosen
 
     def _pour(self, batch: int, chosen: Bools) -> None:
-        quantity, able, room = self._loads.quantity[batch], self._able[batch], self._room.clip(min=0.0)
+        quantity, able = self._loads.quantity[batch], self._able[batch]
+        room = self._room.clip(min=0.0) / self._loads.bulk[batch]
         while (short := quantity - room[able & chosen].sum()) > self._loads.crumb:
             spare = room * (able & ~chosen)
             if not spare.any():
@@ -130,4 +131,4 @@ class _Levels:
     def _add(self, batch: int, share: Floats) -> None:
         self.quantity[batch] += share
         self.minutes += share * self._loads.pace[batch]
-        self._room -= share
+        self._room -= share * self._loads.bulk[batch]

@@ -20,6 +20,8 @@ class Loads:
     (`held[colour, line]`). A colour has at most `limit` lines. `required` lines are in use whatever they
     get; among equally fast others, the first is preferred.
 
+    With `timed`, `room` is minutes, and a quantity is the minutes that it takes at best: no pace is below 1.
+
     With `tidy`, ties go to the map that suits step 2. Only that looks at each colour's `tone` and
     `smallest_job`, and at the lines that are `set_up` for it.
     """
@@ -36,6 +38,7 @@ class Loads:
     smallest_job: Floats
     set_up: Bools
     tidy: bool = True
+    timed: bool = False
 
     @cached_property
     def able(self) -> Bools:
@@ -46,6 +49,11 @@ class Loads:
         """Quantity a minute, by batch and line."""
         rate: Floats = self.able / np.where(self.able, self.pace, 1.0)
         return rate
+
+    @cached_property
+    def bulk(self) -> Floats:
+        """The room that a unit of quantity takes, by batch and line."""
+        return np.where(self.able & self.timed, self.pace, 1.0)
 
     @cached_property
     def crumb(self) -> float:
@@ -88,9 +96,14 @@ class Shares:
         return self.max_load - float(self.minutes[self.used].min(initial=self.max_load))
 
     @property
+    def room_left(self) -> Floats:
+        left: Floats = self.loads.room - (self.quantity * self.loads.bulk).sum(axis=0)
+        return left
+
+    @property
     def overflow(self) -> Floats:
         """What each line gets beyond its room."""
-        beyond = self.quantity.sum(axis=0) - self.loads.room
+        beyond = -self.room_left
         return np.where(beyond > 2 * self.loads.crumb, beyond, 0.0)
 
     @property

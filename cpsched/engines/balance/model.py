@@ -56,8 +56,9 @@ class ShareModel:
         self._loads = loads
         self._possible = loads.held | (loads.by_colour(loads.able) > 0)
         self._minutes = loads.quantity[:, None] * loads.pace
+        self._room_taken = loads.quantity[:, None] * loads.bulk
         # Rounding every part of a line to a step must stay within a crumb and a few ticks.
-        steps = np.maximum(self._minutes.max(axis=1) / _TICK, loads.quantity / loads.crumb)
+        steps = np.maximum(self._minutes.max(axis=1) / _TICK, self._room_taken.max(axis=1) / loads.crumb)
         steps = np.ceil(steps * max(1, len(loads.quantity) / 2))
         self._part = self.linear.continuous("part", loads.able, 0, 1, 1 / steps[:, None])
         self._used = self.linear.whole("used", loads.required | loads.able.any(axis=0), loads.required)
@@ -118,15 +119,15 @@ class ShareModel:
     def _limit_quantity(self, most_overflow: float) -> None:
         loads, step = self._loads, self._loads.crumb / 4
         self._over = self.linear.continuous("over", np.ones(len(loads.room)), 0, most_overflow, step)
-        room = np.minimum(loads.room, loads.quantity @ loads.able) + loads.crumb
-        terms: list[Term] = [(loads.quantity, self._part.T), (-room, self._used), (-1, self._over)]
+        room = np.minimum(loads.room, loads.quantity @ (loads.able * loads.bulk)) + loads.crumb
+        terms: list[Term] = [(self._room_taken.T, self._part.T), (-room, self._used), (-1, self._over)]
         self.linear.rows("capacity", terms, upper=0)
         total = self._column("overflow", most_overflow, step)
         self.linear.row("overflow", [(1, self._over), (-1, total)], upper=0)
 
     def _measure_loads(self, most_overflow: float) -> None:
         loads = self._loads
-        full = (loads.room + loads.crumb + most_overflow) * loads.pace.max(axis=0)
+        full = (loads.room + loads.crumb + most_overflow) * (loads.pace / loads.bulk).max(axis=0)
         highest = float((loads.held_minutes + np.minimum(full, self._minutes.sum(axis=0))).max()) + 1
         top, spread = self._column("max_load", highest, _TICK), self._column("spread", highest, _TICK)
         load: list[Term] = [(self._minutes.T, self._part.T), (-1, top)]
