@@ -5,9 +5,11 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from difflib import SequenceMatcher
+from fractions import Fraction
 from typing import Literal, TypeAlias
 
 from cpsched.model.plan import Activity, Plan
+from cpsched.model.wording import ungrouped
 
 ChangeKind: TypeAlias = Literal["added", "dropped", "line", "resized", "resequenced", "later", "earlier"]
 _Pair: TypeAlias = tuple[Activity | None, Activity | None]
@@ -47,7 +49,7 @@ class Change:
         if self.before.line != self.after.line:
             parts.append(f"moves from {self.before.line} to {self.after.line}")
         if self.before.quantity != self.after.quantity:
-            parts.append(f"makes {_quantity(self.after):g} instead of {_quantity(self.before):g}")
+            parts.append(f"makes {_quantity(self.after)} instead of {_quantity(self.before)}")
         if self.kind == "resequenced":
             parts.append(f"changes place on {self.after.line}")
         if minutes := self.delay or self.after.start - self.before.start:
@@ -130,11 +132,11 @@ def _position(change: Change) -> tuple[str, int]:
     return (job.line, job.start) if job else ("", 0)
 
 
-def _quantity(job: Activity) -> float:
-    return float(job.quantity or 0)
+def _quantity(job: Activity) -> str:
+    return ungrouped(round(job.quantity or Fraction(0), 3))
 
 
 def _place(job: Activity | None) -> dict[str, object] | None:
     if job is None:
         return None
-    return {"line": job.line, "quantity": _quantity(job), "start": job.start, "end": job.end}
+    return {"line": job.line, "quantity": float(job.quantity or 0), "start": job.start, "end": job.end}

@@ -2,22 +2,30 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count, cycle
+
+from cpsched.report.css_paints import CSS_PAINTS
 
 INK = "#1b1f24"
 ALERT = "#c1121f"
 SETUP = "#5b2a86"
+CLOSED = "#dadde3"
+MOUNTED = "#b9d4ee"
 
 _PAINTS = {
     word: paint
     for words, paint in {
         "white blanco blanca": "#ffffff",
-        "natural transparent clear transparente": "#eef4f2",
-        "ivory cream beige marfil crema": "#f1e6c8",
+        "natural natur nature": "#f7f3dc",
+        "transparent clear translucent crystal transparente cristal": "#d9f3f9",
+        "ivory cream marfil crema": "#f1e6c8",
+        "beige sand tan arena": "#dcc49b",
         "yellow amarillo amarilla": "#ffe234",
         "gold golden oro dorado dorada": "#c9a227",
+        "amber ambar": "#ffb000",
+        "copper bronze terracotta cobre bronce terracota": "#b5651d",
         "orange naranja": "#f5861f",
         "red rojo roja": "#d22d2d",
         "burgundy maroon granate burdeos": "#7d1c2e",
@@ -28,15 +36,18 @@ _PAINTS = {
         "navy marino": "#172f66",
         "cyan turquoise teal celeste turquesa": "#3cc0d0",
         "green verde": "#237f45",
+        "olive khaki oliva caqui": "#80803a",
         "lime lima": "#a6d43a",
         "mocha moka moca": "#8a6248",
         "brown marron": "#6b4226",
         "gray grey gris": "#a4a9b0",
         "silver plata plateado": "#cfd3d8",
+        "anthracite charcoal graphite antracita grafito": "#474f57",
         "black negro negra": "#222222",
     }.items()
     for word in words.split()
 }
+_UNDYED = (_PAINTS["natural"], _PAINTS["clear"])
 _SPARE = ("#88ccee", "#cc6677", "#ddcc77", "#117733", "#332288", "#aa4499", "#44aa99", "#999933", "#882255")
 _CODES = {"blue": "Bu", "black": "Bk", "brown": "Bn", "gray": "Gy", "grey": "Gy", "green": "Gn", "gold": "Gd"}
 
@@ -56,16 +67,25 @@ class Swatch:
 NO_COLOUR = Swatch("#d9e2ec", "")
 
 
-def swatches(colours: Iterable[str | None]) -> dict[str | None, Swatch]:
-    """A colour whose name says nothing of its look gets a spare paint."""
+def swatches(
+    colours: Iterable[str | None], paints: Mapping[str, str | None] | None = None
+) -> dict[str | None, Swatch]:
+    """`paints` are the case's own. A colour whose name says nothing of its look gets a spare paint."""
     spare = cycle(_SPARE)
     result: dict[str | None, Swatch] = {}
     codes = set()
     for name in sorted(set(filter(None, colours))):
         code = next(code for code in _codes(name) if code not in codes)
         codes.add(code)
-        result[name] = Swatch(_paint(name) or next(spare), code)
+        result[name] = Swatch(own_paint((paints or {}).get(name) or "") or _paint(name) or next(spare), code)
     return result | {None: NO_COLOUR}
+
+
+def own_paint(text: str) -> str | None:
+    """The text is a user's: only six hexadecimal digits ever reach a page or a workbook."""
+    if code := re.fullmatch(r"#?([0-9a-f]{6}|[0-9a-f]{3})", text.strip().lower()):
+        return "#" + "".join(digit * (6 // len(code[1])) for digit in code[1])
+    return CSS_PAINTS.get("".join(text.lower().split())) or _paint(text)
 
 
 def _paint(name: str) -> str | None:
@@ -74,7 +94,9 @@ def _paint(name: str) -> str | None:
     words = re.findall(
         "[a-z]+", unicodedata.normalize("NFKD", name.lower()).encode("ascii", "ignore").decode()
     )
-    paint = next((_PAINTS[word] for word in words if word in _PAINTS), None)
+    named = [_PAINTS[word] for word in words if word in _PAINTS]
+    named = named or [CSS_PAINTS[word] for word in words if word in CSS_PAINTS]
+    paint = min(named, key=_UNDYED.__contains__, default=None)  # "Clear blue" is blue.
     if paint and {"light", "pale", "claro", "clara"} & set(words):
         return _mixed(paint, 1)
     if paint and {"dark", "oscuro", "oscura"} & set(words):

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import altair as alt
 from altair.utils.schemapi import debug_mode
 
-from cpsched.report import summary, tables
+from cpsched.report import floor_tables, summary, tables
 from cpsched.report.gantt import gantt_block
+from cpsched.report.gantt_lines import ByLine
+from cpsched.report.gantt_moulds import ByMould
 from cpsched.report.page import Block, folded, heading, headline, note_list, render_page
 from cpsched.report.palette import INK, SETUP
 from cpsched.report.timetable import Timetable
@@ -28,10 +30,13 @@ def _blocks(timetable: Timetable) -> Iterator[Block]:
     yield note_list(summary.notes(timetable))
     if timetable.lines:
         yield heading("Schedule")
-        yield gantt_block(timetable)
+        yield gantt_block(ByLine(timetable))
     if (late := tables.orders(timetable, late_only=True)).rows:
         yield heading("Late orders")
         yield late
+    if timetable.mould_runs.copies:
+        yield heading("Moulds")
+        yield gantt_block(ByMould(timetable))
     if timetable.in_use:
         yield heading("Load per line")
         yield from _load_charts(timetable)
@@ -43,7 +48,7 @@ def _blocks(timetable: Timetable) -> Iterator[Block]:
     if timetable.plan.costs:
         yield heading("Costs")
         yield summary.costs(timetable)
-    lists = {"Orders, tightest first": tables.orders, "Setups and stops": tables.setups_and_stops}
+    lists = {"Orders, tightest first": tables.orders, "Setups and stops": floor_tables.setups_and_stops}
     for title, build in lists.items():
         if (table := build(timetable)).rows:
             yield heading(title)
@@ -54,12 +59,13 @@ def _load_charts(timetable: Timetable) -> Iterator[alt.Chart]:
     loads = [
         (line, tables.line_load(rows)) for line, rows in timetable.lines.items() if line in timetable.in_use
     ]
-    hours = alt.Scale(domain=[0, max(timetable.finish / 60, 1)])
+    hours = alt.Scale(domain=[0, max(60, *(sum(load.values()) for _, load in loads)) / 60])
+    title = f"{'Open hours' if timetable.has_calendar else 'Hours'} until the line's last job ends"
     paints = alt.Scale(domain=list(_LOAD_PAINTS), range=list(_LOAD_PAINTS.values()))
     for first in range(0, len(loads), _LOAD_LINES):
         chart = alt.Chart(alt.NamedData("loads"), width=800, height=alt.Step(22 if len(loads) <= 20 else 14))
         chart = chart.mark_bar(stroke=INK, strokeWidth=0.5).encode(
-            x=alt.X("Hours:Q", scale=hours, title="Hours until the line's last job ends"),
+            x=alt.X("Hours:Q", scale=hours, title=title),
             y=alt.Y("Line:N", sort=None, title=None),
             fill=alt.Fill("Use:N", scale=paints, title=None),
             order=alt.Order("rank:Q"),

@@ -2,11 +2,14 @@
 
 from calendar import day_name
 from collections import defaultdict
-from datetime import date
+from collections.abc import Iterable, Iterator
+from datetime import date, time
 
-from cpsched.model.case import Shift
+from cpsched.model.calendars import holiday_span, hours_of
+from cpsched.model.case import MINUTES_PER_DAY, Case, Holiday, Shift, WorkingHours
 from cpsched.model.plan import ProductPlan, relative_gap
 from cpsched.report.page import Figure, ReportTable, shown
+from cpsched.report.palette import own_paint
 from cpsched.report.timetable import Timetable
 
 
@@ -26,6 +29,8 @@ def figures(timetable: Timetable) -> list[Figure]:
         Figure("Setups", sum(entry.setup > 0 for entry in entries)),
         Figure("Setup minutes", sum(entry.setup for entry in entries)),
     ]
+    if timetable.has_moulds:
+        result.append(Figure("Mould changes", sum(entry.mould_on is not None for entry in entries)))
     if (gap := _gap(plan.objective, plan.bound)) != "unknown":
         result.append(Figure("Status", "optimal" if plan.status == "optimal" else f"gap {gap}"))
     holds = {"Frozen jobs": "frozen", "Moved jobs": "moved"}
@@ -39,6 +44,11 @@ def figures(timetable: Timetable) -> list[Figure]:
 def notes(timetable: Timetable) -> list[str]:
     plan = timetable.plan
     result = [*timetable.case.notices, *plan.notices]
+    result += [
+        f"the paint '{row.paint}' of {row.colour} is not used: give a code such as #36454f, or a CSS name"
+        for row in timetable.case.colours
+        if row.paint and not own_paint(row.paint)
+    ]
     if plan.statistics.interrupted:
         result.append("The run was interrupted: this is the best plan found until then.")
     return list(dict.fromkeys(result))
@@ -83,6 +93,7 @@ def rules(timetable: Timetable) -> list[str]:
         (settings.crew_minutes_per_day, "Setup work: at most {} minutes a day."),
         (settings.max_tardiness or None, "A job may end up to {} minutes past its due date."),
         (settings.due_buffer or None, "Jobs aim to end {} minutes before their due dates."),
+        (settings.max_days_early, "No job starts more than {} day(s) before its order is due."),
         (settings.move_price, "Moving a job of the earlier plan adds {} to the objective."),
         (settings.split_at_stops or None, "Jobs may be cut at a pallet boundary around a stop."),
         (
@@ -93,7 +104,36 @@ def rules(timetable: Timetable) -> list[str]:
     result += [sentence.format(shown(value)) for value, sentence in optional if value is not None]
     if timetable.case.shifts:
         result.append(f"Setups are done only in these shifts: {_shifts(timetable.case.shifts)}.")
+    if timetable.has_calendar:
+        result += _about_calendars(timetable)
+    if timetable.has_moulds:
+        result.append("No mould is on more lines at once than it has copies.")
     return result
+
+
+def working_hours(case: Case, line: str) -> str:
+    return _shifts(hours_of(case, line)) or "round the clock"
+
+
+def _about_calendars(timetable: Timetable) -> Iterator[str]:
+    case, lines = timetable.case, defaultdict(list)
+    for line in timetable.plan.lines:
+        lines[working_hours(case, line)].append(line)
+    for hours, names in lines.items():
+        whose = f" of {', '.join(names)}" if len(lines) > 1 else ""
+        yield f"Working hours{whose}: {hours}."
+    spans = {row: holiday_span(case, row) for row in case.holidays if row.line in (None, *timetable.in_use)}
+    if holidays := [row for row, (start, end) in spans.items() if end > 0 and start < timetable.finish]:
+        yield f"Closed: {'; '.join(_holiday(case, row) for row in holidays)}."
+    yield "Work pauses while its line is closed. Loads, and end times in the objective, count open time only."
+
+
+def _holiday(case: Case, holiday: Holiday) -> str:
+    start, end = holiday_span(case, holiday)
+    ends = [shown(case.clock(start)), shown(case.clock(end))]
+    if case.clock(start).time() == case.clock(end).time() == time():
+        ends = [case.clock(minute).date().isoformat() for minute in (start, end - MINUTES_PER_DAY)]
+    return " to ".join(dict.fromkeys(ends)) + (f" ({holiday.line})" if holiday.line else "")
 
 
 def _about_lines(product: ProductPlan) -> list[str]:
@@ -110,7 +150,7 @@ def _about_lines(product: ProductPlan) -> list[str]:
     return result
 
 
-def _shifts(shifts: tuple[Shift, ...]) -> str:
+def _shifts(shifts: Iterable[Shift | WorkingHours]) -> str:
     days = defaultdict(list)
     for shift in shifts:
         day = shift.day

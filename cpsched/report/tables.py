@@ -1,26 +1,28 @@
 """A plan's tables, as the page, the workbook and plan.csv show them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from cpsched.model.case import Case
 from cpsched.model.plan import Plan
+from cpsched.report.entry import Entry
 from cpsched.report.page import ReportTable
-from cpsched.report.timetable import Entry, Timetable, passed_through
+from cpsched.report.phrases import quantity_header
+from cpsched.report.timetable import Timetable, passed_through
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Row: TypeAlias = dict[str, object]
 
 _ACTIVITY_COLUMNS = (
     *("product", "line", "kind", "order", "reference", "colour", "quantity"),
     *("setup_start", "start", "end", "setup", "setup_start_time", "start_time", "end_time"),
     *("due", "slack", "late", "remarks"),
 )
-_RUN_SHEET_EXTRAS = 3
-"""As many of the orders' own columns as leave a row short."""
 
 
 def plan_table(case: Case, plan: Plan) -> "pd.DataFrame":
@@ -41,20 +43,27 @@ def plan_table(case: Case, plan: Plan) -> "pd.DataFrame":
 
 
 def activities(timetable: Timetable) -> ReportTable:
-    extras = timetable.extra_columns
+    """A rule that is off adds no column."""
+    extras, unit = timetable.extra_columns, timetable.case.settings.unit
+    header = [*_ACTIVITY_COLUMNS, *["unit"] * bool(unit)]
+    header += ["setup_end", "setup_end_time", "minutes"] * timetable.has_calendar
+    header += ["mould", "mould_off", "mould_on"] * timetable.has_moulds
     rows = []
     for entry in timetable.entries:
-        activity = entry.activity
+        activity, setup_end = entry.activity, entry.setup_span[1]
         minutes = (activity.setup_start, activity.start, activity.end)
         rows.append(
             [
                 *(entry.product, activity.line, activity.kind, activity.order, entry.reference, entry.colour),
                 *(activity.quantity, *minutes, entry.setup, *map(timetable.clock, minutes)),
-                *(_due(timetable, entry), entry.slack, entry.late, _remarks(timetable, entry)),
+                *(due_time(timetable, entry), entry.slack, entry.late, remarks(timetable, entry)),
+                *[None if entry.is_stop else unit] * bool(unit),
+                *[setup_end, timetable.clock(setup_end), entry.minutes] * timetable.has_calendar,
+                *[entry.mould, entry.mould_off, entry.mould_on] * timetable.has_moulds,
                 *_extra_cells(entry, extras),
             ]
         )
-    return ReportTable([*_ACTIVITY_COLUMNS, *passed_through(extras, _ACTIVITY_COLUMNS)], rows)
+    return ReportTable([*header, *passed_through(extras, header)], rows)
 
 
 def orders(timetable: Timetable, *, late_only: bool = False) -> ReportTable:
@@ -67,8 +76,8 @@ def orders(timetable: Timetable, *, late_only: bool = False) -> ReportTable:
     lasts = [entry for entry in lasts if entry.late or not late_only]
     lasts.sort(key=lambda entry: (entry.slack is None, entry.slack or 0, entry.activity.end))
     several = len(timetable.case.product_names) > 1
-    header = ["Order", *["Product"] * several, "Reference", "Colour", "Quantity (thousands)", "Line"]
-    header += ["Starts", "Ends", "Due", "Slack (h)", "Status"]
+    header = ["Order", *["Product"] * several, "Reference", "Colour", *["Mould"] * timetable.has_moulds]
+    header += [quantity_header(timetable), "Line", "Starts", "Ends", "Due", "Slack (h)", "Status"]
     extras = timetable.extra_columns
     rows = []
     for last in lasts:
@@ -76,11 +85,12 @@ def orders(timetable: Timetable, *, late_only: bool = False) -> ReportTable:
         rows.append(
             [
                 *(last.activity.order, *[last.product] * several, last.reference, last.colour),
+                *[last.mould] * timetable.has_moulds,
                 sum(part.quantity or Fraction(0) for part in parts),
                 ", ".join({part.line: None for part in parts}),
                 timetable.clock(min(part.start for part in parts)),
                 timetable.clock(last.activity.end),
-                *(_due(timetable, last), _hours(last.slack), _standing(last), *_extra_cells(last, extras)),
+                *(due_time(timetable, last), hours(last.slack), _standing(last), *_extra_cells(last, extras)),
             ]
         )
     alerts = {index for index, last in enumerate(lasts) if last.late}
@@ -93,85 +103,39 @@ def _standing(entry: Entry) -> str:
     return "LATE" if entry.late else "on time" if entry.slack >= 0 else "past due, within the allowance"
 
 
-def run_sheet(timetable: Timetable, line: str) -> ReportTable:
-    """What the line does, step by step: a setup has a row of its own."""
-    rows: list[Sequence[object]] = []
-    alerts = set()
-    for entry in timetable.lines[line]:
-        activity = entry.activity
-        if entry.setup:
-            times = _times(timetable, activity.setup_start, activity.setup_start + entry.setup)
-            change = f"{entry.previous} \N{RIGHTWARDS ARROW} {entry.state}"
-            rows.append([*times, f"{_setup_name(entry)}, {entry.setup} min", None, None, None, None, change])
-        if entry.late:
-            alerts.add(len(rows))
-        extra = entry.order.extra if entry.order else {}
-        details = [f"{name}: {value}" for name, value in extra.items() if value][:_RUN_SHEET_EXTRAS]
-        rows.append(
-            [
-                *_times(timetable, activity.start, activity.end),
-                *(task_name(entry), entry.reference, entry.colour, activity.quantity),
-                *(_due(timetable, entry), "; ".join(filter(None, (entry.remarks, *details)))),
-            ]
-        )
-    header = ["From", "To", "Order or task", "Reference", "Colour", "Quantity (thousands)", "Due", "Remarks"]
-    return ReportTable(header, rows, alerts)
-
-
-def setups_and_stops(timetable: Timetable) -> ReportTable:
-    """The work of the setup crews and of maintenance, across lines, by time."""
-    work: list[tuple[int, int, str, str, str | None, str | None, str | None, str | None]] = []
-    for entry in timetable.entries:
-        activity = entry.activity
-        if entry.setup:
-            span = (activity.setup_start, activity.setup_start + entry.setup)
-            work.append(
-                (*span, activity.line, _setup_name(entry), entry.previous, entry.state, activity.order, None)
-            )
-        if entry.is_stop:
-            remarks = _remarks(timetable, entry)
-            work.append(
-                (activity.start, activity.end, activity.line, "Maintenance", None, None, None, remarks)
-            )
-    work.sort(key=lambda row: row[:3])
-    header = ["From", "To", "Minutes", "Line", "Task", "Changes from", "Changes to", "For order", "Remarks"]
-    rows = [[*_times(timetable, start, end), end - start, *rest] for start, end, *rest in work]
-    return ReportTable(header, rows)
-
-
 def line_load(entries: Collection[Entry]) -> dict[str, int]:
-    """A line's minutes by their use, from the start until its last job ends."""
-    finish = max((entry.activity.end for entry in entries if not entry.is_stop), default=0)
+    """A line's open minutes by their use, from the start until its last job ends."""
+    last = _last_job(entries)
     busy = {"Production": 0, "Setup": 0, "Maintenance": 0}
     for entry in entries:
-        if entry.activity.start < finish:
+        if last and entry.activity.start < last.activity.end:
             use = "Maintenance" if entry.is_stop else "Production"
-            busy[use] += entry.activity.end - max(entry.activity.start, 0)
+            busy[use] += entry.time.between(max(entry.activity.start, 0), entry.activity.end)
             busy["Setup"] += entry.setup
-    return busy | {"Waiting": finish - sum(busy.values())}
+    return busy | {"Waiting": last.time.worked_by(last.activity.end) - sum(busy.values()) if last else 0}
+
+
+def _last_job(entries: Iterable[Entry]) -> Entry | None:
+    return max((e for e in entries if not e.is_stop), key=lambda entry: entry.activity.end, default=None)
 
 
 def loads(timetable: Timetable) -> ReportTable:
-    header = ["Line", "Jobs", "Quantity (thousands)", "Production (h)", "Setup (h)", "Maintenance (h)"]
+    header = ["Line", "Jobs", quantity_header(timetable), "Production (h)", "Setup (h)", "Maintenance (h)"]
     rows = []
     for line, entries in timetable.lines.items():
         if line in timetable.in_use:
             made = [entry.activity.quantity or Fraction(0) for entry in entries if not entry.is_stop]
-            minutes = line_load(entries).values()
-            finish = timetable.clock(sum(minutes)) if made else None
-            rows.append([line, len(made), sum(made), *map(_hours, minutes), finish])
+            finish = timetable.clock(last.activity.end) if (last := _last_job(entries)) else None
+            rows.append([line, len(made), sum(made), *map(hours, line_load(entries).values()), finish])
     return ReportTable([*header, "Waiting (h)", "Last job ends"], rows)
 
 
-def task_name(entry: Entry) -> str:
-    return "Maintenance" if entry.is_stop else entry.activity.order or "Running order"
+def table_of(header: Sequence[str], rows: Iterable[Row], alerts: Collection[int] = ()) -> ReportTable:
+    """Each row gives the cells that the header names; those it lacks are empty."""
+    return ReportTable(header, [[row.get(name) for name in header] for row in rows], alerts)
 
 
-def _setup_name(entry: Entry) -> str:
-    return "Purge" if entry.is_stop else "Setup"
-
-
-def _remarks(timetable: Timetable, entry: Entry) -> str:
+def remarks(timetable: Timetable, entry: Entry) -> str:
     if entry.activity.line not in timetable.in_use:
         return "line not in use"
     return entry.remarks
@@ -182,14 +146,10 @@ def _extra_cells(entry: Entry, names: Sequence[str]) -> list[str | None]:
     return [extra.get(name) for name in names]
 
 
-def _times(timetable: Timetable, start: int, end: int) -> tuple[datetime, datetime]:
-    return timetable.clock(start), timetable.clock(end)
-
-
-def _due(timetable: Timetable, entry: Entry) -> datetime | None:
+def due_time(timetable: Timetable, entry: Entry) -> datetime | None:
     return None if entry.due is None else timetable.clock(entry.due)
 
 
-def _hours(minutes: int | None) -> float | None:
+def hours(minutes: int | None) -> float | None:
     """Two decimals, so that one minute late does not show as 0."""
     return None if minutes is None else round(minutes / 60, 2)

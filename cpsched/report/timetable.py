@@ -2,58 +2,23 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from functools import cache, cached_property
 from typing import Literal
 
+from cpsched.model.calendars import has_calendar, open_time
 from cpsched.model.case import Case, Order
 from cpsched.model.deadlines import is_late
 from cpsched.model.errors import Fault, InputError, unknown
 from cpsched.model.matching import matches
+from cpsched.model.open_time import OpenTime, any_open
 from cpsched.model.plan import Activity, Plan
-from cpsched.model.setups import Setups, State
+from cpsched.model.setups import Setups, running_state
 from cpsched.model.stop_windows import StopWindow, paired, stop_windows
-
-
-@dataclass(frozen=True, slots=True)
-class Entry:
-    """An activity in full. `previous` is what the line was set up for; `window` is a stop's in the case."""
-
-    activity: Activity
-    product: str
-    order: Order | None
-    reference: str | None
-    colour: str | None
-    setup: int
-    previous: str
-    due: int | None
-    late: bool
-    part: str = ""
-    hold: Literal["", "frozen", "moved"] = ""
-    window: StopWindow | None = None
-
-    @property
-    def is_stop(self) -> bool:
-        return self.activity.kind == "maintenance"
-
-    @property
-    def slack(self) -> int | None:
-        return None if self.due is None else self.due - self.activity.end
-
-    @property
-    def state(self) -> str:
-        """What the line is set up for once this has run."""
-        return "clean" if self.is_stop else _state(self.reference, self.colour)
-
-    @property
-    def remarks(self) -> str:
-        words = (
-            "LATE" if self.late else "",
-            "under way" if self.activity.kind == "running" else "",
-            self.hold,
-        )
-        return ", ".join(filter(None, (*words, self.part and f"part {self.part}")))
+from cpsched.report.entry import Entry, state_name, state_of
+from cpsched.report.mould_runs import MouldRuns
+from cpsched.report.palette import Swatch, swatches
 
 
 class Timetable:
@@ -65,6 +30,7 @@ class Timetable:
         self.clock: Callable[[int], datetime] = cache(case.clock)
         self.plan = plan
         self.in_use = frozenset(plan.lines)
+        self.has_calendar, self.has_moulds = has_calendar(case), bool(case.moulds)
         self._setups = Setups(case)
         by_line: dict[str, list[Activity]] = {line: [] for line in plan.lines}
         for activity in sorted(plan.activities, key=lambda activity: (activity.start, activity.end)):
@@ -90,39 +56,54 @@ class Timetable:
     def extra_columns(self) -> list[str]:
         return list({name: None for order in self.case.orders for name in order.extra})
 
+    @cached_property
+    def mould_runs(self) -> MouldRuns:
+        return MouldRuns(self.case, self.lines)
+
+    @cached_property
+    def swatches(self) -> Mapping[str | None, Swatch]:
+        paints = {row.colour: row.paint for row in self.case.colours}
+        return swatches((entry.colour for entry in self.entries), paints)
+
+    @cached_property
+    def plant_time(self) -> OpenTime:
+        """When some line in use is open."""
+        return any_open(open_time(self.case, line) for line in self.in_use)
+
     def _entries(self, name: str, activities: Sequence[Activity]) -> Iterator[Entry]:
         case, line = self.case, self.case.line_named[name]
         stops = (activity for activity in activities if activity.kind == "maintenance")
         windows = paired(stop_windows(case, line), stops, StopWindow.could_be)
-        held, previous = line.running_reference, _state(line.running_reference, line.running_colour)
+        held, previous = running_state(case, line), state_name(line.running_reference, line.running_colour)
         for activity in activities:
             order = case.order_named.get(activity.order or "")
-            reference = activity.reference or (order.reference if order else None)
+            state = state_of(case, activity)
+            reference = activity.reference or state.reference
             due = case.due_minute(order) if order else None
             if activity.kind == "running":
-                reference = line.running_reference
+                held, reference = state, state.reference
                 due = case.due_minute(Order("", "", line.running_quantity, due=line.running_due))
             setup = activity.setup
             if setup is None:
                 needs_setup = activity.kind != "running" and activity.setup_start < activity.start
-                setup = (
-                    (self._setups.minutes(activity.line, State(held), State(reference)) or 0)
-                    if needs_setup
-                    else 0
-                )
+                setup = (self._setups.minutes(name, held, state) or 0) if needs_setup else 0
+            interrupts = line.running and activity.kind == "maintenance" and activity.start <= 0
             entry = Entry(
                 activity=activity,
                 product=line.product,
                 order=order,
                 reference=reference,
                 colour=activity.colour or case.colour_of.get(reference or ""),
+                mould=state.mould,
                 setup=setup,
                 previous=previous,
+                previous_mould=None if interrupts else held.mould,  # It stays on for the running order.
+                time=open_time(case, name),
                 due=due,
                 late=is_late(case, activity),
                 window=windows.get(activity),
             )
-            held, previous = reference, entry.state
+            held, previous = state, entry.state
             yield entry
 
 
@@ -139,10 +120,6 @@ def passed_through(names: Sequence[str], taken: Sequence[str]) -> list[str]:
             used.add(header.casefold())
         headers.append(header)
     return headers
-
-
-def _state(reference: str | None, colour: str | None) -> str:
-    return " ".join(filter(None, (colour, reference))) if reference else "clean"
 
 
 def _with_parts(entries: list[Entry]) -> list[Entry]:

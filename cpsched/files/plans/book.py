@@ -168,6 +168,8 @@ def _width(header: str, values: Sequence[object], compact: bool) -> float:
     def length(value: object) -> float:
         if isinstance(value, str):
             return len(value) * 1.1
+        if isinstance(value, Fraction):
+            return max(8, len(shown(value)))
         return (17 if compact else 20) if isinstance(value, datetime) else 0 if value is None else 8
 
     words = (len(word) + 2 for word in header.split())

@@ -14,11 +14,14 @@ from cpsched.files.plans.row_checksums import nearest_minute
 from cpsched.files.sheets.sheet import Broken, Cell, Sheet
 from cpsched.files.typed_values import parse_moment, parse_number
 from cpsched.model.arithmetic import duration
+from cpsched.model.calendars import has_crew_rules, open_time, shift_spans
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError, Origin, unknown
+from cpsched.model.open_time import NEVER, within
 from cpsched.model.plan import Activity, Kind
-from cpsched.model.setups import Setups, State
+from cpsched.model.setups import STOPPED, Setups, running_state
 from cpsched.model.wording import stamp
+from cpsched.report.entry import state_of
 
 _HEADER_ROWS = 20
 _PLAUSIBLE = timedelta(days=20 * 365)
@@ -140,36 +143,40 @@ class EditedRows:
             yield from (row.activity for row in rows)
             return
         setups = Setups(case)
-        states = {line.line: line.running_reference for line in case.lines}
+        states = {line.line: running_state(case, line) for line in case.lines}
+        free: dict[str, int] = {}
         for row in sorted(rows, key=lambda row: row.activity.start):
             activity = row.activity
-            reference = _reference(case, activity)
+            state = state_of(case, activity)
             line = case.line_named.get(activity.line)
             if line and activity.kind == "running" and activity.order not in (None, line.running_order):
                 message = f"'{activity.order}' is not what {line.line} is running; a job has the kind 'order'"
                 self.faults.append(Fault(message, row.origin, "order"))
             if "setup_start" in row.blank and activity.kind != "running" and activity.start >= 0:
-                minutes = (
-                    setups.minutes(activity.line, State(states.get(activity.line)), State(reference)) or 0
-                )
-                activity = replace(activity, setup_start=activity.start - minutes)
+                minutes = setups.minutes(activity.line, states.get(activity.line, STOPPED), state) or 0
+                begins = _setup_start(case, activity, minutes, free.get(activity.line, 0))
+                activity = replace(activity, setup_start=begins)
             if "end" in row.blank:
                 try:
-                    activity = replace(activity, end=activity.start + _length(case, activity, reference))
+                    activity = replace(activity, end=_end(case, activity, state.reference))
                 except InputError as error:
                     self.faults.append(Fault(f"cannot be worked out: {error}", row.origin, "end"))
-            states[activity.line] = reference
+            states[activity.line], free[activity.line] = state, activity.end
             yield activity
 
 
-def _reference(case: Case, activity: Activity) -> str | None:
-    if activity.kind == "running" and activity.line in case.line_named:
-        return case.line_named[activity.line].running_reference
-    order = case.order_named.get(activity.order or "")
-    return order.reference if order else None
+def _setup_start(case: Case, activity: Activity, minutes: int, free: int) -> int:
+    """As late as the line's open time allows. Where no start will do, `check` says why."""
+    time = open_time(case, activity.line)
+    if minutes and not time.is_always and has_crew_rules(case):
+        spans = time.open_spans(free, activity.start)
+        spans = within(spans, shift_spans(case, activity.start)) if case.shifts else spans
+        if unbroken := [closes - minutes for opens, closes in spans if closes - opens >= minutes]:
+            return unbroken[-1]
+    return time.latest_start(activity.start, minutes)
 
 
-def _length(case: Case, activity: Activity, reference: str | None) -> int:
+def _end(case: Case, activity: Activity, reference: str | None) -> int:
     line = case.line_named.get(activity.line)
     if line is None:
         raise InputError(unknown("line", activity.line, case.line_named))
@@ -182,7 +189,7 @@ def _length(case: Case, activity: Activity, reference: str | None) -> int:
         if not stops:
             raise InputError(f"{line.line} has no maintenance stop")
         start, end = min(stops, key=lambda stop: abs(stop[0] - activity.start))
-        return end - start
+        return activity.start + end - start
     if reference is None:
         order = activity.order or ""
         raise InputError(
@@ -190,7 +197,10 @@ def _length(case: Case, activity: Activity, reference: str | None) -> int:
         )
     if not (rate := case.rate(line, reference)):
         raise InputError(f"{line.line} cannot make {reference}")
-    return min(duration(case, activity.quantity or line.running_quantity, rate), LONGEST)
+    minutes = min(duration(case, activity.quantity or line.running_quantity, rate), LONGEST)
+    if (end := open_time(case, line.line).finish(activity.start, minutes)) == NEVER:
+        raise InputError(f"the calendar of {line.line} ends before the job does")
+    return min(end, activity.start + LONGEST)
 
 
 def _tidy(cell: Cell) -> Cell:

@@ -2,14 +2,19 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import groupby
 
 from cpsched.files.plans.book import HEADER, TITLE, Book, Sheet, Style
+from cpsched.model.calendars import open_time
 from cpsched.model.case import MINUTES_PER_DAY
+from cpsched.model.open_time import OpenTime, Span
+from cpsched.report.entry import Entry
 from cpsched.report.gantt_data import horizon
-from cpsched.report.palette import ALERT, INK, SETUP, Swatch, swatches
-from cpsched.report.tables import task_name
-from cpsched.report.timetable import Entry, Timetable
+from cpsched.report.mould_runs import MouldRun
+from cpsched.report.palette import ALERT, CLOSED, INK, MOUNTED, SETUP
+from cpsched.report.phrases import task_name
+from cpsched.report.timetable import Timetable
 
 _MOST_CELLS = 170
 _STEPS = (5, 10, 15, 30, 60, 120, 180, 240, 360, 720, MINUTES_PER_DAY)
@@ -20,30 +25,102 @@ _TOP = 5
 _LINES_PER_PAGE = 13
 _SETUP: Style = {"bg_color": SETUP}
 _STOP: Style = {"bg_color": "#e4e7ec", "font_color": INK}
+_CLOSED: Style = {"bg_color": CLOSED}
+
+
+@dataclass(frozen=True)
+class _Bar:
+    """Two rows of cells, each with the first of its texts that fits."""
+
+    span: Span
+    fill: Style
+    upper: Sequence[str] = ()
+    lower: Sequence[str] = ()
+    late: bool = False
+    set_up: bool = False
+    pauses: bool = True
+
+
+@dataclass(frozen=True)
+class _Row:
+    time: OpenTime
+    bars: Sequence[_Bar]
+    remark: str = ""
 
 
 def gantt_sheet(book: Book, timetable: Timetable) -> Sheet:
-    sheet = book.sheet("Gantt")
-    minutes = _cell_starts(timetable)
-    paints = swatches(entry.colour for entry in timetable.entries)
+    key = "Purple: setup. M: maintenance. Red frame: late."
+    key += " Grey band: closed; a line across it: work pauses." * timetable.has_calendar
+    codes = ", ".join(f"{swatch.code} {name}" for name, swatch in timetable.swatches.items() if name)
+    rows = {
+        line: _Row(
+            open_time(timetable.case, line),
+            [bar for entry in entries for bar in _bars(timetable, entry)],
+            "" if line in timetable.in_use else "not in use",
+        )
+        for line, entries in timetable.lines.items()
+    }
+    return _chart(book.sheet("Gantt"), timetable, ("Gantt chart", key, codes), rows)
+
+
+def mould_sheet(book: Book, timetable: Timetable) -> Sheet:
+    key = "A bar is the line that holds the mould, over its orders. Red frame: late."
+    key += " Grey band: all lines are closed." * timetable.has_calendar
+    copies = timetable.mould_runs.copies
+    rows = {copy: _Row(timetable.plant_time, list(map(_run_bar, runs))) for copy, runs in copies.items()}
+    return _chart(book.sheet("Gantt by mould"), timetable, ("Gantt chart by mould", key, ""), rows)
+
+
+def _bars(timetable: Timetable, entry: Entry) -> Iterator[_Bar]:
+    """A job has its colour over its order."""
+    if set_up := entry.setup > 0:
+        yield _Bar(entry.setup_span, _SETUP, set_up=True)
+    if entry.is_stop:
+        yield _Bar(entry.span, _STOP, ("M",), set_up=set_up, pauses=False)
+        return
+    swatch, name = timetable.swatches[entry.colour], entry.colour or entry.reference or ""
+    upper = (f"LATE {name}", f"! {swatch.code}", "!") if entry.late else (name, swatch.code)
+    fill = {"bg_color": swatch.paint, "font_color": swatch.ink}
+    yield _Bar(entry.span, fill, upper, (task_name(entry),), entry.late, set_up)
+
+
+def _run_bar(run: MouldRun) -> _Bar:
+    names = list(dict.fromkeys(map(task_name, run.entries)))
+    lower = (", ".join(names), f"{names[0]} +{len(names) - 1}")
+    late = any(entry.late for entry in run.entries)
+    return _Bar((run.start, run.end), {"bg_color": MOUNTED}, (run.line,), lower, late, pauses=False)
+
+
+def _chart(
+    sheet: Sheet, timetable: Timetable, texts: tuple[str, str, str], rows: Mapping[str, _Row]
+) -> Sheet:
+    minutes, (title, key, codes) = _cell_starts(timetable), texts
     length = f"{minutes.step // 60} h" if minutes.step >= 60 else f"{minutes.step} min"
-    key = f"One cell is {length}. Purple: setup. M: maintenance. Red frame: late."
-    codes = ", ".join(f"{swatch.code} {name}" for name, swatch in paints.items() if name)
-    sheet.put(0, 0, "Gantt chart", TITLE)
-    sheet.put(1, 0, key, {"font_size": 9})
+    sheet.put(0, 0, title, TITLE)
+    sheet.put(1, 0, f"One cell is {length}. {key}", {"font_size": 9})
     sheet.put(2, 0, codes, {"font_size": 9})
     _time_axis(sheet, timetable, minutes)
-    for index, (line, entries) in enumerate(timetable.lines.items()):
+    middles = {time: _open_middles(time, minutes) for time in {own.time for own in rows.values()}}
+    for index, (name, own) in enumerate(rows.items()):
         row = _TOP + 3 * index + 1
         sheet.page.set_row(row - 1, 5)
-        sheet.put(row, 0, line, {"bold": True})
-        if line not in timetable.in_use:
-            sheet.put(row + 1, 0, "not in use", {"font_size": 8})
-        for held, columns in _stretches(entries, minutes):
-            _bar(sheet, row, columns, held, paints)
-    bottom = _TOP + 3 * len(timetable.lines)
+        sheet.put(row, 0, name, {"bold": True})
+        if own.remark:
+            sheet.put(row + 1, 0, own.remark, {"font_size": 8})
+        sheet.fill(
+            row - 1, [at + 1 for at, middle in enumerate(middles[own.time]) if middle is None], _CLOSED
+        )
+        drawn = None
+        for bar, closed, columns in _stretches(own.bars, minutes, middles[own.time]):
+            if closed:
+                sheet.fill(row, columns, {**_CLOSED, **(_edge("bottom", 2, INK) if bar else {})})
+                sheet.fill(row + 1, columns, _CLOSED)
+            elif bar:
+                _draw(sheet, row, columns, bar, bar.set_up and bar is not drawn)
+                drawn = bar
+    bottom = _TOP + 3 * len(rows)
     width = max(len(minutes), _LEAST_CELLS)
-    sheet.page.set_column(0, 0, min(max([9, *(len(line) + 2 for line in timetable.lines)]), 30))
+    sheet.page.set_column(0, 0, min(max([9, *(len(name) + 2 for name in rows)]), 30))
     sheet.page.set_column_pixels(1, width, _CELL_PIXELS)
     sheet.page.set_h_pagebreaks(list(range(_TOP + 3 * _LINES_PER_PAGE, bottom, 3 * _LINES_PER_PAGE)))
     sheet.page.freeze_panes(_TOP, 1)
@@ -80,45 +157,38 @@ def _time_axis(sheet: Sheet, timetable: Timetable, minutes: range) -> None:
         sheet.put(_TOP - 1, index + 1, label if tick else None, {**style, "left": int(tick)})
 
 
-def _stretches(entries: Sequence[Entry], minutes: range) -> Iterator[tuple[tuple[Entry, bool], list[int]]]:
-    """The columns of each entry, and of each setup: whatever holds the line in the middle of a cell."""
-    spans = []
-    for entry in entries:
-        activity = entry.activity
-        if entry.setup:
-            spans.append((activity.setup_start, activity.setup_start + entry.setup, (entry, True)))
-        spans.append((activity.start, activity.end, (entry, False)))
-    starts = [start for start, _, _ in spans]
-
-    def holder(column: int) -> int | None:
-        middle = minutes[column - 1] + minutes.step // 2
-        index = bisect_right(starts, middle) - 1
-        return index if index >= 0 and middle < spans[index][1] else None
-
-    for index, columns in groupby(range(1, len(minutes) + 1), key=holder):
-        if index is not None:
-            yield spans[index][2], list(columns)
+def _open_middles(time: OpenTime, minutes: range) -> list[int | None]:
+    """The middle of each cell's open minutes. A cell is closed only if it has none, so that long cells
+    still show the work of short days.
+    """
+    worked = ((time.worked_by(minute), time.worked_by(minute + minutes.step)) for minute in minutes)
+    return [time.start_of((first + last) // 2) if first < last else None for first, last in worked]
 
 
-def _bar(
-    sheet: Sheet, row: int, columns: list[int], held: tuple[Entry, bool], paints: Mapping[str | None, Swatch]
-) -> None:
-    """Two rows of cells: the colour over the order."""
-    entry, is_setup = held
-    swatch = paints[entry.colour]
-    name = entry.colour or entry.reference or ""
-    upper: Sequence[str] = (f"LATE {name}", f"! {swatch.code}", "!") if entry.late else (name, swatch.code)
-    lower: Sequence[str] = (task_name(entry),)
-    fill: Style = {"bg_color": swatch.paint, "font_color": swatch.ink}
-    if is_setup or entry.is_stop:
-        fill, upper, lower = (_SETUP, (), ()) if is_setup else (_STOP, ("M",), ())
-    late = entry.late and not is_setup
-    frame = (5, ALERT) if late else (1, INK)
+def _stretches(
+    bars: Sequence[_Bar], minutes: range, middles: Sequence[int | None]
+) -> Iterator[tuple[_Bar | None, bool, list[int]]]:
+    """Runs of columns that are alike: the bar in the middle of their cells, and whether they look closed."""
+    starts = [bar.span[0] for bar in bars]
+
+    def look(column: int) -> tuple[_Bar | None, bool]:
+        middle = middles[column - 1]
+        minute = minutes[column - 1] + minutes.step // 2 if middle is None else middle
+        index = bisect_right(starts, minute) - 1
+        bar = bars[index] if index >= 0 and minute < bars[index].span[1] else None
+        return bar, middle is None and (bar is None or bar.pauses)
+
+    for (bar, closed), columns in groupby(range(1, len(minutes) + 1), key=look):
+        yield bar, closed, list(columns)
+
+
+def _draw(sheet: Sheet, row: int, columns: list[int], bar: _Bar, set_up: bool) -> None:
+    frame = (5, ALERT) if bar.late else (1, INK)
     # A setup too short for a cell of its own still shows, as a thick edge.
-    left, right = _edge("left", *((5, SETUP) if entry.setup else frame)), _edge("right", *frame)
-    for offset, edge, texts in ((0, "top", upper), (1, "bottom", lower)):
+    left, right = _edge("left", *((5, SETUP) if set_up else frame)), _edge("right", *frame)
+    for offset, edge, texts in ((0, "top", bar.upper), (1, "bottom", bar.lower)):
         text = next((text for text in texts if len(text) * 6 <= len(columns) * _CELL_PIXELS), None)
-        style = {**fill, "font_size": 8, "bold": not offset, **_edge(edge, *frame)}
+        style = {**bar.fill, "font_size": 8, "bold": not offset, **_edge(edge, *frame)}
         first, *rest = columns
         sheet.put(row + offset, first, text, {**style, **left, **({} if rest else right)})
         sheet.fill(row + offset, rest[:-1], style)

@@ -20,9 +20,11 @@ from cpsched.files.plans.json_members import (
     as_whole,
     one_of,
 )
+from cpsched.model.calendars import has_calendar, open_time
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError, Origin
 from cpsched.model.plan import Activity, Kind, Plan, ProductPlan, Statistics, Status
+from cpsched.report.entry import state_of
 
 FORMAT = 1
 LONGEST = 10**9
@@ -30,11 +32,14 @@ LONGEST = 10**9
 
 
 def plan_to_json(plan: Plan, case: Case | None = None) -> dict[str, Any]:
-    """With the case, each job also carries its order's due minute and extra columns."""
+    """With the case, each job also carries its order's due minute and extra columns, and the
+    plan what it needs of units, moulds and calendars to be read alone.
+    """
     case = case and case.anchored(plan.start)
     return {
         "format": FORMAT,
         "start": plan.start and plan.start.isoformat(timespec="minutes"),
+        **({"unit": case.settings.unit} if case and case.settings.unit else {}),
         "notices": list(plan.notices),
         "costs": dict(plan.costs),
         "made": {order: _exactly(quantity) for order, quantity in plan.made.items()},
@@ -71,6 +76,11 @@ def _activity_to_json(activity: Activity, case: Case | None) -> dict[str, Any]:
         result["quantity_exact"] = exact
     if case and activity.order is not None and (order := case.order_named.get(activity.order)):
         result |= {"due": case.due_minute(order), "extra": dict(order.extra)}
+    if case and case.moulds:
+        result["mould"] = state_of(case, activity).mould
+    if case and has_calendar(case) and activity.setup is not None:
+        end = open_time(case, activity.line).finish(activity.setup_start, activity.setup)
+        result["setup_end"] = min(end, activity.start)
     return result
 
 

@@ -4,12 +4,14 @@ from dataclasses import replace
 from typing import get_args
 
 from cpsched.files.plans.book import ALERTED, HEADER, TIME, TITLE, Book, Sheet, Style
-from cpsched.files.plans.gantt_sheet import gantt_sheet
+from cpsched.files.plans.gantt_sheet import gantt_sheet, mould_sheet
 from cpsched.files.plans.record import COLUMNS, EDITED_SHEET, NOTE_COLUMN, RECORD_SHEET, Record
 from cpsched.model.plan import Kind
-from cpsched.report import summary, tables
+from cpsched.model.quantities import unit_name
+from cpsched.report import floor_tables, summary, tables
+from cpsched.report.entry import Entry
 from cpsched.report.page import ReportTable, shown
-from cpsched.report.timetable import Entry, Timetable
+from cpsched.report.timetable import Timetable
 
 _HOW_TO_EDIT = f"""To change the plan, edit this sheet, save, and run
 
@@ -19,7 +21,7 @@ Change a line or a time; insert, delete or sort rows as you like.
 
 Leave setup_start or end empty, and check works it out.
 
-Quantities are in thousand pieces. The column '{NOTE_COLUMN}' is yours: check does not read it.
+Quantities are in {{unit}}. The column '{NOTE_COLUMN}' is yours: check does not read it.
 
 The other sheets are locked, and do not follow your edits."""
 _WHERE_TO_EDIT = (
@@ -43,8 +45,13 @@ def workbook_bytes(timetable: Timetable) -> bytes:
     read_only = [_summary(book, timetable)]
     _edited(book, timetable)
     read_only.append(_filtered(book, "Orders", tables.orders(timetable)))
-    read_only.append(_filtered(book, "Setups and stops", tables.setups_and_stops(timetable)))
+    read_only.append(_filtered(book, "Setups and stops", floor_tables.setups_and_stops(timetable)))
     read_only.append(gantt_sheet(book, timetable))
+    if timetable.mould_runs.copies:
+        read_only += [
+            _filtered(book, "Moulds", floor_tables.mould_list(timetable)),
+            mould_sheet(book, timetable),
+        ]
     read_only += [_run_sheet(book, timetable, line) for line in timetable.lines if line in timetable.in_use]
     _record(book, timetable, {sheet.name: sheet.checksums() for sheet in read_only})
     return book.close()
@@ -106,7 +113,7 @@ def _edited(book: Book, timetable: Timetable) -> None:
     sheet.page.repeat_rows(0)
     sheet.page.print_area(0, 0, len(timetable.entries), len(COLUMNS))
     box = {"width": 290, "height": 300, "x_offset": 10, "fill": {"color": "#fff7dd"}, "object_position": 3}
-    sheet.page.insert_textbox(1, len(COLUMNS) + 1, _HOW_TO_EDIT, box)
+    sheet.page.insert_textbox(1, len(COLUMNS) + 1, _HOW_TO_EDIT.format(unit=unit_name(timetable.case)), box)
 
 
 def _edited_row(timetable: Timetable, entry: Entry) -> tuple[object, ...]:
@@ -117,7 +124,7 @@ def _edited_row(timetable: Timetable, entry: Entry) -> tuple[object, ...]:
 
 def _note(timetable: Timetable, entry: Entry) -> str:
     due = "" if entry.due is None else f"due {shown(timetable.clock(entry.due))}"
-    return ", ".join(filter(None, ("" if entry.is_stop else entry.state, due, entry.remarks)))
+    return ", ".join(filter(None, ("" if entry.is_stop else entry.state, entry.mould, due, entry.remarks)))
 
 
 def _filtered(book: Book, name: str, table: ReportTable) -> Sheet:
@@ -132,7 +139,9 @@ def _run_sheet(book: Book, timetable: Timetable, line: str) -> Sheet:
     product = timetable.case.line_named[line].product
     sheet.put(0, 0, f"Line {line}" + (f", product {product}" if product else ""), TITLE)
     sheet.put(1, 0, f"{summary.title(timetable)}, from {shown(timetable.clock(0))}", {})
-    sheet.listing(3, tables.run_sheet(timetable, line), compact=True)
+    if timetable.has_calendar:
+        sheet.put(2, 0, f"Working hours: {summary.working_hours(timetable.case, line)}", {})
+    sheet.listing(3, floor_tables.run_sheet(timetable, line), compact=True)
     return sheet
 
 

@@ -9,9 +9,11 @@ from jsonschema import Draft202012Validator
 
 from cpsched.files.plans.json_format import plan_from_json, plan_json_bytes, plan_to_json
 from cpsched.files.plans.reader import read_plan
+from cpsched.model.case import Holiday, Mould
 from cpsched.model.errors import InputError
 from cpsched.model.plan import Activity, Plan, ProductPlan, Statistics
 from tests.plans import awkward, small
+from tests.plant import with_settings
 
 SCHEMA = json.loads((Path(__file__).parents[3] / "docs" / "plan.schema.json").read_text(encoding="utf-8"))
 
@@ -46,7 +48,9 @@ def test_the_whole_plan_comes_back():
 
 
 def test_every_field_is_written_and_in_the_schema():
-    data = plan_to_json(*reversed(full()))
+    case, plan = full()
+    case = replace(case, moulds=(Mould("M1"),), holidays=(Holiday(10**5),))
+    data = plan_to_json(plan, with_settings(case, unit="kg"))
     product = data["products"][0]
     for kind, written, schema in (
         (Plan, data, SCHEMA),
