@@ -16,7 +16,7 @@ def make_problem(duration, **given):
     """A problem with one state per job, no setups, no dates and idle lines, except as `given`."""
     duration = np.array(duration, np.int64)
     jobs, lines = duration.shape
-    states = len(given.get("family_setup", range(jobs + 1)))
+    states = np.shape(given.get("family_setup", range(jobs + 1)))[-1]
     fields = {
         "state": range(1, jobs + 1),
         "weight": [1] * jobs,
@@ -28,6 +28,7 @@ def make_problem(duration, **given):
         "family_setup": np.zeros((states, states)),
     }
     arrays = {name: np.array(given.pop(name, default), np.int64) for name, default in fields.items()}
+    arrays["setup_tables"] = arrays.pop("family_setup").reshape(-1, states, states)
     return Problem(duration=duration, **arrays, **{"heads": (Head(),) * lines, **given})
 
 
@@ -73,10 +74,9 @@ def random_problem(seed, jobs=None, lines=None, moves=False):
     )
 
 
-def setup_between(problem, source, target):
-    return (
-        0 if source == target else int(problem.family_setup[problem.family[source], problem.family[target]])
-    )
+def setup_between(problem, source, target, line=0):
+    table = problem.setup_tables[problem.heads[line].table]
+    return 0 if source == target else int(table[problem.family[source], problem.family[target]])
 
 
 def line_cost(problem, line, sequence):
@@ -86,7 +86,7 @@ def line_cost(problem, line, sequence):
     for node in sequence:
         fixture = problem.fixtures[node - jobs] if node >= jobs else None
         target = fixture.state if fixture else problem.state[node]
-        setup = setup_between(problem, state, target)
+        setup = setup_between(problem, state, target, line)
         if fixture:
             start = max((max(now, head.opens) if target else now) + setup, fixture.earliest)
             if start > fixture.latest or fixture.line != line:

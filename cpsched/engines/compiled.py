@@ -12,7 +12,7 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from cpsched.engines import step
+from cpsched.engines import hours, step
 from cpsched.engines.kernel_cache import KernelCache
 from cpsched.engines.problem import Node
 
@@ -45,8 +45,10 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(**_OPTIONS, forceinline=True)(function))
 
 
-for _shared in (step.finish, step.step, step.is_moved, step.cost_of):
+for _shared in (hours.worked_by, hours.start_of, step.finish, step.step, step.is_moved, step.cost_of):
     inlined(_shared)
+routine(hours.along)
+routine(step.step_with_pauses)
 
 
 class Records(Protocol[Kind]):

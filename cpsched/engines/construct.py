@@ -8,6 +8,7 @@ import numpy as np
 from cpsched.engines.problem import NEVER, Problem, Sequences, Solution
 from cpsched.engines.step import finish, step
 from cpsched.engines.timing import timed
+from cpsched.model.open_time import ALWAYS
 
 
 class _Builder:
@@ -17,6 +18,7 @@ class _Builder:
         self.problem = problem
         self.sequences: list[list[int]] = [[] for _ in problem.heads]
         self._free = np.array([head.free_at for head in problem.heads], np.int64)
+        self._counted = np.zeros_like(self._free)
         self._state = problem.head_state.copy()
         self.pending = [list(nodes) for nodes in problem.line_fixtures]
         self._cutoff = latest_starts(problem, problem.line_fixtures)
@@ -24,16 +26,17 @@ class _Builder:
     def best_line(self, job: int) -> int:
         """The line where the job is least late, and then cheapest. Fixtures are not looked at."""
         problem, node, minutes = self.problem, self.problem.nodes[job], self.problem.duration[job]
-        setups = problem.setups(self._state, problem.state[[job]])[:, 0]
+        setups = problem.setups_by_line(self._state, problem.state[[job]])[:, 0]
         # No line ends it sooner than this, so only a few need timing.
         soonest = np.maximum(self._free + setups, node.earliest) + minutes
         price, best = problem.setup_weight * setups, (NEVER, NEVER, NEVER)
-        late, cost = np.maximum(0, soonest - node.due), soonest + price
+        late = np.maximum(0, soonest - node.due)
+        cost = price + (minutes + self._counted if problem.lines_close else soonest)
         for line in np.lexsort((cost, late, minutes == 0))[: np.count_nonzero(minutes)].tolist():
             if (late[line], cost[line], line) > best:
                 break
-            end = self._end(job, line)
-            best = min(best, (max(0, end - node.due), end + price[line], line))
+            end, counted = self._ends(job, line)
+            best = min(best, (max(0, end - node.due), counted + price[line], line))
         return best[2]
 
     def append(self, job: int, line: int) -> None:
@@ -45,33 +48,43 @@ class _Builder:
         self._put(self.pending[line].pop(0), line)
 
     def _clears(self, job: int, line: int, fixture: int) -> bool:
-        purge = self.problem.setup(self.problem.nodes[job].state, self.problem.nodes[fixture].state)
-        return finish(self.problem.heads[line], self._end(job, line), purge) <= self._cutoff[fixture]
+        problem, (end, _) = self.problem, self._ends(job, line)
+        purge = problem.setup(line, problem.nodes[job].state, problem.nodes[fixture].state)
+        return finish(problem.hours, problem.heads[line], end, purge) <= self._cutoff[fixture]
 
     def _put(self, node: int, line: int) -> None:
         self.sequences[line].append(node)
-        self._free[line], self._state[line] = self._end(node, line), self.problem.nodes[node].state
+        self._free[line], self._counted[line] = self._ends(node, line)
+        self._state[line] = self.problem.nodes[node].state
 
-    def _end(self, index: int, line: int) -> int:
-        """When the node would end, if it came next."""
+    def _ends(self, index: int, line: int) -> tuple[int, int]:
+        """When the node would end if it came next, on the wall clock and on the plant clock."""
         problem, node = self.problem, self.problem.nodes[index]
-        setup, minutes = problem.setup(self._state[line], node.state), problem.length(index, line)
-        return step(problem.heads[line], self._free[line], setup, node.earliest, minutes, node.is_work)[2]
+        setup, minutes = problem.setup(line, self._state[line], node.state), problem.length(index, line)
+        head, free = problem.heads[line], int(self._free[line])
+        return step(problem.hours, head, free, setup, node.earliest, minutes, node.is_work)[2:]
 
 
 def latest_starts(problem: Problem, sequences: Sequences) -> dict[int, int]:
     """How late each fixture may start, in the order of these sequences, so that those after it still can."""
-    starts = {node: problem.nodes[node].latest for node in range(problem.num_jobs, problem.num_nodes)}
+    starts = {}
+    for node, fixture in enumerate(problem.fixtures, problem.num_jobs):
+        time = problem.open_time(fixture.line) if problem.nodes[node].is_work else ALWAYS
+        starts[node] = time.latest_start(fixture.latest + 1, 1)
     for nodes in sequences:
         for later, node in pairwise(node for node in reversed(nodes) if node in starts):
             fixture = problem.fixture(node)
-            room = starts[later] - problem.setup(fixture.state, problem.nodes[later].state)
-            starts[node] = min(fixture.latest, room - fixture.length)
+            time = problem.open_time(fixture.line)
+            setup = problem.setup(fixture.line, fixture.state, problem.nodes[later].state)
+            room = time.latest_start(starts[later], setup)
+            is_work = problem.nodes[node].is_work
+            latest = time.latest_start(room, fixture.length) if is_work else room - fixture.length
+            starts[node] = min(starts[node], latest)
     return starts
 
 
 def construct(problem: Problem, begun: Sequence[Iterable[int]] = ()) -> Solution:
-    """Keep the `begun` sequences as far as they fit, and add the other jobs by due date. Ignores crews."""
+    """Keep the `begun` sequences as far as they fit, and add the rest by due date. Ignores resources."""
     kept = [[node for node in nodes if problem.length(node, line)] for line, nodes in enumerate(begun)]
     placed = {node for nodes in kept for node in nodes}
     if kept and len(placed) == problem.num_nodes and (solution := timed(problem, kept)):

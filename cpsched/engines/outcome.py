@@ -11,7 +11,7 @@ class Outcome:
     """The best solution found, if any, and what is proved.
 
     No solution has a lateness below `lateness_bound`. None that is at most as late as `solution` has an
-    objective below `bound`. `infeasible` says that there is no solution at all, which takes crew rules.
+    objective below `bound`. `infeasible` says that there is no solution at all, which takes resources.
     """
 
     solution: Solution | None = None

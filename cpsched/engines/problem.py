@@ -5,20 +5,22 @@ A *node* is something to sequence: jobs are 0 to n - 1, and fixture k is n + k.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cpsched.engines.resources import Crews, Resource
+from cpsched.engines.hours import Hours, pack
+from cpsched.engines.resources import Crews, LastDays, Moulds, Resource
+from cpsched.model.open_time import ALWAYS, OpenTime
+from cpsched.model.open_time import NEVER as NEVER
 
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Sequences: TypeAlias = tuple[tuple[int, ...], ...]
 
 CLEAN_STATE = 0
-NEVER = 1 << 40
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,10 @@ class Head:
     """A line as its running order, or a stop under way, leaves it: free at `free_at`, in `state`.
 
     No job, frozen or not, nor its setup, starts before `opens`. `objective` and `lateness` are what the line
-    adds whatever the plan. It has a `setup_weight` of its own only where several products share crews.
+    adds whatever the plan. It has a `setup_weight` of its own only where several products are planned as one.
+
+    It works while its `clock` is open, and its ends count on its `plant_clock`, which is open whenever that
+    is. Both are places in `Problem.clocks`, as `table` is in `Problem.setup_tables`.
     """
 
     free_at: int = 0
@@ -35,11 +40,17 @@ class Head:
     objective: int = 0
     lateness: int = 0
     setup_weight: int | None = None
+    clock: int = 0
+    plant_clock: int = 0
+    table: int = 0
 
 
 @dataclass(frozen=True)
 class Fixture:
-    """A stop, which is clean, or a frozen job: tied to a line, and starting from `earliest` to `latest`."""
+    """A stop, which is clean, or a frozen job: tied to a line, and starting from `earliest` to `latest`.
+
+    A stop's `length` is on the wall clock, and a job's in open minutes.
+    """
 
     line: int
     earliest: int
@@ -71,9 +82,11 @@ class Problem:
     lateness  = heads' + sum over jobs of weight x max(0, end - due)
     objective = heads' + sum over nodes of weight x end + setup_weight x setup minutes + move_price x moves
 
+    Times are on the wall clock, but the objective reads each end on its line's plant clock. Jobs and setups
+    pause while their line is closed. The first of `clocks` is always open, and none closes for good.
     `duration[job, line]` is at least 1, or 0 where the job may not run. `due` is NEVER for no deadline.
-    The setup between two different states is `family_setup[family[a], family[b]]`; the triangle inequality
-    need not hold. It starts once the node before has ended, and may end before a release.
+    The setup between two different states is `setup_tables[table, family[a], family[b]]`; the triangle
+    inequality need not hold. It starts once the node before has ended, and may end before a release.
     A job with a `home_line` (else -1) is a move when it runs elsewhere or starts after `home_start`.
     A line's fixtures are listed in an order that fits with no jobs; their windows may allow others.
     """
@@ -86,17 +99,26 @@ class Problem:
     home_line: Ints
     home_start: Ints
     family: Ints
-    family_setup: Ints
+    setup_tables: Ints
     heads: tuple[Head, ...]
     fixtures: tuple[Fixture, ...] = ()
     setup_weight: int = 0
     move_price: int = 0
     resources: tuple[Resource, ...] = ()
+    clocks: tuple[OpenTime, ...] = (ALWAYS,)
 
     @property
     def lines_are_independent(self) -> bool:
         """Whether a line's times follow from its own sequence alone."""
         return not self.resources
+
+    @cached_property
+    def moulds(self) -> Moulds | None:
+        return next((resource for resource in self.resources if isinstance(resource, Moulds)), None)
+
+    @property
+    def last_days(self) -> LastDays | None:
+        return next((resource for resource in self.resources if isinstance(resource, LastDays)), None)
 
     @property
     def crews(self) -> Crews | None:
@@ -113,6 +135,29 @@ class Problem:
     @property
     def num_nodes(self) -> int:
         return self.num_jobs + len(self.fixtures)
+
+    @property
+    def num_families(self) -> int:
+        return int(self.setup_tables.shape[1])
+
+    @property
+    def lines_close(self) -> bool:
+        return any(head.clock for head in self.heads)
+
+    @cached_property
+    def hours(self) -> Hours:
+        return pack(self.clocks)
+
+    @cached_property
+    def least_setups(self) -> Ints:
+        """From family to family, on any line."""
+        least: Ints = reduce(np.minimum, self.setup_tables)
+        return least
+
+    @cached_property
+    def most_setups(self) -> Ints:
+        most: Ints = reduce(np.maximum, self.setup_tables)
+        return most
 
     @property
     def fixed_objective(self) -> int:
@@ -162,17 +207,44 @@ class Problem:
     def fixture(self, node: int) -> Fixture:
         return self.fixtures[node - self.num_jobs]
 
-    def setup(self, source: int, target: int) -> int:
-        """Minutes between two states."""
-        return 0 if source == target else int(self.family_setup[self.family[source], self.family[target]])
+    def open_time(self, line: int) -> OpenTime:
+        return self.clocks[self.heads[line].clock]
 
-    def setups(self, sources: Ints, targets: Ints) -> Ints:
+    def plant_clock(self, line: int) -> OpenTime:
+        return self.clocks[self.heads[line].plant_clock]
+
+    def ends_of(self, fixture: Fixture) -> tuple[int, int]:
+        """The earliest and the latest."""
+        if fixture.state == CLEAN_STATE:
+            return fixture.earliest + fixture.length, fixture.latest + fixture.length
+        time = self.open_time(fixture.line)
+        last_start = time.worked_by(fixture.latest + 1) - 1
+        return time.finish(fixture.earliest, fixture.length), time.end_of(last_start + fixture.length)
+
+    def setup(self, line: int, source: int, target: int) -> int:
+        """Minutes between two states."""
+        if source == target:
+            return 0
+        return int(self.setup_tables[self.heads[line].table, self.family[source], self.family[target]])
+
+    def setups(self, line: int, sources: Ints, targets: Ints) -> Ints:
         """Minutes from each of these states to each of those."""
-        minutes: Ints = self.family_setup[np.ix_(self.family[sources], self.family[targets])]
+        minutes = self.setup_tables[self.heads[line].table][
+            np.ix_(self.family[sources], self.family[targets])
+        ]
         return np.where(sources[:, None] == targets, 0, minutes)
 
+    def setups_by_line(self, sources: Ints, targets: Ints) -> Ints:
+        """Minutes on each line, from its own one of these states to each of those."""
+        minutes = self.setup_tables[self._tables[:, None], self.family[sources, None], self.family[targets]]
+        return np.where(sources[:, None] == targets, 0, minutes)
+
+    @cached_property
+    def _tables(self) -> Ints:
+        return np.array([head.table for head in self.heads], np.int64)
+
     def fits_resources(self, solution: "Solution") -> bool:
-        return all(resource.allows(solution) for resource in self.resources)
+        return all(resource.allows(self, solution) for resource in self.resources)
 
     def setup_price(self, line: int) -> int:
         own = self.heads[line].setup_weight
@@ -182,7 +254,10 @@ class Problem:
         return int(self.duration[node, line]) if node < self.num_jobs else self.fixture(node).length
 
     def part(self, jobs: Sequence[int], lines: Sequence[int]) -> tuple["Problem", list[int]]:
-        """These jobs on these lines as a problem of its own, and what each of its nodes is here."""
+        """These jobs on these lines as a problem of its own, and what each of its nodes is here.
+
+        With resources, it must have every line.
+        """
         rows, columns = np.array(jobs, np.int64), np.array(lines, np.int64)
         renumbered = np.full(self.num_lines, len(lines), np.int64)  # A home elsewhere is a move anywhere.
         renumbered[columns] = np.arange(len(lines))

@@ -5,6 +5,7 @@ So it keeps to what Numba compiles, and does not import Numba.
 
 from typing import Protocol
 
+from cpsched.engines.hours import Hours, start_of, worked_by
 from cpsched.engines.problem import Node
 
 
@@ -12,32 +13,67 @@ class LineClock(Protocol):
     """What timing needs to know of a line: a `Head`, or a kernel's record of one."""
 
     @property
-    def opens(self) -> int:
-        """No job, nor a job's setup, starts before this minute."""
+    def opens(self) -> int: ...
+    @property
+    def clock(self) -> int: ...
+    @property
+    def plant_clock(self) -> int: ...
 
 
-def finish(line: LineClock, start: int, minutes: int) -> int:
-    """When so many minutes of work on the line end, if they begin at `start`."""
+def finish(hours: Hours, line: LineClock, start: int, minutes: int) -> int:
+    """When so many minutes of work on the line end, if they may begin at `start`."""
+    if line.clock and minutes:
+        return start_of(hours, line.clock, worked_by(hours, line.clock, start) + minutes - 1) + 1
     return start + minutes
 
 
 def step(
-    line: LineClock, free: int, setup: int, not_before: int, minutes: int, is_job: bool
-) -> tuple[int, int, int]:
-    """The setup start, start and end of what comes next on a line that is `free` from then on.
+    hours: Hours, line: LineClock, free: int, setup: int, not_before: int, minutes: int, is_job: bool
+) -> tuple[int, int, int, int]:
+    """What comes next on a line that is `free` from then on: its setup start, start, end and counted end.
 
-    `is_job` is true of a frozen job too, and false of a stop, which does not wait for the line to open.
+    `is_job` is true of a frozen job too, and false of a stop, which neither waits for the line nor pauses.
     """
     begins = max(free, line.opens) if is_job else free
-    start = max(finish(line, begins, setup), not_before)
-    return begins, start, finish(line, start, minutes) if is_job else start + minutes
+    if line.clock:
+        return step_with_pauses(
+            hours, line.clock, line.plant_clock, begins, setup, not_before, minutes, is_job
+        )
+    start = max(begins + setup, not_before)
+    return begins, start, start + minutes, start + minutes
+
+
+def step_with_pauses(
+    hours: Hours,
+    clock: int,
+    plant_clock: int,
+    begins: int,
+    setup: int,
+    not_before: int,
+    minutes: int,
+    is_job: bool,
+) -> tuple[int, int, int, int]:
+    worked = worked_by(hours, clock, begins)
+    if is_job or setup:
+        begins = start_of(hours, clock, worked)
+    if not is_job:
+        start = max(start_of(hours, clock, worked + setup - 1) + 1 if setup else begins, not_before)
+        return begins, start, start + minutes, worked_by(hours, plant_clock, start + minutes)
+    worked += setup
+    if not_before > begins:
+        worked = max(worked, worked_by(hours, clock, not_before))
+    end = start_of(hours, clock, worked + minutes - 1) + 1
+    counted = worked + minutes if plant_clock == clock else worked_by(hours, plant_clock, end)
+    return begins, start_of(hours, clock, worked), end, counted
 
 
 def is_moved(node: Node, line: int, start: int) -> bool:
     return node.home_line >= 0 and (node.home_line != line or start > node.home_start)
 
 
-def cost_of(node: Node, line: int, start: int, end: int, setup_cost: int, move_price: int) -> tuple[int, int]:
-    """What the node adds to the lateness and to the objective."""
+def cost_of(
+    node: Node, line: int, start: int, end: int, counted: int, setup_cost: int, move_price: int
+) -> tuple[int, int]:
+    """What the node adds to the lateness and to the objective. `counted` is its end on the plant clock."""
     move_cost = move_price if is_moved(node, line, start) else 0
-    return node.weight * max(0, end - node.due), node.weight * end + setup_cost + move_cost
+    return node.weight * max(0, end - node.due), node.weight * counted + setup_cost + move_cost

@@ -1,4 +1,4 @@
-"""The optimum of a few jobs, by dynamic programming over sets of them. Ignores crews.
+"""The optimum of a few jobs, by dynamic programming over sets of them. Ignores resources.
 
 It serves where stops may change places, which neither the search nor column generation allows for.
 """
@@ -73,11 +73,11 @@ def _followed_by(
     problem: Problem, line: int, labels: list[_Label], state: int, index: int
 ) -> Iterator[_Label]:
     head, node, minutes = problem.heads[line], problem.nodes[index], problem.length(index, line)
-    setup, price = problem.setup(state, node.state), problem.setup_price(line)
+    setup, price = problem.setup(line, state, node.state), problem.setup_price(line)
     for free, lateness, objective, nodes in labels:
-        _, start, end = step(head, free, setup, node.earliest, minutes, node.is_work)
+        _, start, end, counted = step(problem.hours, head, free, setup, node.earliest, minutes, node.is_work)
         if start <= node.latest:
-            late, cost = cost_of(node, line, start, end, price * setup, problem.move_price)
+            late, cost = cost_of(node, line, start, end, counted, price * setup, problem.move_price)
             yield end, lateness + late, objective + cost, (*nodes, index)
 
 

@@ -2,12 +2,17 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from cpsched.engines.hours import start_of_each, worked_by
 from cpsched.engines.problem import Ints, Problem, Solution
 from cpsched.engines.step import cost_of, step
+from cpsched.model.open_time import WEEK, OpenTime
+
+_MOST_ROUNDS = 500
 
 
 class Column(NamedTuple):
@@ -33,11 +38,14 @@ def timed(
         free, state = head.free_at, head.state
         for index in nodes:
             node, minutes = problem.nodes[index], problem.length(index, line)
-            line_of[index], setup[index] = line, problem.setup(state, node.state)
-            if setup[index] and setup_starts is not None:
+            line_of[index], setup[index] = line, problem.setup(line, state, node.state)
+            mounts = problem.moulds is not None and problem.moulds.mounts(state, node.state)
+            if (setup[index] or mounts) and setup_starts is not None:
                 free = max(free, int(setup_starts[index]))
-            times = step(head, free, setup[index], node.earliest, minutes, node.is_work)
-            setup_start[index], start[index], end[index] = times
+            times = step(problem.hours, head, free, setup[index], node.earliest, minutes, node.is_work)
+            setup_start[index], start[index], end[index], _ = times
+            if mounts and not setup[index]:
+                setup_start[index] = start[index]
             if start[index] > node.latest:
                 return None
             free, state = end[index], node.state
@@ -64,22 +72,43 @@ def columns_of(problem: Problem, solution: Solution) -> Iterator[Column]:
     start, end, setup = solution.start, solution.end, solution.setup
     for line, nodes in enumerate(solution.sequences):
         price, move_price = problem.setup_price(line), problem.move_price
+        counted = partial(worked_by, problem.hours, problem.heads[line].plant_clock)
         costs = [
-            cost_of(problem.nodes[n], line, start[n], end[n], price * setup[n], move_price) for n in nodes
+            cost_of(problem.nodes[n], line, start[n], end[n], counted(end[n]), price * setup[n], move_price)
+            for n in nodes
         ]
         yield Column(line, nodes, sum(late for late, _ in costs), sum(cost for _, cost in costs))
 
 
 def horizon(problem: Problem) -> int:
     """A time by which every node has ended, in any sequences timed as early as they can be."""
-    waits = [0, *problem.release.tolist(), *(fixture.latest + fixture.length for fixture in problem.fixtures)]
-    waits += [max(head.free_at, head.opens) for head in problem.heads]
-    longest_setup = problem.family_setup.max(axis=0)[problem.family[problem.state]]
+    waits = [0, *problem.release.tolist(), *(problem.ends_of(fixture)[1] for fixture in problem.fixtures)]
+    free = max(*waits, *(max(head.free_at, head.opens) for head in problem.heads), 0)
+    longest_setup = problem.most_setups.max(axis=0)[problem.family[problem.state]]
     work = problem.duration + longest_setup[:, None] * (problem.duration > 0)
-    if problem.lines_are_independent:
-        return int(max(waits) + work.sum(axis=0).max(initial=0))
-    free = max(resource.free_by(max(waits), problem.num_jobs) for resource in problem.resources)
-    return int(free + work.max(axis=1, initial=0).sum())  # The lines may have to take turns.
+    if not problem.crews and not problem.moulds:
+        by_line = enumerate(work.sum(axis=0).tolist())
+        return max((problem.open_time(line).finish(free, minutes) for line, minutes in by_line), default=free)
+    clocks = [problem.clocks[clock] for clock in {head.clock for head in problem.heads}]
+    if problem.crews:
+        free = max([free, *(clock.repeats_from for clock in clocks)])
+        free = problem.crews.free_by(free, problem.num_jobs, problem.lines_close)
+    return _after_taking_turns(clocks, free, work.max(axis=1, initial=0))
+
+
+def _after_taking_turns(clocks: Sequence[OpenTime], free: int, work: Ints) -> int:
+    """When these pieces of work have been done one after another, each on any of the clocks."""
+    if len(clocks) == 1:
+        return clocks[0].finish(free, int(work.sum()))
+    # In a round, each clock is open so long: the piece in hand ends, or gets that much further.
+    minutes = 1 + int(work.sum()) // max(1, len(work))
+    rounds = int((-(-work // minutes)).sum())
+    for _ in range(min(rounds, _MOST_ROUNDS)):
+        free = max((clock.finish(free, minutes) for clock in clocks), default=free)
+    if rounds <= _MOST_ROUNDS:
+        return free
+    weeks = -(-minutes // min(clock.weekly for clock in clocks))
+    return max(free, *(clock.repeats_from for clock in clocks)) + (rounds - _MOST_ROUNDS) * weeks * WEEK
 
 
 def latest_ends(problem: Problem, lateness: int | None = None, objective: int | None = None) -> Ints:
@@ -90,7 +119,9 @@ def latest_ends(problem: Problem, lateness: int | None = None, objective: int | 
     if lateness is not None:
         limits.append(problem.due + (lateness - problem.fixed_lateness) // weight)
     if objective is not None:
-        limits.append((objective - problem.fixed_objective) // weight)
+        counted = np.minimum((objective - problem.fixed_objective) // weight, latest)
+        clocks = {head.plant_clock for head in problem.heads}
+        limits.append(np.max([start_of_each(problem.clocks[clock], counted) for clock in clocks], axis=0))
     for limit in limits:
         latest = np.where(problem.weight > 0, np.minimum(latest, limit), latest)
     return latest

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
 
 from cpsched.engines.problem import Problem, Solution
-from cpsched.engines.resources import Bookings
+from cpsched.engines.resources import NO_MOULD, Bookings
 from cpsched.engines.step import step
 from cpsched.engines.timing import timed
 
@@ -16,7 +16,7 @@ def without_waits(problem: Problem, solution: Solution) -> Solution:
     """As good a solution, in which no setup waits for nothing, and jobs of weight 0 have filled idle time."""
     while not problem.lines_are_independent:
         sooner = _retimed(problem, solution, solution.sequences, range(problem.num_lines))
-        if sooner is None or sum(sooner.end) >= sum(solution.end):
+        if sooner is None or sooner.cost > solution.cost or sum(sooner.end) >= sum(solution.end):
             break
         solution = sooner
     trials = _MOST_NODES_TIMED // max(1, problem.num_nodes) if (problem.weight == 0).any() else 0
@@ -67,34 +67,94 @@ def _moves(problem: Problem, solution: Solution) -> Iterator[tuple[list[Sequence
 def _retimed(
     problem: Problem, solution: Solution, sequences: Sequence[Sequence[int]], lines: Iterable[int]
 ) -> Solution | None:
-    """These lines in turn, each as early as it can be beside the setups of the others."""
-    if problem.crews is None:
+    """These lines in turn, each as early as it can be beside what the others hold."""
+    if problem.lines_are_independent:
         return timed(problem, sequences)
-    bookings, setup_starts = problem.crews.bookings(), list(solution.setup_start)
-    for span in problem.crews.holds(solution):
-        bookings.book(*span)
+    holdings = _Holdings(problem, solution)
     for line in lines:
+        if not holdings.rebook(line, sequences[line]):
+            return None
+    found = timed(problem, sequences, holdings.setup_starts)
+    return found if found and (not problem.last_days or problem.last_days.allows(problem, found)) else None
+
+
+class _Holdings:
+    """The crews and the moulds that a solution's lines hold."""
+
+    def __init__(self, problem: Problem, solution: Solution) -> None:
+        self._problem, self._solution = problem, solution
+        self.setup_starts = list(solution.setup_start)
+        self._crews = problem.crews.bookings() if problem.crews else None
+        self._moulds = problem.moulds.bookings(problem) if problem.moulds else []
+        for line in range(problem.num_lines):
+            for bookings, start, end in self._held_by(line):
+                bookings.book(start, end)
+
+    def rebook(self, line: int, nodes: Sequence[int]) -> bool:
+        """Give the line these nodes instead, run by run. False if they cannot be fitted."""
+        problem, head = self._problem, self._problem.heads[line]
+        for bookings, start, end in self._held_by(line):
+            bookings.cancel(start, end)
+        free, state = head.free_at, head.state
+        for mould, group in groupby(nodes, lambda node: self._mould_of(problem.nodes[node].state)):
+            run = list(group)
+            if (run_end := self._book_run(line, run, mould, free, state)) is None:
+                return False
+            free, state = run_end, problem.nodes[run[-1]].state
+        return True
+
+    def _held_by(self, line: int) -> Iterator[tuple[Bookings, int, int]]:
+        problem, solution = self._problem, self._solution
         for node in solution.sequences[line]:
-            if solution.setup[node]:
-                bookings.cancel(solution.setup_start[node], solution.setup_start[node] + solution.setup[node])
-        for node, start in _booked(problem, line, sequences[line], bookings):
-            if start is None:
+            if self._crews and solution.setup[node]:
+                yield (
+                    self._crews,
+                    solution.setup_start[node],
+                    solution.setup_start[node] + solution.setup[node],
+                )
+        for start, end, mould in problem.moulds.holds(problem, solution, line) if problem.moulds else ():
+            yield self._moulds[mould], start, end
+
+    def _mould_of(self, state: int) -> int:
+        return self._problem.moulds.of_state[state] if self._problem.moulds else NO_MOULD
+
+    def _book_run(self, line: int, run: Sequence[int], mould: int, free: int, state: int) -> int | None:
+        """Returns its end. A run that carries a mould on cannot wait for it."""
+        carries_on = mould == self._mould_of(state)
+        while True:
+            setups: list[tuple[int, int]] = []
+            times = self._book_setups(line, run, free, state, setups)
+            if times is None or mould == NO_MOULD:
+                return times and times[1]
+            start, end = free if carries_on else times[0], times[1]
+            free = self._moulds[mould].blocked_until(start, end)
+            if free == start:
+                self._moulds[mould].book(start, end)
+                return end
+            if carries_on:
                 return None
-            setup_starts[node] = start
-    return timed(problem, sequences, setup_starts)
+            for span in setups:
+                assert self._crews is not None
+                self._crews.cancel(*span)
 
-
-def _booked(
-    problem: Problem, line: int, nodes: Iterable[int], bookings: Bookings
-) -> Iterator[tuple[int, int | None]]:
-    head = problem.heads[line]
-    now, state = head.free_at, head.state
-    for index in nodes:
-        node = problem.nodes[index]
-        setup = problem.setup(state, node.state)
-        start = bookings.slot(step(head, now, 0, 0, 0, node.is_work)[0], setup)
-        yield index, start
-        if start is not None and setup:
-            bookings.book(start, start + setup)
-        _, _, now = step(head, start or 0, setup, node.earliest, problem.length(index, line), node.is_work)
-        state = node.state
+    def _book_setups(
+        self, line: int, run: Sequence[int], free: int, state: int, booked: list[tuple[int, int]]
+    ) -> tuple[int, int] | None:
+        """Returns when the run first needs its mould, and its end."""
+        problem, head, first = self._problem, self._problem.heads[line], None
+        for index in run:
+            node = problem.nodes[index]
+            setup = problem.setup(line, state, node.state)
+            ready: int | None = max(free, head.opens) if node.is_work else free
+            if self._crews and setup:
+                if (ready := self._crews.slot(ready or 0, setup, problem.open_time(line))) is None:
+                    return None
+                booked.append((ready, ready + setup))
+                self._crews.book(*booked[-1])
+            minutes = problem.length(index, line)
+            begins, start, free, _ = step(
+                problem.hours, head, ready or 0, setup, node.earliest, minutes, node.is_work
+            )
+            self.setup_starts[index], state = begins, node.state
+            first = (begins if setup else start) if first is None else first
+        return first or 0, free

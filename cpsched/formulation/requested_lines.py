@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
-from cpsched.formulation.resources import resources_of
 from cpsched.model import arithmetic
+from cpsched.model.calendars import has_crew_rules
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError, unknown
 from cpsched.model.line_start import line_start
@@ -40,7 +40,7 @@ def required_lines(case: Case) -> set[str]:
 
 def costly_lines(case: Case) -> list[str]:
     """Lines that a plan may do without, and that take crew time even with no job: a purge, for a stop."""
-    if not resources_of(case):
+    if not has_crew_rules(case):
         return []
     required, setups = required_lines(case), Setups(case)
     starts = {

@@ -1,17 +1,65 @@
 """What a case's lines share, as the engines' resources."""
 
-from cpsched.engines.resources import Crews, Resource
-from cpsched.model.calendars import shift_spans
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cpsched.engines.problem import Problem
+from cpsched.engines.resources import NO_MOULD, Crews, LastDays, Moulds, Resource
+from cpsched.engines.timing import horizon
+from cpsched.model.calendars import has_crew_rules, open_time, shift_spans
 from cpsched.model.case import MINUTES_PER_DAY, Case
+from cpsched.model.setups import State, running_state, state_for
 
 
-def resources_of(case: Case, until: int = 0) -> tuple[Resource, ...]:
-    """Good as far as minute `until`. With none, lines and products are independent."""
-    crews = crews_of(case, until)
-    return (crews,) if crews.rules else ()
+def with_resources(case: Case, problem: Problem, states: Sequence[State], lines: Sequence[str]) -> Problem:
+    """With those that it can run short of."""
+    moulds = _moulds(case, problem, states)
+    resources: list[Resource] = [moulds] if moulds else []
+    if has_crew_rules(case):
+        until = horizon(replace(problem, resources=(crews_of(case, 0), *resources)))
+        resources.insert(0, crews_of(case, until))
+    closes = tuple(open_time(case, line).last_minute for line in lines)
+    if case.calendar and closes and min(closes) < horizon(replace(problem, resources=tuple(resources))):
+        resources.append(LastDays(closes))
+    return replace(problem, resources=tuple(resources))
+
+
+def shared_by_products(case: Case) -> list[str]:
+    """What keeps the products from being planned apart: "crews", "moulds", both or neither."""
+    products = defaultdict(set)
+    for order in case.orders:
+        products[state_for(case, order.reference).mould].add(order.product)
+    for line in case.lines:
+        products[running_state(case, line).mould].add(line.product)
+    shares_moulds = any(len(names) > 1 for mould, names in products.items() if mould)
+    return ["crews"] * (has_crew_rules(case) and len(case.product_names) > 1) + ["moulds"] * shares_moulds
+
+
+def _moulds(case: Case, problem: Problem, states: Sequence[State]) -> Moulds | None:
+    """Those with fewer copies than there are lines that might hold them at once."""
+    states_with = defaultdict(list)
+    for number, state in enumerate(states):
+        states_with[state.mould].append(number)
+    of_state, copies = np.full(len(states), NO_MOULD), list[int]()
+    for mould in case.moulds:
+        own = states_with[mould.mould]
+        places, mounted = (
+            problem.node_length[np.isin(problem.node_state, own)],
+            np.isin(problem.head_state, own),
+        )
+        if len(places) and mould.copies < min(
+            (places.any(axis=0) | mounted).sum(), len(places) + mounted.sum()
+        ):
+            of_state[own] = len(copies)
+            copies.append(mould.copies)
+    return Moulds(tuple(of_state.tolist()), tuple(copies)) if copies else None
 
 
 def crews_of(case: Case, until: int) -> Crews:
+    """Good as far as minute `until`."""
     settings, midnight = case.settings, case.minute(case.start.date())
     busy_until = [end for line in case.lines if (end := case.minute(line.setup_until or 0)) > 0]
     spent = [

@@ -1,24 +1,27 @@
 """From the planner's terms to integers: a `Case` becomes a `Problem`."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from cpsched.engines.problem import NEVER, Fixture, Head, Ints, Problem
-from cpsched.engines.timing import horizon
-from cpsched.formulation.resources import resources_of
+from cpsched.formulation.clocks import clocks_of
+from cpsched.formulation.resources import with_resources
+from cpsched.formulation.setup_tables import setup_tables
 from cpsched.model import arithmetic
 from cpsched.model.arithmetic import Job
-from cpsched.model.case import Case, Line, Order, Stop
-from cpsched.model.deadlines import target
+from cpsched.model.calendars import plant_clock
+from cpsched.model.case import Case, Line, Order, Stop, mould_for
+from cpsched.model.deadlines import release, target
 from cpsched.model.errors import Fault, InputError
-from cpsched.model.line_start import LineStart, frozen_window, line_start
+from cpsched.model.line_start import LineStart, frozen_minutes, frozen_window, line_start
 from cpsched.model.plan import ColourMap
-from cpsched.model.setups import Names, Setups
+from cpsched.model.quantities import rate_units
+from cpsched.model.setups import STOPPED, Setups, State, running_state, state_for
 from cpsched.model.stop_windows import Window
 
 
@@ -31,6 +34,7 @@ class Formulation:
     jobs: tuple[Job, ...]
     fixtures: tuple[Stop | Job, ...]
     starts: tuple[LineStart, ...]
+    states: tuple[State, ...]
 
     @cached_property
     def sources(self) -> tuple[Stop | Job, ...]:
@@ -60,59 +64,78 @@ def formulate(
 def formulate_together(
     case: Case, lines: Mapping[str, Sequence[str]], colour_maps: Mapping[str, ColourMap | None]
 ) -> Formulation:
-    """Several products as one problem, which is needed only where they share crews."""
+    """Several products as one problem, which is needed only where they share crews or moulds."""
     used = [case.line_named[name] for names in lines.values() for name in names]
     every_job = [job for product in lines for job in arithmetic.jobs(case, product)]
     jobs = [job for job in every_job if not (job.planned and job.planned.frozen)]
-    references = [line.running_reference for line in used] + [job.order.reference for job in every_job]
-    states = {reference: state for state, reference in enumerate(dict.fromkeys([None, *references]))}
-    family, family_setup = _setups(case, list(states))
+    met = [running_state(case, line) for line in used]
+    met += [state_for(case, job.order.reference) for job in every_job]
+    states = {state: number for number, state in enumerate(dict.fromkeys([STOPPED, *met]))}
+    tables, setups = setup_tables(case, list(states), used), Setups(case)
     weights = {product: arithmetic.setup_weight(case, product, names) for product, names in lines.items()}
     index = {line.line: number for number, line in enumerate(used)}
     homes = [_home(case, job, index) for job in jobs]
-    problem = Problem(
-        duration=_eligible(case, jobs, used, colour_maps) * _durations(case, jobs, used),
-        state=_ints([states[job.order.reference] for job in jobs]),
-        weight=_ints([job.order.weight for job in jobs]),
-        release=_ints([max(0, case.minute(job.order.release or 0)) for job in jobs]),
-        due=_ints([_due(case, job.order) for job in jobs]),
-        home_line=_ints([line for line, _ in homes]),
-        home_start=_ints([start for _, start in homes]),
-        family=family,
-        family_setup=family_setup,
-        heads=(),
-        setup_weight=max(weights.values()),
-        move_price=case.settings.move_price or 0,
-    )
-    _require_a_line_for_each(jobs, problem)
+    duration = _eligible(case, jobs, used, colour_maps) * _durations(case, jobs, used)
+    _require_a_line_for_each(jobs, duration)
+
     frozen = defaultdict(list)
     for job in every_job:
         if job.planned and job.planned.frozen:
             frozen[job.planned.line].append(job)
-    setups = Setups(case)
     starts = [line_start(case, line, setups) for line in used]
-    heads: list[Head] = []
-    fixtures: list[tuple[Fixture, Stop | Job]] = []
-    for number, (line, start) in enumerate(zip(used, starts, strict=True)):
-        late = 0
-        for window, source in _fixtures(case, start, frozen[line.line], setups):
-            weight = 1 if isinstance(source, Stop) else source.order.weight
-            if isinstance(source, Job):
-                late += weight * max(0, window.latest + window.length - _due(case, source.order))
-            times = window.earliest, window.latest, window.length
-            fixtures.append((Fixture(number, *times, states[window.reference], weight), source))
-        ends = sum(activity.end for activity in start.under_way)
-        own_weight = weights[line.product] if len(weights) > 1 else None
-        heads.append(Head(start.free, states[start.state.reference], start.opens, ends, late, own_weight))
-
-    problem = replace(problem, heads=tuple(heads), fixtures=tuple(fixture for fixture, _ in fixtures))
-    if resources := resources_of(case):
-        problem = replace(
-            problem, resources=resources_of(case, horizon(replace(problem, resources=resources)))
+    tied = [_fixtures(case, start, frozen[start.line], setups) for start in starts]
+    last_stop = max((stop.latest + stop.length for start in starts for stop in start.stops), default=0)
+    clocks = clocks_of(case, used, last_stop)
+    heads = (
+        Head(
+            free_at=start.free,
+            state=states[start.state],
+            opens=start.opens,
+            objective=sum(plant_clock(case, line.product).worked_by(held.end) for held in start.under_way),
+            lateness=sum(_lateness(case, *fixture) for fixture in tied[number]),
+            setup_weight=weights[line.product] if len(weights) > 1 else None,
+            clock=clocks.own[number],
+            plant_clock=clocks.plant[number],
+            table=tables.table[number],
         )
-    return Formulation(
-        problem, tuple(index), tuple(jobs), tuple(source for _, source in fixtures), tuple(starts)
+        for number, (line, start) in enumerate(zip(used, starts, strict=True))
     )
+    fixtures = (_fixture(case, line, *each, states) for line, own in enumerate(tied) for each in own)
+    problem = Problem(
+        duration=duration,
+        state=_ints([states[state_for(case, job.order.reference)] for job in jobs]),
+        weight=_ints([job.order.weight for job in jobs]),
+        release=_ints([release(case, job.order) for job in jobs]),
+        due=_ints([_due(case, job.order) for job in jobs]),
+        home_line=_ints([line for line, _ in homes]),
+        home_start=_ints([start for _, start in homes]),
+        family=tables.family,
+        setup_tables=tables.minutes,
+        heads=tuple(heads),
+        fixtures=tuple(fixtures),
+        setup_weight=max(weights.values()),
+        move_price=case.settings.move_price or 0,
+        clocks=clocks.distinct,
+    )
+    problem = with_resources(case, problem, list(states), list(index))
+    sources = tuple(source for own in tied for _, source in own)
+    return Formulation(problem, tuple(index), tuple(jobs), sources, tuple(starts), tuple(states))
+
+
+def _fixture(
+    case: Case, line: int, window: Window, source: Stop | Job, states: Mapping[State, int]
+) -> Fixture:
+    if isinstance(source, Stop):
+        return Fixture(line, window.earliest, window.latest, window.length)
+    assert source.planned is not None
+    minutes, state = frozen_minutes(case, source.planned), states[state_for(case, window.reference)]
+    return Fixture(line, window.earliest, window.latest, minutes, state, source.order.weight)
+
+
+def _lateness(case: Case, window: Window, source: Stop | Job) -> int:
+    if isinstance(source, Stop):
+        return 0
+    return source.order.weight * max(0, window.latest + window.length - _due(case, source.order))
 
 
 def _fixtures(
@@ -143,44 +166,30 @@ def _home(case: Case, job: Job, index: Mapping[str, int]) -> tuple[int, int]:
     return index.get(planned.line, len(index)), case.minute(planned.start)
 
 
-def _setups(case: Case, references: Sequence[str | None]) -> tuple[Ints, Ints]:
-    """A pair without a row is one that cannot meet on a line, or validation would have refused the case."""
-    setups = Setups(case)
-    families: dict[Names, int] = {}
-    family = [families.setdefault(setups.family(reference), len(families)) for reference in references]
-    ranked = [{rank: name for name, rank in names} for names in families]
-    index = {name: number for number, name in enumerate({name for names in families for name, _ in names})}
-    minutes = np.full((len(index) + 1, len(index) + 1), -1, np.int32)  # The last stands for any other name.
-    for row in case.setups:
-        if row.source in index and row.target in index:
-            minutes[index[row.source], index[row.target]] = row.minutes
-    names_at = [_ints([index[own[rank]] if rank in own else -1 for own in ranked]) for rank in range(4)]
-    table = np.zeros((len(families), len(families)), np.int64)
-    # Rule 4 for all pairs at once: the more specific rows come later, and overwrite.
-    for before, after in sorted(np.ndindex(4, 4), key=lambda ranks: (sum(ranks), ranks[0])):
-        found = minutes[names_at[before]][:, names_at[after]]
-        np.copyto(table, found, where=found >= 0)
-    return _ints(family), table
-
-
 def _durations(case: Case, jobs: Sequence[Job], lines: Sequence[Line]) -> Ints:
-    """Rule 1 for every job and line, worked once per quantity in Python's unbounded integers."""
+    """`duration` for every job and line, worked once per quantity and rate in Python's unbounded integers."""
+    own_rates: dict[str, dict[int, Fraction]] = defaultdict(dict)
+    column = {line.line: number for number, line in enumerate(lines)}
+    references = {job.order.reference for job in jobs}
+    everywhere = {row.reference for row in case.rates if row.line is None}
+    pairs = [
+        (name, line) for name in references if name in everywhere or mould_for(case, name) for line in column
+    ]
+    pairs += [(row.reference, row.line) for row in case.rates if row.line and row.line in column]
+    for name, line in pairs:
+        own_rates[name][column[line]] = case.rate(case.line_named[line], name)
+
+    def minutes(quantity: Fraction, rates: Iterable[Fraction | None]) -> list[int]:
+        top, bottom = (quantity * rate_units(case)).as_integer_ratio()
+        return [-(-top * rate.denominator // (bottom * rate.numerator)) if rate else 0 for rate in rates]
+
     rows: dict[Fraction, int] = {}
     row_of = [rows.setdefault(job.quantity, len(rows)) for job in jobs]
-    rates = [(line.rate.denominator * 1000, line.rate.numerator) for line in lines if line.rate]
-    table = [
-        [-(-top * over // (bottom * under)) for over, under in rates]
-        for top, bottom in (quantity.as_integer_ratio() for quantity in rows)
-    ]
+    table = [minutes(quantity, [line.rate for line in lines]) for quantity in rows]
     durations: Ints = np.array(table, np.int64).reshape(len(rows), len(lines))[row_of]
-    column = {line.line: number for number, line in enumerate(lines)}
-    jobs_of = defaultdict(list)
     for number, job in enumerate(jobs):
-        jobs_of[job.order.reference].append(number)
-    for own in case.rates:
-        for number in jobs_of[own.reference] if own.line in column else ():
-            minutes = arithmetic.duration(case, jobs[number].quantity, own.rate) if own.rate else 0
-            durations[number, column[own.line or ""]] = minutes
+        if own := own_rates.get(job.order.reference):
+            durations[number, list(own)] = minutes(job.quantity, own.values())
     return durations
 
 
@@ -204,10 +213,9 @@ def _eligible(
     return np.array(table, np.int64).reshape(len(kinds), len(lines))[kind_of]
 
 
-def _require_a_line_for_each(jobs: Sequence[Job], problem: Problem) -> None:
+def _require_a_line_for_each(jobs: Sequence[Job], duration: Ints) -> None:
     stranded = {
-        jobs[job].order.order: jobs[job].order
-        for job in np.flatnonzero(~problem.duration.any(axis=1)).tolist()
+        jobs[job].order.order: jobs[job].order for job in np.flatnonzero(~duration.any(axis=1)).tolist()
     }
     if stranded:
         raise InputError(

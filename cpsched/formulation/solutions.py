@@ -13,6 +13,7 @@ from cpsched.engines.timing import timed
 from cpsched.engines.waits import without_waits
 from cpsched.formulation.sequencing import Formulation
 from cpsched.model import arithmetic
+from cpsched.model.calendars import plant_clock
 from cpsched.model.case import Case
 from cpsched.model.plan import Activity, ProductPlan
 from cpsched.model.stop_windows import stops_as_planned
@@ -80,7 +81,7 @@ def product_plan(case: Case, product: str, attempt: Attempt) -> ProductPlan:
         for activity in _on(formulation, solution, number):
             activities.append(activity)
             order = case.order_named.get(activity.order or "")
-            completion += activity.end * (order.weight if order else 1)
+            completion += plant_clock(case, product).worked_by(activity.end) * (order.weight if order else 1)
             if order and (due := case.due_minute(order)) is not None:
                 tardiness += order.weight * max(0, activity.end - due)
     lines = tuple(line.line for line in case.lines_of(product) if line.line in numbers)

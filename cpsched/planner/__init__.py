@@ -39,7 +39,7 @@ def solve(
 
     Raises:
         InputError: If the case or the options are at fault, or the backend cannot honour a rule.
-        NoPlanError: If no plan that keeps the crew rules is found, or none by a solver alone.
+        NoPlanError: If no plan is found that fits the crews, moulds and calendar, or none by a solver alone.
     """
     return make_plan(case, options or Options(), progress=progress, stop=stop, start_from=start_from)
 

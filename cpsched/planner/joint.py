@@ -1,4 +1,4 @@
-"""Plans products together where they share crews, from the plans that each made with the crews to itself."""
+"""Plans products together where they share crews or moulds, from the plans that each made by itself."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
@@ -6,12 +6,14 @@ from dataclasses import replace
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.run import Run
 from cpsched.engines.strategy.sequencer import Sequencer
+from cpsched.formulation.resources import shared_by_products
 from cpsched.formulation.sequencing import Formulation, formulate_together
 from cpsched.formulation.solutions import Attempt, carried_over, product_plan, start_solution
 from cpsched.model.case import Case
 from cpsched.model.deadlines import lateness
 from cpsched.model.errors import NoPlanError
 from cpsched.model.plan import ProductPlan
+from cpsched.model.wording import listing
 from cpsched.planner.line_choice import Lines, LineSets, choose_lines
 from cpsched.planner.product import ProductPlanner
 
@@ -27,6 +29,7 @@ class JointPlanner:
         self._sets, self._may_choose = LineSets(case, case.product_names, first), may_choose
         self._lateness_apart = sum(planner.best.lateness for planner in planners if planner.best)
         self._lines_proved: bool | None = None
+        self._shared = listing(shared_by_products(case))
         self.notices: list[str] = []
 
     def plan(self, apart: Sequence[ProductPlan], run: Run) -> list[ProductPlan]:
@@ -44,11 +47,12 @@ class JointPlanner:
         joint = self._attempt(formulation, run, attempts).without_waits()
         if joint.outcome.solution is None:
             raise NoPlanError(
-                "no plan was found in which the products share the crews; allow more time or more crews"
+                f"no plan was found in which the products share the {self._shared}; "
+                f"allow more time or more {self._shared}"
             )
         if joint.outcome.optimal:
             self.notices.append(
-                "the products share crews, so it is their sum that is optimal, not each by itself"
+                f"the products share {self._shared}, so it is their sum that is optimal, not each by itself"
             )
         if self._lines_proved is None:
             is_unharmed = joint.lateness <= self._lateness_apart and all(own.lines_proved for own in apart)
@@ -56,7 +60,7 @@ class JointPlanner:
         return [self._part(joint, *pair) for pair in zip(self._planners, apart, strict=True)]
 
     def _on_better_lines(self, formulation: Formulation, apart: Sequence[Attempt], run: Run) -> list[Attempt]:
-        """Chooses the lines again, for all products at once, if waiting for the crews makes orders later."""
+        """Chooses the lines again, for all products at once, if waiting for each other makes orders later."""
         present = self._attempt(formulation, run.share(0.25), apart)
         if present.lateness <= max(run.enough, self._lateness_apart):
             return [present]
@@ -94,7 +98,7 @@ class JointPlanner:
     def _attempt(self, formulation: Formulation, run: Run, earlier: Iterable[Attempt]) -> Attempt:
         start = carried_over(formulation, earlier)
         outcome = self._sequencer.sequence(formulation.problem, run, start)
-        # Unlike the plans apart, the earlier plan may fit the crews.
+        # Unlike the plans apart, the earlier plan may fit the resources.
         given = start_solution(formulation, self._planners[0].hint)
         fits = given is not None and formulation.problem.fits_resources(given)
         return Attempt(formulation, outcome.merged(Outcome(given)) if fits else outcome)

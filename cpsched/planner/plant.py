@@ -7,13 +7,14 @@ from cpsched.checker import check
 from cpsched.engines.run import Run
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import given_lines
-from cpsched.formulation.resources import resources_of
+from cpsched.formulation.resources import shared_by_products
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
 from cpsched.model.errors import NoPlanError
 from cpsched.model.line_start import start_notices
 from cpsched.model.options import Options
 from cpsched.model.plan import ColourMap, Plan
+from cpsched.model.wording import listing
 from cpsched.planner.joint import JointPlanner
 from cpsched.planner.product import ProductPlanner
 from cpsched.planner.watch import Reporter, SizesOnly
@@ -49,7 +50,7 @@ class PlantPlanner:
             )
             for product, lines in given.items()
         }
-        shared = len(planners) > 1 and bool(resources_of(case))
+        shared = listing(shared_by_products(case))
         apart = run.share(0.5 if shared else 1)
         sizes = {product: 1 + len(case.orders_of(product)) for product in planners}
         plans = {}
@@ -63,7 +64,7 @@ class PlantPlanner:
         products = [plans[product] for product in planners]
         together: list[str] = []
         if shared:
-            self.reporter.begin("", "sharing crews")
+            self.reporter.begin("", f"sharing {shared}")
             may_choose = all(lines is None for lines in given.values())
             joint = JointPlanner(case, list(planners.values()), self.sequencer, may_choose)
             products = joint.plan(products, replace(run, watcher=SizesOnly(run.watcher)))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from cpsched.engines.bound.floor import lateness_floor
+from cpsched.engines.resources import Crews, LastDays, Moulds
 from cpsched.engines.run import Run
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import tied_line
@@ -21,6 +22,21 @@ from cpsched.model.wording import listing
 from cpsched.planner.balancing import balance_product, lines_in_use
 from cpsched.planner.line_choice import Choice, Lines, LineSets, choose_lines
 from cpsched.planner.watch import Reporter, SizesOnly, WithoutBounds
+
+_OBSTACLES = {
+    Crews: (
+        "the crew rules",
+        "some setup fits no shift, or cannot be done before its stop",
+        "more crews or longer shifts",
+    ),
+    Moulds: (
+        "to the moulds' copies",
+        "some mould is needed on more lines at once than it has copies",
+        "more copies or fewer frozen jobs",
+    ),
+    LastDays: ("within the calendar", "its dates end before the work does", "more days in the calendar"),
+}
+"""For each resource: what a plan must keep, why none can, and what would help."""
 
 
 @dataclass
@@ -247,11 +263,11 @@ class ProductPlanner:
         return Attempt(formulation, self.sequencer.sequence(formulation.problem, run, start))
 
     def _why_no_plan(self, attempt: Attempt) -> str:
+        problem = attempt.formulation.problem
+        obstacles = [_OBSTACLES[type(resource)] for resource in problem.resources]
+        if not obstacles:
+            return "the solver alone found no plan; allow more time, or leave out --no-search"
+        rules, causes, remedies = zip(*obstacles, strict=True)
         if attempt.outcome.infeasible:
-            return (
-                f"no plan on {listing(self.lines)} can keep the crew rules: "
-                "some setup fits no shift, or cannot be done before its stop"
-            )
-        if not attempt.formulation.problem.lines_are_independent:
-            return "no plan that keeps the crew rules was found; allow more time, more crews or longer shifts"
-        return "the solver alone found no plan; allow more time, or leave out --no-search"
+            return f"no plan on {listing(self.lines)} can keep {listing(rules)}: {'; or '.join(causes)}"
+        return f"no plan that keeps {listing(rules)} was found; allow more time, {', or '.join(remedies)}"

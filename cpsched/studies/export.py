@@ -14,10 +14,11 @@ from cpsched.engines.problem import Problem
 from cpsched.engines.timing import latest_ends
 from cpsched.files.atomic import Location, require_writable, write_file
 from cpsched.formulation.requested_lines import respelled
-from cpsched.formulation.resources import resources_of
+from cpsched.formulation.resources import shared_by_products
 from cpsched.formulation.sequencing import Formulation, formulate
 from cpsched.formulation.solutions import start_solution
 from cpsched.model import arithmetic
+from cpsched.model.calendars import has_crew_rules
 from cpsched.model.case import Case
 from cpsched.model.cuts import has_splitting_option
 from cpsched.model.errors import InputError, OutputError, unknown
@@ -83,7 +84,7 @@ def export_model(
     require_writable(path.parent, [path.name], case.sources)
     product = _product(case, product)
     own, options = _alone(case.anchored(), respelled(case, options or Options()), product)
-    if format in ("mps", "lp") and resources_of(own):
+    if format in ("mps", "lp") and has_crew_rules(own):
         refuse_resources(
             formulate(own, product, [line.line for line in own.lines if line.in_service]).problem
         )
@@ -159,7 +160,7 @@ def _caveats(case: Case, unproved: bool) -> Iterator[str]:
         yield "the model allows the least lateness found in time, which is not proved to be the least"
     if has_splitting_option(case):
         yield "the model has the jobs as first cut: split_at_stops and split_parts are left out"
-    if resources_of(case) and len(case.product_names) > 1:
+    if shared_by_products(case):
         yield "in the model, this product has the crews to itself"
 
 

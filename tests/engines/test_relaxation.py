@@ -22,7 +22,7 @@ def with_deadlines(problem, jobs):
 
 def test_a_job_that_is_left_out_still_bridges_a_long_setup():
     problem = make_problem([[10], [3]], family_setup=[[0, 100, 1], [0, 0, 0], [0, 2, 0]])
-    assert only(problem, [0], [])[0].setup(0, 1) == 1 + 3 + 2
+    assert only(problem, [0], [])[0].setup(0, 0, 1) == 1 + 3 + 2
 
 
 @pytest.mark.parametrize("seed", range(30))

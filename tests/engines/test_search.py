@@ -12,6 +12,7 @@ from cpsched.engines.search.edit_cost import price, price_exactly
 from cpsched.engines.search.layout import lay_out_plant, lay_out_roster, lay_out_walk
 from cpsched.engines.search.moves import propose
 from cpsched.engines.search.walker import Round, Walker
+from tests import shop_oracle
 from tests.oracle import brute_force, line_cost, random_problem, true_cost
 
 
@@ -37,12 +38,16 @@ def line_costs(problem, walk):
     sizes = walk.rows["count"][:-1]
     sequences = [walk.slots["node"][line, 1 : size + 1].tolist() for line, size in enumerate(sizes)]
     assert sorted(node for nodes in sequences for node in nodes) == list(range(problem.num_nodes))
-    return [line_cost(problem, line, nodes) for line, nodes in enumerate(sequences)]
+    cost = shop_oracle.line_cost if problem.lines_close else line_cost
+    return [cost(problem, line, nodes) for line, nodes in enumerate(sequences)]
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_every_predicted_change_is_the_true_one(seed):
+@pytest.mark.parametrize("is_shop", [False, True])
+def test_every_predicted_change_is_the_true_one(seed, is_shop):
     problem = random_problem(seed, jobs=14, moves=seed % 5 == 0)
+    if is_shop:
+        problem = shop_oracle.random_shop(seed, jobs=12, moulds=False, crews=False, closes=False)
     if seed % 2:  # Long stretches can be shifted in one step only without releases.
         problem.release[:] = 0
     start = construct(problem)

@@ -87,4 +87,4 @@ def test_the_table_of_setups_agrees_with_the_rule_pair_by_pair(seed):
     case = plant([order(name, 5) for name in "WYBR"], [line("L1")], setups=setups)
     problem, rule = formulate(case, "", ["L1"]).problem, Setups(case)
     for (a, source), (b, target) in product(enumerate([None, *"WYBR"]), repeat=2):
-        assert problem.setup(a, b) == rule.minutes("L1", State(source), State(target))
+        assert problem.setup(0, a, b) == rule.minutes("L1", State(source), State(target))

@@ -1,1 +1,1 @@
-"""Lower bounds, and proofs that a solution is optimal. Crew rules are left out, which only lowers them."""
+"""Lower bounds, and proofs that a solution is optimal. Resources are left out, which only lowers them."""

@@ -3,14 +3,19 @@
 import numpy as np
 
 from cpsched.engines.bound.setups import SetupFloor
-from cpsched.engines.problem import Floats, Ints, Problem
+from cpsched.engines.hours import start_of_each, worked_by_each
+from cpsched.engines.problem import NEVER, Floats, Ints, Problem
 from cpsched.engines.relaxation import earliest_ends
 from cpsched.engines.timing import latest_ends
+from cpsched.model.open_time import any_open
 
 
 def objective_floor(problem: Problem, lateness: int | None = None) -> int:
     """End times and setups, each bounded apart; with `lateness`, for solutions that are no later."""
-    fixtures = sum(fixture.weight * (fixture.earliest + fixture.length) for fixture in problem.fixtures)
+    fixtures = sum(
+        fixture.weight * problem.plant_clock(fixture.line).worked_by(problem.ends_of(fixture)[0])
+        for fixture in problem.fixtures
+    )
     price = min((problem.setup_price(line) for line in range(problem.num_lines)), default=0)
     setups = SetupFloor(problem)
     minutes = setups.minutes
@@ -28,7 +33,9 @@ def lateness_floor(problem: Problem) -> int:
     by_due = weighted[np.argsort(problem.due[weighted])]
     work, speed = _work_and_speed(problem)
     # Of the jobs due by some date, one ends no sooner than the lines together can do them all.
-    ends = _time_to_do(np.cumsum(work[by_due]), speed, _free_times(problem))
+    time = any_open(map(problem.open_time, range(problem.num_lines)))
+    worked = _time_to_do(np.cumsum(work[by_due]), speed, worked_by_each(time, _free_times(problem)))
+    ends = start_of_each(time, worked - 1) + 1
     late = np.minimum.accumulate(problem.weight[by_due]) * np.maximum(0, ends - problem.due[by_due])
     return problem.fixed_lateness + max(alone, int(late.max()))
 
@@ -65,7 +72,11 @@ def _least_ends(problem: Problem) -> int:
         return 0
     work, speed = _work_and_speed(problem)
     smith = np.argsort(-problem.weight / work)
-    free = _free_times(problem)
+    free, ends = _free_times(problem), earliest_ends(problem)
+    for line in range(problem.num_lines) if problem.lines_close else ():
+        clock = problem.plant_clock(line)
+        free[line] = clock.worked_by(int(free[line]))
+        ends[:, line] = np.where(ends[:, line] < NEVER, worked_by_each(clock, ends[:, line]), NEVER)
     middles = _time_to_do(np.cumsum(work[smith]) - work[smith] / 2, speed, np.zeros_like(free))
     shared = (problem.weight[smith] * (middles - 1 + free.min() + work[smith] / 2)).sum()
-    return max(int(shared * (1 - 1e-9)), int((problem.weight * earliest_ends(problem).min(axis=1)).sum()))
+    return max(int(shared * (1 - 1e-9)), int((problem.weight * ends.min(axis=1)).sum()))

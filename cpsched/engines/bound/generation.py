@@ -32,7 +32,7 @@ class _Priced:
 
 def seconds_per_round(problem: Problem) -> float:
     """Roughly, on one core: pricing every line's relaxation, and solving the master."""
-    pricing = 3e-6 * (problem.duration > 0).sum() * (2 + len(problem.family_setup))
+    pricing = 3e-6 * (problem.duration > 0).sum() * (2 + problem.num_families)
     return float(1e-3 + pricing + 1e-8 * problem.num_jobs**3)
 
 
@@ -181,7 +181,8 @@ def _first_duals(goal: Goal) -> Floats:
         delayed = 0
         for job in reversed([node for node in nodes if node < problem.num_jobs]):
             length = problem.length(job, line)
-            counted = best.end[job] - (problem.due[job] if goal.of_lateness else 0)
+            end = best.end[job]
+            counted = end - problem.due[job] if goal.of_lateness else problem.plant_clock(line).worked_by(end)
             weight = problem.weight[job] if counted > 0 else 0
             costs[job], delayed = weight * counted + length * delayed, delayed + weight
     if not goal.of_lateness:

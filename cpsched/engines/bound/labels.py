@@ -8,6 +8,7 @@ import numpy as np
 from cpsched.engines.bound.layout import Prices, Track, TrackNode
 from cpsched.engines.bound.relaxed import CostToGo, can_end, is_in_time, may_follow, run_next, tick_of
 from cpsched.engines.compiled import Records, inlined, kernel
+from cpsched.engines.hours import worked_by
 from cpsched.engines.problem import Floats, Ints
 
 
@@ -83,7 +84,7 @@ def _is_new(level: Level, index: int, buckets: Ints) -> bool:
 def _still_to_earn(track: Track, prices: Prices, level: Level, parent: int, owed: Floats) -> float:
     """The most that the short jobs not yet done can earn. Sets `owed` to the long ones' rebates, by state."""
     now, earned = level.labels[parent].time, 0.0
-    owed[:] = 0.0
+    owed[:], counted = 0.0, worked_by(track.hours, track.plant_clock, now)
     for index in range(len(track.jobs)):
         job = track.jobs[index]
         if can_end(track, job, now) and not _has(level.masks, parent, job.node):
@@ -91,7 +92,7 @@ def _still_to_earn(track: Track, prices: Prices, level: Level, parent: int, owed
                 owed[job.state] += prices.rebate[job.node]
             else:
                 earned += max(
-                    0.0, prices.prize[job.node] - prices.objective * job.weight * (now + job.length)
+                    0.0, prices.prize[job.node] - prices.objective * job.weight * (counted + job.length)
                 )
     return earned
 
@@ -102,7 +103,7 @@ def _may_come_next(track: Track, level: Level, parent: int, job: TrackNode) -> b
     if _has(level.masks, parent, job.node):
         return False
     in_run = label.state == job.state and label.index < len(track.jobs)
-    return not in_run or may_follow(track.jobs[label.index], job, label.time)
+    return not in_run or may_follow(track, track.jobs[label.index], job, label.time)
 
 
 @inlined

@@ -18,6 +18,7 @@ class TrackNode(Node):
     node: int  # Its number in the problem.
     length: int
     latest_end: int
+    least_counted: int  # A fixture's earliest end, on the plant clock.
     rank: int  # A job's place in Smith's order.
     hurried_after: int  # It may precede a lower rank of its reference only if it might else end after this.
 
@@ -37,6 +38,9 @@ class Track(NamedTuple):
     free_at: int
     state: int
     opens: int
+    clock: int
+    plant_clock: int
+    hours: Ints
     setup_price: int
     move_price: int
     allowed_lateness: int
@@ -89,30 +93,35 @@ def lay_out_tracks(goal: Goal, most_ticks: int) -> list[Track]:
     return [_track(goal, line, latest, far, most_ticks) for line in range(problem.num_lines)]
 
 
-def _merged_states(problem: Problem) -> Ints:
+def _merged_states(problem: Problem, setups: Ints) -> Ints:
     """States of a family that needs no setup within itself are one."""
     _, first, family = np.unique(problem.family, return_index=True, return_inverse=True)
-    is_one = problem.family_setup.diagonal()[problem.family] == 0
+    is_one = setups.diagonal()[problem.family] == 0
     return np.where(is_one, first[family], np.arange(len(problem.family)))
 
 
 def _track(goal: Goal, line: int, latest: Ints, far: int, most_ticks: int) -> Track:
-    problem, merged = goal.problem, _merged_states(goal.problem)
+    problem = goal.problem
     head, indices = problem.heads[line], problem.nodes_on(line)
+    setups = np.ascontiguousarray(problem.setup_tables[head.table])
+    merged = _merged_states(problem, setups)
     span = max(1, far - head.free_at)
     shift = (span // most_ticks).bit_length()
     nodes = node_records(TrackNode, [problem.nodes[index] for index in indices])
     nodes["node"], nodes["length"] = indices, problem.node_length[indices, line]
     nodes["state"] = merged[nodes["state"]]
     jobs, fixtures = nodes[nodes["node"] < problem.num_jobs], nodes[nodes["node"] >= problem.num_jobs]
-    jobs["latest_end"], fixtures["latest_end"] = latest[jobs["node"]], fixtures["latest"] + fixtures["length"]
+    jobs["latest_end"] = latest[jobs["node"]]
+    for fixture in fixtures:
+        first, fixture.latest_end = problem.ends_of(problem.fixture(fixture.node))
+        fixture.least_counted = problem.plant_clock(line).worked_by(first)
     due = np.where(jobs["weight"] > 0, jobs["due"], NEVER)
-    jobs["hurried_after"] = np.where(jobs["home_line"] == line, 0, due)
+    # Smith's order is no better than another where the plant clock runs on while the line is closed.
+    jobs["hurried_after"] = np.where((jobs["home_line"] == line) | (head.clock != head.plant_clock), 0, due)
     ratios = [-Fraction(weight, length) for weight, length in jobs[["weight", "length"]].tolist()]
     jobs["rank"][sorted(range(len(jobs)), key=ratios.__getitem__)] = range(len(jobs))
     is_short = jobs["length"] < 1 << shift
     jobs, long = jobs[np.lexsort((jobs["rank"], jobs["state"], is_short))], int((~is_short).sum())
-    setups = np.ascontiguousarray(problem.family_setup)
     return Track(
         line=line,
         jobs=jobs,
@@ -122,10 +131,13 @@ def _track(goal: Goal, line: int, latest: Ints, far: int, most_ticks: int) -> Tr
         coarse_setups=shortest_setups(setups, np.unique(jobs["family"][long:])),
         entry=least_entries(problem),
         long=long,
-        lookahead=NEVER if (jobs["earliest"] > 0).any() else int(jobs["length"].max(initial=0)),
+        lookahead=NEVER if head.clock or (jobs["earliest"] > 0).any() else int(jobs["length"].max(initial=0)),
         free_at=head.free_at,
         state=int(merged[head.state]),
         opens=head.opens,
+        clock=head.clock,
+        plant_clock=head.plant_clock,
+        hours=np.array(problem.hours, np.int64),
         setup_price=problem.setup_price(line),
         move_price=problem.move_price,
         allowed_lateness=goal.allowed_lateness,

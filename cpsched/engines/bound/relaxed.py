@@ -46,14 +46,16 @@ def time_of(track: Track, tick: int) -> int:
 @inlined
 def run_next(track: Track, node: TrackNode, now: int, setup: int) -> tuple[int, int, int]:
     """The node's end, lateness and objective, if the line is free now."""
-    _, start, end = step(track, now, setup, node.earliest, node.length, node.is_work)
-    lateness, objective = cost_of(node, track.line, start, end, track.setup_price * setup, track.move_price)
+    _, start, end, counted = step(track.hours, track, now, setup, node.earliest, node.length, node.is_work)
+    lateness, objective = cost_of(
+        node, track.line, start, end, counted, track.setup_price * setup, track.move_price
+    )
     return end, lateness, objective
 
 
 @inlined
 def can_end(track: Track, job: TrackNode, now: int) -> bool:
-    return finish(track, now, job.length) <= job.latest_end
+    return finish(track.hours, track, now, job.length) <= job.latest_end
 
 
 @inlined
@@ -63,11 +65,11 @@ def is_in_time(track: Track, node: TrackNode, end: int, taken: int) -> bool:
 
 
 @inlined
-def may_follow(job: TrackNode, following: TrackNode, now: int) -> bool:
+def may_follow(track: Track, job: TrackNode, following: TrackNode, now: int) -> bool:
     """For two jobs of one reference. If not, changing their places is no worse, and ends no later."""
     if following.rank >= job.rank:
         return following.rank > job.rank
-    return following.earliest > 0 or now + following.length > job.hurried_after
+    return following.earliest > 0 or finish(track.hours, track, now, following.length) > job.hurried_after
 
 
 @inlined
@@ -138,7 +140,7 @@ def _fill_beyond_the_grid(track: Track, prices: Prices, to_go: CostToGo) -> None
     for taken in range(len(track.fixtures), -1, -1):
         if taken < len(track.fixtures):
             fixture = track.fixtures[taken]
-            value += prices.objective * fixture.weight * (fixture.earliest + fixture.length)
+            value += prices.objective * fixture.weight * fixture.least_counted
             value = value if now <= fixture.latest else math.inf
         to_go.rest[taken, track.ticks, :] = value
 
@@ -195,7 +197,7 @@ def _fill_jobs(track: Track, to_go: CostToGo, taken: int, tick: int, may_wait: b
             continue
         other = index - 1 if at_most + track.lookahead >= job.hurried_after else -1
         while other >= 0 and track.jobs[other].state == job.state:
-            if to_go.staying[other] < rest[index] and may_follow(job, track.jobs[other], at_most):
+            if to_go.staying[other] < rest[index] and may_follow(track, job, track.jobs[other], at_most):
                 rest[index], choice[index] = to_go.staying[other], other
             other -= 1
         # Rounding down has lost the true time, which may be in any later tick.

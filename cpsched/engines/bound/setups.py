@@ -15,9 +15,9 @@ _FAMILIES_TRIED, _DATES_TRIED = 4, 40
 def least_entries(problem: Problem) -> Ints:
     """For each state, the shortest setup that leads into it from another."""
     sources = np.unique([*problem.node_state, *problem.head_state])
-    count = np.bincount(problem.family[sources], minlength=len(problem.family_setup))
+    count = np.bincount(problem.family[sources], minlength=problem.num_families)
     others = count[:, None] - np.eye(len(count), dtype=np.int64) > 0
-    least: Ints = np.where(others, problem.family_setup, NEVER).min(axis=0)[problem.family]
+    least: Ints = np.where(others, problem.least_setups, NEVER).min(axis=0)[problem.family]
     return np.where(least < NEVER, least, 0)
 
 
@@ -59,10 +59,10 @@ class SetupFloor:
         unavoidable = np.setdiff1d(problem.state, at_hand)
         entry = least_entries(problem)[unavoidable]
         # What is counted for entering a reference is taken off the ways that lead through it.
-        counted = np.zeros(len(problem.family_setup), np.int64)
+        counted = np.zeros(problem.num_families, np.int64)
         counted[problem.family[unavoidable]] = entry
         self._through = np.unique(problem.family[problem.node_state])
-        self._onwards = shortest_setups(np.maximum(0, problem.family_setup - counted), self._through)
+        self._onwards = shortest_setups(np.maximum(0, problem.least_setups - counted), self._through)
         self._stretches = [
             stretch for line in range(problem.num_lines) for stretch in self._stretches_of(line)
         ]
@@ -72,14 +72,17 @@ class SetupFloor:
     def further_minutes(self, latest: Ints, work: Floats, speed: Floats) -> int:
         """A family with more work due than the lines that start in it can do needs others to change over."""
         problem = self._problem
-        lines, starts, ends = np.array([stretch[:3] for stretch in self._stretches]).T
+        times = list(map(problem.open_time, range(problem.num_lines)))
+        spans = [(line, *map(times[line].worked_by, span)) for line, *span, _, _ in self._stretches]
+        lines, starts, ends = np.array(spans).T
         family_of, most = problem.family[problem.state], 0
         for family in np.argsort(-np.bincount(family_of, work))[:_FAMILIES_TRIED].tolist():
             detours = np.array([self._by_way_of(family, stretch) for stretch in self._stretches]) - self._legs
             dates = np.unique(latest[family_of == family])
             for date in dates[:: 1 + len(dates) // _DATES_TRIED]:
                 due = work[(family_of == family) & (latest <= date)].sum() * (1 - 1e-9)
-                room = speed[lines] * np.maximum(0, np.minimum(ends, date) - starts)
+                until = np.array([time.worked_by(int(date)) for time in times])
+                room = speed[lines] * np.maximum(0, np.minimum(ends, until[lines]) - starts)
                 most = max(most, _cheapest_cover(np.maximum(0, detours), room, due))
         return most
 
@@ -100,7 +103,7 @@ class SetupFloor:
         return 0 if target is None or target == source else self._way(self._problem.family[source], target)
 
     def _way(self, family: int, target: int) -> int:
-        into = self._problem.family_setup[:, self._problem.family[target]]
+        into = self._problem.least_setups[:, self._problem.family[target]]
         return int(min(into[family], (self._onwards[family] + into)[self._through].min()))
 
     def _by_way_of(self, family: int, stretch: _Stretch) -> int:

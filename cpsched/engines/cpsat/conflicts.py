@@ -79,7 +79,7 @@ def _relaxations(problem: Problem, ends: Ints, run: Run) -> Iterator[Refutation]
         yield _loads(problem, jobs, ends)
     for size in sorted({min(size, len(jobs)) for size in (3, 6, 10, 15)} - {0}):
         first = jobs[:size]
-        until = problem.due[first[-1]] + problem.family_setup.max()
+        until = problem.due[first[-1]] + problem.most_setups.max()
         nodes = range(problem.num_jobs, problem.num_nodes)
         part, nodes_here = only(problem, first, [n for n in nodes if problem.fixture(n).earliest <= until])
         if run.budget.over() or count_arcs(part) > _MOST_ARCS:
@@ -91,7 +91,7 @@ def _sequences(part: Problem, nodes: list[int]) -> Refutation:
     built = SequenceModel(replace(part, due=np.full(part.num_jobs, NEVER, np.int64)))
     switches = {nodes[job]: built.model.new_bool_var("") for job in range(part.num_jobs)}
     for job, due in enumerate(part.due.tolist()):
-        built.model.add(built.end[job] <= due).only_enforce_if(switches[nodes[job]])
+        built.times.require_end_by(job, due, switches[nodes[job]])
     return Refutation(built.model, switches, frozenset(nodes[part.num_jobs :]))
 
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from cpsched.engines.cpsat.solver import require_time
+from cpsched.engines.cpsat.times import WALL, Point, Times
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.resources import DAY
 from cpsched.engines.run import Budget
@@ -17,7 +18,7 @@ class CrewRules:
         self,
         model: CpModel,
         problem: Problem,
-        start: Sequence[IntVar],
+        times: Times,
         latest: Sequence[int],
         budget: Budget | None,
     ) -> None:
@@ -27,23 +28,25 @@ class CrewRules:
         self._latest = [max(0, end) for end in latest]
         self.setup_start = [model.new_int_var(0, end, "") for end in self._latest]
         self._end = [model.new_int_var(0, end, "") for end in self._latest]
-        self._minutes = [model.new_int_var(0, int(problem.family_setup.max()), "") for _ in latest]
+        self._minutes = [model.new_int_var(0, int(problem.most_setups.max()), "") for _ in latest]
         self._needed = [model.new_bool_var("") for _ in latest]
         self._in_day: dict[tuple[int, int], tuple[IntVar, IntVar]] = {}
-        for node, node_start in enumerate(start):
+        self._on_clock: dict[tuple[int, int], IntVar] = {}
+        for node in range(problem.num_nodes):
             model.add(self._end[node] == self.setup_start[node] + self._minutes[node])
-            model.add(self._end[node] <= node_start)
+            model.add(self._end[node] <= times.reading(node, Point.START, WALL))
 
-    def limit(self, setups: Sequence[tuple[int, IntVar, int]]) -> None:
-        """`setups` lists the arcs that need one: the node entered, the arc's literal and the minutes."""
+    def limit(self, setups: Sequence[tuple[int, int, IntVar, int]]) -> None:
+        """`setups` lists the arcs that need one: the line, the node entered, the literal and the minutes."""
         entering = defaultdict(list)
-        for node, literal, minutes in setups:
+        for _, node, literal, minutes in setups:
             entering[node].append((literal, minutes))
         for node in range(self._problem.num_nodes):
             arcs = entering[node]
             self._model.add(self._minutes[node] == sum(literal * minutes for literal, minutes in arcs))
             self._model.add(self._needed[node] == sum(literal for literal, _ in arcs))
         self._crews_work_one_setup_at_a_time_in_their_shifts()
+        self._setups_lie_in_open_time(setups)
         if self._crews.minutes_per_day is not None:
             self._a_days_setup_work_is_capped(self._crews.minutes_per_day)
 
@@ -63,6 +66,25 @@ class CrewRules:
                     demands.append(capacity)
             model.add_cumulative(intervals, demands, capacity)
 
+    def _setups_lie_in_open_time(self, setups: Sequence[tuple[int, int, IntVar, int]]) -> None:
+        model, problem = self._model, self._problem
+        entering: dict[int, dict[int, list[IntVar]]] = defaultdict(lambda: defaultdict(list))
+        for line, node, literal, _ in setups:
+            if clock := problem.heads[line].clock:
+                entering[clock][node].append(literal)
+        for clock, arcs in entering.items():
+            require_time(self._budget)
+            intervals = []
+            for node, literals in arcs.items():
+                here = self._on_clock[node, clock] = model.new_bool_var("")
+                model.add(here == sum(literals))
+                times = self.setup_start[node], self._minutes[node], self._end[node]
+                intervals.append(model.new_optional_interval_var(*times, here, ""))
+            spans = problem.clocks[clock].closed_spans(0, max(self._latest))
+            closed = [model.new_fixed_size_interval_var(start, end - start, "") for start, end in spans]
+            demands = [1] * len(intervals) + [problem.num_lines] * len(closed)
+            model.add_cumulative(intervals + closed, demands, problem.num_lines)
+
     def _a_days_setup_work_is_capped(self, cap: int) -> None:
         """Two spans share the least of each one's end less each one's start, if that is above 0."""
         model = self._model
@@ -81,8 +103,15 @@ class CrewRules:
                     self._in_day[node, midnight] = share, worked
             model.add(LinearExpr.sum(shares) <= max(0, cap - sum(self._crews.spent[day : day + 1])))
 
-    def hint(self, solution: Solution) -> None:
-        add = self._model.add_hint
+    def hint(self, solution: Solution, values: dict[int, int]) -> None:
+        def add(variable: IntVar, value: int) -> None:
+            values[variable.index] = value
+
+        for (node, clock), here in self._on_clock.items():
+            add(
+                here,
+                int(solution.setup[node] > 0 and self._problem.heads[solution.line[node]].clock == clock),
+            )
         for node, (start, minutes) in enumerate(zip(solution.setup_start, solution.setup, strict=True)):
             add(self.setup_start[node], start)
             add(self._end[node], start + minutes)

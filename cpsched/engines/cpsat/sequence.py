@@ -30,8 +30,8 @@ def sequence(problem: Problem, run: Run, known: Outcome, follows: Mapping[int, i
 def _solver_for(problem: Problem, run: Run) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     is_alone = run.workers == 1 or run.budget.repeatable
-    if is_alone and (problem.crews is not None or problem.num_jobs <= _FEW_JOBS):
-        # The linear relaxation sees little of crews, and a few jobs are enumerated sooner without it.
+    if is_alone and (not problem.lines_are_independent or problem.num_jobs <= _FEW_JOBS):
+        # The linear relaxation sees little of resources, and a few jobs are enumerated sooner without it.
         solver.parameters.linearization_level = 0
     return solver
 

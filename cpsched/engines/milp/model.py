@@ -13,7 +13,9 @@ from cpsched.model.errors import Fault, InputError
 
 
 def refuse_resources(problem: Problem) -> None:
-    if rules := [rule for resource in problem.resources for rule in resource.rules]:
+    rules = [rule for resource in problem.resources for rule in resource.rules]
+    rules += ["calendars"] * problem.lines_close + ["setups by line"] * (len(problem.setup_tables) > 1)
+    if rules:
         raise InputError(Fault(f"the MILP cannot honour {rule}; use --backend cpsat") for rule in rules)
 
 
@@ -32,8 +34,8 @@ class SequenceMilp:
     def __init__(self, problem: Problem, times: TimeBounds) -> None:
         self.linear = linear = Linear()
         self._problem, self._times = problem, times
-        self._setup = problem.setups(problem.node_state, problem.node_state)
-        self._head_setup = problem.setups(problem.head_state, problem.node_state)
+        self._setup = problem.setups(0, problem.node_state, problem.node_state)
+        self._head_setup = problem.setups_by_line(problem.head_state, problem.node_state)
         self._ready = ready_times(problem)
         self._head_start = np.maximum(times.earliest_start, self._ready + self._head_setup.T).T
         self._arc_start = self._starts_after_each()

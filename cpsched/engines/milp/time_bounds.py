@@ -56,7 +56,7 @@ def time_bounds(problem: Problem, most_lateness: int | None = None) -> TimeBound
     """They hold every solution that is timed as early as it can be and has at most this lateness."""
     jobs = problem.num_jobs
     length, fits = problem.node_length, problem.node_length > 0
-    from_head = problem.setups(problem.head_state, problem.node_state).T
+    from_head = problem.setups_by_line(problem.head_state, problem.node_state).T
     least_setup, most_setup = _setups_into(problem)
     release = np.array([node.earliest for node in problem.nodes], np.int64)
     ready = ready_times(problem)
@@ -79,7 +79,7 @@ def _setups_into(problem: Problem) -> tuple[Ints, Ints]:
     """The shortest and the longest setup that another node can leave each node."""
     states = problem.node_state
     families = problem.family[states]
-    table = problem.family_setup[np.unique(families)]
+    table = problem.setup_tables[0][np.unique(families)]
     has_twin = np.bincount(states)[states] > 1
     shortest, longest = table.min(axis=0, initial=NEVER)[families], table.max(axis=0, initial=0)[families]
     return np.where(has_twin, 0, shortest), longest

@@ -29,6 +29,8 @@ class PyJobShop(CpSat):
     def refuse_unsupported(self, problem: Problem) -> None:
         rules = {
             "limits on setup crews": problem.crews is not None,
+            "moulds": problem.moulds is not None,
+            "calendars": problem.lines_close,
             "move_price": problem.move_price > 0 and bool((problem.home_line >= 0).any()),
             "a stop before a line's available_from": any(_stops_before_opening(problem)),
         }
@@ -45,7 +47,9 @@ def _stops_before_opening(problem: Problem) -> Iterator[bool]:
     for stop in problem.fixtures:
         if stop.state == CLEAN_STATE:
             head = problem.heads[stop.line]
-            yield head.opens > max(head.free_at, stop.earliest - problem.setup(head.state, CLEAN_STATE))
+            yield head.opens > max(
+                head.free_at, stop.earliest - problem.setup(stop.line, head.state, CLEAN_STATE)
+            )
 
 
 def _sequence(problem: Problem, run: Run, start: Solution | None) -> Outcome:
@@ -104,7 +108,7 @@ def _build(problem: Problem, run: Run) -> Any | None:
             if run.budget.over():
                 return None
             for after, target in states:
-                if minutes := problem.setup(source, target):
+                if minutes := problem.setup(line, source, target):
                     model.add_setup_time(machine, before, after, minutes)
     priced = problem.setup_weight if model.constraints.setup_times else 0
     model.set_objective(weight_total_flow_time=1, weight_total_setup_time=priced)

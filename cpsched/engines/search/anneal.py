@@ -5,7 +5,7 @@ from typing import NamedTuple
 from cpsched.engines.compiled import inlined, kernel, routine
 from cpsched.engines.problem import Ints
 from cpsched.engines.search.apply_edits import commit, record_if_best, retime, save, settle
-from cpsched.engines.search.crews import time_with_crews
+from cpsched.engines.search.dispatch import time_with_resources
 from cpsched.engines.search.edit_cost import price, price_exactly, weighed
 from cpsched.engines.search.moves import propose
 from cpsched.engines.search.records import Plant, Roster, Tally, Walk
@@ -38,11 +38,11 @@ def load(plant: Plant, walk: Walk, roster: Roster, counts: Ints) -> None:
 @inlined
 def _take_stock(plant: Plant, walk: Walk, roster: Roster) -> None:
     tally = walk.tally[0]
-    if roster.has_crews:
-        time_with_crews(plant, walk, roster)
+    if roster.has_resources:
+        time_with_resources(plant, walk, roster)
     else:
         tally.true_objective, tally.true_lateness = tally.objective, tally.lateness
-    record_if_best(walk, roster.has_crews)
+    record_if_best(walk, roster.has_resources)
 
 
 @inlined
@@ -74,7 +74,7 @@ def _try_move(plant: Plant, walk: Walk, roster: Roster) -> None:
         if not price(plant, walk, side, False):
             return
         change += weighed(tally, walk.edits[side].objective, walk.edits[side].lateness)
-    # What the crew rules cost at present is the most that they can give back.
+    # What the resources cost at present is the most that they can give back.
     waiting = _true_cost(tally) - weighed(tally, tally.objective, tally.lateness)
     if sides == 0 or change - waiting > 15 * tally.temperature:
         return
@@ -89,10 +89,10 @@ def _try_move(plant: Plant, walk: Walk, roster: Roster) -> None:
         return
     limit = _true_cost(tally) + allowed
     for side in range(sides):
-        if roster.has_crews:
+        if roster.has_resources:
             save(walk, walk.edits[side].line)
         commit(plant, walk, side)
-    if roster.has_crews:
+    if roster.has_resources:
         _judge(plant, walk, roster, True, limit)
     else:
         _take_stock(plant, walk, roster)
@@ -100,10 +100,10 @@ def _try_move(plant: Plant, walk: Walk, roster: Roster) -> None:
 
 @inlined
 def _try_another_lead(plant: Plant, walk: Walk, roster: Roster) -> None:
-    """Let a random node's setup ask for its crew sooner or later than it is ready."""
+    """Let a random node's setup ask for its turn sooner or later than it is ready."""
     tally = walk.tally[0]
     place = walk.places[below(tally, len(walk.places))]
-    lead, span = place.lead, roster.longest_setup << below(tally, 4)
+    lead, span = place.lead, roster.lead_step << below(tally, 4)
     place.lead = 0 if lead and below(tally, 2) else below(tally, 2 * span + 1) - span
     if not _judge(plant, walk, roster, True, _true_cost(tally) + allowance(tally)):
         place.lead = lead
@@ -118,7 +118,7 @@ def anneal(plant: Plant, walk: Walk, roster: Roster, batches: int, cooling: Cool
             _try_move(plant, walk, roster)
         limit = _true_cost(tally) + allowance(tally)
         _judge(plant, walk, roster, ruin_and_recreate(plant, walk), limit)
-        for _ in range(2 if roster.has_crews else 0):
+        for _ in range(2 if roster.has_resources else 0):
             _try_another_lead(plant, walk, roster)
         if tally.best_lateness <= enough:
             return

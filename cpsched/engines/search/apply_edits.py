@@ -1,6 +1,7 @@
 """Keeps a walk's slots and totals true as edits are made and undone, and remembers its best solution."""
 
 from cpsched.engines.compiled import inlined, routine
+from cpsched.engines.hours import worked_by
 from cpsched.engines.problem import NEVER
 from cpsched.engines.search.edit_cost import followed_by, tip_of
 from cpsched.engines.search.records import Plant, Walk
@@ -25,15 +26,18 @@ def retime(plant: Plant, walk: Walk, line: int, keep: int, count: int) -> None:
         walk.places[slot.node].line, walk.places[slot.node].position = line, at
     tally.objective += walk.slots[line, count].objective
     tally.lateness += walk.slots[line, count].lateness
-    reach, slack = count, NEVER
+    reach, slack, clock = count, NEVER, plant.lines[line].clock
+    adds_up = clock == plant.lines[line].plant_clock  # Or else a shift moves counted ends by varying amounts.
     for at in range(count, 0, -1):
         slot = walk.slots[line, at]
         slot.reach, slot.slack = reach, slack
         node = plant.nodes[slot.node]
-        if not node.is_plain:
+        if not node.is_plain or not adds_up:
             reach, slack = at - 1, NEVER
         elif node.weight and slot.end <= node.due:
-            slack = min(slack, node.due - slot.end)
+            slack = min(
+                slack, worked_by(plant.hours, clock, node.due) - worked_by(plant.hours, clock, slot.end)
+            )
 
 
 @inlined
@@ -70,7 +74,7 @@ def settle(plant: Plant, walk: Walk, keep: bool) -> None:
 
 
 @inlined
-def record_if_best(walk: Walk, has_crews: bool) -> None:
+def record_if_best(walk: Walk, has_resources: bool) -> None:
     tally = walk.tally[0]
     if tally.overrun or tally.true_lateness > tally.best_lateness:
         return
@@ -78,10 +82,10 @@ def record_if_best(walk: Walk, has_crews: bool) -> None:
         return
     tally.best_lateness, tally.best_objective = tally.true_lateness, tally.true_objective
     for line in range(len(walk.touched)):
-        if has_crews or walk.rows[line].is_unrecorded:
+        if has_resources or walk.rows[line].is_unrecorded:
             walk.rows[line].is_unrecorded = False
             for at in range(1, walk.rows[line].count + 1):
                 slot = walk.slots[line, at]
                 place = walk.places[slot.node]
                 place.best_line, place.best_setup_start = line, place.setup_start
-                place.best_end = place.end if has_crews else slot.end
+                place.best_end = place.end if has_resources else slot.end

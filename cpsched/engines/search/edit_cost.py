@@ -8,8 +8,9 @@ exactly where the pieces hold it. Other lines' fixtures are passed over.
 from typing import NamedTuple
 
 from cpsched.engines.compiled import inlined, routine
+from cpsched.engines.hours import start_of, worked_by
 from cpsched.engines.problem import NEVER, Ints, Node
-from cpsched.engines.search.records import Piece, Plant, Progress, Slot, Tally, Walk
+from cpsched.engines.search.records import Line, Piece, Plant, Progress, Slot, Tally, Walk
 from cpsched.engines.step import cost_of, finish, step
 
 FLOWING, LITERAL = 0, 1
@@ -32,17 +33,19 @@ def tip_of(slot: Slot) -> Tip:
 
 
 @inlined
-def setup_between(setups: Ints, source: Tip | Progress | Node, target: Node) -> int:
-    return 0 if source.state == target.state else setups[source.family, target.family]
+def setup_between(setups: Ints, own: Line, source: Tip | Progress | Node, target: Node) -> int:
+    return 0 if source.state == target.state else setups[own.first_row + source.family, target.family]
 
 
 @inlined
 def followed_by(plant: Plant, line: int, tip: Tip, index: int, is_fixture: bool) -> Tip:
     """The line after one more node. It ends NEVER if that is a fixture which misses its window."""
     own, node = plant.lines[line], plant.nodes[index]
-    setup, is_work = setup_between(plant.setups, tip, node), not is_fixture or node.is_work
-    _, start, end = step(own, tip.end, setup, node.earliest, plant.length[index, line], is_work)
-    late, cost = cost_of(node, line, start, end, own.setup_price * setup, plant.move_price)
+    setup, is_work = setup_between(plant.setups, own, tip, node), not is_fixture or node.is_work
+    _, start, end, counted = step(
+        plant.hours, own, tip.end, setup, node.earliest, plant.length[index, line], is_work
+    )
+    late, cost = cost_of(node, line, start, end, counted, own.setup_price * setup, plant.move_price)
     end = NEVER if is_fixture and start > node.latest else end
     return Tip(
         end, node.state, node.family, tip.taken + is_fixture, tip.objective + cost, tip.lateness + late
@@ -50,30 +53,48 @@ def followed_by(plant: Plant, line: int, tip: Tip, index: int, is_fixture: bool)
 
 
 @inlined
-def _is_better_before(plant: Plant, walk: Walk, tip: Tip, fixture: Node, piece: Piece, at: int) -> bool:
+def _is_better_before(
+    plant: Plant, walk: Walk, own: Line, tip: Tip, fixture: Node, piece: Piece, at: int
+) -> bool:
     """Whether the job at `at` needs no more setup time before the fixture than after it."""
     setups, job = plant.setups, plant.nodes[walk.slots[piece.line, at].node]
-    before = setup_between(setups, tip, job) + setup_between(setups, job, fixture)
-    after = setup_between(setups, tip, fixture) + setup_between(setups, fixture, job)
+    before = setup_between(setups, own, tip, job) + setup_between(setups, own, job, fixture)
+    after = setup_between(setups, own, tip, fixture) + setup_between(setups, own, fixture, job)
     if at + 1 < piece.stop:
         following = plant.nodes[walk.slots[piece.line, at + 1].node]
-        before += setup_between(setups, fixture, following)
-        after += setup_between(setups, job, following)
+        before += setup_between(setups, own, fixture, following)
+        after += setup_between(setups, own, job, following)
     return before <= after
 
 
 @inlined
-def _shifted(walk: Walk, line: int, tip: Tip, at: int, stop: int, clear_by: int) -> tuple[Tip, int]:
-    """Take the line's own plain jobs from after `at` to before `stop` at once, as far as they end in time."""
-    here = walk.slots[line, at]
+def _shifted(
+    plant: Plant, walk: Walk, line: int, tip: Tip, at: int, stop: int, clear_by: int
+) -> tuple[Tip, int]:
+    """Take the line's own plain jobs from after `at` to before `stop` at once, as far as they end in time.
+
+    The shift is in open minutes. On the wall clock it may be any longer, which bounds lateness only one way.
+    """
+    here, clock = walk.slots[line, at], plant.lines[line].clock
     shift, to = tip.end - here.end, min(here.reach, stop - 1)
-    while to > at and walk.slots[line, to].end + shift > clear_by:
+    last_end = clear_by - shift
+    if clock and to > at:
+        shift = worked_by(plant.hours, clock, tip.end) - worked_by(plant.hours, clock, here.end)
+        if clear_by < NEVER:
+            last_end = start_of(plant.hours, clock, worked_by(plant.hours, clock, clear_by) - shift)
+    while to > at and walk.slots[line, to].end > last_end:
         to -= 1
     there = walk.slots[line, to]
     objective = tip.objective + there.objective - here.objective + shift * (there.weight - here.weight)
     late = there.lateness - here.lateness + shift * (there.late_weight - here.late_weight)
+    end = there.end + shift
+    if clock:
+        if to == at:
+            return tip, at
+        end = start_of(plant.hours, clock, worked_by(plant.hours, clock, there.end) + shift - 1) + 1
+        late = 0 if shift < 0 else late
     lateness = tip.lateness + max(0, late) + (max(0, shift - here.slack) if to == here.reach else 0)
-    return Tip(there.end + shift, there.state, there.family, tip.taken, objective, lateness), to
+    return Tip(end, there.state, there.family, tip.taken, objective, lateness), to
 
 
 @inlined
@@ -102,21 +123,24 @@ def _through(
             first = plant.chain[own.first_fixture + tip.taken]
             fixture, goes_first = plant.nodes[first], tip.taken < held
             if not is_literal:
-                clears = finish(own, ahead.end, setup_between(plant.setups, ahead, fixture)) <= fixture.cutoff
+                clears = (
+                    finish(plant.hours, own, ahead.end, setup_between(plant.setups, own, ahead, fixture))
+                    <= fixture.cutoff
+                )
                 goes_first = not clears or (
-                    goes_first and not _is_better_before(plant, walk, tip, fixture, piece, at)
+                    goes_first and not _is_better_before(plant, walk, own, tip, fixture, piece, at)
                 )
             if goes_first:
                 tip = _after_fixture(plant, walk, side, tip, exact)
                 if tip.end == NEVER:
                     break
                 continue
-            clear_by = fixture.cutoff - fixture.longest_setup
+            clear_by = fixture.clear_by
         tip = ahead
         if exact:
             _write(walk, side, index)
         elif piece.line == line and tip.taken >= held:
-            tip, at = _shifted(walk, line, tip, at, piece.stop, clear_by)
+            tip, at = _shifted(plant, walk, line, tip, at, piece.stop, clear_by)
         at += 1
     return tip, held
 

@@ -5,7 +5,7 @@ import numpy as np
 from cpsched.engines.compiled import node_records, records
 from cpsched.engines.construct import latest_starts
 from cpsched.engines.problem import NEVER, Ints, Problem, Solution
-from cpsched.engines.resources import DAY, Crews
+from cpsched.engines.resources import DAY, NO_MOULD, Crews
 from cpsched.engines.search import records as kinds
 from cpsched.engines.search.records import Plant, Roster, Walk
 from cpsched.engines.timing import horizon
@@ -17,7 +17,8 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
     """Fixtures keep the order that they have in `start`."""
     jobs, nodes = problem.num_jobs, node_records(kinds.PlantNode, problem.nodes)
     nodes["is_plain"][:jobs] = (problem.release <= 0) & (problem.home_line < 0)
-    nodes["longest_setup"] = problem.family_setup.max(axis=0)[nodes["family"]]
+    mould_of = np.array(problem.moulds.of_state if problem.moulds else [NO_MOULD] * len(problem.family))
+    nodes["mould"], longest_setup = mould_of[problem.node_state], problem.most_setups.max(axis=0)
     kin = np.lexsort((problem.state, nodes["family"][:jobs])).astype(np.int64)
     for name in ("state", "family"):
         _, first, group, count = np.unique(
@@ -29,21 +30,39 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
     chain: list[int] = []
     for line, sequence in enumerate(start.sequences):
         fixtures = [node for node in sequence if node >= jobs]
-        lines[line] = problem.heads[line].opens, problem.setup_price(line), len(chain), len(fixtures)
+        head, own = problem.heads[line], lines[line]
+        own.opens, own.clock, own.plant_clock = head.opens, head.clock, head.plant_clock
+        own.first_row, own.mould = head.table * problem.num_families, mould_of[head.state]
+        own.closes = problem.last_days.closes[line] if problem.last_days else NEVER
+        own.setup_price, own.first_fixture, own.fixtures = (
+            problem.setup_price(line),
+            len(chain),
+            len(fixtures),
+        )
         chain += fixtures
         for rank, node in enumerate(fixtures):
             nodes[node].rank, nodes[node].cutoff = rank, cutoffs[node]
-    length, setups = np.ascontiguousarray(problem.node_length), np.ascontiguousarray(problem.family_setup)
+            purge = int(longest_setup[nodes[node].family])
+            nodes[node].clear_by = problem.open_time(line).latest_start(cutoffs[node], purge)
     return Plant(
-        nodes, lines, length, setups, np.array(chain, np.int64), kin, _near(problem), jobs, problem.move_price
+        nodes=nodes,
+        lines=lines,
+        length=np.ascontiguousarray(problem.node_length),
+        setups=np.ascontiguousarray(problem.setup_tables).reshape(-1, problem.num_families),
+        hours=np.array(problem.hours, np.int64),
+        chain=np.array(chain, np.int64),
+        kin=kin,
+        near=_near(problem),
+        jobs=jobs,
+        move_price=problem.move_price,
     )
 
 
 def _near(problem: Problem) -> Ints:
     families, jobs = np.unique(problem.family[problem.state], return_index=True)
     count = _NEAR_FAMILIES if len(families) > _NEAR_FAMILIES else 0
-    is_own = np.arange(len(problem.family_setup))[:, None] == families
-    setups = problem.family_setup[:, families] + NEVER * is_own
+    is_own = np.arange(problem.num_families)[:, None] == families
+    setups = problem.least_setups[:, families] + NEVER * is_own
     return np.ascontiguousarray(jobs[np.argsort(setups, axis=1, kind="stable")[:, :count]], np.int64)
 
 
@@ -52,9 +71,12 @@ def lay_out_roster(problem: Problem) -> Roster:
     plenty = problem.num_lines + len(crews.busy_until)
     free_at = np.zeros(plenty if crews.copies is None else min(crews.copies, plenty), np.int64)
     free_at[: len(crews.busy_until)] = sorted(crews.busy_until, reverse=True)[: len(free_at)]
-    worked = np.zeros(0 if crews.minutes_per_day is None else horizon(problem) // DAY + 3, np.int64)
+    far, longest_setup = horizon(problem) if problem.crews else NEVER, int(problem.most_setups.max())
+    first_copy = np.cumsum([0, *(problem.moulds.copies if problem.moulds else ())], dtype=np.int64)
+    worked = np.zeros(0 if crews.minutes_per_day is None else far // DAY + 3, np.int64)
     worked[: len(crews.spent)] = np.minimum(crews.spent[: len(worked)], crews.minutes_per_day or 0)
     return Roster(
+        has_resources=not problem.lines_are_independent,
         has_crews=len(free_at) > 0,
         lines=records(kinds.Progress, problem.num_lines),
         free_at=free_at.copy(),
@@ -64,7 +86,13 @@ def lay_out_roster(problem: Problem) -> Roster:
         shifts=np.array([(0, NEVER)] if crews.shifts is None else crews.shifts, np.int64).reshape(-1, 2),
         minutes_per_day=crews.minutes_per_day or 0,
         midnight=crews.midnight,
-        longest_setup=int(problem.family_setup.max()),
+        longest_setup=longest_setup,
+        horizon=far,
+        first_copy=first_copy,
+        copy_free_at=np.zeros(first_copy[-1], np.int64),
+        lead_step=max(longest_setup, int(problem.duration.max(axis=1).mean()))
+        if problem.moulds
+        else longest_setup,
     )
 
 

@@ -11,7 +11,8 @@ class PlantNode(Node):
     is_plain: bool  # A job whose start and cost follow from the end of the job before.
     cutoff: int  # A fixture's latest start, less what later fixtures need.
     rank: int  # A fixture's place among those of its line.
-    longest_setup: int  # Into it, from any family.
+    clear_by: int  # Any job that ends by then has time for its setup into the fixture.
+    mould: int  # The one that it may have to wait for, or NO_MOULD.
     state_from: int  # Where in `Plant.kin` the jobs of its state begin,
     state_to: int  # and end.
     family_from: int  # The same for its family.
@@ -19,7 +20,12 @@ class PlantNode(Node):
 
 
 class Line:
-    opens: int
+    opens: int  # These three are its head's.
+    clock: int
+    plant_clock: int
+    first_row: Index  # Where its table begins in `Plant.setups`.
+    closes: int  # No job ends later.
+    mould: int  # That of its head.
     setup_price: int
     first_fixture: int  # Where its fixtures begin in `Plant.chain`.
     fixtures: int  # How many it has.
@@ -31,7 +37,8 @@ class Plant(NamedTuple):
     nodes: Records[PlantNode]
     lines: Records[Line]
     length: Ints  # By node and line; 0 where a job may not run.
-    setups: Ints  # From family to family.
+    setups: Ints  # From family to family, one table below another.
+    hours: Ints
     chain: Ints  # The fixtures, line by line.
     kin: Ints  # The jobs, by family and state.
     near: Ints  # With many families: for each, a job of each of those that are quickest to change to.
@@ -68,8 +75,8 @@ class Place:
 
     line: int
     position: int
-    lead: int  # Its setup asks for a crew this much sooner than it is ready.
-    setup_start: int  # Under the crew rules, as is `end`.
+    lead: int  # Its setup asks for its turn this much sooner than it is ready.
+    setup_start: int  # With the resources, as is `end`.
     end: int
     best_line: int  # These three are of the best solution.
     best_setup_start: int
@@ -78,11 +85,11 @@ class Place:
 
 class Tally:
     random: int  # The state of the random numbers.
-    objective: int  # Without the crew rules, as is `lateness`.
+    objective: int  # Without the resources, as is `lateness`.
     lateness: int
     true_objective: int  # With them.
     true_lateness: int
-    overrun: int  # Minutes by which fixtures miss their windows for want of a crew.
+    overrun: int  # Minutes by which fixtures miss their windows for want of a resource, and the like.
     best_objective: int
     best_lateness: int
     touched: int  # How many lines the open trial has changed.
@@ -124,19 +131,23 @@ class Walk(NamedTuple):
 
 
 class Progress:
-    """How far a line has been timed under the crew rules."""
+    """How far a line has been timed with the resources."""
 
     at: int  # The position of its next node.
     taken: int  # These four are as in a slot.
     end: int
     state: int
     family: Index
-    asks_at: int  # The line that asks first gets a crew first.
+    asks_at: int  # The line that asks first gets a crew, or a mould, first.
+    mould: int  # The one that is mounted.
+    kept: int  # The copy that it keeps, in `Roster.copy_free_at`; or -1.
+    waits_until: int  # Its next mould is not free before then.
 
 
 class Roster(NamedTuple):
-    """The crew rules, with room to apply them."""
+    """The resources, with room to hand them out."""
 
+    has_resources: bool
     has_crews: bool
     lines: Records[Progress]
     free_at: Ints  # By crew.
@@ -147,3 +158,7 @@ class Roster(NamedTuple):
     minutes_per_day: int
     midnight: int
     longest_setup: int
+    horizon: int
+    first_copy: Ints  # Where each mould's copies begin in `copy_free_at`, and where the last end.
+    copy_free_at: Ints
+    lead_step: int  # The scale on which a node's lead is changed.

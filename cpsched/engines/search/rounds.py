@@ -26,7 +26,7 @@ _LATE_SEED, _LATE_CHILD, _LATE_FIRST_PER_JOB = 30, 12, 300
 
 
 class Search:
-    """Tells the incumbent of each better solution. `start` need not keep the crew rules."""
+    """Tells the incumbent of each better solution. `start` need not fit the resources."""
 
     def __init__(self, problem: Problem, start: Solution, incumbent: Incumbent, run: Run) -> None:
         self._problem, self._start, self._incumbent = problem, start, incumbent
@@ -41,7 +41,7 @@ class Search:
         """Set this to have the lines of good solutions collected in it."""
 
     def take_start(self) -> None:
-        """Offer the start as it is once crews have been assigned."""
+        """Offer the start as it is once the resources have been handed out."""
         self._walkers[0].load(self._start.sequences)
         self._incumbent.offer(self._walkers[0].best())
 

@@ -16,7 +16,7 @@ class Temperatures:
         shortest = np.where(problem.duration > 0, problem.duration, problem.duration.max()).min(axis=1)
         self._minutes = float(shortest.mean())
         self._job_cost = max(1.0, self._minutes * float(problem.weight.mean()))
-        setups = problem.family_setup[problem.family_setup > 0]
+        setups = problem.setup_tables[problem.setup_tables > 0]
         short_setup = float(np.quantile(setups, 0.2)) if len(setups) else 0.0
         self._setup_cost = max(problem.setup_weight * short_setup, problem.move_price / 10)
 

@@ -55,7 +55,7 @@ class Walker:
         self._tally = self._walk.tally[0]
         self.random = np.random.default_rng(seed)
         self._tally.random = int(self.random.integers(2**62))
-        slowdown = 1 + problem.num_nodes / 5 if problem.crews else 1
+        slowdown = 1 if problem.lines_are_independent else 1 + problem.num_nodes / 5
         self.moves_per_second = _NOMINAL_MOVES_PER_SECOND / slowdown
         self._most_batches = 4
 
@@ -96,7 +96,7 @@ class Walker:
 
     @property
     def best_cost(self) -> tuple[int, int] | None:
-        """None if no solution since `load` has kept the crew rules."""
+        """None if no solution since `load` has fitted the resources."""
         cost = int(self._tally.best_lateness), int(self._tally.best_objective)
         return None if cost[0] == _NONE_YET else cost
 
@@ -113,7 +113,7 @@ class Walker:
             return None
         places = self._walk.places
         line_of, ends = places["best_line"].tolist(), places["best_end"].tolist()
-        setup_starts = places["best_setup_start"].tolist() if self._problem.crews else None
+        setup_starts = None if self._problem.lines_are_independent else places["best_setup_start"].tolist()
         solution = timed_in_order(self._problem, line_of, ends, setup_starts)
         assert solution is not None and solution.cost == self.best_cost, "the search has mispriced a solution"
         return solution

@@ -36,6 +36,8 @@ def default_path(problem: Problem, backend: Backend, run: Run, start: Solution |
     relaxed = default_path(replace(problem, resources=()), backend, run.share(0.5).unwatched(), start)
     assert relaxed.solution is not None
     incumbent.rely_on(relaxed)
+    if problem.fits_resources(relaxed.solution):
+        incumbent.offer(relaxed.solution)
     _search_and_prove(problem, backend, incumbent, run, relaxed.solution)
     return incumbent.outcome
 

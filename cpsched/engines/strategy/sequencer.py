@@ -94,10 +94,10 @@ def _with_own_families(problem: Problem) -> Problem:
     """Bounds take time and memory by the square of the families, so those of other groups are dropped."""
     states = [CLEAN_STATE, *problem.node_state.tolist(), *(head.state for head in problem.heads)]
     kept = np.unique(problem.family[states])
-    renumbered = np.zeros(len(problem.family_setup), np.int64)
+    renumbered = np.zeros(problem.num_families, np.int64)
     renumbered[kept] = np.arange(len(kept))
     return replace(
-        problem, family=renumbered[problem.family], family_setup=problem.family_setup[np.ix_(kept, kept)]
+        problem, family=renumbered[problem.family], setup_tables=problem.setup_tables[:, kept[:, None], kept]
     )
 
 

@@ -21,7 +21,7 @@ _compilations = event.RecordingListener()
 
 def compile_all() -> None:
     """Run every kernel once, on two jobs."""
-    ones, setups = np.ones(2, np.int64), np.ones((1, 1), np.int64)
+    ones, setups = np.ones(2, np.int64), np.ones((1, 1, 1), np.int64)
     problem = Problem(
         duration=np.ones((2, 2), np.int64),
         state=ones,
@@ -31,7 +31,7 @@ def compile_all() -> None:
         home_line=-ones,
         home_start=ones,
         family=ones * 0,
-        family_setup=setups,
+        setup_tables=setups,
         heads=(Head(), Head()),
     )
     start, budget = construct(problem), Budget(1, repeatable=True)

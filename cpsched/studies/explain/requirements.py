@@ -197,7 +197,7 @@ def _with_windows_of(
 ) -> tuple[Problem, list[int]]:
     """A stop with no owner may start at any time. It is listed last, where it is sure to fit."""
     nodes = sorted(range(problem.num_jobs, problem.num_nodes), key=lambda node: not owners[node])
-    purge = int(problem.family_setup.max())
+    purge = int(problem.most_setups.max())
     any_time = horizon(problem) + sum(fixture.length + purge for fixture in problem.fixtures)
     fixtures = tuple(
         problem.fixture(node) if owners[node] else replace(problem.fixture(node), earliest=0, latest=any_time)

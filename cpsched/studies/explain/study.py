@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from threading import Event
 
 from cpsched.engines.run import Budget
-from cpsched.formulation.resources import resources_of
+from cpsched.model.calendars import has_crew_rules
 from cpsched.model.case import Case
 from cpsched.model.cuts import may_be_recut
 from cpsched.model.deadlines import order_behind, overrun
@@ -114,7 +114,7 @@ def _no_change(case: Case, plan: Plan, on_time: Plan) -> Fix:
 def _searches(case: Case, options: Options, late: Plan, budget: Budget) -> Iterator[ConflictSearch]:
     """Products are explained apart, unless they share crews."""
     groups = [[part.product] for part in late.products if part.late_orders]
-    if resources_of(case):
+    if has_crew_rules(case):
         groups = [[part.product for part in late.products if part.lines]]
     for number, products in enumerate(groups):
         yield ConflictSearch(

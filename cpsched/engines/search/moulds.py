@@ -1,0 +1,49 @@
+"""Hands out the copies of moulds. A copy is free from some minute on, or NEVER while a line keeps it."""
+
+from cpsched.engines.compiled import inlined
+from cpsched.engines.problem import NEVER
+from cpsched.engines.resources import NO_MOULD
+from cpsched.engines.search.crews import best_of
+from cpsched.engines.search.records import PlantNode, Progress, Roster
+
+
+@inlined
+def mounts(done: Progress, node: PlantNode) -> bool:
+    return node.mould != NO_MOULD and node.mould != done.mould
+
+
+@inlined
+def _copy_for(roster: Roster, mould: int, ready: int) -> int:
+    return best_of(roster.copy_free_at, roster.first_copy[mould], roster.first_copy[mould + 1], ready)
+
+
+@inlined
+def mould_ready(roster: Roster, mould: int, ready: int) -> int:
+    """The first minute from `ready` on at which a copy is free."""
+    return max(ready, int(roster.copy_free_at[_copy_for(roster, mould, ready)]))
+
+
+@inlined
+def take(roster: Roster, done: Progress, mould: int, minute: int) -> int:
+    """The line keeps a copy from this minute on. Returns by how much that is too soon."""
+    copy = _copy_for(roster, mould, minute)
+    free: int = roster.copy_free_at[copy]
+    if free < NEVER:
+        done.kept, roster.copy_free_at[copy] = copy, NEVER
+    return max(0, free - minute)
+
+
+@inlined
+def give_back(roster: Roster, done: Progress) -> None:
+    if done.kept >= 0:
+        roster.copy_free_at[done.kept], done.kept = done.end, -1
+
+
+@inlined
+def keepers_turn(roster: Roster, mould: int) -> int:
+    """When the first of the lines that keep a copy asks to go on."""
+    first = NEVER
+    for line in range(len(roster.lines)):
+        if roster.lines[line].kept >= 0 and roster.lines[line].mould == mould:
+            first = min(first, roster.lines[line].asks_at)
+    return first
