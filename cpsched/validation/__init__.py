@@ -4,9 +4,12 @@ from dataclasses import replace
 
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, ImpossibleError, InputError
+from cpsched.validation.calendars import closing_faults, holiday_faults
 from cpsched.validation.crews import crew_faults
+from cpsched.validation.frozen import place_faults
 from cpsched.validation.jobs import frozen_faults, job_faults
 from cpsched.validation.likely_mistakes import likely_mistakes
+from cpsched.validation.moulds import mould_faults
 from cpsched.validation.names import name_faults
 from cpsched.validation.ranges import range_faults
 from cpsched.validation.routes import Routes, route_faults
@@ -36,7 +39,8 @@ def _require_room(case: Case) -> None:
         for line in case.lines
         if line.running and not line.in_service
     )
-    raise_any([*stranded, *frozen_faults(case)], ImpossibleError)
+    closed = list(closing_faults(case))
+    raise_any([*stranded, *(closed or place_faults(case) or frozen_faults(case))], ImpossibleError)
 
 
 def validate(case: Case) -> list[Fault]:
@@ -66,9 +70,11 @@ def case_faults(case: Case) -> list[Fault]:
     return [
         *out_of_range,
         *name_faults(case),
+        *mould_faults(case),
         *route_faults(case, routes),
         *setup_faults(case, routes),
         *stop_faults(case),
+        *holiday_faults(case),
         *job_faults(case),
         *(() if out_of_range else size_faults(case)),
     ]

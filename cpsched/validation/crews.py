@@ -9,18 +9,21 @@ from functools import cache
 from itertools import combinations, permutations
 from typing import TypeAlias
 
-from cpsched.engines.resources import DAY, Crews
+from cpsched.engines.resources import DAY, Bookings, Crews
 from cpsched.formulation.requested_lines import required_lines
 from cpsched.formulation.resources import crews_of
+from cpsched.model.calendars import has_calendar, open_time
 from cpsched.model.case import CLEAN, Case, Line
 from cpsched.model.errors import Fault
 from cpsched.model.line_start import frozen_window, line_start
+from cpsched.model.open_time import Span, within
 from cpsched.model.setups import Names, Setups, State, state_for
 from cpsched.model.stop_windows import StopWindow
 from cpsched.model.wording import listing, when
 from cpsched.validation.routes import Routes
 
 _MOST_AT_ONCE, _MOST_LINES, _MOST_KINDS = 4, 12, 150
+_UNBROKEN = "under crew rules a setup is never interrupted"
 
 _Kind: TypeAlias = tuple[Names, str | None]
 """A family and a mould."""
@@ -50,6 +53,7 @@ class _Duty:
     earliest: int
     latest: int
     purpose: str
+    open_spans: tuple[Span, ...]
 
 
 def crew_faults(case: Case) -> Iterator[Fault]:
@@ -64,7 +68,8 @@ def crew_faults(case: Case) -> Iterator[Fault]:
     for duty in alone:
         period = f"between {when(case, duty.earliest)} and {when(case, duty.latest)}"
         message = f"line '{duty.line.line}' needs {duty.change} for {duty.purpose}, {period}"
-        yield Fault(f"{message}, and {_limits(crews, duty.change.minutes)}", duty.line.origin, "line")
+        limits = _limits(crews, duty.open_spans, duty.change.minutes, has_calendar(case))
+        yield Fault(f"{message}, and {limits}", duty.line.origin, "line")
     if not alone and (clash := _clash(crews, duties)):
         needs = listing(
             [
@@ -138,17 +143,26 @@ def _out_of_reach(case: Case, ways: _Ways) -> Iterator[Fault]:
     last = max((max(start.free, start.opens) for start in ways.starts.values()), default=0)
     longest = max((row.minutes for row in case.setups), default=0)
     longest += max((row.change_minutes for row in case.moulds), default=0)
-    crews = replace(crews_of(case, last + longest + 16 * DAY), copies=None, spent=())
-    fits = cache(lambda minutes, free: crews.bookings().slot(free, minutes) is not None)
+    last = max([last, *(open_time(case, name).repeats_from for name in ways.starts)]) + longest + 16 * DAY
+    crews = replace(crews_of(case, last), copies=None, spent=())
+    last = max([last, *(end for _, end in crews.shifts or ())])
+
+    @cache
+    def fits(minutes: int, line: str) -> bool:
+        spans = open_time(case, line).open_spans(ways.starts[line].free, last)
+        return not minutes or _first_slot(crews.bookings(), spans, minutes) is not None
+
     for (reference, product, pin), order in reversed(first.items()):
         lines = [
             name for name in ways.starts if case.line_named[name].product == product and pin in (None, name)
         ]
         changes = [(change, name) for name in lines if (change := ways.to(name, reference))]
-        if changes and not any(fits(change.minutes, ways.starts[name].free) for change, name in changes):
+        if changes and not any(fits(change.minutes, name) for change, name in changes):
             change, name = min(changes, key=lambda pair: pair[0].minutes)
             message = f"order '{order.order}' needs {change} on line '{name}', or a longer one"
-            yield Fault(f"{message}, and {_limits(crews, change.minutes)}", order.origin, "reference")
+            spans = open_time(case, name).open_spans(0, last)
+            limits = _limits(crews, spans, change.minutes, has_calendar(case))
+            yield Fault(f"{message}, and {limits}", order.origin, "reference")
 
 
 def _duties(case: Case, ways: _Ways) -> Iterator[_Duty]:
@@ -161,10 +175,9 @@ def _duties(case: Case, ways: _Ways) -> Iterator[_Duty]:
             sorted([*start.stops, *frozen], key=lambda each: each.latest) if name in required else ()
         ):
             if (change := ways.to(name, window.reference)) and change.minutes:
-                is_stop = isinstance(window, StopWindow)
-                yield _Duty(
-                    line, change, start.free, window.latest, "its stop" if is_stop else "a frozen job"
-                )
+                purpose = "its stop" if isinstance(window, StopWindow) else "a frozen job"
+                spans = open_time(case, name).open_spans(start.free, window.latest)
+                yield _Duty(line, change, start.free, window.latest, purpose, spans)
                 break
 
 
@@ -185,11 +198,22 @@ def _can_do(crews: Crews, duties: Sequence[_Duty]) -> bool:
 def _in_turn(crews: Crews, duties: Sequence[_Duty]) -> bool:
     bookings = crews.bookings()
     for duty in duties:
-        start = bookings.slot(duty.earliest, duty.change.minutes)
-        if start is None or start + duty.change.minutes > duty.latest:
+        start = _first_slot(bookings, duty.open_spans, duty.change.minutes)
+        if start is None:
             return False
         bookings.book(start, start + duty.change.minutes)
     return True
+
+
+def _first_slot(bookings: Bookings, spans: Sequence[Span], minutes: int) -> int | None:
+    """The first start that the crews allow for a setup within one of the spans."""
+    start: int | None = 0
+    for opens, closes in spans:
+        if start is not None and max(start, opens) + minutes <= closes:
+            start = bookings.slot(max(start, opens), minutes)
+            if start is not None and start + minutes <= closes:
+                return start
+    return None
 
 
 def _clash(crews: Crews, duties: Sequence[_Duty]) -> Sequence[_Duty]:
@@ -199,9 +223,13 @@ def _clash(crews: Crews, duties: Sequence[_Duty]) -> Sequence[_Duty]:
     return next((group for group in groups if not _can_do(crews, group)), ())
 
 
-def _limits(crews: Crews, minutes: int) -> str:
+def _limits(crews: Crews, open_spans: Sequence[Span], minutes: int, closes: bool) -> str:
     longest = max((end - max(0, start) for start, end in crews.shifts or ()), default=0)
     if crews.shifts is not None and longest < minutes:
-        return f"the longest shift has {longest} minutes; under crew rules a setup is never interrupted"
+        return f"the longest shift has {longest} minutes; {_UNBROKEN}"
+    usable = open_spans if crews.shifts is None else within(open_spans, crews.shifts)
+    if closes and (longest := max((end - start for start, end in usable), default=0)) < minutes:
+        in_shift = "" if crews.shifts is None else " within a shift"
+        return f"the line is open{in_shift} for at most {longest} minutes at a time; {_UNBROKEN}"
     cap = "" if crews.minutes_per_day is None else f" ({crews.minutes_per_day} minutes a day)"
     return f"the crew rules leave no time for it: {listing(crews.rules)}{cap}"

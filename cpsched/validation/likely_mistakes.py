@@ -9,12 +9,17 @@ from fractions import Fraction
 from statistics import median_low
 
 from cpsched.model import arithmetic
-from cpsched.model.case import ANY, CLEAN, MINUTES_PER_DAY, Case, Order
-from cpsched.model.deadlines import deadline
+from cpsched.model.calendars import open_time
+from cpsched.model.case import ANY, CLEAN, MINUTES_PER_DAY, Case, Line, Order, mould_for
+from cpsched.model.deadlines import deadline, release
 from cpsched.model.errors import Fault, unknown
 from cpsched.model.line_start import opens_at, running_minutes
-from cpsched.model.wording import counted, ungrouped
+from cpsched.model.open_time import NEVER, WEEK
+from cpsched.model.wording import counted, ungrouped, when
+from cpsched.validation.calendars import calendar_mistakes
 from cpsched.validation.messages import Known
+from cpsched.validation.moulds import mould_mistakes
+from cpsched.validation.paints import paint_mistakes
 
 _LONG_PAST_DAYS = 7
 _FAR_AHEAD_DAYS = range(730, 50 * 365)  # Later still, a date is meant as "no deadline".
@@ -25,13 +30,32 @@ _MOST_OF_A_KIND = 3
 
 def likely_mistakes(case: Case) -> list[Fault]:
     """The warnings for a valid case."""
-    checks = (_due_dates, _rates, _quantities, _overload, _leading_zeros, _calendar, idle_rules)
+    checks = (
+        _due_dates,
+        _rates,
+        _quantities,
+        _overload,
+        _leading_zeros,
+        _calendar,
+        calendar_mistakes,
+        mould_mistakes,
+        idle_rules,
+    )
     return [fault for check in checks for fault in check(case)]
 
 
 def chief_mistakes(case: Case) -> Iterator[Fault]:
     """A few warnings of each kind, for a command that plans. The reader has told of the idle rules."""
-    for check in (_overload, _quantities, _rates, _leading_zeros, _due_dates, _calendar):
+    for check in (
+        _overload,
+        _quantities,
+        _rates,
+        _leading_zeros,
+        _due_dates,
+        _calendar,
+        calendar_mistakes,
+        mould_mistakes,
+    ):
         found = list(check(case))
         yield from found[:_MOST_OF_A_KIND]
         if len(found) > _MOST_OF_A_KIND:
@@ -52,8 +76,10 @@ def _due_dates(case: Case) -> Iterator[Fault]:
             message = f"{subject} is due {due // MINUTES_PER_DAY} days after the start; is the year right?"
         elif order.release is not None and case.minute(order.release) > due:
             message = f"{subject} is released after it is due"
-        elif (late := speeds.earliest_end(order) - (deadline(case, order) or 0)) > 0:
+        elif (end := speeds.earliest_end(order)) < NEVER and (late := end - (deadline(case, order) or 0)) > 0:
             message = f"no line can finish {subject} in time: it ends at least {late} minutes late"
+            if release(case, order) > max(0, case.minute(order.release or 0)):
+                message += f", as max_days_early holds it back until {when(case, release(case, order))}"
         else:
             continue
         yield Fault(message, order.origin, "due")
@@ -65,7 +91,10 @@ class _Speeds:
         self._largest = {product: arithmetic.max_order(case, product) for product in case.product_names}
         self._cut = {job.order for job in case.jobs}
         self._free = {
-            line.line: max(running_minutes(case, line), opens_at(case, line)) for line in case.lines
+            line.line: max(
+                open_time(case, line.line).finish(0, running_minutes(case, line)), opens_at(case, line)
+            )
+            for line in case.lines
         }
         self._lines = {product: case.lines_of(product) for product in case.product_names}
 
@@ -77,10 +106,11 @@ class _Speeds:
             size = min(size, *(job.quantity for job in case.jobs if job.order == order.order))
         if order.line is None:
             size = min(size, order.quantity / case.settings.split_parts)
-        release, ends = case.minute(order.release or 0), []
+        first, ends = release(case, order), []
         for line in [case.line_named[order.line]] if order.line else self._lines[order.product]:
             if rate := case.rate(line, order.reference):
-                ends.append(max(release, self._free[line.line]) + arithmetic.duration(case, size, rate))
+                minutes = arithmetic.duration(case, size, rate)
+                ends.append(open_time(case, line.line).finish(max(first, self._free[line.line]), minutes))
                 if ends[-1] <= due:
                     break
         return min(ends)
@@ -110,12 +140,27 @@ def _rates(case: Case) -> Iterator[Fault]:
 
 
 def _quantities(case: Case) -> Iterator[Fault]:
+    """Where a reference has its own rate, a quantity is only odd if the time that it takes is odd too."""
+    paces = {
+        order.reference: mould.rate for order in case.orders if (mould := mould_for(case, order.reference))
+    }
+    paces |= {row.reference: row.rate for row in case.rates if row.line is None}
     for product in case.product_names:
         orders = case.orders_of(product)
         if not orders:
             continue
         usual = median_low(order.quantity for order in orders)
+        times = {
+            order.order: order.quantity / pace for order in orders if (pace := paces.get(order.reference))
+        }
+        usual_time = median_low(times.values()) if len(times) > 1 else None
         for order in orders:
+            if (
+                usual_time
+                and order.order in times
+                and not _far(times[order.order], usual_time, _QUANTITY_FACTOR)
+            ):
+                continue
             if _far(order.quantity, usual, _QUANTITY_FACTOR):
                 message = (
                     f"the quantity of '{order.order}', {ungrouped(order.quantity)}, is far from the usual"
@@ -125,17 +170,25 @@ def _quantities(case: Case) -> Iterator[Fault]:
 
 def _overload(case: Case) -> Iterator[Fault]:
     for product in case.product_names:
-        orders, capacity = case.orders_of(product), arithmetic.capacity(case, product)
-        if not orders or not capacity:
-            continue
-        in_service = sum(line.in_service for line in case.lines_of(product))
-        horizons = sum(order.quantity for order in orders) / (capacity * in_service)
+        capacity = sum(_usual_output(case, line) for line in case.lines_of(product) if line.in_service)
+        horizons = (
+            sum(order.quantity for order in case.orders_of(product)) / Fraction(capacity) if capacity else 0
+        )
         if horizons > 5:
             subject = f"the orders of product '{product}'" if product else "the orders"
             doubt = (
                 "are they in thousand pieces? If they are pieces, add (pcs) to the heading of the quantity"
             )
+            if unit := case.settings.unit:
+                doubt = f"are they in {unit}, and the rates in {unit} a minute?"
             yield Fault(f"{subject} fill every line for {int(horizons)} horizons; {doubt}")
+
+
+def _usual_output(case: Case, line: Line) -> Fraction:
+    """In a horizon without holidays."""
+    usual = arithmetic.horizon_minutes(case) * open_time(case, line.line).weekly / WEEK
+    minutes = max(usual, arithmetic.open_in_horizon(case, line))
+    return arithmetic.made_in(case, minutes, arithmetic.usual_rate(case, line))
 
 
 def _leading_zeros(case: Case) -> Iterator[Fault]:
@@ -167,6 +220,7 @@ def idle_rules(case: Case) -> Iterator[Fault]:
     yield from _unmatched_names(case)
     yield from _setups_to_the_same(case)
     yield from _rates_that_leave_gaps(case)
+    yield from paint_mistakes(case)
 
 
 def _setups_to_the_same(case: Case) -> Iterator[Fault]:
@@ -183,15 +237,14 @@ def _rates_that_leave_gaps(case: Case) -> Iterator[Fault]:
     listed = defaultdict(set)
     for row in case.rates:
         listed[row.reference].add(row.line)
-    barred = {row.reference for row in case.rates if not row.rate}
-    lines = {
-        name: [line.line for line in case.lines_of(name) if line.in_service] for name in case.product_names
-    }
+    settled = {row.reference for row in case.rates if not row.rate or row.line is None}
+    settled |= {name for name in listed if (mould := mould_for(case, name)) and (mould.rate or mould.lines)}
+    lines = {name: [line.line for line in case.lines_of(name) if line.rate] for name in case.product_names}
     free = {order.reference: order.product for order in case.orders if order.line is None}
     gaps = [
         (reference, unlisted[0])
         for reference, product in free.items()
-        if reference in listed and reference not in barred
+        if reference in listed and reference not in settled
         if (unlisted := [line for line in lines.get(product, ()) if line not in listed[reference]])
     ]
     if gaps:

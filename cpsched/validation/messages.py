@@ -2,12 +2,16 @@
 
 from collections.abc import Collection
 
-from cpsched.model.case import Row
+from cpsched.model.case import Mould, Row
 from cpsched.model.errors import unknown
 
 
 def other_row(row: Row) -> str:
     return f"row {row.origin.row}" if row.origin and row.origin.row else "another row"
+
+
+def copies_of(mould: Mould) -> str:
+    return f"mould '{mould.mould}' has {mould.copies} {'copy' if mould.copies == 1 else 'copies'}"
 
 
 class Known:

@@ -15,7 +15,7 @@ def name_faults(case: Case) -> Iterator[Fault]:
         yield Fault("the case has no lines")
         return
     yield from _blank_or_reserved(case)
-    for column in ("order", "line", "colour", "product"):
+    for column in ("order", "line", "colour", "product", "mould"):
         for row, first in _repeats(getattr(case, f"{column}s"), column):
             message = f"{column} '{getattr(row, column)}' is also in {other_row(first)}"
             yield Fault(message, row.origin, column)
@@ -37,7 +37,12 @@ def _repeats(rows: Iterable[Any], *columns: str) -> Iterator[tuple[Any, Any]]:
 
 
 def _blank_or_reserved(case: Case) -> Iterator[Fault]:
-    for table, column in (("orders", "order"), ("orders", "reference"), ("lines", "line")):
+    for table, column in (
+        ("orders", "order"),
+        ("orders", "reference"),
+        ("lines", "line"),
+        ("moulds", "mould"),
+    ):
         for row in getattr(case, table):
             if not getattr(row, column).strip():
                 yield Fault(f"a row of {table} has no {column}", row.origin, column)
@@ -68,7 +73,7 @@ def _contradictions(case: Case) -> Iterator[Fault]:
 
 def _unknown_lines(case: Case) -> Iterator[Fault]:
     lines = Known("line", case.line_named)
-    for rows in (case.orders, case.maintenance, case.rates):
+    for rows in (case.orders, case.maintenance, case.rates, case.setups, case.calendar, case.holidays):
         for row in rows:
             if row.line is not None and row.line not in lines:
                 yield Fault(lines.unknown(row.line), row.origin, "line")

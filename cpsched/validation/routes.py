@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from cpsched.model.case import Case, Line, Mould, Order, mould_for
 from cpsched.model.errors import Fault
+from cpsched.model.wording import listing
 
 
 class Routes:
@@ -51,14 +52,15 @@ def route_faults(case: Case, routes: Routes) -> Iterator[Fault]:
     for line in case.lines:
         made[line.product] |= routes.on_line.get(line.line, 0)
         if line.running and line.in_service and not case.rate(line, line.running_reference or ""):
-            message = f"line '{line.line}' is running '{line.running_reference}', for which its rate is 0"
+            lack = _no_rate(case, line, line.running_reference or "") or "for which its rate is 0"
+            message = f"line '{line.line}' is running '{line.running_reference}', {lack}"
             yield Fault(message, line.origin, "running_reference")
     for order in case.orders:
         if order.product not in made:
             continue
         if order.line is None and not made[order.product] & routes.bit[order.reference]:
             message = f"no line in service can make order '{order.order}' (reference '{order.reference}')"
-            yield Fault(message, order.origin, "reference")
+            yield Fault(message + _why_no_line(case, order), order.origin, "reference")
         elif (pin := case.line_named.get(order.line or "")) and (why := obstacle(case, order, pin)):
             yield Fault(
                 f"order '{order.order}' is pinned to line '{order.line}', {why}", order.origin, "line"
@@ -72,5 +74,28 @@ def obstacle(case: Case, order: Order, line: Line) -> str | None:
     if not line.in_service:
         return "which is out of service"
     if not case.rate(line, order.reference):
-        return f"which cannot make '{order.reference}'"
+        why = _no_rate(case, line, order.reference)
+        return ", ".join(filter(None, (f"which cannot make '{order.reference}'", why)))
     return None
+
+
+def _no_rate(case: Case, line: Line, reference: str) -> str | None:
+    """Why the line cannot make it, as a clause about the reference, unless a rate of 0 says so."""
+    mould = mould_for(case, reference)
+    if mould and not mould.fits(line.line):
+        return f"whose mould '{mould.mould}' fits only {listing(mould.lines)}"
+    if line.rate is None and not (mould and mould.rate):
+        return "for which neither the line, nor a row of rates, nor a mould gives a rate"
+    return None
+
+
+def _why_no_line(case: Case, order: Order) -> str:
+    lines = [line for line in case.lines_of(order.product) if line.in_service]
+    mould = mould_for(case, order.reference)
+    fitting = [line for line in lines if not mould or mould.fits(line.line)]
+    if mould and lines and not fitting:
+        return f": its mould '{mould.mould}' fits only {listing(mould.lines)}"
+    if any(line.rate is None for line in fitting) and not (mould and mould.rate):
+        cycle = f"give mould '{mould.mould}' both cavities and cycle_seconds, " if mould else ""
+        return f": it has no rate; {cycle}give a line a rate, or add a row to rates"
+    return ""
