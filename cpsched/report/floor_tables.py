@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from cpsched.model.open_time import Span
 from cpsched.report.entry import Entry
 from cpsched.report.page import ReportTable
-from cpsched.report.phrases import mould_change, mould_handover, pauses, quantity_header, task_name
+from cpsched.report.phrases import (
+    mould_change,
+    mould_handover,
+    order_lists,
+    pauses,
+    quantity_header,
+    task_name,
+)
 from cpsched.report.tables import Row, due_time, hours, remarks, table_of
 from cpsched.report.timetable import Timetable
 
@@ -84,7 +91,7 @@ def mould_list(timetable: Timetable) -> ReportTable:
         [
             *(copy, run.line, timetable.clock(run.start), timetable.clock(run.end)),
             hours(sum(entry.minutes for entry in run.entries)),
-            ", ".join(dict.fromkeys(map(task_name, run.entries))),
+            order_lists(run.entries)[0],
         ]
         for copy, runs in timetable.mould_runs.copies.items()
         for run in runs

@@ -10,7 +10,7 @@ from cpsched.model.case import Case
 from cpsched.model.errors import InputError, unknown
 from cpsched.model.plan import Plan
 from cpsched.report.gantt_data import GanttData
-from cpsched.report.gantt_drawing import PAPER_WIDTH, ROW, Drawing
+from cpsched.report.gantt_drawing import PAPER_WIDTH, Drawing
 from cpsched.report.gantt_lines import ByLine
 from cpsched.report.gantt_moulds import ByMould
 from cpsched.report.page import Html, printable
@@ -59,5 +59,8 @@ def gantt_block(data: GanttData) -> Html:
     sheets = [rows[first : first + size] for first in range(0, len(rows), size)]
     return printable(
         screen | {"datasets": data.datasets(rows, tips=True)},
-        [paper | {"datasets": data.datasets(own, tips=False), "height": ROW * len(own)} for own in sheets],
+        [
+            paper | {"datasets": data.datasets(own, tips=False), "height": drawing.row * len(own)}
+            for own in sheets
+        ],
     )

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from cpsched.model.case import MINUTES_PER_DAY
 from cpsched.model.open_time import OpenTime, Span, joined
 from cpsched.report.entry import Entry
-from cpsched.report.phrases import mould_change, pauses
+from cpsched.report.phrases import mould_change, order_lists, pauses
 from cpsched.report.timetable import Timetable
 
 Record: TypeAlias = dict[str, Any]
@@ -96,6 +96,18 @@ class GanttData:
         return self._work(entry, span) | self._tip(
             f"Setup, {entry.setup} min", entry.activity.line, span, facts
         )
+
+
+def order_key(entry: Entry) -> str:
+    """By this the page finds an order's jobs, and the marks that stand for several."""
+    return entry.activity.order or f"running on {entry.activity.line}"
+
+
+def orders_of(entries: Sequence[Entry]) -> Record:
+    """Those of a mark that stands for several jobs."""
+    label, brief = order_lists(entries)
+    orders = list(dict.fromkeys(map(order_key, entries)))
+    return {"orders": orders, "label": label, "brief": brief, "late": any(entry.late for entry in entries)}
 
 
 def in_hours(minutes: int) -> str:

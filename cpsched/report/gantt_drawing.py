@@ -4,26 +4,37 @@ from typing import Any, Literal
 
 import altair as alt
 
+from cpsched.report import gantt_labels
 from cpsched.report.gantt_data import MINUTE, GanttData
-from cpsched.report.gantt_key import OFF_SHIFT_PAINT, STOP_PAINT, WINDOW_PAINT, key_layer
+from cpsched.report.gantt_key import DUE, OFF_SHIFT_PAINT, STOP_PAINT, WINDOW_PAINT, columns_of, key_layer
 from cpsched.report.palette import ALERT, CLOSED, INK, SETUP
 
 PAPER_WIDTH = 1000
-ROW = 36
 
+_BAR = 25
+_TALL = 32
+_DUE_LANE = 10
+"""Room above the bars, for due marks and their orders."""
 _TICKS = "utchours(datum.value) || utcminutes(datum.value) ? '%H:%M' : '%a'"
 _TICK_LABEL = f"[utcFormat(datum.value, {_TICKS}), utcFormat(datum.value, '%d %b')]"
-_LEFT = "max(0, scale('x', datum.start))"
-_ROOM = f"min(width, scale('x', datum.end)) - {_LEFT} - 4"
-_LETTER = 5.9
-"""Pixels to a letter of a label."""
+_OUTLINE = {"size": _TALL, "filled": False, "stroke": INK, "strokeWidth": 2.5}
+_CHOICES = {"naming": "label", "found": None}
+_IS_FOUND = "indexof(found, datum.order) >= 0"
+_FADED = alt.ExprRef(f"!found || {_IS_FOUND} ? 1 : 0.2")
+_IS_POINTED = "hover.order && indexof([datum.order, datum.line + '@' + datum.due], hover.order[0]) >= 0"
+"""A job is pointed at directly, or by its due mark."""
 
 
 class Drawing:
-    """The layers, each over a dataset that it knows only by name."""
+    """The layers, each over a dataset that it knows only by name.
+
+    The page sets two parameters: `naming`, and the `order` of each record that a search has `found`.
+    """
 
     def __init__(self, data: GanttData) -> None:
         self._data = data
+        self._lane = _DUE_LANE if DUE in data.key else 0
+        self.row = _TALL + 4 + self._lane
         self._still = self._layers()
 
     def still(self) -> alt.LayerChart:
@@ -40,9 +51,10 @@ class Drawing:
         for name in ("windows", "jobs", "setups", "stops", "dues"):
             layers[name] = layers[name].encode(tooltip=alt.Tooltip("tip:N"))
         layers["jobs"] = layers["jobs"].add_params(zoom, hover)
-        outline = self._bar(filled=False, stroke=INK, strokeWidth=3)
-        layers["pointed"] = self._over("jobs").transform_filter(hover).mark_bar(**outline).encode(x2=_end())
-        due = alt.Chart(alt.NamedData("dues")).transform_filter(hover).encode(x=_start())
+        pointed = self._over("jobs", whole=True).transform_filter(_IS_POINTED).encode(x2=_end())
+        layers["pointed"] = pointed.mark_bar(**self._bar(**_OUTLINE))
+        due = alt.Chart(alt.NamedData("jobs")).transform_filter(f"datum.due && {_IS_POINTED}")
+        due = due.transform_calculate(start="datum.due").encode(x=_start())
         layers["its due"] = due.mark_rule(color=ALERT, strokeWidth=2, strokeDash=[5, 3], clip=True)
         return self._chart(layers, width)
 
@@ -51,7 +63,8 @@ class Drawing:
         return alt.LayerChart(
             layer=list(layers.values()),
             width=width,
-            height=ROW * max(len(self._data.rows), 1),
+            params=[alt.VariableParameter(name=name, value=value) for name, value in _CHOICES.items()],
+            height=self.row * max(len(self._data.rows), 1),
             resolve={"axis": {"x": "independent"}, "scale": own_legends},
         )
 
@@ -63,13 +76,14 @@ class Drawing:
         )
 
     def _bar(self, **style: Any) -> dict[str, Any]:
-        return {"size": ROW - 11, "clip": True, **style}
+        return {"size": _BAR, "yOffset": self._lane / 2, "clip": True, **style}
 
     def _layers(self) -> dict[str, Any]:
         """From back to front."""
-        tall = ROW - 4
+        tall = _TALL - 3 * bool(self._lane)
         spans = {name: self._over(name).encode(x2=_end()) for name in ("windows", "jobs", "setups", "stops")}
         late = spans["jobs"].transform_filter("datum.late")
+        found = self._over("jobs", whole=True).transform_filter(f"found && {_IS_FOUND}").encode(x2=_end())
         return {
             **self._frame(),
             "off": alt.Chart(alt.NamedData("off"))
@@ -78,34 +92,42 @@ class Drawing:
             **(self._closed_time() if self._data.closes else {}),
             "windows": spans["windows"].mark_bar(
                 **self._bar(
-                    size=tall, fill="transparent", stroke=WINDOW_PAINT, strokeDash=[3, 2], strokeWidth=1
+                    size=tall,
+                    fill="transparent",
+                    stroke=WINDOW_PAINT,
+                    strokeDash=[3, 2],
+                    strokeWidth=1,
+                    opacity=_FADED,
                 )
             ),
             "jobs": spans["jobs"]
-            .mark_bar(**self._bar(stroke=alt.ExprRef("datum.ink"), strokeWidth=0.7))
+            .mark_bar(**self._bar(stroke=alt.ExprRef("datum.ink"), strokeWidth=0.7, opacity=_FADED))
             .encode(fill=self._paint()),
             "stops": spans["stops"].mark_bar(
-                **self._bar(size=tall, fill=STOP_PAINT, stroke=INK, strokeWidth=1.2)
+                **self._bar(size=tall, fill=STOP_PAINT, stroke=INK, strokeWidth=1.2, opacity=_FADED)
             ),
             "setups": spans["setups"].mark_bar(
-                **self._bar(size=tall, fill=SETUP, stroke=SETUP, strokeWidth=0.6)
+                **self._bar(size=tall, fill=SETUP, stroke=SETUP, strokeWidth=0.6, opacity=_FADED)
             ),
-            "late": late.mark_bar(**self._bar(size=ROW - 8, filled=False, stroke=ALERT, strokeWidth=2.5)),
+            "late": late.mark_bar(
+                **self._bar(size=_BAR + 3, filled=False, stroke=ALERT, strokeWidth=2.5, opacity=_FADED)
+            ),
+            "found": found.mark_bar(**self._bar(**_OUTLINE)),
             **self._labels(),
-            **self._marks(),
+            **self._dues(),
             "key": key_layer(self._data.key),
         }
 
     def _closed_time(self) -> dict[str, Any]:
         """Bands, and a thread through each bar that pauses, which shows only between its parts."""
         bands = _in_parts(alt.Chart(alt.NamedData("closed")).transform_flatten(["rows"]))
-        top, bottom = (alt.ExprRef(f"datum.rows[{edge}] * {ROW}") for edge in (0, 1))
+        top, bottom = (alt.ExprRef(f"datum.rows[{edge}] * {self.row}") for edge in (0, 1))
         style: dict[str, Any] = {"y": top, "y2": bottom, "color": CLOSED, "clip": True, "aria": False}
         layers = {"closed": bands.mark_rect(**style).encode(x=_start(), x2=_end())}
         for dataset, paint in (("jobs", INK), ("setups", SETUP)):
             paused = self._over(dataset, whole=True).transform_filter("datum.parts").encode(x2=_end())
             layers[f"paused {dataset}"] = paused.mark_rule(
-                color=paint, strokeWidth=1.5, clip=True, aria=False
+                color=paint, opacity=_FADED, yOffset=self._lane / 2, strokeWidth=1.5, clip=True, aria=False
             )
         return layers
 
@@ -118,7 +140,7 @@ class Drawing:
         names = alt.Axis(
             labelFontSize=12, labelFontWeight="bold", ticks=False, labelPadding=6, labelLimit=160
         )
-        base = alt.Chart(alt.NamedData("lines")).mark_rule(color="#e2e5ea", clip=True)
+        base = alt.Chart(alt.NamedData("lines")).mark_rule(color="#e2e5ea", yOffset=self._lane / 2, clip=True)
         base = base.encode(x2=_end(), y=alt.Y("line:N", title=None, sort=None, axis=names))
         above = alt.Axis(orient="top", labelPadding=15, gridColor="#cfd4db", **style)
         below = alt.Axis(orient="bottom", grid=False, **style)
@@ -130,49 +152,47 @@ class Drawing:
     def _paint(self) -> alt.Fill:
         names, paints = list(self._data.legend), list(self._data.legend.values())
         legend = alt.Legend(
-            orient="bottom", title=None, symbolStrokeColor=INK, symbolStrokeWidth=0.7, columns=11
+            orient="bottom",
+            title=None,
+            symbolStrokeColor=INK,
+            symbolStrokeWidth=0.7,
+            columns=columns_of(names),
         )
         return alt.Fill("colour:N", scale=alt.Scale(domain=names, range=paints), legend=legend)
 
+    def _text(self, dataset: str, text: str, dy: float = 0, **style: Any) -> Any:
+        style = {"fontSize": 10, "opacity": _FADED, "aria": False, "dy": dy + self._lane / 2, **style}
+        return self._over(dataset).mark_text(text=alt.ExprRef(text), **style)
+
     def _labels(self) -> dict[str, alt.Chart]:
-        """The longest text that fits the visible part of each bar, worked out anew at each zoom."""
-
-        def fitting(*fields: str) -> str:
-            return "".join(f"length(datum.{f}) * {_LETTER} <= {_ROOM} ? datum.{f} : " for f in fields)
-
-        def label(text: str, **style: Any) -> Any:
-            shift = alt.ExprRef(f"{_LEFT} - scale('x', datum.start) + 3")
-            ink = alt.ExprRef("datum.ink")
-            return self._over("jobs").mark_text(
-                text=alt.ExprRef(text), dx=shift, color=ink, align="left", fontSize=10, aria=False, **style
-            )
-
-        letters = f"floor(({_ROOM}) / {_LETTER})"
-        ending = f"{letters} > 7 ? '\N{HORIZONTAL ELLIPSIS}' + slice(datum.label, 2 - {letters}) : ''"
+        job: dict[str, Any] = {"dx": alt.ExprRef(gantt_labels.SHIFT), "align": "left"}
+        job["color"] = alt.ExprRef("datum.ink")
+        letter: dict[str, Any] = {"dx": alt.ExprRef(gantt_labels.MIDDLE), "fontWeight": "bold", "clip": True}
         return {
-            "colour": label(fitting("title", "name", "code") + "''", dy=-5, fontWeight="bold"),
-            "order": label(fitting("label") + ending, dy=6),
+            "colour": self._text("jobs", gantt_labels.UPPER, -5, fontWeight="bold", **job),
+            "order": self._text("jobs", gantt_labels.LOWER, 6, **job),
+            "M": self._text("stops", gantt_labels.letter("M"), color=INK, **letter),
+            "S": self._text("setups", gantt_labels.letter("S"), color="white", **letter),
         }
 
-    def _marks(self) -> dict[str, alt.Chart]:
-        length = "(scale('x', datum.end) - scale('x', datum.start))"
-
-        def lettered(dataset: str, letter: str, ink: str) -> Any:
-            text, shift = alt.ExprRef(f"{length} > 8 ? '{letter}' : ''"), alt.ExprRef(f"{length} / 2")
-            style: dict[str, Any] = {"fontSize": 10, "fontWeight": "bold", "clip": True, "aria": False}
-            return self._over(dataset).mark_text(text=text, dx=shift, color=ink, **style)
-
-        dues = self._over("dues").mark_point(
+    def _dues(self) -> dict[str, alt.Chart]:
+        height = 7 - self.row / 2
+        marks = self._over("dues").mark_point(
             shape="triangle-down",
-            size=70,
-            yOffset=5 - ROW / 2,
+            size=90,
+            yOffset=height,
             fill=alt.ExprRef(f"datum.late ? '{ALERT}' : 'white'"),
             stroke=INK,
             strokeWidth=1,
-            opacity=1,
+            opacity=_FADED,
             clip=True,
         )
-        return {"M": lettered("stops", "M", INK), "S": lettered("setups", "S", "white"), "dues": dues}
+        style: dict[str, Any] = {"dx": -7, "align": "right", "fontSize": 9, "clip": True}
+        style["color"] = alt.ExprRef(f"datum.late ? '{ALERT}' : '{WINDOW_PAINT}'")
+        return {
+            "dues": marks,
+            "owners": self._text("dues", gantt_labels.DUE, height - self._lane / 2, **style),
+        }
 
 
 def _in_parts(chart: alt.Chart) -> alt.Chart:

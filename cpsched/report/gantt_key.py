@@ -33,11 +33,23 @@ _LOOKS = {
 """Shape, fill and outline."""
 
 
+def columns_of(names: Sequence[str]) -> alt.ExprRef:
+    """As many as the chart's width holds, so that a narrow screen cuts no legend off."""
+    pixels = 32 + min(round(5.2 * max(map(len, names), default=0)), 160)
+    return alt.ExprRef(f"max(1, floor(width / {pixels}))")
+
+
 def key_layer(names: Sequence[str]) -> Any:
     """A layer that draws nothing but its legend."""
     shapes, fills, strokes = zip(*(_LOOKS[name] for name in names), strict=True)
     legend = alt.Legend(
-        orient="top", offset=8, title=None, symbolOpacity=1, symbolSize=170, symbolStrokeWidth=1.2
+        orient="top",
+        offset=8,
+        title=None,
+        symbolOpacity=1,
+        symbolSize=170,
+        symbolStrokeWidth=1.2,
+        columns=columns_of(names),
     )
     return (
         alt.Chart(alt.InlineData(values=[]))

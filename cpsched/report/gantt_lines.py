@@ -1,5 +1,6 @@
 """The Gantt chart's records, with a row for each line."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from cpsched.model.calendars import open_time, shift_spans
@@ -7,7 +8,7 @@ from cpsched.model.open_time import without
 from cpsched.model.quantities import unit_name
 from cpsched.report import gantt_key
 from cpsched.report.entry import Entry
-from cpsched.report.gantt_data import GanttData, Record, in_hours
+from cpsched.report.gantt_data import GanttData, Record, in_hours, order_key, orders_of
 from cpsched.report.page import shown
 from cpsched.report.phrases import mould_change, mould_handover, pauses, task_name
 from cpsched.report.timetable import Timetable, passed_through
@@ -45,7 +46,8 @@ class ByLine(GanttData):
             )
         used = {entry.colour for entry in entries if not entry.is_stop}
         self.legend = {self._key(name): own.paint for name, own in timetable.swatches.items() if name in used}
-        self.key = [gantt_key.SETUP, gantt_key.STOP, gantt_key.WINDOW, gantt_key.DUE]
+        self.key = [gantt_key.SETUP, gantt_key.STOP, gantt_key.WINDOW]
+        self.key += [gantt_key.DUE] * any(entry.due is not None for entry in entries)
         self.key += [gantt_key.LATE, gantt_key.MISSED] * any(entry.late for entry in entries)
         self.key += [gantt_key.OFF_SHIFT] * bool(self._off_shift)
         self.key += [gantt_key.CLOSED, gantt_key.PAUSE] * self.closes
@@ -55,9 +57,10 @@ class ByLine(GanttData):
 
     def _of_line(self, entries: Sequence[Entry]) -> Iterator[tuple[str, Record]]:
         for entry in entries:
-            yield from self._of_stop(entry) if entry.is_stop else self._of_job(entry)
+            yield from self._of_stop(entry) if entry.is_stop else [("jobs", self._job(entry))]
             if entry.setup:
                 yield "setups", self._setup(entry)
+        yield from (("dues", due) for due in self._dues(entries))
 
     def _of_stop(self, entry: Entry) -> Iterator[tuple[str, Record]]:
         line, window, facts = entry.activity.line, entry.window, {}
@@ -70,19 +73,32 @@ class ByLine(GanttData):
             span = window.earliest, window.latest + window.length
             yield "windows", self._span(span) | self._tip("Maintenance window", line, span)
 
-    def _of_job(self, entry: Entry) -> Iterator[tuple[str, Record]]:
-        job, swatch = entry.activity, self._timetable.swatches[entry.colour]
-        name = entry.colour or entry.reference or ""
-        order = job.order or "running"
+    def _job(self, entry: Entry) -> Record:
+        swatch, name = self._timetable.swatches[entry.colour], entry.colour or entry.reference or ""
         flags = ("LATE" if entry.late else "", name, entry.hold)
-        record = {"order": order if job.order else f"running on {job.line}", "late": entry.late}
         title, alarm = " \N{MIDDLE DOT} ".join(filter(None, flags)), "! " if entry.late else ""
-        labels = {"title": title, "name": alarm + name, "code": alarm + swatch.code, "label": order}
+        record: Record = {"order": order_key(entry), "late": entry.late}
+        record |= {"title": title, "name": alarm + name, "code": alarm + swatch.code}
+        record |= {"label": entry.activity.order or "running", "reference": entry.reference or ""}
+        record |= {"mould": entry.mould or ""} if self._timetable.has_moulds else {}
+        record |= {} if entry.due is None else {"due": self._at(entry.due)}
         paint = {"colour": self._key(entry.colour), "ink": swatch.ink}
-        yield "jobs", record | self._work(entry, entry.span) | labels | paint | self._job_tip(entry)
-        if entry.due is not None:
-            tip = {"title": f"Due: {order}", "Due": self._said(entry.due), "Slack": _slack(entry.slack)}
-            yield "dues", record | {"start": self._at(entry.due), "tip": tip}
+        return record | self._work(entry, entry.span) | paint | self._job_tip(entry)
+
+    def _dues(self, entries: Sequence[Entry]) -> Iterator[Record]:
+        """One mark for all that is due at a time on a line. Its label has room back to the mark `before`."""
+        owed = defaultdict(list)
+        for entry in entries:
+            if entry.due is not None:
+                owed[entry.due].append(entry)
+        room: Record = {}
+        for due in sorted(owed):
+            jobs, at = sorted(owed[due], key=lambda job: job.slack or 0), self._at(due)
+            slacks = {task_name(job): _slack(job.slack) for job in reversed(jobs)}  # Each order's least.
+            tip = {"title": f"Due {self._said(due)}"}
+            tip |= {f"Slack of {name}": slacks[name] for name in map(task_name, jobs)}
+            yield orders_of(jobs) | {"order": f"{jobs[0].activity.line}@{at}", "start": at, "tip": tip} | room
+            room = {"before": at}
 
     def _job_tip(self, entry: Entry) -> Record:
         timetable, job = self._timetable, entry.activity

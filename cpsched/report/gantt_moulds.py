@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from cpsched.report import gantt_key
-from cpsched.report.gantt_data import GanttData, Record, in_hours
+from cpsched.report.gantt_data import GanttData, Record, in_hours, orders_of
 from cpsched.report.mould_runs import MouldRun
 from cpsched.report.palette import INK, MOUNTED
 from cpsched.report.phrases import mould_handover, task_name
@@ -27,16 +27,16 @@ class ByMould(GanttData):
 
     def _of_run(self, run: MouldRun) -> Iterator[tuple[str, Record]]:
         first, span = run.entries[0], (run.start, run.end)
-        orders = list(dict.fromkeys(map(task_name, run.entries)))
+        orders = orders_of(run.entries)
         late = list(dict.fromkeys(task_name(entry) for entry in run.entries if entry.late))
         facts = {
-            "Orders": ", ".join(orders),
+            "Orders": orders["label"],
             "Late": ", ".join(late),
             "Work": in_hours(sum(entry.minutes for entry in run.entries)),
             "Remarks": mould_handover(self._timetable, run.entries[-1]),
         }
-        names = dict.fromkeys(("title", "name", "code"), run.line) | {"label": facts["Orders"]}
-        record = {"order": f"{run.line} {run.start}", "late": bool(late), "colour": _HELD, "ink": INK}
+        names = dict.fromkeys(("title", "name", "code"), run.line)
+        record = orders | {"order": f"{run.line} {run.start}", "colour": _HELD, "ink": INK}
         begins = run.start
         if first.mould_on and first.setup:
             begins = first.setup_span[1]

@@ -60,7 +60,7 @@ _POLICY = "default-src data:; script-src 'unsafe-inline' 'unsafe-eval'; style-sr
 def render_page(title: str, blocks: Iterable[Block]) -> bytes:
     """All text is escaped here: pass it as the user wrote it."""
     body = "\n".join(filter(None, map(_block, blocks)))
-    scripts = [vega_script(), _asset("page.js")] if '<div class="chart' in body else []
+    scripts = [vega_script(), _scoped("gantt.js", "page.js")] if '<div class="chart' in body else []
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
@@ -119,6 +119,11 @@ def shown(value: object) -> str:
 @cache
 def _asset(name: str) -> str:
     return files(__package__).joinpath("assets", name).read_text(encoding="utf-8")
+
+
+def _scoped(*names: str) -> str:
+    """These scripts as one, whose names clash with none of Vega's."""
+    return "\n".join(["(() => {", *map(_asset, names), "})();"])
 
 
 def _block(block: Block) -> str:

@@ -1,5 +1,7 @@
 """What sheets and tooltips say of quantities, pauses and moulds."""
 
+from collections.abc import Iterable
+
 from cpsched.model.open_time import Span
 from cpsched.report.entry import Entry
 from cpsched.report.timetable import Timetable
@@ -13,9 +15,15 @@ def task_name(entry: Entry) -> str:
     return "Maintenance" if entry.is_stop else entry.activity.order or "Running order"
 
 
+def order_lists(entries: Iterable[Entry]) -> tuple[str, str]:
+    """In full, and in brief: "A, B, C" and "A +2"."""
+    first, *others = dict.fromkeys(map(task_name, entries))
+    return ", ".join([first, *others]), f"{first} +{len(others)}" if others else first
+
+
 def pauses(timetable: Timetable, entry: Entry, span: Span) -> str:
     """Those of the entry's work or setup: one by its times, and more by their number."""
-    closed = entry.time.closed_spans(*span)
+    closed = () if entry.time.is_always else entry.time.closed_spans(*span)
     if len(closed) == 1:
         return "pauses {} to {}".format(*(_briefly(timetable, minute) for minute in closed[0]))
     return {0: "", 2: "pauses twice"}.get(len(closed), f"pauses {len(closed)} times")

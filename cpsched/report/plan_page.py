@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import altair as alt
 from altair.utils.schemapi import debug_mode
 
+from cpsched.model.wording import counted
 from cpsched.report import floor_tables, summary, tables
 from cpsched.report.gantt import gantt_block
 from cpsched.report.gantt_lines import ByLine
 from cpsched.report.gantt_moulds import ByMould
-from cpsched.report.page import Block, folded, heading, headline, note_list, render_page
+from cpsched.report.page import Block, Html, folded, heading, headline, note_list, printable, render_page
 from cpsched.report.palette import INK, SETUP
 from cpsched.report.timetable import Timetable
 
@@ -17,7 +18,8 @@ _LOAD_PAINTS = {"Production": "#8fb8de", "Setup": SETUP, "Maintenance": "#7b838f
 _LOAD_LINES = 40
 """Bars to a chart, so that each chart fits a page."""
 _OPEN_ROWS = 60
-"""Longer tables are folded away."""
+_OPEN_MOULDS = 24
+"""Longer tables, and taller charts by mould, are folded away."""
 
 
 def plan_page(timetable: Timetable) -> bytes:
@@ -27,16 +29,20 @@ def plan_page(timetable: Timetable) -> bytes:
 
 def _blocks(timetable: Timetable) -> Iterator[Block]:
     yield headline(summary.figures(timetable))
-    yield note_list(summary.notes(timetable))
     if timetable.lines:
-        yield heading("Schedule")
         yield gantt_block(ByLine(timetable))
+    yield note_list(about_plan := summary.plan_notes(timetable))
+    if about_case := [note for note in summary.case_notes(timetable) if note not in about_plan]:
+        yield folded(
+            f"{counted(len(about_case), 'note')} on the case and how it was read", note_list(about_case)
+        )
     if (late := tables.orders(timetable, late_only=True)).rows:
         yield heading("Late orders")
         yield late
-    if timetable.mould_runs.copies:
+    if copies := len(timetable.mould_runs.copies):
         yield heading("Moulds")
-        yield gantt_block(ByMould(timetable))
+        chart = gantt_block(ByMould(timetable))
+        yield chart if copies <= _OPEN_MOULDS else folded(f"Show all {copies:,}", chart)
     if timetable.in_use:
         yield heading("Load per line")
         yield from _load_charts(timetable)
@@ -55,26 +61,31 @@ def _blocks(timetable: Timetable) -> Iterator[Block]:
             yield table if len(table.rows) <= _OPEN_ROWS else folded(f"Show all {len(table.rows):,}", table)
 
 
-def _load_charts(timetable: Timetable) -> Iterator[alt.Chart]:
+def _load_charts(timetable: Timetable) -> Iterator[Html]:
     loads = [
         (line, tables.line_load(rows)) for line, rows in timetable.lines.items() if line in timetable.in_use
     ]
     hours = alt.Scale(domain=[0, max(60, *(sum(load.values()) for _, load in loads)) / 60])
     title = f"{'Open hours' if timetable.has_calendar else 'Hours'} until the line's last job ends"
     paints = alt.Scale(domain=list(_LOAD_PAINTS), range=list(_LOAD_PAINTS.values()))
+    legend = alt.Legend(orient="top", columns=alt.ExprRef("width < 340 ? 2 : 4"))
     for first in range(0, len(loads), _LOAD_LINES):
-        chart = alt.Chart(alt.NamedData("loads"), width=800, height=alt.Step(22 if len(loads) <= 20 else 14))
+        own = loads[first : first + _LOAD_LINES]
+        chart = alt.Chart(
+            alt.NamedData("loads"), width=800, height=(22 if len(loads) <= 20 else 14) * len(own)
+        )
         chart = chart.mark_bar(stroke=INK, strokeWidth=0.5).encode(
             x=alt.X("Hours:Q", scale=hours, title=title),
             y=alt.Y("Line:N", sort=None, title=None),
-            fill=alt.Fill("Use:N", scale=paints, title=None),
+            fill=alt.Fill("Use:N", scale=paints, title=None, legend=legend),
             order=alt.Order("rank:Q"),
             tooltip=[alt.Tooltip("Line:N"), alt.Tooltip("Use:N"), alt.Tooltip("Hours:Q", format=",.1f")],
         )
         records = [
             {"Line": line, "Use": use, "rank": rank, "Hours": minutes / 60}
-            for line, load in loads[first : first + _LOAD_LINES]
+            for line, load in own
             for rank, (use, minutes) in enumerate(load.items())
         ]
         chart.datasets = {"loads": records}
-        yield chart
+        spec = chart.to_dict(validate=False)
+        yield printable(spec | {"width": "container"}, [spec])

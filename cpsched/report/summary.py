@@ -42,14 +42,22 @@ def figures(timetable: Timetable) -> list[Figure]:
 
 
 def notes(timetable: Timetable) -> list[str]:
-    plan = timetable.plan
-    result = [*timetable.case.notices, *plan.notices]
-    result += [
+    return list(dict.fromkeys([*case_notes(timetable), *plan_notes(timetable)]))
+
+
+def case_notes(timetable: Timetable) -> list[str]:
+    """How the case was read. They are the same for every plan of it."""
+    paints = [
         f"the paint '{row.paint}' of {row.colour} is not used: give a code such as #36454f, or a CSS name"
         for row in timetable.case.colours
         if row.paint and not own_paint(row.paint)
     ]
-    if plan.statistics.interrupted:
+    return list(dict.fromkeys([*timetable.case.notices, *paints]))
+
+
+def plan_notes(timetable: Timetable) -> list[str]:
+    result = list(timetable.plan.notices)
+    if timetable.plan.statistics.interrupted:
         result.append("The run was interrupted: this is the best plan found until then.")
     return list(dict.fromkeys(result))
 

@@ -2,14 +2,16 @@
 
 import os
 import shutil
+from dataclasses import replace
 
 import pytest
 
-from cpsched.model.case import Stop
+from cpsched.model.case import Mould, Stop
 from cpsched.report.plan_page import plan_page
 from cpsched.report.timetable import Timetable
 from tests.plans import AWKWARD, awkward, small
 from tests.plant import checked, job, line, order, plant, stop
+from tests.report.two_shifts import two_shifts
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 QUIET = "gpu quic background-networking component-update sync"
@@ -91,6 +93,67 @@ def test_awkward_names_are_only_names(show):
     assert page.evaluate("[window.hacked, document.images.length]") == [None, 0]
 
 
+def texts(chart):
+    return [text for text in chart.locator(".role-mark text").all_text_contents() if text]
+
+
+def test_bars_pause_where_the_line_is_closed(show):
+    chart = show(*two_shifts()).locator(".screen").first
+
+    def edges(paint):
+        boxes = [mark.bounding_box() for mark in chart.locator(f'.role-mark path[fill="{paint}"]').all()]
+        return [edge for box in boxes for edge in (box["x"], box["x"] + box["width"])]
+
+    closed = edges("#dadde3")
+    minutes = [
+        480 + (edge - closed[0]) * 960 / (closed[1] - closed[0]) for edge in (*closed, *edges("#222222"))
+    ]
+    assert minutes == pytest.approx([480, 1440, 1920, 2880, 1500, 1920, 2880, 2960], abs=15)
+
+
+def test_a_planner_finds_an_order_relabels_the_bars_and_asks_a_due_mark(show):
+    page = show(*two_shifts())
+    by_line, by_mould = page.locator(".screen").all()[:2]
+    page.select_option("select", "mould")
+    page.wait_for_selector(".screen .role-mark text:text-is('MB')")
+    assert "MB" in texts(page.locator(".paper").first)
+    assert {"W1", "W2"} <= set(texts(by_line))  # Beside their due marks.
+    tip = point_at(page, by_line.locator('.mark-symbol.role-mark path[fill="#c1121f"]'))
+    assert all(fact in tip for fact in ("Due Tue 2024-01-02 06:00", "W2", "1 h 30 min past due"))
+
+    page.fill("input", " b1")
+    assert page.inner_text(".found").startswith("B1 on L1 Tue 2024-01-02 07:00 to Wed 2024-01-03 07:20; due")
+    by_mould.locator('path[fill="#b9d4ee"][opacity="0.2"]').first.wait_for()
+    held = by_mould.locator('.role-mark path[fill="#b9d4ee"]').all()
+    assert [bar.get_attribute("opacity") for bar in held] == ["0.2", "0.2", "1"]
+    page.fill("input", "nothing")
+    assert page.inner_text(".found").startswith("No job")
+
+
+def test_a_phone_shows_the_chart_first_and_cuts_nothing_off(show):
+    case, plan = two_shifts()
+    page = show(replace(case, notices=("a column is ignored",)), replace(plan, notices=("a stop is pushed",)))
+    assert not page.get_by_text("a column is ignored").is_visible()
+    assert page.get_by_text("a stop is pushed").bounding_box()["y"] > bar(page, "#222222").bounding_box()["y"]
+    page.set_viewport_size({"width": 340, "height": 700})
+    page.wait_for_function("""() => document.documentElement.scrollWidth <= 340
+        && [...document.querySelectorAll(".screen :is(.role-legend, .role-axis) text")].every((text) => {
+            const [own, whole] = [text, text.closest("svg")].map((part) => part.getBoundingClientRect());
+            return own.right <= 340 && own.top >= whole.top && own.bottom <= whole.bottom;
+        })""")
+
+
+def test_many_moulds_are_drawn_when_their_fold_is_opened(show):
+    names = [f"M{number}" for number in range(25)]
+    orders = [replace(order(f"W{name}", 10, mould=name), reference=name) for name in names]
+    case = plant(orders, [line("L1")], moulds=map(Mould, names))
+    jobs = (job("L1", f"W{name}", 20 * at, 20 * at + 10, 20 * at + 20) for at, name in enumerate(names))
+    page = show(case, checked(case, *jobs))
+    assert not page.locator("details svg").count()
+    page.click("text=Show all 25")
+    assert page.wait_for_selector("details .screen svg").bounding_box()["width"] > 1000
+
+
 def test_eighty_lines_print_on_sheets_that_each_fit_a_page(show):
     names = [f"L{number:02}" for number in range(80)]
     case = plant(
@@ -101,8 +164,8 @@ def test_eighty_lines_print_on_sheets_that_each_fit_a_page(show):
     jobs = [job(name, f"W{name}", 0, 0, 100) for name in names]
     page = show(case, checked(case, *jobs, stop("L00", 100, 110, 120)))
     page.emulate_media(media="print")
-    assert not page.locator(".screen").is_visible()
-    labels = page.locator(".paper .role-axis-label text").all_text_contents()
+    assert not page.locator(".screen:visible").count()
+    labels = page.locator(".paper:has(.mark-symbol.role-mark) .role-axis-label text").all_text_contents()
     assert [label for label in labels if label in names] == names
     a4_height = 190 / 25.4 * 96
     assert all(0 < sheet.bounding_box()["height"] < a4_height for sheet in page.locator(".paper").all())

@@ -13,7 +13,7 @@ from cpsched.report.entry import Entry
 from cpsched.report.gantt_data import horizon
 from cpsched.report.mould_runs import MouldRun
 from cpsched.report.palette import ALERT, CLOSED, INK, MOUNTED, SETUP
-from cpsched.report.phrases import task_name
+from cpsched.report.phrases import order_lists, task_name
 from cpsched.report.timetable import Timetable
 
 _MOST_CELLS = 170
@@ -85,8 +85,7 @@ def _bars(timetable: Timetable, entry: Entry) -> Iterator[_Bar]:
 
 
 def _run_bar(run: MouldRun) -> _Bar:
-    names = list(dict.fromkeys(map(task_name, run.entries)))
-    lower = (", ".join(names), f"{names[0]} +{len(names) - 1}")
+    lower = order_lists(run.entries)
     late = any(entry.late for entry in run.entries)
     return _Bar((run.start, run.end), {"bg_color": MOUNTED}, (run.line,), lower, late, pauses=False)
 

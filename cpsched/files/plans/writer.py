@@ -12,6 +12,7 @@ from cpsched.files.atomic import Location, write_files
 from cpsched.files.plans.json_format import plan_json_bytes
 from cpsched.files.safe_text import csv_bytes
 from cpsched.model.arithmetic import jobs
+from cpsched.model.calendars import has_calendar
 from cpsched.model.case import Case
 from cpsched.model.plan import Plan
 from cpsched.report import tables
@@ -76,4 +77,6 @@ def seconds_to_write(case: Case) -> float:
     """How long `write_plan` takes after `preload`, with at least a third as much again to spare."""
     count = sum(len(jobs(case, product)) for product in case.product_names) + len(case.maintenance)
     extra_cells = sum(len(order.extra) for order in case.orders)
-    return 0.3 + 0.001 * count + 0.007 * len(case.lines) + 0.00005 * extra_cells
+    seconds = 0.3 + 0.001 * count + 0.007 * len(case.lines) + 0.00005 * extra_cells
+    copies = min(count, sum(mould.copies for mould in case.moulds))
+    return seconds + 0.0002 * count * has_calendar(case) + (0.1 + 0.003 * copies if copies else 0)

@@ -1,38 +1,29 @@
-// For those with no wheel. The buttons send the chart the events that a mouse would.
-function addZoomButtons(holder) {
-  const bar = document.createElement("p");
-  bar.className = "zoom";
-  const send = (Kind, type, detail) => {
-    const drawing = holder.querySelector("svg");
-    const box = drawing.getBoundingClientRect();
-    const place = { clientX: box.left + box.width / 2, clientY: box.top + 60, bubbles: true, cancelable: true };
-    drawing.querySelector(".root .background").dispatchEvent(new Kind(type, { ...place, ...detail }));
-  };
-  const actions = {
-    "Zoom in": () => send(WheelEvent, "wheel", { deltaY: -500, ctrlKey: true }),
-    "Zoom out": () => send(WheelEvent, "wheel", { deltaY: 500, ctrlKey: true }),
-    "Show all": () => send(MouseEvent, "dblclick", {}),
-  };
-  for (const [textContent, onclick] of Object.entries(actions)) {
-    bar.append(Object.assign(document.createElement("button"), { textContent, onclick }));
+async function draw(holder) {
+  const spec = JSON.parse(holder.firstElementChild.textContent);
+  const target = holder.appendChild(document.createElement("div"));
+  try {
+    holder.view = (await vegaEmbed(target, spec, { renderer: "svg", actions: false })).view;
+    if (spec.width === "container") {
+      // Legends wrap once the width is known, and then need more height.
+      const fit = () => holder.view.resize().runAsync();
+      await fit();
+      addEventListener("resize", () => setTimeout(fit));
+    }
+    addControls(holder, spec);
+  } catch (error) {
+    target.textContent = `This chart could not be drawn: ${error.message}`;
+    console.error(error);
   }
-  bar.append("Ctrl + wheel zooms, dragging pans. Point at a job for its details and due date.");
-  holder.prepend(bar);
 }
 
-// Draws each chart from the specification inside it, then marks the page as ready.
+// Draws each chart from the specification inside it, then marks the page as ready. A folded chart that takes
+// its width from the page waits until it is opened.
 (async () => {
-  const options = { renderer: "svg", actions: false };
   for (const holder of document.querySelectorAll(".chart")) {
-    const spec = JSON.parse(holder.firstElementChild.textContent);
-    const target = holder.appendChild(document.createElement("div"));
-    try {
-      holder.view = (await vegaEmbed(target, spec, options)).view;
-      if (spec.params?.some((parameter) => parameter.name === "zoom")) addZoomButtons(holder);
-    } catch (error) {
-      target.textContent = `This chart could not be drawn: ${error.message}`;
-      console.error(error);
-    }
+    const fold = holder.matches(".screen, .paper") && holder.closest("details:not([open])");
+    if (fold) fold.addEventListener("toggle", () => draw(holder), { once: true });
+    else await draw(holder);
+    await new Promise((painted) => setTimeout(painted));
   }
   document.body.dataset.ready = "true";
 })();
