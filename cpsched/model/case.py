@@ -8,6 +8,7 @@ from functools import cached_property, wraps
 from typing import TypeAlias, TypeVar
 
 from cpsched.model.coercion import Coerced
+from cpsched.model.colours import usual_tone
 from cpsched.model.errors import Origin
 from cpsched.model.settings import Settings
 
@@ -230,7 +231,7 @@ class Case(Coerced):
     """A plant and its order book. Change one with `dataclasses.replace`.
 
     `sources` are the files it was read from, which no output may replace; `notices` is what the
-    reader wants the planner to know.
+    reader wants the planner to know. The default `colours` gain a row for each common name in use.
     """
 
     orders: tuple[Order, ...]
@@ -249,6 +250,11 @@ class Case(Coerced):
     name: str = field(default="", compare=False)
     sources: tuple[str, ...] = field(default=(), compare=False, repr=False)
     notices: tuple[str, ...] = field(default=(), compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if common := _common_colours(self):
+            object.__setattr__(self, "colours", self.colours + common)
 
     @cached_property
     def start(self) -> datetime:
@@ -320,6 +326,22 @@ class Case(Coerced):
         if mould and (rate := mould.rate):
             return rate * line.performance * line.quality
         return line.rate or Fraction(0)
+
+
+def _common_colours(case: Case) -> tuple[Colour, ...]:
+    """What the default colours lack: the common names in use, where setups go by tone."""
+    first, added = case.colours[: len(DEFAULT_COLOURS)], case.colours[len(DEFAULT_COLOURS) :]
+    if first != DEFAULT_COLOURS or any(row != Colour(row.colour, usual_tone(row.colour)) for row in added):
+        return ()
+    if any(row.origin for row in case.colours):
+        return ()
+    listed = {row.colour for row in case.colours}
+    names = sorted(
+        {order.colour or "" for order in case.orders} | {line.running_colour or "" for line in case.lines}
+    )
+    common = tuple(Colour(name, tone) for name in names if name not in listed and (tone := usual_tone(name)))
+    by_tone = common and any({row.source, row.target} & {"light", "dark"} for row in case.setups)
+    return common if by_tone else ()
 
 
 Derived = TypeVar("Derived")

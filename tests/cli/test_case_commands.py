@@ -1,10 +1,13 @@
 import json
+import re
+import shlex
+from datetime import datetime
 from pathlib import Path
 
 import openpyxl
 import pytest
 
-from cpsched import write_case
+from cpsched import read_plan, write_case
 from cpsched.files.cases.reader import read_case
 from tests.files.cases.support import folder
 from tests.plant import line, order, plant
@@ -18,6 +21,50 @@ def test_the_example_is_the_real_case_with_help(cli, caps, tmp_path):
     assert "thousand" in orders["E1"].comment.text
     assert any(rule.formula1.startswith("colours!") for rule in orders.data_validations.dataValidation)
     assert cli("example", path).exit_code == 2
+
+
+def test_the_shop_example_has_the_same_help_in_its_own_unit(cli, tmp_path):
+    path = tmp_path / "shop.xlsx"
+    assert cli("example", "--shop", path).exit_code == 0
+    case = read_case(path)
+    assert (len(case.orders), len(case.lines), case.settings.unit, case.notices) == (12, 4, "pieces", ())
+    assert all([case.moulds, case.calendar, case.holidays, case.maintenance])
+    orders = openpyxl.load_workbook(path)["orders"]
+    assert (orders["E1"].value, orders["E1"].comment.text) == ("quantity (pieces)", "In pieces.")
+    assert any(rule.formula1.startswith("moulds!") for rule in orders.data_validations.dataValidation)
+    assert "warning" not in cli("validate", path).output
+
+
+def test_a_shops_own_workbook_is_planned_with_the_options_that_its_notes_give(cli, tmp_path):
+    """One mould makes 600 an hour and fits both presses. Its 40 hours fill Monday, Wednesday and half of
+    Thursday, as Tuesday is a holiday."""
+    thursday = datetime(2021, 3, 25)
+    sheets = {
+        "Orders": [
+            ["Order No", "Customer", "Part No", "Mould", "Colour", "Qty", "Due date"],
+            ["A1", "Dale", "LID-NAT", "T1", "Natural", 12000, thursday],
+            ["A2", "Dale", "LID-NAT", "T1", "Natural", 12000, thursday],
+        ],
+        "Presses": [["Press", "Tonnage"], ["P1", 80], ["P2", 120]],
+        "Moulds": [["Mould", "Cavities", "Cycle (s)", "Fits"], ["T1", 4, 24, "P1 P2"]],
+        "Shifts": [["Day", "Start", "End"], ["Mon-Fri", "06:00", "14:00"], ["Mon-Fri", "14:00", "22:00"]],
+        "Holidays": [["Date"], [datetime(2021, 3, 23)]],
+    }
+    book, path, options = openpyxl.Workbook(), tmp_path / "shop.xlsx", []
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    for _ in range(2):
+        notices = json.loads(cli("validate", path, "--json", *options).stdout)["notices"]
+        options += shlex.split(" ".join(re.findall(r"give (--.*)", "\n".join(notices))))
+    assert options[1::2] == ["Shifts=calendar", "unit=pieces", "due_time=22:00", "start=2021-03-22 06:00"]
+    result = cli("solve", path, *options, "--out", tmp_path / "plan", "--time-limit", 20, "--no-search")
+    assert result.exit_code == 0
+    plan = read_plan(tmp_path / "plan" / "plan.json")
+    setup = 10  # From a clean press to a light colour.
+    assert max(job.end for job in plan.jobs) == 3 * 1440 + 8 * 60 + setup
 
 
 def test_convert_both_ways(cli, caps, instances, tmp_path):

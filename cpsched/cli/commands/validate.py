@@ -45,6 +45,7 @@ def command(case: CasePath, reading: Reading, as_json: Json = False) -> None:
     for warning in warnings:
         say(f"warning: {warning}")
     size = f"{len(plant.orders)} order(s), {len(plant.lines)} line(s), {len(plant.maintenance)} stop(s)"
+    size += f", {len(plant.moulds)} mould(s)" if plant.moulds else ""
     say(f"{case} is valid: {size}.")
 
 

@@ -45,9 +45,10 @@ class Written:
     rows: list[Sequence[Value]]
 
 
-def case_tables(case: Case) -> list[Written]:
+def case_tables(case: Case, headed_unit: str | None = None) -> list[Written]:
+    """`headed_unit` goes into the headings of quantities and rates."""
     case = _without_blanks(case)
-    return [_settings(case) if schema is SETTINGS else _table(case, schema) for schema in TABLES]
+    return [_settings(case) if schema is SETTINGS else _table(case, schema, headed_unit) for schema in TABLES]
 
 
 def text_of(value: Value) -> str:
@@ -61,19 +62,20 @@ def _without_blanks(case: Case) -> Case:
     return replace(case, colours=colours, products=products)
 
 
-def _table(case: Case, schema: Schema) -> Written:
+def _table(case: Case, schema: Schema, headed_unit: str | None) -> Written:
     rows = getattr(case, schema.name)
     values = {column: [getattr(row, column.attribute, None) for row in rows] for column in schema.columns}
     if schema is LINES:
+        # A name of several words, alone in its row, could pass for a note.
         values[LINES["running_quantity"]] = [
-            row.running_quantity if row.running_reference else None for row in rows
+            row.running_quantity if row.running_reference or row.rate is None else None for row in rows
         ]
         for share in (LINES["performance"], LINES["quality"]):
             values[share] = [None if value == 1 else value for value in values[share]]
     context = Context(has_moulds=bool(case.moulds))
     columns = [column for column, cells in values.items() if _is_written(column, cells, context)]
     cells = [_spelt(column, values[column]) for column in columns]
-    headings = [column.name for column in columns]
+    headings = [column.heading(headed_unit) for column in columns]
     for name in dict.fromkeys(name for row in rows for name in row.extra) if schema is ORDERS else ():
         headings.append(free_heading(name, headings, context))
         cells.append([row.extra.get(name) for row in rows])

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from cpsched.files.atomic import Location
+from cpsched.files.cases.advice import advise
 from cpsched.files.cases.overrides import with_settings
 from cpsched.files.cases.public_sets import public_case
 from cpsched.files.sheets.sheet import Sheet
-from cpsched.files.tables import finding
+from cpsched.files.tables import finding, units
 from cpsched.files.tables.assembly import assemble
 from cpsched.files.tables.catalogue import (
     COLOURS,
@@ -33,12 +34,15 @@ from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import UserNames
 from cpsched.files.tables.name_pairs import name_pairs
 from cpsched.files.tables.order_columns import tell_of_pins_and_weights
-from cpsched.files.tables.schema import Schema
+from cpsched.files.tables.own_columns import report_unread_lines
+from cpsched.files.tables.schema import Kind, Schema
 from cpsched.files.tables.setting_rows import (
     applied,
     given_settings,
+    own_unit,
     read_settings,
     setting_fields,
+    unit_after,
     with_product_settings,
 )
 from cpsched.model.case import Case
@@ -74,8 +78,8 @@ def read_case(
         validate: Whether to hold the rows against each other. Cells are always checked.
 
     Returns:
-        The case, with quantities in thousand pieces and rates in pieces a minute. Its `notices` say what
-        was skipped, converted or inferred.
+        The case, with quantities and rates in its `unit`, or else in thousand pieces and pieces a minute.
+        Its `notices` say what was skipped, converted or inferred.
 
     Raises:
         InputError: With every fault and its file, sheet, row and column.
@@ -103,7 +107,7 @@ def read_logged(
         weekly = None if orders is None else finding.single_table(Path(orders), ORDERS, names, encoding, log)
         found = _found(path, sheets, weekly, names, log)
         sources += [sheet.origin.file for sheet in found.values() if sheet.origin.file]
-        tables = _tables(found, names, log)
+        tables = _tables(found, names, settings, log)
         _report_empty(tables, log)
         case = _case(tables, names, settings, reader)
         if len(tables) < len(found) or not case.lines or ORDERS not in found:
@@ -145,14 +149,33 @@ def _found(
     return {schema: found[schema] for schema in TABLES if schema in found}
 
 
-def _tables(found: dict[Schema, Sheet], names: UserNames, log: Log) -> list[Table]:
-    moulds = cut_table(found[MOULDS], MOULDS, names, log) if MOULDS in found else None
+def _tables(
+    found: dict[Schema, Sheet], names: UserNames, given: Mapping[str, object], log: Log
+) -> list[Table]:
+    """The settings and the moulds come first, as they say what the other tables' columns mean."""
+    tables = {
+        schema: cut_table(found[schema], schema, names, log)
+        for schema in (SETTINGS, MOULDS)
+        if schema in found
+    }
+    unit = own_unit(tables.get(SETTINGS), names)
+    names.case_unit = unit_after(given, unit)
+    if unit and units.factor(unit, Kind.QUANTITY, names.case_unit) != 1:
+        new = Kind.QUANTITY.unit(names.case_unit)
+        log.notice(
+            f"numbers that state no unit are now read in {new}, not converted from {unit}",
+            found[SETTINGS].origin,
+        )
+    moulds = tables.get(MOULDS)
     context = Context(has_moulds=bool(moulds and moulds.rows), has_rates=RATES in found)
-    tables = [
-        moulds if schema is MOULDS else cut_table(sheet, schema, names, log, context)
-        for schema, sheet in found.items()
-    ]
-    return [table for table in tables if table]
+    for schema, sheet in found.items():
+        if schema not in tables:
+            tables[schema] = cut_table(sheet, schema, names, log, context)
+        if table := tables[schema]:
+            context = context.knowing(table)
+            report_unread_lines(table, names, context, log)
+    log.tables.sort(key=lambda table: (MAPPING, *TABLES).index(table.schema))
+    return [table for schema in found if (table := tables[schema])]
 
 
 def _require_tables(path: Path, sheets: list[Sheet], missing: list[str], log: Log) -> None:
@@ -192,7 +215,7 @@ def _case(tables: list[Table], names: UserNames, given: Mapping[str, object], re
     for table in tables:
         for cells in table.extra.values():
             reader.conventions.observe_dates(cells, table.source)
-    overrides = given_settings(given, reader)
+    overrides = given_settings(given, names.case_unit, reader)
     values = read_settings([field for field in own if field.column.name not in overrides], reader)
     settings = applied(Settings(), values | overrides)
     rows: dict[str, Any] = {"orders": (), "lines": ()}
@@ -201,6 +224,7 @@ def _case(tables: list[Table], names: UserNames, given: Mapping[str, object], re
         if table.schema is ORDERS:
             tell_of_pins_and_weights(table, rows["orders"], reader.log)
     case = with_product_settings(Case(**rows, settings=settings), values, override=False)
+    advise(case, tables, values | overrides, reader.log)
     return with_product_settings(case, overrides, override=True)
 
 

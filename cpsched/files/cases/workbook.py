@@ -18,7 +18,14 @@ from cpsched.model.case import ANY, CLEAN, Case
 
 _ROOM_TO_GROW = 2000
 _LONGEST_LIST = 255
-_DEFINED_IN = {"line": "lines", "colour": "colours", "running_colour": "colours", "product": "products"}
+_DEFINED_IN = {
+    "line": "lines",
+    "mould": "moulds",
+    "running_mould": "moulds",
+    "colour": "colours",
+    "running_colour": "colours",
+    "product": "products",
+}
 _STYLES: dict[type | str, dict[str, Any]] = {
     str: {"num_format": "@"},  # Or the spreadsheet turns a typed 000123 into 123.
     datetime: {"num_format": "yyyy-mm-dd hh:mm", "align": "right"},
@@ -40,7 +47,7 @@ def case_workbook(case: Case, notes: Sequence[str] = ()) -> bytes:
             page = book.add_worksheet("notes")
             page.set_column(0, 0, 110, styles["paragraph"])
             page.write_column(0, 0, notes)
-        for table in case_tables(case):
+        for table in case_tables(case, case.settings.unit):
             sheet = book.add_worksheet(table.schema.name)
             _fill(sheet, table, styles)
             _guide(sheet, table, case)
@@ -73,7 +80,7 @@ def _exact(value: Value) -> Value:
 
 def _guide(sheet: Any, table: Written, case: Case) -> None:
     for place, column in enumerate(table.columns):
-        sheet.write_comment(0, place, column.note, {"x_scale": 1.8})
+        sheet.write_comment(0, place, column.help(case.settings.unit), {"x_scale": 1.8})
         if source := _choices(column, table.schema.name, case):
             # Not enforced: an order may have a new colour, and a setup may name a reference.
             options = {"validate": "list", "source": source, "show_error": False}

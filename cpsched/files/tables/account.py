@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from cpsched.files.tables import units
 from cpsched.files.tables.catalogue import ORDERS
 from cpsched.files.tables.field import Field, Table
 from cpsched.files.tables.log import Log, counted_alike, row_numbers, sheet_name, some_of
@@ -53,7 +52,7 @@ def _table(table: Table, left_out: set[Origin]) -> TableAccount:
 def _column(field: Field) -> ColumnAccount:
     kind = field.column.kind
     heading = f"{field.heading} + {field.clock.heading}" if field.clock else field.heading
-    own = field.unit if units.factor(field.unit, kind) or kind is Kind.MOMENT else kind.unit
+    own = field.unit if field.factor(field.unit) or kind is Kind.MOMENT else field.bare_unit
     stated = dict.fromkeys(unit or own for unit in field.units or [""]) if kind is not Kind.VALUE else {}
     return ColumnAccount(heading, field.column.name, ", ".join(filter(None, stated)) or None)
 

@@ -11,7 +11,8 @@ from typing import Any
 
 from cpsched.files.sheets.sheet import Broken
 from cpsched.files.tables.body import ONLY_TOTAL
-from cpsched.files.tables.catalogue import JOBS, LINES, MAINTENANCE, ORDERS, PRODUCTS, RATES, TABLES
+from cpsched.files.tables.catalogue import CALENDAR, JOBS, LINES, MAINTENANCE, ORDERS, PRODUCTS, RATES, TABLES
+from cpsched.files.tables.closed_days import closed_days, with_closed_as_blank
 from cpsched.files.tables.columns import BAD, ColumnReader
 from cpsched.files.tables.field import Table
 from cpsched.files.tables.leftovers import TOTALS
@@ -69,6 +70,8 @@ def assemble(tables: list[Table], reader: ColumnReader, start: datetime) -> dict
 
 def _values(table: Table, reader: ColumnReader, start: datetime) -> Columns:
     columns: Columns = {}
+    if table.schema is CALENDAR:
+        table = with_closed_as_blank(table)
     if table.schema is MAINTENANCE and table.rows:
         columns["start"], columns["end"] = reader.moments([table.fields["start"], table.fields["end"]], start)
     for name, field in table.fields.items():
@@ -82,11 +85,12 @@ def _rows(table: Table, columns: Columns, elsewhere: RatesElsewhere, log: Log) -
     schema, make = table.schema, _ROW_TYPES[table.schema.name]
     names = [table.fields[name].column.attribute if name in table.fields else name for name in columns]
     required = schema.required
-    no_orders = dict(_no_orders(table, columns)) if schema is ORDERS else {}
+    skipped = dict(_no_orders(table, columns)) if schema is ORDERS else {}
+    skipped |= closed_days(columns) if schema is CALENDAR else {}
     extra = _passing_through(table, log) if schema is ORDERS else {}
     for index, cells in enumerate(zip(*columns.values(), strict=True)):
-        if index in no_orders:
-            log.leave_out(f"skipped as {no_orders[index]}", table.source.at(table.rows[index]))
+        if index in skipped:
+            log.leave_out(f"skipped as {skipped[index]}", table.source.at(table.rows[index]))
             continue
         given = {
             name: cell

@@ -8,7 +8,8 @@ from functools import cached_property
 from itertools import accumulate, zip_longest
 
 from cpsched.files.sheets.sheet import Cell, Grid
-from cpsched.files.tables.catalogue import COLOURS, LINES, MAINTENANCE, ORDERS, PRODUCTS
+from cpsched.files.tables.catalogue import COLOURS, HOLIDAYS, LINES, MAINTENANCE, ORDERS, PRODUCTS, RATES
+from cpsched.files.tables.context import Context
 from cpsched.files.tables.field import Source
 from cpsched.files.tables.header import Header, header_of, texts_of
 from cpsched.files.tables.leftovers import DATA, NO_STOP, NOTE, RULE, TOTALS
@@ -57,6 +58,7 @@ class Body:
     places: dict[Column, int]
     source: Source
     names: UserNames
+    context: Context
     log: Log
     skipped: dict[int, str] = field(default_factory=dict)
     """What each row that is no data is, once `rows` has run."""
@@ -70,6 +72,7 @@ class Body:
             for column in self.schema.required
             if not column.kind.numeric and column.kind is not Kind.VALUE
         ]
+        columns += [RATES["line"]] if self.schema is RATES else []
         return [self.places[column] for column in columns or self.schema.columns[:1] if column in self.places]
 
     def rows(self) -> Iterator[tuple[int, list[Cell]]]:
@@ -144,12 +147,38 @@ class Body:
         if len(given) == 1:
             banner = filled is not None and filled.count(given[0]) > 2
             note = self.schema not in (COLOURS, PRODUCTS) and _NOTE.fullmatch(given[0])
+            if note and self._is_whole_row(index, own.index(given[0]), given[0]):
+                note = False
             aside = own.index(given[0]) not in self.places.values()
             if banner or note or aside or (" " in given[0] and self._heads_a_block(index)):
                 return NOTE
         if self.schema is MAINTENANCE and self._names_no_stop(filled or own):
             return NO_STOP  # A list of all the lines, with times only beside those that stop.
         return None
+
+    def _is_whole_row(self, index: int, place: int, text: str) -> bool:
+        """A holiday may have only its day, and a line only its name, in several words: 'Engel 50 t'."""
+        if text.startswith("#") or ": " in text:
+            return False
+        if self.schema is HOLIDAYS:
+            return bool(_DIGIT.search(text))
+        if self.schema is not LINES or self.context.lines_need_rates or place != self.places[LINES["line"]]:
+            return False
+        words = text.split()
+        return any(
+            at != index and (other[0] == words[0] or (len(words) <= len(other) + 1 and _DIGIT.search(text)))
+            for at, other in self._line_names.items()
+        )
+
+    @cached_property
+    def _line_names(self) -> dict[int, list[str]]:
+        place, first = self.places[LINES["line"]], self.header.index + 1
+        rows = enumerate(self.grid.rows[first:], first)
+        return {
+            index: words
+            for index, row in rows
+            if (words := "".join(texts_of(row[place : place + 1])).split())
+        }
 
     def _heads_a_block(self, index: int) -> bool:
         below = (texts_of(row) for row in self.grid.rows[index + 1 : index + 4])

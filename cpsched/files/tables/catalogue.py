@@ -8,6 +8,9 @@ _ORDER = (
     "orden, orden de fabricación"
 )
 _LINE = "line name, line id, machine, línea, líneas, máquina"
+_PRESS = (
+    "press, press no, press id, machine no, machine id, line no, prensa, inyectora, Presse, pressa, injetora"
+)
 _REFERENCE = "ref, sku, part number, part no, referencia, código de artículo"
 _COLOUR = "color, colour name"
 _PRODUCT = "prod, producto"
@@ -28,7 +31,10 @@ _END = (
     "finalización, hasta, fecha de fin, hora de fin, fin mantenimiento, finalización "
     "mantenimiento"
 )
-_MOULD = "mold, tool, mould no, mold no, tool no, mould id, mold id, tool id, molde, nº molde"
+_MOULD = (
+    "mold, tool, mould no, mold no, tool no, mould number, mold number, tool number, mould id, mold id, "
+    "tool id, mould code, mold code, tool code, molde, nº molde, código de molde"
+)
 _DAY = "days, weekday, date, día, días, día de la semana, fecha"
 _CAVITIES = "cavidades, nº cavidades, número de cavidades"
 _CYCLE = "cycle, cycle time, ciclo, tiempo de ciclo, segundos de ciclo"
@@ -60,7 +66,7 @@ ORDERS = Schema(
         Column(
             "quantity",
             Kind.QUANTITY,
-            "In thousand pieces.",
+            "In {quantity}.",
             _QUANTITY,
             vague="open qty, open quantity, cantidad pendiente, offene Menge",
             required=True,
@@ -101,9 +107,21 @@ LINES = Schema(
     "lines",
     "line, machines, líneas, línea, máquinas",
     (
-        Column("line", Kind.NAME, "The line's name.", _LINE, vague="lines, name, nombre", required=True),
+        Column(
+            "line",
+            Kind.NAME,
+            "The line's name.",
+            _LINE,
+            vague=f"lines, name, nombre, {_PRESS}",
+            required=True,
+        ),
         Column("product", Kind.NAME, "The product it makes. Products share no lines.", _PRODUCT),
-        Column("rate", Kind.RATE, "Pieces a minute; 0 is out of service.", _RATE),
+        Column(
+            "rate",
+            Kind.RATE,
+            "In {rate} a minute; 0 is out of service. Blank where moulds or rates give it.",
+            _RATE,
+        ),
         Column(
             "running_reference",
             Kind.NAME,
@@ -131,7 +149,7 @@ LINES = Schema(
         Column(
             "running_quantity",
             Kind.QUANTITY,
-            "Thousand pieces still to make; 0 is idle.",
+            "Still to make, in {quantity}; 0 is idle.",
             "running qty, remaining quantity, remaining, cantidad restante, cantidad en curso, cantidad "
             "pendiente",
             vague="quantity, cantidad",
@@ -172,13 +190,14 @@ LINES = Schema(
         Column("performance", Kind.SHARE, "The share of a mould's full speed.", "rendimiento"),
         Column("quality", Kind.SHARE, "The share of a mould's pieces that are good.", "calidad"),
     ),
+    vague="presses, press, press list, machine list, prensas, inyectoras, Pressen, presse, injetoras",
 )
 
 MAINTENANCE = Schema(
     "maintenance",
     "stops, maintenance stops, downtime, mantenimiento, mantenimientos, paradas, paradas de mantenimiento",
     (
-        Column("line", Kind.NAME, "The line that stops.", _LINE, vague="lines", required=True),
+        Column("line", Kind.NAME, "The line that stops.", _LINE, vague=f"lines, {_PRESS}", required=True),
         Column("start", Kind.MOMENT, "A date and time, or minutes from the start.", _START, required=True),
         Column("end", Kind.MOMENT, "A date and time, or minutes from the start.", _END, required=True),
         Column(
@@ -209,7 +228,9 @@ COLOURS = Schema(
             "How many lines may share it. Blank is lines_per_colour.",
             "maximum lines, máx líneas, líneas máx, máximo de líneas, líneas máximas, lcm",
         ),
-        Column("paint", Kind.NAME, "What charts draw it in: #36454f, or a CSS name.", "pintura", recent=True),
+        Column(
+            "paint", Kind.PAINT, "What charts draw it in: #36454f, or a CSS name.", "pintura", recent=True
+        ),
     ),
 )
 
@@ -241,7 +262,12 @@ SETUPS = Schema(
             required=True,
         ),
         Column(
-            "line", Kind.NAME, "A line's own rows beat the others. Blank is every line.", _LINE, recent=True
+            "line",
+            Kind.NAME,
+            "A line's own rows beat the others. Blank is every line.",
+            _LINE,
+            vague=_PRESS,
+            recent=True,
         ),
     ),
 )
@@ -250,9 +276,11 @@ RATES = Schema(
     "rates",
     "rate, speeds, tasas, velocidades, cadencias",
     (
-        Column("line", Kind.NAME, "Blank is every line.", _LINE),
+        Column("line", Kind.NAME, "Blank is every line.", _LINE, vague=_PRESS),
         Column("reference", Kind.NAME, "The reference.", _REFERENCE, required=True),
-        Column("rate", Kind.RATE, "Pieces a minute; 0 where the line cannot make it.", _RATE, required=True),
+        Column(
+            "rate", Kind.RATE, "In {rate} a minute; 0 where the line cannot make it.", _RATE, required=True
+        ),
     ),
 )
 
@@ -267,14 +295,12 @@ PRODUCTS = Schema(
             _PRODUCT,
             vague="products, productos",
         ),
-        Column("pallet", Kind.QUANTITY, "Thousand pieces on a pallet.", _PALLET),
-        Column(
-            "max_order", Kind.QUANTITY, "The largest job, in thousand pieces. Blank is derived.", _MAX_ORDER
-        ),
+        Column("pallet", Kind.QUANTITY, "What a pallet holds, in {quantity}.", _PALLET),
+        Column("max_order", Kind.QUANTITY, "The largest job, in {quantity}. Blank is derived.", _MAX_ORDER),
         Column(
             "min_order",
             Kind.QUANTITY,
-            "The smallest job that splitting leaves, in thousand pieces.",
+            "The smallest job that splitting leaves, in {quantity}.",
             "minimum order, pedido mínimo",
             recent=True,
         ),
@@ -298,26 +324,48 @@ SHIFTS = Schema(
 
 CALENDAR = Schema(
     "calendar",
-    "calendars, working hours, work hours, opening hours, working time, calendario, horario, horarios",
+    "calendars, working hours, work hours, opening hours, working time, working times, shift calendar, "
+    "calendario, calendario laboral, horario, horarios, horario de trabajo, jornada",
     (
-        Column("line", Kind.NAME, "Blank is every line that has no row of its own.", _LINE),
+        Column("line", Kind.NAME, "Blank is every line that has no row of its own.", f"{_LINE}, {_PRESS}"),
         Column("day", Kind.WEEKDAYS, "A weekday, Mon-Fri, or a date. Blank is every day.", _DAY),
-        Column("start", Kind.TIME, "The line works from this time of day.", _START, required=True),
-        Column("end", Kind.TIME, "An end at or before the start is on the next day.", _END, required=True),
+        Column(
+            "start",
+            Kind.TIME,
+            "The line works from this time of day.",
+            f"{_START}, opens, open, shift start, apertura, entrada",
+            required=True,
+        ),
+        Column(
+            "end",
+            Kind.TIME,
+            "An end at or before the start is on the next day.",
+            f"{_END}, closes, close, shift end, cierre, salida",
+            required=True,
+        ),
     ),
     recent=True,
 )
 
 HOLIDAYS = Schema(
     "holidays",
-    "holiday, public holidays, bank holidays, closures, festivos, días festivos, feriados, vacaciones",
+    "holiday, public holidays, bank holidays, closures, closed days, shutdowns, festivos, días festivos, "
+    "feriados, vacaciones",
     (
-        Column("line", Kind.NAME, "The line that is closed. Blank is every line.", _LINE),
+        Column("line", Kind.NAME, "The line that is closed. Blank is every line.", f"{_LINE}, {_PRESS}"),
         Column(
-            "start", Kind.MOMENT, "The first day that is closed, or a date and time.", _START, required=True
+            "start",
+            Kind.MOMENT,
+            "The first day that is closed, or a date and time.",
+            f"{_START}, date, first day, closed from, fecha, primer día, Datum, data",
+            vague="day, día, Tag, jour, giorno",
+            required=True,
         ),
         Column(
-            "end", Kind.MOMENT, "The last day that is closed, or a date and time. Blank is one day.", _END
+            "end",
+            Kind.MOMENT,
+            "The last day that is closed, or a date and time. Blank is one day.",
+            f"{_END}, last day, closed until, último día",
         ),
     ),
     recent=True,
@@ -325,14 +373,39 @@ HOLIDAYS = Schema(
 
 MOULDS = Schema(
     "moulds",
-    "mould, molds, mold, tools, tooling, moldes",
+    "mould, molds, mold, tools, tooling, mould list, mold list, tool list, moldes",
     (
         Column("mould", Kind.NAME, "The mould's name.", _MOULD, required=True),
-        Column("copies", Kind.WHOLE, "How many there are. Blank is 1.", "copias"),
-        Column("cavities", Kind.NUMBER, "What one cycle makes.", _CAVITIES),
+        Column(
+            "copies",
+            Kind.WHOLE,
+            "How many there are. Blank is 1.",
+            "number of copies, no of copies, sets, copias, ejemplares",
+        ),
+        Column(
+            "cavities",
+            Kind.NUMBER,
+            "What one cycle makes, in {rate}.",
+            f"{_CAVITIES}, cavity, cav, no of cavities, number of cavities, impressions",
+        ),
         Column("cycle_seconds", Kind.SECONDS, "With the cavities, it gives the rate.", _CYCLE),
-        Column("lines", Kind.NAMES, "The lines it fits, by spaces or commas. Blank is all.", "fits, líneas"),
-        Column("change_minutes", Kind.MINUTES, "What mounting it adds to a setup. Blank is 0.", "change"),
+        Column(
+            "lines",
+            Kind.NAMES,
+            "The lines it fits, by spaces or commas. Blank is all.",
+            "fits, fits on, fits presses, fits machines, fits lines, runs on, machines, presses, "
+            "compatible machines, compatible presses, líneas, máquinas, prensas, inyectoras, máquinas "
+            "compatibles",
+            vague="line, machine, press, línea, máquina",
+        ),
+        Column(
+            "change_minutes",
+            Kind.MINUTES,
+            "What mounting it adds to a setup. Blank is 0.",
+            "change, change time, changeover, changeover time, mould change, mold change, tool change, "
+            "mould change time, mold change time, tool change time, setup, setup time, cambio, tiempo de "
+            "cambio, cambio de molde, minutos de cambio",
+        ),
     ),
     recent=True,
 )
@@ -342,7 +415,7 @@ JOBS = Schema(
     "trabajos",
     (
         Column("order", Kind.NAME, "The order that this job is part of.", _ORDER, required=True),
-        Column("quantity", Kind.QUANTITY, "In thousand pieces.", _QUANTITY, required=True),
+        Column("quantity", Kind.QUANTITY, "In {quantity}.", _QUANTITY, required=True),
         Column("line", Kind.NAME, "Where it was planned.", _LINE),
         Column("start", Kind.MOMENT, "When it was planned to start.", _START),
         Column("frozen", Kind.FLAG, "yes keeps it exactly there.", "fixed, congelado, fijo"),

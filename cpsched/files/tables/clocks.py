@@ -40,7 +40,7 @@ def pair_days_and_times(
         own = [at for at in dated if _DAY_WORD.sub("", bare_key(header.texts[at])) in _names(column)]
         own += [at for at in shared for day in taken if at > day and header.texts[at] == header.texts[day]]
         # A stop may give its day once, for both its start and its end.
-        spare_days = own + taken + shared if column.required else []
+        spare_days = own + taken + shared if _bounds_a_span(column) else []
         clocks = [
             place
             for place in claims
@@ -58,6 +58,10 @@ def pair_days_and_times(
             mapped = headings.pop(clock, headings[day]).fit is Fit.MAPPED
             headings[day] = replace(headings[day], fit=Fit.MAPPED) if mapped else headings[day]
     return replace(header, headings=headings), pairs
+
+
+def _bounds_a_span(column: Column) -> bool:
+    return column.required or column.name == "end"
 
 
 def may_date_a_stop(place: int, end: int, headings: Sequence[str], rows: Sequence[list[Cell]]) -> bool:
@@ -106,7 +110,7 @@ def _holds_times(
     heading: str, place: int, below: Sequence[list[Cell]], column: Column, is_expected: bool
 ) -> bool:
     cells = list(_with_digits(place, below))
-    if column.required:
+    if _bounds_a_span(column):
         cells = [
             time() if isinstance(cell, str) and DOTTED.fullmatch(cell.strip()) else cell for cell in cells
         ]

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Literal, TypeVar, get_args
 
 from cpsched.files.sheets.sheet import Cell
-from cpsched.files.tables import units
 from cpsched.files.tables.dates import date_readings
 from cpsched.files.tables.field import Field, Source
 from cpsched.files.tables.log import Log, UnreadableError
@@ -73,7 +72,7 @@ class Conventions:
             for text in _texts(field.cells):
                 if "." in text or "," in text or not text.isascii():
                     readings, unit = number_readings(text)
-                    if not unit or units.factor(unit, kind):  # "3. März 2021" has no decimal point.
+                    if not unit or field.factor(unit):  # "3. März 2021" has no decimal point.
                         self._record("decimal", readings, text, field.source)
         if kind in (Kind.MOMENT, Kind.WEEKDAYS):
             self.observe_dates(field.cells, field.source)

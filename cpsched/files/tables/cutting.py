@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from cpsched.files.sheets.sheet import Grid, Sheet
 from cpsched.files.tables.body import unmerged
-from cpsched.files.tables.catalogue import ORDERS, SETUPS
+from cpsched.files.tables.catalogue import ORDERS, RATES, SETUPS
 from cpsched.files.tables.context import ALONE, Context
 from cpsched.files.tables.field import Source, Table
 from cpsched.files.tables.header import Header, find_header
@@ -13,7 +13,9 @@ from cpsched.files.tables.listing import cut_listing
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import UserNames
 from cpsched.files.tables.matrix import cut_matrix
-from cpsched.files.tables.order_columns import tell_of_passing
+from cpsched.files.tables.order_columns import tell_of_loose_moulds, tell_of_passing
+from cpsched.files.tables.own_columns import without_own_columns
+from cpsched.files.tables.rate_matrix import cut_rate_matrix
 from cpsched.files.tables.schema import Schema
 from cpsched.model import limits
 from cpsched.model.errors import InputError
@@ -44,7 +46,7 @@ def cut_table(
     header = find_header(unmerged(grid, across=False), schema, names)
     if header is None:
         table = Table(schema, source, [], {}, {})
-    elif found := _cut(grid, schema, header.without(context.dormant), source, names, context, log):
+    elif found := _cut(grid, schema, header, source, names, context, log):
         table, cut = found
         account_for(cut, log)
     else:
@@ -61,6 +63,14 @@ def _cut(
         return None
     if schema is SETUPS and not _lists_pairs(header) and (matrix := cut_matrix(grid, source, log)):
         return matrix
+    if (
+        schema is RATES
+        and len(header.columns) < 2
+        and (matrix := cut_rate_matrix(grid, source, names, context, log))
+    ):
+        return matrix
+    moulds = [place for place, known in header.headings.items() if known.column in context.dormant]
+    header = without_own_columns(header, grid, context)
     found = cut_listing(grid, schema, header, source, names, context, log)
     if found is None:
         return None
@@ -69,7 +79,10 @@ def _cut(
         table.extra[free_heading(heading, list(table.extra), context)] = cells
     if schema is not ORDERS:
         return table, cut
-    tell_of_passing(table, [column for place, column in others.items() if place not in cut.ignored], log)
+    for place in (place for place in moulds if place in others):
+        tell_of_loose_moulds(table, *others[place], log)
+    told = {*cut.ignored, *moulds}
+    tell_of_passing(table, [column for place, column in others.items() if place not in told], log)
     return table, replace(cut, columns={*cut.columns, *others})
 
 
@@ -86,4 +99,4 @@ def free_heading(text: str, taken: list[str], context: Context) -> str:
 def _lists_pairs(header: Header) -> bool:
     """'A' is Spanish for `to`, but also a likely reference at the head of a matrix."""
     sure = {heading.column for heading in header.headings.values() if len(heading.text) > 1}
-    return header.has_required(SETUPS) or len(sure) > 1
+    return header.has_required(SETUPS) or len(sure - {SETUPS["line"]}) > 1

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from fractions import Fraction
 
 from cpsched.files.sheets.sheet import EPOCH_1900, Cell
+from cpsched.files.tables import units
 from cpsched.files.tables.schema import Column, Schema
 from cpsched.files.tables.words import shown
 from cpsched.model.errors import Fault, Origin
@@ -33,6 +35,7 @@ class Field:
     The cells of a matrix come from many columns, and have `headings` of their own. `units` are those that
     single cells are given by their format or by a column of units, and `clock` holds the times of day that
     go with a column of days. A unit that is `chosen` was given in a mapping, and overrules the heading.
+    Quantities and rates are converted into `case_unit`.
     """
 
     column: Column
@@ -46,6 +49,18 @@ class Field:
     clock: "Field | None" = None
     chosen: bool = False
     table: str = ""
+    case_unit: str | None = None
+
+    @property
+    def bare_unit(self) -> str:
+        """That of a number which states none."""
+        return self.column.kind.unit(self.case_unit)
+
+    def factor(self, unit: str) -> Fraction | None:
+        return units.factor(unit, self.column.kind, self.case_unit)
+
+    def is_measure(self, unit: str) -> bool:
+        return units.is_measure(unit, self.column.kind, self.case_unit)
 
     def fault(self, index: int, message: str) -> Fault:
         heading = shown(self.headings[index]) if self.headings else self.heading

@@ -18,7 +18,9 @@ from cpsched.files.tables.strange_sheets import (
     header_in,
     is_empty,
     label_of,
+    lacks_of,
     report_stranger,
+    vaguely_named,
     with_columns,
 )
 from cpsched.files.tables.words import key
@@ -88,6 +90,8 @@ def assign(sheets: list[Sheet], names: UserNames, log: Log, orders: Sheet | None
             log.leave_out(_AS_MAPPED, sheet.origin, expected=True)
         elif schema is None or (not meaning and _is_false_friend(sheet, schema, sheets, names)):
             strangers.append(sheet)
+        elif not meaning and (lacking := lacks_of(sheet, schema, names)):
+            log.leave_out(lacking, sheet.origin)
         elif schema not in found:
             found[schema] = sheet
         elif orders and schema is ORDERS:
@@ -98,9 +102,16 @@ def assign(sheets: list[Sheet], names: UserNames, log: Log, orders: Sheet | None
             both = f"'{label_of(found[schema])}' and '{label_of(sheet)}' are both the table {schema.name}"
             log.fault(f"{both}; remove one, or {choice_of([found[schema], sheet], schema)}", sheet.origin)
     candidates = [sheet for sheet in strangers if key(sheet.name) not in NOT_DATA]
-    for schema in (ORDERS, LINES):
-        if schema not in found and len(fitting := with_columns(candidates, schema, names)) == 1:
-            log.notice(f"taken to be {schema.name}, by its columns", fitting[0].origin)
+    for schema in (schema for schema in (ORDERS, LINES) if schema not in found):
+        by_columns = with_columns(candidates, schema, names)
+        if (
+            len(fitting := by_columns if len(by_columns) == 1 else vaguely_named(candidates, schema, names))
+            == 1
+        ):
+            log.notice(
+                f"taken to be {schema.name}, by its {'columns' if fitting == by_columns else 'name'}",
+                fitting[0].origin,
+            )
             found[schema] = fitting[0]
             strangers.remove(fitting[0])
             candidates.remove(fitting[0])

@@ -85,7 +85,7 @@ def _with_units(header: Header, below: list[str], schema: Schema, names: UserNam
         place
         for place, text in remarks.items()
         if text[0] + text[-1] in ("()", "[]")
-        or (place in kinds and not text.isdigit() and units.is_measure(text, kinds[place]))
+        or (place in kinds and not text.isdigit() and units.is_measure(text, kinds[place], names.case_unit))
         or (kinds.get(place) is Kind.MOMENT and _is_layout(text))
     ]
     others = [
@@ -144,7 +144,11 @@ def _report_absent(header: Header, schema: Schema, context: Context, origin: Ori
         if column in present or column in context.dormant:
             continue
         near = next((text for text in strangers if _resembles(text, column)), None)
-        if near:
+        if near and column.recent and not context.has_moulds:
+            log.notice(
+                f'if this is meant to be {column.name}, give --map "{near}={column.name}"', origin, near
+            )
+        elif near:
             cures = f'--map "{near}={column.name}" if so, or --map "{near}=ignore" if not'
             log.fault(f"is '{near}' meant to be {column.name}? Rename it, or give {cures}", origin, near)
         elif column in needed:

@@ -48,9 +48,16 @@ def recognise(text: str, columns: Sequence[Column], names: UserNames, table: str
         if mapped[0] == IGNORE:
             return Heading(text, None, Fit.MAPPED)
         column = by_name[mapped[0]]
-        return Heading(text, column, Fit.MAPPED, mapped[1] or _unit(name, remark, column), bool(mapped[1]))
+        unit = mapped[1] or _unit(name, remark, column, names.case_unit)
+        return Heading(text, column, Fit.MAPPED, unit, bool(mapped[1]))
     if text in by_name:
         return Heading(text, by_name[text], Fit.EXACT, text if text == "minutes" else "")
+    for column in columns if names.case_unit else ():
+        if text == column.heading(names.case_unit):
+            unit = column.kind.unit(names.case_unit)
+            return Heading(
+                text, column, Fit.EXACT, unit if units.factor(unit, column.kind, names.case_unit) else ""
+            )
     if name.isdecimal():
         return None
     splits = [(name, remark)]
@@ -63,29 +70,30 @@ def recognise(text: str, columns: Sequence[Column], names: UserNames, table: str
                 continue
             # Only in German is "std" hours.
             unit = "standard" if fit is not Fit.FOREIGN and key(unit) == "std" else unit
-            if place and not units.factor(unit, column.kind):
+            if place and not units.factor(unit, column.kind, names.case_unit):
                 continue
             # An export's "Weight (kg)" is what the goods weigh, not how much the order counts.
             if column.name == "weight" and units.is_mass(unit):
                 return None
             if column.name == "minutes" and not unit and units.factor(name, column.kind):
                 unit = name.strip()
-            return Heading(text, column, fit, _unit(name, unit, column) if fit is Fit.FOREIGN else unit)
+            unit = _unit(name, unit, column, names.case_unit) if fit is Fit.FOREIGN else unit
+            return Heading(text, column, fit, unit)
     if "minutes" in by_name and units.factor(name, Kind.MINUTES):
         return Heading(text, by_name["minutes"], Fit.VAGUE, name)
     return None
 
 
-def _unit(name: str, remark: str, column: Column) -> str:
+def _unit(name: str, remark: str, column: Column, case_unit: str | None) -> str:
     """A name that is not one of ours may hold its unit anywhere: 'Open pcs'."""
-    if units.is_measure(remark, column.kind) and column.kind is not Kind.RATE:
+    if units.is_measure(remark, column.kind, case_unit) and column.kind is not Kind.RATE:
         return remark
-    if units.factor(remark, column.kind):
+    if units.factor(remark, column.kind, case_unit):
         return remark
-    unit = units.named_in(name, column.kind)
-    if column.kind is Kind.RATE and unit and units.is_measure(remark, Kind.QUANTITY):
+    unit = units.named_in(name, column.kind, case_unit)
+    if column.kind is Kind.RATE and unit and units.is_measure(remark, Kind.QUANTITY, case_unit):
         both = f"{remark} {unit}"  # 'Hourly output (k)'
-        return both if units.is_measure(both, column.kind) else remark
+        return both if units.is_measure(both, column.kind, case_unit) else remark
     counted = _COUNTED.search(name) if column.kind is Kind.QUANTITY else None
     return unit or remark or (counted[0] if counted else "")
 

@@ -40,6 +40,14 @@ TABLE_NAMES = {
     "rates": _keys("leistungen", "cadences", "cadenze", "taxas"),
     "products": _keys("produkte", "produits", "prodotti", "produtos"),
     "shifts": _keys("schichten", "horaires", "turni"),
+    "calendar": _keys(
+        "kalender, arbeitszeiten, betriebskalender",
+        "calendrier, heures de travail",
+        "orari di lavoro",
+        "horário de trabalho",
+    ),
+    "holidays": _keys("feiertage, betriebsferien", "jours fériés, fermetures", "festività, ferie", "férias"),
+    "moulds": _keys("werkzeuge, formen", "moules, outillages", "stampi"),
     "settings": _keys("einstellungen", "paramètres", "parametri, impostazioni", "configurações"),
 }
 
@@ -93,6 +101,22 @@ COLUMN_NAMES = {
     "cycle_seconds": _keys(
         "zykluszeit, zyklus", "temps de cycle", "tempo ciclo, tempo di ciclo", "tempo de ciclo"
     ),
+    "mould": _numbered("werkzeug, spritzgießwerkzeug", "moule, outillage", "stampo"),
+    "running_mould": _keys(
+        "aktuelles werkzeug, laufendes werkzeug",
+        "moule en cours, moule monté",
+        "stampo in corso",
+        "molde em curso, molde atual",
+    ),
+    "copies": _keys("exemplare, kopien", "exemplaires", "copie", "exemplares"),
+    "lines": _keys("maschinen, linien, passt auf", "lignes", "macchine, linee, presse", "linhas, injetoras"),
+    "change_minutes": _keys(
+        "rüstzeit, werkzeugwechsel, wechselzeit",
+        "changement de moule, temps de changement",
+        "cambio stampo",
+        "troca de molde, tempo de troca",
+    ),
+    "min_order": _keys("mindestlos, mindestlosgröße", "lot minimum", "lotto minimo", "lote mínimo"),
     "start": _keys(
         "beginn, anfang, von, startdatum, startzeit",
         "début, date de début, heure de début",

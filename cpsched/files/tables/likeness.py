@@ -48,7 +48,7 @@ class Likeness:
     def _fits(self, shapes: dict[int, str]) -> bool:
         places, required = self._places, self._schema.required
         alike = [column for column, place in places.items() if self._suits(column, shapes.get(place, ""))]
-        has_values = all(column in alike for column in required if column.kind is not Kind.NAME)
+        has_values = all(column in alike for column in required if not column.kind.is_text)
         codes = [column for column in required if column in alike and shapes[places[column]] != "words"]
         if not has_values and len(codes) < 2 and not any(column.kind is Kind.MOMENT for column in alike):
             return False
@@ -59,7 +59,7 @@ class Likeness:
 
     def _suits(self, column: Column, shape: str) -> bool:
         seen = self._seen[column]
-        if column.kind is Kind.NAME:
+        if column.kind.is_text:
             return shape in seen or bool(shape and not seen)
         return shape in seen or shape == ("number" if column.kind.numeric else "moment")
 

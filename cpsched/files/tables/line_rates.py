@@ -26,7 +26,7 @@ class RatesElsewhere:
         figures = zip(self.moulds.get("cavities", ()), self.moulds.get("cycle_seconds", ()), strict=False)
         fits = self.moulds.get("lines")
         return [
-            Mould("", lines=fits[index] if fits and isinstance(fits[index], str | tuple) else ())
+            Mould("", lines=fits[index] if fits and isinstance(fits[index], tuple) else ())
             for index, pair in enumerate(figures)
             if None not in pair
         ]

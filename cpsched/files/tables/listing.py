@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from cpsched.files.sheets.sheet import Cell, Grid
 from cpsched.files.sheets.styles import PLAIN
-from cpsched.files.tables import stated_units, units
+from cpsched.files.tables import stated_units
 from cpsched.files.tables.body import Body
 from cpsched.files.tables.catalogue import ORDERS
 from cpsched.files.tables.clocks import pair_days_and_times
@@ -41,10 +41,10 @@ def cut_listing(
         if not schema.required:
             log.fault(f"has none of the columns of {schema.name}", source.origin)
         return None
-    body = Body(grid, schema, header, places, source, names, log)
+    body = Body(grid, schema, header, places, source, names, context, log)
     rows = list(body.rows())
     fitting = _without_overflow(rows, header, source, log) if grid.separator else rows
-    listing = _Listing(grid, schema, header, source, fitting, log)
+    listing = _Listing(grid, schema, header, source, fitting, names.case_unit, log)
     cut = Cut(
         grid,
         source,
@@ -70,7 +70,12 @@ def cut_listing(
 def _is_as_written(header: Header) -> bool:
     """In orders that cpsched wrote, the further columns have done their work already, or have none."""
     names = [column.name for column in ORDERS.columns if not column.recent]
-    return header.texts[: len(names)] == names and header.headings[names.index("quantity")].fit is Fit.EXACT
+    place = names.index("quantity")
+    quantity = header.headings.get(place)
+    if quantity is None or quantity.column is not ORDERS["quantity"] or quantity.fit is not Fit.EXACT:
+        return False
+    names[place] = quantity.text
+    return header.texts[: len(names)] == names
 
 
 @dataclass(frozen=True)
@@ -80,6 +85,7 @@ class _Listing:
     header: Header
     source: Source
     rows: _Rows
+    case_unit: str | None
     log: Log
 
     @cached_property
@@ -110,7 +116,15 @@ class _Listing:
         unit, chosen = (known.unit, known.chosen) if known else ("", False)
         heading, cells = self.header.texts[place], self.columns[place]
         return Field(
-            column, self.source, heading, unit, self.numbers, cells, chosen=chosen, table=self.schema.name
+            column,
+            self.source,
+            heading,
+            unit,
+            self.numbers,
+            cells,
+            chosen=chosen,
+            table=self.schema.name,
+            case_unit=self.case_unit,
         )
 
     def _shown_units(self, place: int) -> list[str]:
@@ -119,18 +133,18 @@ class _Listing:
 
     def _with_units(self, field: Field, place: int, cut: Cut) -> tuple[Field, list[int]]:
         """The field, and the columns of units that it used up."""
-        kind, texts, is_orders = field.column.kind, self.header.texts, self.schema is ORDERS
+        texts, is_orders = self.header.texts, self.schema is ORDERS
         spare = sorted(set(range(len(texts))) - {*cut.ignored, *cut.places.values()})
         found = unit_columns(field, place, texts, self.columns, spare)
         if found and is_orders and _is_as_written(self.header):
             cure = 'to apply it, give --map "quantity=quantity"'
-            message = f"is not applied, as cpsched writes quantities in thousand pieces; {cure}"
+            message = f"is not applied, as cpsched writes quantities in {field.bare_unit}; {cure}"
             self.log.notice(message, self.source.origin, texts[found[0]])
             found = []
         stated_units.check_heading_unit(field, self.source.at(self.header.index + 1), self.log)
         stated = [self._shown_units(place), *(list(map(shown, self.columns[at])) for at in found)]
         field = stated_units.with_cell_units(field, stated, self.log)
-        factors = {units.factor(unit or field.unit or kind.unit, kind) for unit in {"", *(field.units or ())}}
+        factors = {field.factor(unit or field.unit or field.bare_unit) for unit in {"", *(field.units or ())}}
         if is_orders and len(factors) == 1:  # A column of units that changes nothing passes through.
             found = [at for at in found if not texts[at]]
         field = stated_units.with_title_unit(field, cut.titles(place), self.log)

@@ -24,17 +24,21 @@ _TARGETS = {
 
 
 class UserNames:
-    """Each name means a table, a setting, `[table.]column [(unit)]` or `[table.]ignore`."""
+    """Each name means a table, a setting, `[table.]column [(unit)]` or `[table.]ignore`.
+
+    `case_unit` is the user's name for what quantities count, once the settings have been seen.
+    """
 
     def __init__(self, log: Log) -> None:
         self._log = log
+        self.case_unit: str | None = None
         self._meanings: dict[str, list[tuple[str, str]]] = {}
         self._expected: dict[str, str] = {}
 
     def add(self, name: str, meaning: str, origin: Origin | None = None) -> None:
         """What is added first wins. A name without an origin was typed for this run, so it should occur."""
         target, _, unit = meaning.strip().lower().removesuffix(")").partition("(")
-        target = target.strip().replace(" ", "_").replace("color", "colour")
+        target = target.strip().replace(" ", "_").replace("color", "colour").replace("mold", "mould")
         if target not in _TARGETS:
             self._log.fault(f"cannot map '{name}': {unknown('table or column', target, _TARGETS)}", origin)
             return

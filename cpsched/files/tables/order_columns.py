@@ -57,6 +57,12 @@ def tell_of_passing(table: Table, columns: Iterable[tuple[str, list[Cell]]], log
         log.notice(passing, table.source.origin)
 
 
+def tell_of_loose_moulds(table: Table, heading: str, cells: list[Cell], log: Log) -> None:
+    if any(map(shown, cells)):
+        message = "only passes through to the plan: without a table moulds, nothing keeps a mould on one line"
+        log.notice(message, table.source.origin, heading)
+
+
 def tell_of_pins_and_weights(table: Table, orders: Sequence[Order], log: Log) -> None:
     """An export's "Line" may number its items, and its "Weight" may be kilograms."""
     counts = {

@@ -7,12 +7,15 @@ from functools import cached_property
 from cpsched.files.tables.languages import COLUMN_NAMES, TABLE_NAMES
 from cpsched.files.tables.words import key, keys
 
+_LONGEST_UNIT = 30
+
 
 class Kind(Enum):
     """What a column holds. The value completes "is not ..." in a message."""
 
     NAME = "a name"
     NAMES = "a list of names"
+    PAINT = "a paint: #rrggbb, #rgb or a CSS colour name"
     WHOLE = "a whole number"
     NUMBER = "a number"
     QUANTITY = "a quantity in thousand pieces"
@@ -33,12 +36,19 @@ class Kind(Enum):
 
     @property
     def is_text(self) -> bool:
-        return self in (Kind.NAME, Kind.NAMES)
+        return self in (Kind.NAME, Kind.NAMES, Kind.PAINT)
 
     @property
-    def unit(self) -> str:
+    def has_units(self) -> bool:
+        return bool(self.unit(None))
+
+    def described(self, case_unit: str | None) -> str:
+        counts = {Kind.QUANTITY: f"a quantity in {case_unit}", Kind.RATE: f"a rate in {case_unit} a minute"}
+        return counts[self] if case_unit and self in counts else self.value
+
+    def unit(self, case_unit: str | None) -> str:
         """What a bare number counts, for the kinds that can be given in several units."""
-        counts = {Kind.QUANTITY: "thousand pieces", Kind.RATE: "pieces/min"}
+        counts = {Kind.QUANTITY: case_unit or "thousand pieces", Kind.RATE: f"{case_unit or 'pieces'}/min"}
         return self.name.lower() if self in (Kind.SECONDS, Kind.MINUTES, Kind.DAYS) else counts.get(self, "")
 
 
@@ -69,6 +79,14 @@ class Column:
     def vague_keys(self) -> frozenset[str]:
         return keys(self.vague)
 
+    def heading(self, case_unit: str | None) -> str:
+        """In a workbook, where a case has a unit of its own."""
+        is_counted = case_unit and self.kind in (Kind.QUANTITY, Kind.RATE) and len(case_unit) <= _LONGEST_UNIT
+        return f"{self.name} ({self.kind.unit(case_unit)})" if is_counted else self.name
+
+    def help(self, case_unit: str | None) -> str:
+        return self.note.format(quantity=Kind.QUANTITY.unit(case_unit), rate=case_unit or "pieces")
+
     @property
     def attribute(self) -> str:
         """Its name in the row's class."""
@@ -77,14 +95,21 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Schema:
+    """`vague` and `recent` are as for a column."""
+
     name: str
     aliases: str
     columns: tuple[Column, ...]
+    vague: str = ""
     recent: bool = False
 
     @cached_property
     def keys(self) -> frozenset[str]:
         return keys(self.aliases) | {key(self.name)}
+
+    @cached_property
+    def vague_keys(self) -> frozenset[str]:
+        return keys(self.vague)
 
     @cached_property
     def all_keys(self) -> frozenset[str]:

@@ -25,6 +25,7 @@ TYPED = Source(Origin(), separator=",")
 
 _ALL = (*SETTING_ROWS, *PRODUCT_SETTINGS)
 _NAMES = [key(row.name) for row in SETTING_ROWS]
+_UNIT = next(row for row in SETTING_ROWS if row.name == "unit")
 _DEFAULT_WORDS = keys("now, ahora, auto, derived, default")
 
 
@@ -38,7 +39,7 @@ def setting_fields(table: Table, names: UserNames, log: Log) -> list[Field]:
         origin = table.source.at(row)
         for field in _field(label, values.cells[index], names, log, origin, labels.heading):
             own = replace(field, source=table.source, heading=values.heading, rows=[row])
-            if own.column.kind.unit:
+            if own.column.kind.has_units:
                 own = with_cell_units(own, [[unit]], log)
             elif unit.strip("-"):
                 own = replace(own, unit=unit)
@@ -66,7 +67,16 @@ def _field(
         log.fault(unknown("setting", label, [row.name for row in SETTING_ROWS]), origin, column)
     elif heading.column:
         cell = "" if key(shown(cell)) in _DEFAULT_WORDS else cell
-        field = Field(heading.column, TYPED, None, heading.unit, [None], [cell], chosen=heading.chosen)
+        field = Field(
+            heading.column,
+            TYPED,
+            None,
+            heading.unit,
+            [None],
+            [cell],
+            chosen=heading.chosen,
+            case_unit=names.case_unit,
+        )
         check_heading_unit(replace(field, heading=label), origin, log)
         yield field
 
@@ -97,12 +107,32 @@ def read_settings(fields: Iterable[Field], reader: ColumnReader) -> dict[str, An
     return values
 
 
-def given_settings(given: Mapping[str, object], reader: ColumnReader) -> dict[str, Any]:
-    """Text is read as a cell would be; a Python value is taken as it is."""
+def own_unit(table: Table | None, names: UserNames) -> str | None:
+    """The setting `unit`, which the other settings and tables need first. Its faults are told with theirs."""
+    reader = ColumnReader.without_evidence()
+    fields = setting_fields(table, names, reader.log) if table else []
+    return read_settings([field for field in fields if field.column is _UNIT], reader).get("unit")
+
+
+def unit_after(given: Mapping[str, object], unit: str | None) -> str | None:
+    """The setting `unit`, if these override it."""
+    reader = ColumnReader.without_evidence()
+    chosen = _given(given, UserNames(reader.log), reader).get("unit", unit)
+    return None if chosen is None else str(chosen)
+
+
+def given_settings(given: Mapping[str, object], unit: str | None, reader: ColumnReader) -> dict[str, Any]:
+    """Text is read as a cell would be; a Python value is taken as it is. `unit` is the case's so far."""
+    names = UserNames(reader.log)
+    names.case_unit = unit_after(given, unit)
+    return _given(given, names, reader)
+
+
+def _given(given: Mapping[str, object], names: UserNames, reader: ColumnReader) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for label, value in given.items():
         text = value if isinstance(value, str) else ""
-        for field in _field(label.strip(), text, UserNames(reader.log), reader.log):
+        for field in _field(label.strip(), text, names, reader.log):
             if isinstance(value, str):
                 values |= read_settings([field], reader)
             elif problem := _problem(field.column.name, value):
@@ -134,7 +164,7 @@ def applied(settings: Settings, values: Mapping[str, Any]) -> Settings:
 
 
 def with_product_settings(case: Case, values: Mapping[str, Any], override: bool) -> Case:
-    """Give each product the pallet or max_order among the values: with `override`, even over its own."""
+    """Give each product the sizes among the values: with `override`, even over its own."""
     sizes = {column.name: values[column.name] for column in PRODUCT_SETTINGS if values.get(column.name)}
     if not sizes:
         return case

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
+from cpsched.files.tables.line_lists import line_list
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.words import unaccented
-from cpsched.model.case import ANY, CLEAN, DEFAULT_COLOURS
+from cpsched.model.case import ANY, CLEAN, DEFAULT_COLOURS, NO_MOULD
 
 Columns: TypeAlias = dict[str, list[Any]]
 """A table's values, by column."""
@@ -21,6 +22,7 @@ _TONES = _meanings(
     dark="oscuro oscura oscuros dunkel fonce sombre scuro escuro",
 )
 _STATES = _meanings(clean="clean limpio limpia sauber propre pulito pulita limpo limpa") | {ANY: ANY}
+_OFF = (NO_MOULD, "ninguno", "kein", "keins", "keines", "aucun", "nessuno", "nenhum")
 _COLOURS = _meanings(
     white="blanco",
     blue="azul",
@@ -93,6 +95,7 @@ def respell(tables: Mapping[str, Columns], log: Log) -> None:
     _substitute(lines, "running_reference", idle)
     for table in ("orders", "maintenance", "rates", "jobs", "setups", "calendar", "holidays"):
         line_names.respell(tables[table], "line")
+    _respell_moulds(tables, _Names(lines.get("line", ())))
     for table in ("lines", "orders", "products"):
         products.respell(tables[table], "product")
     for columns, column in (
@@ -113,6 +116,20 @@ def respell(tables: Mapping[str, Columns], log: Log) -> None:
             tables["setups"], side, {name: _side(name, (references, colours, tones)) for name in names}
         )
     _fill_product(tables)
+
+
+def _respell_moulds(tables: Mapping[str, Columns], lines: _Names) -> None:
+    moulds = _Names(tables["moulds"].get("mould", ()))
+    mounted = [name for name in tables["lines"].get("running_mould", ()) if isinstance(name, str)]
+    off = {name: NO_MOULD for name in mounted if unaccented(name) in _OFF and not moulds.find(name)}
+    _substitute(tables["lines"], "running_mould", off)
+    moulds.respell(tables["lines"], "running_mould")
+    moulds.respell(tables["orders"], "mould")
+    if fits := tables["moulds"].get("lines"):
+        lists = {
+            text: line_list(text, lines.exact, lines.find) for text in set(fits) if isinstance(text, str)
+        }
+        tables["moulds"]["lines"] = [lists.get(text, text) for text in fits]
 
 
 def _state(name: object) -> str | None:

@@ -47,7 +47,7 @@ def with_cell_units(field: Field, stated: Iterable[list[str]], log: Log) -> Fiel
     lists = [texts for texts in stated if any(texts)]
     if lists and kind is Kind.VALUE:  # Each setting has a kind of its own, to hold its unit against.
         return replace(field, units=[max(texts, key=len) for texts in zip(*lists, strict=True)])
-    if not lists or not (kind.unit or kind is Kind.MOMENT):
+    if not lists or not (kind.has_units or kind is Kind.MOMENT):
         return field
     rows = list(zip(*lists, strict=True))
     settled, problems = dict[tuple[str, ...], str](), dict[tuple[str, ...], str]()
@@ -61,8 +61,8 @@ def with_cell_units(field: Field, stated: Iterable[list[str]], log: Log) -> Fiel
     ]
     for unit in filter(None, settled.values()):
         _tell_factor(field, unit, field.source.at(field.rows[0] if len(rows) == 1 else None), log)
-    if not field.unit and any(units.factor(unit, kind) not in (None, 1) for unit in settled.values()):
-        message = f"has no unit, unlike others in its column, so it is read in {kind.unit or 'minutes'}"
+    if not field.unit and any(field.factor(unit) not in (None, 1) for unit in settled.values()):
+        message = f"has no unit, unlike others in its column, so it is read in {field.bare_unit or 'minutes'}"
         for row, texts, cell in zip(field.rows, rows, field.cells, strict=True):
             if settled.get(texts) == "" and _BARE_NUMBER.fullmatch(shown(cell)):
                 log.notice(message, field.source.at(row), field.heading)
@@ -74,23 +74,23 @@ def _one_unit(field: Field, texts: tuple[str, ...]) -> str:
     kind = field.column.kind
     given = [text for text in texts if text.strip("-") and not _HARMLESS.fullmatch(text)]
     # "700 pcs" under a rate says what is counted, and leaves the period to the heading.
-    given = [text for text in given if not (kind is Kind.RATE and _is_pieces(text))]
-    given = [text for text in given if units.is_measure(text, kind) or not field.chosen]
+    given = [text for text in given if not (kind is Kind.RATE and _is_counted(text, field))]
+    given = [text for text in given if field.is_measure(text) or not field.chosen]
     for unit in given:
         if kind is Kind.MOMENT and describes_dates(unit):
             return unit
-        if units.factor(unit, kind) is None:
-            raise UnreadableError(_unknown(field, unit))
+        if field.factor(unit) is None:
+            raise UnreadableError(unknown_unit(field, unit))
     # "minutes" is also the name of its column, under which a cell may have a unit of its own.
     heading = "" if field.chosen or field.unit == field.column.name else field.unit
-    rivals = {units.factor(unit, kind): unit for unit in (heading, *given) if units.factor(unit, kind)}
+    rivals = {field.factor(unit): unit for unit in (heading, *given) if field.factor(unit)}
     if len(rivals) > 1:
         raise UnreadableError(f"is said to be in {' and in '.join(rivals.values())}; correct one of them")
     return given[0] if given else ""
 
 
-def _is_pieces(unit: str) -> bool:
-    return units.factor(unit, Kind.QUANTITY) == units.factor("pieces", Kind.QUANTITY)
+def _is_counted(unit: str, field: Field) -> bool:
+    return units.factor(unit, Kind.QUANTITY, field.case_unit or "pieces") == 1
 
 
 def with_title_unit(field: Field, titles: Iterable[tuple[str, Origin]], log: Log) -> Field:
@@ -98,49 +98,49 @@ def with_title_unit(field: Field, titles: Iterable[tuple[str, Origin]], log: Log
     kind = field.column.kind
     if kind not in _SUBJECTS or (field.units and all(field.units)):
         return field
-    named = [(unit, text, origin) for text, origin in titles if (unit := _unit_in(text, kind))]
+    named = [(unit, text, origin) for text, origin in titles if (unit := _unit_in(text, field))]
     stated = {
-        units.factor(unit, kind): (unit, text, origin)
+        field.factor(unit): (unit, text, origin)
         for unit, text, origin in named
-        if not units.factor(field.unit, kind) and _is_statement(text, unit, kind)
+        if not field.factor(field.unit) and _is_statement(text, unit, field)
     }
     for unit, text, origin in stated.values():
-        if units.factor(unit, kind) is None:
-            log.fault(f"says '{text[:60]}': {_unknown(field, unit)}", origin)
+        if field.factor(unit) is None:
+            log.fault(f"says '{text[:60]}': {unknown_unit(field, unit)}", origin)
         elif len(stated) > 1:
             log.fault(f"says '{text[:60]}', and another text another unit; keep only one", origin)
         else:
             _tell_factor(field, unit, origin, log)
             field = replace(field, unit=unit)
-    used = field.unit if units.factor(field.unit, kind) else kind.unit
+    used = field.unit if field.factor(field.unit) else field.bare_unit
     for unit, text, origin in named:
         is_about = any(map(_SUBJECTS[kind].fullmatch, _words(text.replace(unit, " ")))) or unit == text
-        if is_about and units.factor(unit, kind) not in (*stated, units.factor(used, kind)):
+        if is_about and field.factor(unit) not in (*stated, field.factor(used)):
             message = f"mentions {unit}, but {field.heading or 'the matrix'} is read in {used}"
             log.notice_once(field.column.name, f"{message}; if that is wrong, head it with its unit", origin)
     return field
 
 
-def _unit_in(text: str, kind: Kind) -> str:
-    unit = units.named_in(text, kind)
+def _unit_in(text: str, field: Field) -> str:
+    unit = units.named_in(text, field.column.kind, field.case_unit)
     # Caps may as well say what the plant makes.
     return (
         ""
-        if key(unit) in ("caps", "tapones") or (units.is_mere_word(text) and key(unit) == key(text))
+        if key(unit) in ("caps", "tapones", "parts") or (units.is_mere_word(text) and key(unit) == key(text))
         else unit
     )
 
 
-def _is_statement(text: str, unit: str, kind: Kind) -> bool:
+def _is_statement(text: str, unit: str, field: Field) -> bool:
     """Whether a clause gives all values the unit and no more. 'All orders ship in cartons' does not."""
     if key(unit) in (key(text), key(text).removeprefix("in")):
         return True
     before, _, after = text.rpartition(unit) if unit in text else text.lower().rpartition(unit.lower())
     clause = _CLAUSE_END.split(before.rstrip(" ([:=,-"))[-1] + " " + _CLAUSE_END.split(after)[0]
     subjects = [word for word in _words(clause) if word not in _PLAIN_WORDS]
-    if not units.factor(unit, kind):  # 'Orders in boxes' may be how they are sent.
+    if not field.factor(unit):  # 'Orders in boxes' may be how they are sent.
         subjects = subjects if any(not _ORDERS.fullmatch(word) for word in subjects) else []
-    return bool(subjects) and all(map(_SUBJECTS[kind].fullmatch, subjects))
+    return bool(subjects) and all(map(_SUBJECTS[field.column.kind].fullmatch, subjects))
 
 
 def _words(text: str) -> list[str]:
@@ -157,9 +157,9 @@ def tell_assumed_unit(field: Field, log: Log) -> None:
     kind = field.column.kind
     cells = zip(field.cells, field.units or [""] * len(field.cells), strict=True)
     is_bare = any(not unit and _BARE_NUMBER.fullmatch(shown(cell)) for cell, unit in cells)
-    if kind.unit and is_bare and not units.factor(field.unit, kind):
+    if kind.has_units and is_bare and not field.factor(field.unit):
         cure = f"if it is in another, give {field.option('THAT UNIT')}"
-        message = f"states no unit that is known, so it is read in {kind.unit}; {cure}"
+        message = f"states no unit that is known, so it is read in {field.bare_unit}; {cure}"
         log.notice(message, field.source.origin, field.heading)
 
 
@@ -167,13 +167,13 @@ def check_heading_unit(field: Field, origin: Origin | None, log: Log) -> None:
     kind = field.column.kind
     if kind.is_text or _HARMLESS.fullmatch(field.unit):
         return
-    if units.factor(field.unit, kind) is not None:
+    if field.factor(field.unit) is not None:
         _tell_factor(field, field.unit, origin, log)
-        own = units.named_in(field.heading or "", kind) if field.chosen else ""
-        if own and units.factor(own, kind) != units.factor(field.unit, kind):
+        own = units.named_in(field.heading or "", kind, field.case_unit) if field.chosen else ""
+        if own and field.factor(own) != field.factor(field.unit):
             log.notice(f"read in {field.unit} as mapped, though it says {own}", origin, field.heading)
-    elif kind.unit:
-        log.fault(_unknown(field, field.unit), origin, field.heading)
+    elif kind.has_units:
+        log.fault(unknown_unit(field, field.unit), origin, field.heading)
     elif (kind.numeric or kind is Kind.MOMENT) and not describes_dates(field.unit):
         log.notice(
             f"'{field.unit}' is no unit that is known here, and changes nothing", origin, field.heading
@@ -182,20 +182,29 @@ def check_heading_unit(field: Field, origin: Origin | None, log: Log) -> None:
 
 def _tell_factor(field: Field, unit: str, origin: Origin | None, log: Log) -> None:
     kind = field.column.kind
-    if kind.unit and (factor := units.factor(unit, kind)) != 1:
-        message = f"values in {tidy(unit)} are multiplied by {factor}, to give {kind.value}"
+    if kind.has_units and (factor := field.factor(unit)) != 1:
+        message = (
+            f"values in {tidy(unit)} are multiplied by {factor}, to give {kind.described(field.case_unit)}"
+        )
         log.notice(message, origin, field.heading)
 
 
-def _unknown(field: Field, unit: str) -> str:
-    """No option is offered whole: pasted as it stands, it would only put another name on the same numbers."""
-    kind = field.column.kind
-    known = {Kind.QUANTITY: "pieces or thousand pieces", Kind.RATE: "pieces/min or pieces/h"}.get(
-        kind, "seconds, minutes, hours or days"
-    )
-    if kind in (Kind.QUANTITY, Kind.RATE) and units.is_mass(unit.partition("/")[0]):
-        return f"'{unit}' is a weight, and cpsched plans in pieces; convert the values to {known}"
+def unknown_unit(field: Field, unit: str) -> str:
+    """No mapping is offered whole: pasted as it stands, it would only rename the same numbers."""
+    kind, own = field.column.kind, field.case_unit or "pieces"
+    known = {
+        Kind.QUANTITY: field.case_unit or "pieces or thousand pieces",
+        Kind.RATE: f"{own}/min or {own}/h",
+    }.get(kind, "seconds, minutes, hours or days")
+    counted = tidy(units.counted_in(unit, kind))
+    is_other = kind in (Kind.QUANTITY, Kind.RATE) and units.factor(unit, kind, counted)
+    setting = f"unit={'pieces' if units.dimension(counted) == 'pieces' else counted}"
+    option = f'--set "{setting}"' if " " in setting else f"--set {setting}"
+    if is_other and (dimension := units.dimension(counted)) not in ("", "packs"):
+        what = "counts pieces" if dimension == "pieces" else f"is a {dimension}"
+        cures = f"convert the values to {known}, or to plan it all in that unit, give {option}"
+        return f"'{unit}' {what}, and this case is planned in {own}; {cures}"
     message = f"unknown unit '{unit}'; convert the values to {known}"
-    if units.is_measure(unit, kind) or not (field.table and field.heading):
-        return message
-    return f"{message}, or if they are in one of those, give {field.option('THAT UNIT')}"
+    if not field.is_measure(unit) and field.table and field.heading:
+        message += f", or if they are in one of those, give {field.option('THAT UNIT')}"
+    return f"{message}; to plan it all in that unit, give {option}" if is_other else message

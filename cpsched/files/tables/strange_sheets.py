@@ -6,7 +6,7 @@ from pathlib import Path
 from cpsched.files.sheets.file_kinds import WORKBOOK_SUFFIXES
 from cpsched.files.sheets.sheet import Sheet
 from cpsched.files.tables.body import unmerged
-from cpsched.files.tables.catalogue import LINES, ORDERS, SETUPS, TABLES
+from cpsched.files.tables.catalogue import CALENDAR, LINES, ORDERS, RATES, SETUPS, SHIFTS, TABLES
 from cpsched.files.tables.header import Header, find_header
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import IGNORE, UserNames
@@ -40,7 +40,31 @@ def with_columns(sheets: list[Sheet], schema: Schema, names: UserNames) -> list[
     ]
 
 
+def vaguely_named(sheets: list[Sheet], schema: Schema, names: UserNames) -> list[Sheet]:
+    return [
+        sheet
+        for sheet in sheets
+        if key(sheet.name) in schema.vague_keys and not _lacking(sheet, schema, names)
+    ]
+
+
+def lacks_of(sheet: Sheet, schema: Schema, names: UserNames) -> str | None:
+    """Why a sheet with the name of a recent table is the user's own, if it is."""
+    if not schema.recent or not (lacking := _lacking(sheet, schema, names)):
+        return None
+    options = " ".join(f'--map "ITS NAME={schema.name}.{name}"' for name in lacking)
+    reason = f"has no column {' or '.join(lacking)}, so it is not read as the table {schema.name}"
+    return f"{reason}; if it is that table, give {options}"
+
+
+def _lacking(sheet: Sheet, schema: Schema, names: UserNames) -> list[str]:
+    header = header_in(sheet, schema, names)
+    return [column.name for column in schema.required if header and column not in header.columns]
+
+
 def _fits(header: Header, schema: Schema) -> bool:
+    if schema is RATES and RATES["line"] not in header.columns:
+        return False
     has_rate = not header.columns.isdisjoint((LINES["rate"], LINES["cavities"]))
     return header.has_required(schema) and (schema is not LINES or has_rate)
 
@@ -53,15 +77,22 @@ def _is_named_after(sheet: Sheet, schema: Schema) -> bool:
     return name.rstrip("0123456789") in schema.all_keys
 
 
+def _is_misspelt(sheet: Sheet, schema: Schema, names: UserNames) -> bool:
+    return is_misspelling(key(sheet.name), schema.keys) and not lacks_of(sheet, schema, names)
+
+
 def _likely_tables(sheet: Sheet, absent: list[Schema], names: UserNames) -> Iterator[Schema]:
-    yield from (schema for schema in absent if is_misspelling(key(sheet.name), schema.keys))
+    yield from (schema for schema in absent if _is_misspelt(sheet, schema, names))
     hinted = [schema for schema in absent if any(name in key(sheet.name) for name in schema.keys)]
+    others = sorted((schema for schema in absent if schema not in hinted), key=lambda schema: schema.recent)
     # Opening every workbook that lies in a folder would be slow.
-    for schema in hinted if label_of(sheet).lower().endswith(WORKBOOK_SUFFIXES) else absent:
+    for schema in hinted if label_of(sheet).lower().endswith(WORKBOOK_SUFFIXES) else hinted + others:
         header = header_in(sheet, schema, names)
         if header is None:
             continue
-        has_columns = _fits(header, schema) and len(header.columns) > 1
+        has_columns = _fits(header, schema) and (
+            len(header.columns) > 1 or (schema.recent and schema in hinted)
+        )
         if (schema in hinted and (has_columns or schema is SETUPS)) or (has_columns and header.all_known):
             yield schema
 
@@ -69,12 +100,18 @@ def _likely_tables(sheet: Sheet, absent: list[Schema], names: UserNames) -> Iter
 def report_stranger(
     sheet: Sheet, found: dict[Schema, Sheet], open_to_doubt: dict[Schema, Sheet], names: UserNames, log: Log
 ) -> None:
-    """A sheet that looks like a missing table, or like more of one that is there, is a fault."""
+    """A sheet that looks like a missing table, or like more of one that is there, is a fault.
+
+    One that looks only like a recent table was the user's own before, and gets a note.
+    """
     label, is_known = label_of(sheet), key(sheet.name) in NOT_DATA
     absent = [schema for schema in TABLES if schema not in found and not is_known]
-    if likely := next(_likely_tables(sheet, absent, names), None):
-        cures = f'--map "{label}={likely.name}" if so, or --map "{label}={IGNORE}" if not'
-        log.fault(f"is this the table {likely.name}? Rename it, or give {cures}", sheet.origin)
+    likely = list(_likely_tables(sheet, absent, names))
+    if any(not schema.recent or _is_misspelt(sheet, schema, names) for schema in likely):
+        cures = f'--map "{label}={likely[0].name}" if so, or --map "{label}={IGNORE}" if not'
+        if likely[0] is SHIFTS and CALENDAR in likely:
+            cures += f'; if it says when the lines work, give --map "{label}={CALENDAR.name}"'
+        log.fault(f"is this the table {likely[0].name}? Rename it, or give {cures}", sheet.origin)
     elif schema := _twin_of(sheet, open_to_doubt, names):
         own = found[schema]
         is_rival = _is_named_after(sheet, schema) and key(sheet.name) not in schema.all_keys - schema.keys
@@ -85,6 +122,9 @@ def report_stranger(
             log.leave_out(
                 f"holds {schema.name} too, but only those of '{label_of(own)}' are read", sheet.origin
             )
+    elif likely:
+        cure = f'if it is the table {likely[0].name}, give --map "{label}={likely[0].name}"'
+        log.leave_out(f"not one of the tables of a case, so it is ignored; {cure}", sheet.origin)
     elif sheet.origin.sheet is None or not is_empty(sheet):
         log.leave_out("not one of the tables of a case, so it is ignored", sheet.origin, expected=is_known)
 
@@ -97,7 +137,7 @@ def _twin_of(sheet: Sheet, tables: dict[Schema, Sheet], names: UserNames) -> Sch
         is_namesake = _is_named_after(sheet, schema)
         if (is_namesake or schema is ORDERS or own.hidden) and (header := header_in(sheet, schema, names)):
             may_be_matrix = schema is SETUPS and is_namesake
-            if may_be_matrix or (_fits(header, schema) and len(header.columns) > 1):
+            if may_be_matrix or (_fits(header, schema) and (len(header.columns) > 1 or schema.recent)):
                 return schema
     return None
 

@@ -29,30 +29,27 @@ def unit_columns(
 ) -> list[int]:
     """Which spare columns give the units of the one at `place`: its neighbour, or else those so headed."""
     kind, found, after_price = field.column.kind, [], []
-    for other in spare if kind.unit or kind is Kind.VALUE else ():
+    for other in spare if kind.has_units or kind is Kind.VALUE else ():
         heading = headings[other]
         if key(heading) not in _UNIT_HEADINGS and other != place + 1:
             continue
         texts = _texts(columns[other])
         follows = unaccented(headings[other - 1]) if other - 1 not in (-1, place) else ""
-        if not _holds_units(texts, kind, heading) or (
+        if not _holds_units(texts, field, heading) or (
             _WEIGHT.search(follows) and any(map(units.is_mass, texts))
         ):
             continue
         if not _PRICE.search(follows):
             found.append(other)
         # After a price, 'Unit' is the price's. 'UoM' is the row's, unless the unit is stated elsewhere.
-        elif (
-            key(heading) not in _ANY_UNIT
-            and not field.unit
-            and all(units.factor(text, kind) for text in texts)
-        ):
+        elif key(heading) not in _ANY_UNIT and not field.unit and all(field.factor(text) for text in texts):
             after_price.append(other)
     return [place + 1] if place + 1 in found else found or after_price
 
 
-def _holds_units(texts: set[str], kind: Kind, heading: str) -> bool:
-    known = [units.is_measure(text, kind) and not text.isdecimal() for text in texts]
+def _holds_units(texts: set[str], field: Field, heading: str) -> bool:
+    kind = field.column.kind
+    known = [field.is_measure(text) and not text.isdecimal() for text in texts]
     if key(heading) in _UNIT_HEADINGS:
         return any(known) or kind is Kind.VALUE
     if (
@@ -63,13 +60,15 @@ def _holds_units(texts: set[str], kind: Kind, heading: str) -> bool:
     ):
         return False
     if heading:
-        return any(_is_unmistakable(text, kind) for text in texts)
+        return any(_is_unmistakable(text, field) for text in texts)
     return not (kind is Kind.QUANTITY and all(len(text) == 1 for text in texts))  # Those are sizes.
 
 
-def _is_unmistakable(text: str, kind: Kind) -> bool:
+def _is_unmistakable(text: str, field: Field) -> bool:
     """Under a heading of its own, 'Box' may be the packaging, 'H' a grade and 'Day' a shift."""
-    is_unit = units.factor(text, kind) is not None or units.is_mass(text.partition("/")[0])
+    is_unit = bool(field.factor(text) or units.factor(text, field.column.kind)) or units.is_mass(
+        text.partition("/")[0]
+    )
     return is_unit and not units.is_mere_word(text) and not _ALSO_A_LABEL.fullmatch(unaccented(text))
 
 

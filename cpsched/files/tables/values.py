@@ -7,7 +7,6 @@ from fractions import Fraction
 from math import isfinite
 
 from cpsched.files.sheets.sheet import ERROR_TEXT, Broken, Cell, error_cell
-from cpsched.files.tables import units
 from cpsched.files.tables.conventions import Conventions
 from cpsched.files.tables.dates import clock_time, date_readings, weekdays
 from cpsched.files.tables.field import Field
@@ -15,8 +14,10 @@ from cpsched.files.tables.log import UnreadableError
 from cpsched.files.tables.numbers import number_readings
 from cpsched.files.tables.schema import Kind
 from cpsched.files.tables.serials import NEVER_A_SERIAL
+from cpsched.files.tables.stated_units import unknown_unit
 from cpsched.files.tables.words import shown, tidy, unaccented
 from cpsched.model.case import MINUTES_PER_DAY
+from cpsched.report.css_paints import CSS_PAINTS
 
 _DASHES = {"-", "--", "\u2013", "\u2014"}
 _NOTHING = _DASHES | {"n/a", "na", "none", "null", "nan", "nat", "sin fecha", "0000-00-00", "00.00.0000"}
@@ -32,16 +33,26 @@ _NOT_BEFORE = ("release", "available_from", "end", "setup_until")
 _EXACT_DIGITS = 15
 
 
+def is_paint(text: str) -> bool:
+    return text.lower() in CSS_PAINTS or re.fullmatch("#([0-9a-f]{3}){1,2}", text.lower()) is not None
+
+
+def is_blank(cell: Cell) -> bool:
+    """In a column of numbers or dates."""
+    return isinstance(cell, str) and (not tidy(cell) or tidy(cell).lower() in _NOTHING)
+
+
 class CellReader:
     """Reads the cells of one field. A moment that is a bare number stays a Fraction, for `serials`."""
 
     def __init__(self, field: Field, conventions: Conventions) -> None:
         self._field, self._conventions = field, conventions
         self._kind = field.column.kind
-        self._factor = units.factor(field.unit, self._kind)
+        self._factor = field.factor(field.unit)
         readers: dict[Kind, Callable[[Cell, str], object]] = {
             Kind.NAME: self._name,
             Kind.NAMES: self._name,
+            Kind.PAINT: self._paint,
             Kind.WHOLE: self._whole,
             Kind.MINUTES: self._whole,
             Kind.SHARE: self._share,
@@ -88,7 +99,7 @@ class CellReader:
     def _wrong(self, text: str) -> UnreadableError:
         if text.startswith("="):
             return UnreadableError(f"'{text}' is a formula that was never calculated; put its value here")
-        return UnreadableError(f"'{text[:80]}' is not {self._kind.value}")
+        return UnreadableError(f"'{text[:80]}' is not {self._kind.described(self._field.case_unit)}")
 
     def _name(self, cell: Cell, text: str) -> str | None:
         if isinstance(cell, date | time | timedelta):
@@ -103,6 +114,11 @@ class CellReader:
             raise UnreadableError(f"a spreadsheet has rounded this name to {text}; export it again, as text")
         return None if text in _DASHES and not self._field.column.required else text
 
+    def _paint(self, _: Cell, text: str) -> str | None:
+        if text not in _DASHES and not is_paint(text):
+            raise self._wrong(text)
+        return None if text in _DASHES else text
+
     def _number(self, cell: Cell, text: str) -> tuple[Fraction, Fraction | None]:
         """The number, and the factor of its own unit if it has one."""
         if isinstance(cell, float | int) and isfinite(cell):
@@ -110,7 +126,9 @@ class CellReader:
         if isinstance(cell, str) and _BROKEN_NUMBER.search(cell):
             raise UnreadableError(f"'{text[:80]}' is broken by a new line or a tab; give one number")
         readings, unit = number_readings(text) if isinstance(cell, str) else ({}, "")
-        factor = units.factor(unit, self._kind)
+        factor = self._field.factor(unit)
+        if readings and factor is None and self._field.is_measure(unit):
+            raise UnreadableError(unknown_unit(self._field, unit))
         if not readings or (unit and factor is None):
             raise self._wrong(text)
         return self._conventions.number(text, readings, self._field.source), factor

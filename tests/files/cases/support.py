@@ -2,6 +2,7 @@
 
 import random
 import re
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
@@ -9,7 +10,21 @@ import openpyxl
 import pytest
 
 from cpsched.files.cases.reader import read_case
-from cpsched.model.case import Case, Colour, Line, Order, PlannedJob, Product, Rate, Setup, Shift, Stop
+from cpsched.model.case import (
+    Case,
+    Colour,
+    Holiday,
+    Line,
+    Mould,
+    Order,
+    PlannedJob,
+    Product,
+    Rate,
+    Setup,
+    Shift,
+    Stop,
+    WorkingHours,
+)
 from cpsched.model.errors import InputError
 from cpsched.model.settings import Settings
 
@@ -19,6 +34,17 @@ PLANT = {
     "setups": "from,to,minutes\n*,*,5\n",
     "settings": "setting,value\nstart,2020-11-18 21:15\n",
 }
+
+
+SHOP = {
+    "orders": "order,reference,mould,quantity\nO1,R1,M1,600\nO2,R2,M2,900\n",
+    "lines": "line\nL1\nL2\n",
+    "moulds": "mould,cavities,cycle_seconds,lines\nM1,4,20,L1 L2\nM2,2,30,L2\n",
+    "calendar": "day,start,end\nMon-Fri,06:00,22:00\n",
+    "holidays": "start,end\n2020-11-23,2020-11-24\n",
+    "settings": "setting,value\nstart,2020-11-18 06:00\nunit,pieces\n",
+}
+"""In place of PLANT's tables, and beside them."""
 
 
 def folder(path, **tables):
@@ -134,5 +160,47 @@ def random_case(seed):
             due_time=time(14, 30),
             move_price=10**12,
             split_at_stops=True,
+        ),
+    )
+
+
+def random_shop(seed):
+    """The same, with a unit, moulds, working hours and the rest of what a shop may add."""
+    rng, case = random.Random(seed), random_case(seed)
+    first, second, third = case.lines
+    moulds = rng.sample(AWKWARD, 3)
+    lines = [
+        replace(first, rate=None, performance=Fraction(19, 20), running_mould=moulds[2]),
+        replace(second, quality=Fraction(2, 3)),
+        replace(third, running_mould=rng.choice([None, "none"])),
+        Line("the big blue press", product="P"),
+    ]
+    extra = {"Tool": "T7", "Quantity": "3"}
+    return replace(
+        case,
+        orders=[replace(order, mould=rng.choice(moulds[:2]), extra=extra) for order in case.orders],
+        lines=lines,
+        moulds=[
+            Mould(moulds[0], 2, 4, Fraction(1155, 1000), change_minutes=90),
+            Mould(moulds[1], cavities=8, cycle_seconds=3, lines=[line.line for line in lines]),
+            Mould(moulds[2], lines=[first.line]),
+        ],
+        calendar=[
+            WorkingHours(time(0), time(0)),
+            WorkingHours(time(22), time(6), 4, second.line),
+            WorkingHours(time(6), time(14), date(2020, 12, 1), second.line),
+        ],
+        holidays=[
+            Holiday(date(2020, 12, 25)),
+            Holiday(date(2021, 1, 1), date(2021, 1, 2), first.line),
+            Holiday(datetime(2021, 1, 4, 14), datetime(2021, 1, 5)),
+            Holiday(44170, 44190),
+        ],
+        colours=[Colour("White", "light", paint="#FFF"), Colour("Blue", paint="navy")],
+        setups=[*case.setups, Setup("*", "*", 9, first.line)],
+        rates=[*case.rates, Rate(None, case.orders[4].reference, 70)],
+        products=[replace(case.products[0], min_order=Fraction(1, 2))],
+        settings=replace(
+            case.settings, unit=rng.choice([None, "pieces", "kg", "m²", "sq (ft)"]), max_days_early=2.5
         ),
     )

@@ -17,7 +17,7 @@ from cpsched.files.tables import finding
 from cpsched.files.tables.catalogue import TABLES
 from cpsched.model.errors import InputError, Origin
 from cpsched.validation import validate
-from tests.files.cases.support import PLANT, folder
+from tests.files.cases.support import PLANT, SHOP, folder
 from tests.files.cases.test_known_faults import FILES
 from tests.files.cases.test_markup import ARCHIVE, PAGE, XML
 from tests.files.cases.test_round_trips import JUNK, ODD_CELLS, STORED
@@ -44,6 +44,9 @@ WORDS = [
     ),
     *(
         "L1",
+        "L1-L2",
+        "M1",
+        "closed",
         "R1",
         "light",
         "*",
@@ -156,12 +159,15 @@ def scrambled(rng, text):
     return Grid(rows, merged, styles={(top, left): Style(unit=rng.choice(WORDS), struck=True)})
 
 
-def test_scrambled_sheets(monkeypatch):
+@pytest.mark.parametrize("shop", [False, True])
+def test_scrambled_sheets(monkeypatch, shop):
     tables = PLANT | {"maintenance": "line,start,end\nL1,5,10", "shifts": "day,start,end\nMon,6,14"}
     rng, outcomes = random.Random(0), set()
     for _ in range(3 * ROUNDS):
         texts = tables | {"setups": rng.choice([PLANT["setups"], ",*,R1\n*,5,6\nR1,7,0"])}
-        victim = rng.choice([*texts, "setups", "orders"])
+        if shop:
+            texts |= SHOP | {"rates": rng.choice(["line,reference,rate\n,R1,5", ",L1,L2\nR1,5,\nR2,,7"])}
+        victim = rng.choice([*texts, "rates" if shop else "setups", "orders"])
         grids = {name: Grid([row.split(",") for row in text.splitlines()]) for name, text in texts.items()}
         grids[victim] = scrambled(rng, texts[victim])
         sheets = [Sheet(name, Origin("case", name), lambda grid=grid: grid) for name, grid in grids.items()]

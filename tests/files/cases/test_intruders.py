@@ -19,6 +19,7 @@ UNITS = {
     "lines": {"pcs/h": 1 / 60, "pcs/min": 1, "kg/h": None},
     "setups": {"hours": 60, "min": 1},
 }
+SHOP_UNITS = {"orders": {"pcs": 1, "thousand pieces": 1000, "kg": None}, "setups": UNITS["setups"]}
 
 
 @dataclass
@@ -32,9 +33,9 @@ class Intruder:
 
 
 def like_data(rng, table, rows):
-    """A row of the table with a name of its own."""
-    row = [*rng.choice(rows[1:])]
-    row[0] = {"maintenance": row[0], "settings": "due_buffer"}.get(table, "ZZ901")
+    """A row of the table with a name of its own. A name alone would be a title."""
+    row = [*rng.choice([row for row in rows[1:] if any(row[1:])])]
+    row[0] = row[0] if table in ("maintenance", "calendar", "holidays") else "ZZ901"
     return ["due_buffer", "7"] if table == "settings" else row
 
 
@@ -51,13 +52,15 @@ def stray_text(rng, book, styles):
 
 
 def row_above(rng, book, styles):
-    table = rng.choice(["orders", "lines", "maintenance", "settings"])
+    table = rng.choice(
+        ["orders", "lines", "maintenance", "settings", *sorted(book.keys() & {"moulds", "calendar"})]
+    )
     book[table][:0] = [like_data(rng, table, book[table])] + [[]] * rng.randint(0, 2)
     return Intruder(in_row(table, 0), table, is_data=True)
 
 
 def block(rng, book, styles):
-    table = rng.choice(["orders", "lines"])
+    table = rng.choice(["orders", "moulds" if "moulds" in book else "lines"])
     rows, width = book[table], len(book[table][0])
     kept = rng.choice([range(width), rng.sample(range(width), width), range(min(5, width))])
     new = [[], *([row[place] for place in kept] for row in (rows[0], like_data(rng, table, rows))), []]
@@ -82,8 +85,9 @@ def sheet(rng, book, styles):
 
 
 def unit_label(rng, book, styles):
-    table = rng.choice(list(MEASURED))
-    rows, (unit, factor) = book[table], rng.choice(list(UNITS[table].items()))
+    units = SHOP_UNITS if "moulds" in book else UNITS
+    table = rng.choice(list(units))
+    rows, (unit, factor) = book[table], rng.choice(list(units[table].items()))
     place, where = rows[0].index(MEASURED[table]), rng.randrange(6)
     if where == 0:
         rows[0][place] += f" ({unit})"
@@ -104,11 +108,11 @@ def unit_label(rng, book, styles):
 
 
 @pytest.mark.parametrize("intrude", [stray_text, row_above, block, beside, sheet, unit_label])
-def test_an_intruder_is_read_rightly_or_named(monkeypatch, instances, caps, intrude):
+@pytest.mark.parametrize("name", ["caps-2020", "shop-45"])
+def test_an_intruder_is_read_rightly_or_named(monkeypatch, instances, name, intrude):
     """Straight into the grids: saving hundreds of workbooks would be slow."""
-    files = {
-        file.stem: file.read_text(encoding="utf-8") for file in sorted((instances / "caps-2020").iterdir())
-    }
+    clean = read_case(instances / name)
+    files = {file.stem: file.read_text(encoding="utf-8") for file in sorted((instances / name).iterdir())}
     for seed in range(40):
         rng, styles = random.Random(seed), {}
         book = {name: list(csv.reader(text.splitlines())) for name, text in files.items()}
@@ -123,7 +127,7 @@ def test_an_intruder_is_read_rightly_or_named(monkeypatch, instances, caps, intr
         except InputError as error:
             assert re.search("|".join(intruder.signs), str(error)), seed
         else:
-            assert is_right(case, caps, intruder), seed
+            assert is_right(case, clean, intruder), seed
 
 
 def is_right(case, clean, intruder):
@@ -139,7 +143,7 @@ def is_right(case, clean, intruder):
     # A lone word in a table of names is one more name.
     names = {
         name: [row for row in getattr(case, name) if "ZZ" not in repr(row)]
-        for name in ("colours", "products")
+        for name in ("colours", "products", "lines", "moulds")
     }
     plain = replace(case, **names, orders=[replace(order, extra={}) for order in case.orders])
     is_same = plain == replace(clean, orders=[replace(order, extra={}) for order in clean.orders])

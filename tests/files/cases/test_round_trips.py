@@ -16,7 +16,7 @@ from cpsched.model.case import Case, Colour, Line, Order, PlannedJob, Product, R
 from cpsched.model.errors import InputError
 from cpsched.model.settings import Settings
 from cpsched.validation import validate
-from tests.files.cases.support import random_case
+from tests.files.cases.support import random_case, random_shop
 
 STORED = Path(__file__).parent / "format-1"
 STORED_CASE = Case(
@@ -53,6 +53,14 @@ def test_what_is_written_reads_back(tmp_path, seed, target):
     write_case(case, tmp_path / target)
     assert read_case(tmp_path / target) == case
     assert read_case(tmp_path / target, decimal="comma", dates="mdy", times="serials") == case
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("target", ["folder", "case.xlsx"])
+def test_a_shop_that_is_written_reads_back(tmp_path, seed, target):
+    case = random_shop(seed)
+    write_case(case, tmp_path / target)
+    assert read_case(tmp_path / target, validate=False) == case
 
 
 def test_writing_leaves_no_table_of_an_earlier_case(tmp_path, caps):
