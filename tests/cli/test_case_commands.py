@@ -64,7 +64,7 @@ def test_a_shops_own_workbook_is_planned_with_the_options_that_its_notes_give(cl
     assert result.exit_code == 0
     plan = read_plan(tmp_path / "plan" / "plan.json")
     setup = 10  # From a clean press to a light colour.
-    assert max(job.end for job in plan.jobs) == 3 * 1440 + 8 * 60 + setup
+    assert max(job.end for job in plan.activities) == 3 * 1440 + 8 * 60 + setup
 
 
 def test_convert_both_ways(cli, caps, instances, tmp_path):

@@ -167,7 +167,8 @@ def _tables(
             found[SETTINGS].origin,
         )
     moulds = tables.get(MOULDS)
-    context = Context(has_moulds=bool(moulds and moulds.rows), has_rates=RATES in found)
+    has_moulds = bool(moulds.rows) if moulds else MOULDS in found
+    context = Context(has_moulds=has_moulds, has_rates=RATES in found)
     for schema, sheet in found.items():
         if schema not in tables:
             tables[schema] = cut_table(sheet, schema, names, log, context)
@@ -175,6 +176,8 @@ def _tables(
             context = context.knowing(table)
             report_unread_lines(table, names, context, log)
     log.tables.sort(key=lambda table: (MAPPING, *TABLES).index(table.schema))
+    if any(tables.get(schema, True) is None for schema in (MOULDS, RATES)):
+        raise_any(_in_order(log.faults))  # Or every line would be said to lack a rate.
     return [table for schema in found if (table := tables[schema])]
 
 

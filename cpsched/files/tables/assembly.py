@@ -11,7 +11,17 @@ from typing import Any
 
 from cpsched.files.sheets.sheet import Broken
 from cpsched.files.tables.body import ONLY_TOTAL
-from cpsched.files.tables.catalogue import CALENDAR, JOBS, LINES, MAINTENANCE, ORDERS, PRODUCTS, RATES, TABLES
+from cpsched.files.tables.catalogue import (
+    CALENDAR,
+    JOBS,
+    LINES,
+    MAINTENANCE,
+    MOULDS,
+    ORDERS,
+    PRODUCTS,
+    RATES,
+    TABLES,
+)
 from cpsched.files.tables.closed_days import closed_days, with_closed_as_blank
 from cpsched.files.tables.columns import BAD, ColumnReader
 from cpsched.files.tables.field import Table
@@ -53,6 +63,7 @@ _ROW_TYPES: dict[str, Any] = {
     "moulds": Mould,
 }
 _STAND_INS = {"quantity": Fraction(1), "rate": STAND_IN_RATE, "minutes": 0}
+_FIGURES = {"cavities": STAND_IN_RATE, "cycle_seconds": Fraction(60)}
 
 
 def assemble(tables: list[Table], reader: ColumnReader, start: datetime) -> dict[str, tuple[Row, ...]]:
@@ -112,6 +123,12 @@ def _rows(table: Table, columns: Columns, elsewhere: RatesElsewhere, log: Log) -
             settle_rate(given, BAD in cells, table, elsewhere, log)
         elif schema is PRODUCTS:
             given.setdefault("product", "")
+        elif schema is MOULDS:
+            given |= {
+                name: size
+                for name, size in _FIGURES.items()
+                if name in columns and columns[name][index] is BAD
+            }
         elif schema is RATES:
             given.setdefault("line", None)
         if "day" in given:

@@ -70,13 +70,20 @@ class _Layout:
         return range(self.top + 1, len(self.rows))
 
     @cached_property
-    def beside(self) -> range:
-        return range(self.left + 1, max(map(len, self.rows[self.top :])))
+    def beside(self) -> list[int]:
+        """What stands before all the labels only describes the rows."""
+        places = range(max(map(len, self.rows[self.top :])))
+        first = min(self.left, *filter(self.knows_column, places))
+        return [place for place in places[first:] if place != self.left]
+
+    @cached_property
+    def known_rows(self) -> int:
+        return sum(map(self.knows_row, self.below))
 
     @cached_property
     def merit(self) -> tuple[int, int]:
         """Where names are numbers, a row of rates may pass for labels, but not for the first ones."""
-        return -self.top, sum(map(self.knows_row, self.below)) + sum(map(self.knows_column, self.beside))
+        return -self.top, self.known_rows + sum(map(self.knows_column, self.beside))
 
 
 def _other(side: str) -> str:
@@ -90,14 +97,13 @@ def _knows(context: Context, what: str, cell: Cell) -> bool:
 def _laid_out(rows: list[list[Cell]], side: str, context: Context) -> _Layout | None:
     """The labels are in the first row that has a known one."""
     for top, row in islice(((index, row) for index, row in enumerate(rows) if any(row)), _ROWS_SEARCHED):
-        known = [place for place, cell in enumerate(row) if place and _knows(context, _other(side), cell)]
-        if known:
-            ways = [_Layout(rows, side, top, left, context) for left in range(known[0])]
+        if known := [place for place, cell in enumerate(row) if _knows(context, _other(side), cell)]:
+            ways = [_Layout(rows, side, top, left, context) for left in range(len(row)) if left not in known]
             labelled = [way for way in ways if any(shown(way.cell(index, way.left)) for index in way.below)]
-            best = max(labelled, key=lambda way: sum(map(way.knows_row, way.below)), default=None)
+            best = max(labelled, key=lambda way: way.known_rows, default=None)
             if best is None or best.knows_row(top):  # A row of a list, under headings that are not known.
                 return None
-            return best if side == "reference" or any(map(best.knows_row, best.below)) else None
+            return best if best.known_rows or (side == "reference" and best.left < known[0]) else None
     return None
 
 
@@ -112,16 +118,19 @@ def _cut(layout: _Layout, grid: Grid, source: Source, names: UserNames, log: Log
     labels = texts_of(layout.rows[top])
     ignored = {place for place, text in enumerate(labels) if text and names.meaning(text, (), RATES.name)}
     places = [place for place in layout.beside if place not in ignored and _holds_rates(layout, place)]
+    under = _units_under(layout, places, names.case_unit)
+    header = [top, top + 1] if under else [top]
     totals = [index for index in layout.below if ONLY_TOTAL.fullmatch(shown(layout.cell(index, left)))]
     skipped = {index: TOTALS for index in totals if not layout.knows_row(index)}
     body = [
         index
         for index in layout.below
         if index not in skipped
+        and index not in header
         and texts_of(layout.rows[index][: len(labels)]) != labels
         and (layout.knows_row(index) or _has_values(grid.rows[index], places))
     ]
-    cut = Cut(grid, source, RATES, [top], body, {left, *places}, labels, skipped=skipped, ignored=ignored)
+    cut = Cut(grid, source, RATES, header, body, {left, *places}, labels, skipped=skipped, ignored=ignored)
     spots = [(index, place) for index in body for place in places]
     tops = [layout.cell(top, place) for _, place in spots]
     remark = "".join(_BRACKETS.findall(layout.corner))
@@ -136,18 +145,22 @@ def _cut(layout: _Layout, grid: Grid, source: Source, names: UserNames, log: Log
         case_unit=names.case_unit,
     )
     sides = {layout.side: [layout.cell(index, left) for index, _ in spots], _other(layout.side): tops}
-    fields = {
-        name: replace(rates, column=replace(RATES[name], required=True), unit="", cells=cells)
-        for name, cells in sides.items()
-    }
+    fields = {name: replace(rates, column=RATES[name], unit="", cells=cells) for name, cells in sides.items()}
     for index in body:
-        if layout.side == "line" and is_blank(layout.cell(index, left)):
+        if layout.side == "line" and is_blank(layout.cell(index, left)) and not layout.knows_row(index):
             log.fault("line is missing", source.at(index + 1))
     stated_units.check_heading_unit(replace(rates, heading=layout.corner), source.at(top + 1), log)
     formats = [grid.styles.get(spot, PLAIN).unit for spot in spots] if grid.styles else []
-    rates = stated_units.with_cell_units(rates, [formats], log)
+    rates = stated_units.with_cell_units(rates, [formats, [under.get(place, "") for _, place in spots]], log)
     rates = stated_units.with_title_unit(rates, cut.titles(), log)
     return Table(RATES, source, rates.rows, {**fields, "rate": rates}, {}), cut
+
+
+def _units_under(layout: _Layout, places: list[int], case_unit: str | None) -> dict[int, str]:
+    """By column, if the row under the labels holds nothing else."""
+    texts = {place: shown(layout.cell(layout.top + 1, place)).strip("()[]") for place in places}
+    stated = {place: text for place, text in texts.items() if text}
+    return stated if all(units.is_measure(text, Kind.RATE, case_unit) for text in stated.values()) else {}
 
 
 def _holds_rates(layout: _Layout, place: int) -> bool:

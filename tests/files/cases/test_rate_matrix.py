@@ -17,6 +17,8 @@ def rates(path):
         "reference,L1,L2\nR1,100,80\nR2,,90\n",
         "line,R1,R2\nL1,100,-\nL2,80,90\n",
         ",r2,r1\nl2,90,80\nl1,,100\n",
+        "L1,reference,L2\n100,R1,80\n,R2,90\n",
+        "reference,L1,L2\n,(pcs/h),pcs/min\nR1,6000,80\nR2,,90\n",
         "line,L1,L2\nR1,100,80\nR2,0,90\n",
         "Rate (pcs/h),L2,L1\nR1,4800,6000\nR2,5400\n",
         "Rates in pieces per hour\n\nFamily,Part No,Description,L1,L2,Total\nA,R1,Lid,6000,4800,10800\n"

@@ -114,6 +114,13 @@ def test_a_rate_is_missed_only_where_nothing_gives_one(tmp_path):
     ]
 
 
+def test_a_fault_in_the_moulds_is_not_echoed_by_the_lines(tmp_path):
+    assert places(faults(shop(tmp_path, moulds=SHOP["moulds"].replace("30", "slow")))) == [
+        (3, "cycle_seconds")
+    ]
+    assert len(faults(shop(tmp_path, moulds="mould\nM\0\n"))) == 1
+
+
 def test_without_moulds_their_column_passes_through(tmp_path):
     case = read_case(folder(tmp_path, orders=SHOP["orders"], moulds="mould,copies\n"))
     assert (case.orders[0].mould, case.orders[0].extra) == (None, {"mould": "M1"})
