@@ -2,16 +2,17 @@
 
 import random
 from dataclasses import replace
+from datetime import time
 from fractions import Fraction
 
 import pytest
 
 from cpsched.checker import check
-from cpsched.model.case import Product, Stop
+from cpsched.model.case import Mould, Product, Stop, WorkingHours
 from cpsched.model.options import Options
 from cpsched.planner import solve
 from cpsched.planner.splitting import better, recut
-from tests.plant import checked, job, line, order, plant, stop, with_settings
+from tests.plant import checked, job, line, order, plant, running, stop, with_settings
 
 QUICK = Options(time_limit=3, lines="all", workers=1)
 
@@ -48,6 +49,48 @@ def test_a_cut_must_pay_for_its_extra_setup():
         case = replace(around_a_stop(setup_weight=weight), lines=(line("L1"),))
         whole = checked(case, stop("L1", 330, 330, 380), job("L1", "W1", 380, 390, 890))
         assert len(list(recut(case, whole))) == cuts
+
+
+def test_only_open_minutes_fill_the_gap():
+    """The line works 480 minutes on the first day and 160 on the second before its stop: six pallets."""
+    case = around_a_stop(quantity=900, at=1600, calendar=[WorkingHours(time(6), time(14))])
+    whole = checked(case, stop("L1", 0, 1600, 1650), job("L1", "W1", 1650, 1660, 4480, 900))
+    ((_, cut),) = recut(case, whole)
+    assert jobs(cut) == [(600, 0, 1560), (300, 1660, 2920)]
+
+
+def test_pallets_are_in_the_unit_of_the_case():
+    case = replace(around_a_stop(unit="kg"), lines=(line("L1", "W", rate=1),))
+    ((_, cut),) = recut(case, checked(case, stop("L1", 0, 330, 380), job("L1", "W1", 380, 390, 890)))
+    assert jobs(cut) == [(300, 0, 300), (200, 390, 590)]
+
+
+@pytest.mark.parametrize(("smallest", "sizes"), [(200, [[300, 220]]), (250, []), (100, [[300, 220]])])
+def test_neither_piece_is_below_min_order(smallest, sizes):
+    case = replace(around_a_stop(quantity=520), products=(Product("", 100, min_order=smallest),))
+    whole = checked(case, stop("L1", 0, 330, 380), job("L1", "W1", 380, 390, 910))
+    assert [[size for size, _, _ in jobs(cut)] for _, cut in recut(case, whole)] == sizes
+
+
+def test_the_first_piece_waits_for_its_mould():
+    """L2 has the mould to minute 150, and it takes 20 to mount: one pallet fits before the purge at 320."""
+    lines = line("L1", "W", running_mould="none"), line("L2", "W", 150)
+    orders, moulds = (order("W1", 500, mould="M"),), (Mould("M", change_minutes=20),)
+    case = replace(around_a_stop(), orders=orders, lines=lines, moulds=moulds)
+    whole = checked(case, stop("L1", 0, 330, 380), job("L1", "W1", 380, 410, 910), running("L2", 0, 150))
+    ((_, cut),) = recut(case, whole)
+    assert jobs(cut) == [(100, 170, 270), (400, 410, 810)]
+
+
+@pytest.mark.parametrize(("smallest", "first_cut"), [(None, [333, 333, 334]), (334, [500, 500])])
+def test_parts_are_whole_pieces_that_fit_the_open_time(smallest, first_cut):
+    """480 minutes are open before the due date, so it takes three parts, if they may be that small."""
+    tables = {"calendar": [WorkingHours(time(6), time(14))], "products": [Product("", None, 5000, smallest)]}
+    lines = [line(f"L{n}", "W", rate=1) for n in range(3)]
+    case = plant([order("W1", 1000, due=1400)], lines, split_parts=3, unit="pieces", **tables)
+    whole = checked(case, job("L0", "W1", 0, 0, 2920, 1000), lines=case.line_named)
+    cut_case, _ = next(recut(case, whole))
+    assert [row.quantity for row in cut_case.jobs] == first_cut
 
 
 def test_a_job_is_cut_at_each_of_two_stops():

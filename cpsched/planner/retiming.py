@@ -1,40 +1,46 @@
-"""Times a line's jobs in a given order, each as early as the case's rules allow."""
+"""Times jobs in a given order, on one line or on many, each as early as the case's rules allow."""
 
-from collections.abc import Container, Iterable, Iterator, Sequence
-from dataclasses import replace
-from fractions import Fraction
+from collections.abc import Container, Iterable, Mapping, Sequence
+from heapq import heappop, heappush
 from itertools import chain
 
-from cpsched.engines.problem import NEVER
-from cpsched.engines.step import finish
 from cpsched.formulation.resources import crews_of
-from cpsched.model.arithmetic import duration
+from cpsched.model import limits
+from cpsched.model.calendars import has_calendar, has_crew_rules, open_time
 from cpsched.model.case import Case
+from cpsched.model.deadlines import release
 from cpsched.model.line_start import LineStart, line_start
+from cpsched.model.open_time import NEVER
 from cpsched.model.plan import Activity, Plan, by_line, without_figures
-from cpsched.model.setups import Setups, State
-from cpsched.model.stop_windows import Window, paired, stops_as_planned, unpaired
-from cpsched.planner.playout import Step, play
-
-_Fixture = tuple[Activity, Window]
+from cpsched.model.setups import Setups
+from cpsched.model.stop_windows import stops_as_planned
+from cpsched.planner.booked_floor import BookedFloor
+from cpsched.planner.line_timing import LineTiming, job_minutes
+from cpsched.planner.mould_runs import MouldRun
 
 
 class Retimer:
-    """Times the lines of `activities` anew, one at a time. Their setups hold the crews meanwhile."""
+    """Times the lines of `activities` anew. Those that are booked hold their crews and moulds meanwhile."""
 
     def __init__(self, case: Case, activities: Sequence[Activity]) -> None:
         self._case, self._setups = case, Setups(case)
         self._starts = {line.line: line_start(case, line, self._setups) for line in case.lines}
-        self._bookings = crews_of(case, self._far(activities)).bookings()
+        self._floor = BookedFloor(case, self._starts, self._far(activities))
+        self._booked: dict[str, tuple[list[Activity], list[MouldRun]]] = {}
         self.book(activities)
 
     def book(self, activities: Iterable[Activity]) -> None:
-        for start, end in _setup_spans(activities):
-            self._bookings.book(start, end)
+        """They are all that their lines do, in place of what was booked for those."""
+        sequences = by_line(activities)
+        self.cancel(chain.from_iterable(sequences.values()))
+        for line, sequence in sequences.items():
+            self._booked[line] = sequence, self._floor.runs(line, sequence)
+            self._floor.book(*self._booked[line])
 
     def cancel(self, activities: Iterable[Activity]) -> None:
-        for start, end in _setup_spans(activities):
-            self._bookings.cancel(start, end)
+        """All that is booked for their lines."""
+        for line in {activity.line for activity in activities} & self._booked.keys():
+            self._floor.cancel(*self._booked.pop(line))
 
     def start_of(self, line: str) -> LineStart:
         return self._starts[line]
@@ -50,117 +56,76 @@ class Retimer:
 
         Stops and `frozen` jobs keep their windows. A job stays behind those that it follows in `sequence`,
         and goes behind one that it no longer clears. What is `held` does not start earlier than it did.
-        The line's own setups must not be booked.
+        The line must not be booked, and is not afterwards.
         """
-        timed = {activity: activity for activity in self._starts[line].under_way}
-        pending = self._fixtures(line, sequence, frozen)
-        fixed = {activity for activity, _ in pending}
-        try:
-            for activity in [*sequence, *(activity for activity, _ in pending)]:
-                while activity not in timed and (activity.kind == "order" or activity in fixed):
-                    job: list[tuple[Activity, Window | None]] = (
-                        [] if activity in fixed else [(activity, None)]
-                    )
-                    last = next(reversed(timed.values()), None)
-                    if first := self._first(line, last, [*job, *pending], held):
-                        timed[activity if job else pending.pop(0)[0]] = first
-                    elif job and pending and (first := self._first(line, last, pending, held)):
-                        timed[pending.pop(0)[0]] = first
-                    else:
-                        return None
-            return timed
-        finally:
-            self.cancel(timed.values())
+        return self.retime_together({line: sequence}, held, frozen).get(line)
 
-    def set_up(self, step: Step, ready: int) -> tuple[int, int]:
-        start = self._bookings.slot(ready, step.setup)
-        start = NEVER if start is None else start
-        self._bookings.book(start, start + step.setup)
-        return start, finish(self._starts[step.activity.line], start, step.setup)
-
-    def run(self, step: Step, start: int) -> int:
-        is_stop = step.activity.kind == "maintenance"
-        return (
-            start + step.minutes if is_stop else finish(self._starts[step.activity.line], start, step.minutes)
-        )
-
-    def _fixtures(
-        self, line: str, sequence: Sequence[Activity], frozen: Container[Activity]
-    ) -> list[_Fixture]:
-        """In the order of `sequence` if that has them all, or else in one that fits."""
-        start = self._starts[line]
-        begun = {activity.start for activity in start.under_way if activity.kind == "maintenance"}
-        known = paired(start.stops, (a for a in sequence if a.kind == "maintenance" and a.start not in begun))
-        new = unpaired(start.stops, known)
-        windows: dict[Activity, Window] = {**known}
-        windows |= {
-            job: Window(
-                earliest=job.start, latest=job.start, length=self._minutes(job), reference=self._makes(job)
-            )
-            for job in sequence
-            if job in frozen
-        }
-        fixtures = [(activity, windows[activity]) for activity in sequence if activity in windows]
-        if not new:
-            return fixtures
-        # A stop with no place in the sequence stands under a start that no other can have.
-        fixtures += [(window.activity(-NEVER - number), window) for number, window in enumerate(new)]
-        order = start.fitting_order(self._case, [window for _, window in fixtures], self._setups)
-        return fixtures if order is None else [fixtures[place] for place in order]
-
-    def _first(
+    def retime_together(
         self,
-        line: str,
-        last: Activity | None,
-        coming: Sequence[tuple[Activity, Window | None]],
-        held: Container[Activity],
-    ) -> Activity | None:
-        """The first of those that are coming, timed and booked, if all can then start in their windows."""
-        start = self._starts[line]
-        free, state = (last.end, last.reference) if last else (start.free, start.state.reference)
-        timed = [each.activity() for each in play(self._steps(line, state, coming, held), self, free)]
-        starts = zip(timed, coming, strict=True)
-        fits = all(new.start <= (window.latest if window else NEVER) for new, (_, window) in starts)
-        self.cancel(timed[1:] if fits else timed)
-        return timed[0] if fits else None
+        sequences: Mapping[str, Sequence[Activity]],
+        held: Container[Activity] = (),
+        frozen: Container[Activity] = (),
+    ) -> dict[str, dict[Activity, Activity]]:
+        """`retime` for each line that can be fitted, with the moulds shared out among them.
 
-    def _steps(
-        self,
-        line: str,
-        state: str | None,
-        coming: Iterable[tuple[Activity, Window | None]],
-        held: Container[Activity],
-    ) -> Iterator[Step]:
-        for activity, window in coming:
-            reference = self._makes(activity)
-            release = self._case.order_named[activity.order or ""].release if reference else None
-            step = Step(
-                replace(activity, reference=reference),
-                setup=self._setups.minutes(line, State(state), State(reference)) or 0,
-                minutes=window.length if window else self._minutes(activity),
-                start_from=max(self._case.minute(release or 0), window.earliest if window else 0),
-            )
-            opens = self._starts[line].opens if reference else 0
-            if activity in held:
-                step = replace(step, start_from=max(step.start_from, activity.start))
-                opens = max(opens, min(activity.setup_start, activity.start - step.setup))
-            yield replace(step, setup_from=opens)
-            state = reference
+        Runs that carry on a mounted mould are served first, and the others in the order of their old times.
+        Until its turn, a setup keeps its old claim to a crew, and a run with a frozen job to its mould.
+        """
 
-    def _makes(self, activity: Activity) -> str | None:
-        return self._case.order_named[activity.order or ""].reference if activity.kind == "order" else None
+        def timing(line: str) -> LineTiming:
+            start = self._starts[line]
+            return LineTiming(self._case, self._setups, self._floor, start, sequences[line], held, frozen)
 
-    def _minutes(self, job: Activity) -> int:
-        rate = self._case.rate(self._case.line_named[job.line], self._makes(job) or "")
-        return duration(self._case, job.quantity or Fraction(0), rate)
+        done = self._in_turns([timing(line) for line in sequences])
+        for line in sequences if len(sequences) > 1 else ():
+            if line not in done:  # What stood in its way may have been only a claim.
+                done |= self._in_turns([timing(line)])
+        for each in done.values():
+            each.cancel()
+        return {line: done[line].timed for line in sequences if line in done}
+
+    def _in_turns(self, timings: Sequence[LineTiming]) -> dict[str, LineTiming]:
+        """Those that get to their end, and so stay booked."""
+        done: dict[str, LineTiming] = {}
+        waiting: list[tuple[int, int, tuple[list[Activity], list[MouldRun]]]] = []
+
+        def wait(number: int) -> None:
+            claims = timings[number].claims()
+            self._floor.book(*claims)
+            heappush(waiting, (timings[number].turn, number, claims))
+
+        for number in range(len(timings)):
+            wait(number)
+        while waiting:
+            _, number, claims = heappop(waiting)
+            self._floor.cancel(*claims)
+            timing = timings[number]
+            fits = timing.is_done or timing.advance()
+            while fits and not timing.is_done and (timing.turn == -NEVER or not waiting):
+                fits = timing.advance()
+            if not fits:
+                timing.cancel()
+            elif timing.is_done:
+                done[timing.line] = timing
+            else:
+                wait(number)
+        return done
 
     def _far(self, activities: Sequence[Activity]) -> int:
-        """A minute by which these activities have ended, however they are timed."""
+        """A minute by which these activities have ended, however they are timed. Only crews need it."""
         case, starts = self._case, self._starts.values()
-        waits = [0, *(a.end for a in activities), *(case.minute(order.release or 0) for order in case.orders)]
+        if not has_crew_rules(case):
+            return 0
+        times = {open_time(case, line) for line in self._starts}
+        waits = [0, *(a.end for a in activities), *(release(case, order) for order in case.orders)]
         waits += [max(each.free, each.opens, *(w.latest + w.length for w in each.stops)) for each in starts]
-        work = sum(self._minutes(job) for job in activities if job.kind == "order")
-        return crews_of(case, 0).free_by(max(waits), len(activities) + len(case.maintenance)) + work
+        waits += [time.repeats_from for time in times]
+        work = sum(job_minutes(case, job) for job in activities if job.kind == "order")
+        free = crews_of(case, 0).free_by(
+            max(waits), len(activities) + len(case.maintenance), has_calendar(case)
+        )
+        ends = (time.finish(free, work) for time in times if time.weekly)
+        return max(free + work, min(max(ends, default=0), limits.DISTANCE))
 
 
 def draft_of(case: Case, activities: Iterable[Activity], in_use: Container[str]) -> Plan:
@@ -175,7 +140,3 @@ def draft_of(case: Case, activities: Iterable[Activity], in_use: Container[str])
         names = tuple(row.line for row in lines if row.line in in_use)
         products.append(without_figures(product, names, tuple(chain.from_iterable(shown))))
     return Plan(products=tuple(products), start=case.start, states_figures=False)
-
-
-def _setup_spans(activities: Iterable[Activity]) -> list[tuple[int, int]]:
-    return [(a.setup_start, a.setup_start + a.setup) for a in activities if a.setup and a.setup_start >= 0]

@@ -1,20 +1,22 @@
 """The options `split_at_stops` and `split_parts`: other ways to cut orders into jobs, as `jobs` rows."""
 
 import itertools
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from math import ceil, floor
 
 from cpsched.checker import check
-from cpsched.model.arithmetic import duration, max_order
+from cpsched.model.arithmetic import duration, made_in, max_order, min_order
+from cpsched.model.calendars import has_calendar, open_time, plant_clock
 from cpsched.model.case import Case, Line, Order, PlannedJob
 from cpsched.model.cuts import pallet_of
-from cpsched.model.deadlines import deadline, lateness
+from cpsched.model.deadlines import deadline, lateness, release
 from cpsched.model.matching import plan_matches
 from cpsched.model.plan import Activity, Plan, by_line
 from cpsched.model.quantities import piece
-from cpsched.model.setups import STOPPED, Setups, State
+from cpsched.model.setups import STOPPED, Setups, state_for
 from cpsched.planner.retiming import Retimer
 
 
@@ -50,7 +52,7 @@ def better(case: Case, plan: Plan, than: Plan) -> bool:
 
 def _cost(case: Case, plan: Plan) -> tuple[int, int]:
     counted_twice = sum(
-        match.order.weight * piece.end
+        match.order.weight * plant_clock(case, match.order.product).worked_by(piece.end)
         for match in plan_matches(case, plan)
         for pieces in match.jobs or ()
         for piece in pieces[:-1]
@@ -92,7 +94,8 @@ def _more_parts(case: Case, plan: Plan) -> Iterator[dict[str, list[PlannedJob]]]
     too_long: dict[str, list[PlannedJob]] = {}
     for _, order, total, pieces, needed in sorted(late, key=lambda entry: -entry[0]):
         least = max(2, len(pieces), ceil(total / (max_order(case, order.product) or total)))
-        most = min(case.settings.split_parts, floor(total / piece(case)), max(needed, len(plan.lines)))
+        smallest = max(1, ceil(min_order(case, order.product) / piece(case))) * piece(case)
+        most = min(case.settings.split_parts, floor(total / smallest), max(needed, len(plan.lines)))
         counts = sorted(range(least, most + 1), key=lambda parts: (parts < needed, abs(parts - needed)))
         sizes = (_equal_parts(case, total, parts) for parts in counts)
         new = [parts for parts in sizes if sorted(parts) != sorted(map(_quantity, pieces))]
@@ -106,10 +109,14 @@ def _more_parts(case: Case, plan: Plan) -> Iterator[dict[str, list[PlannedJob]]]
 
 
 def _parts_needed(case: Case, plan: Plan, order: Order, quantity: Fraction) -> int:
-    """The fewest parts that could each be on time on the fastest line."""
-    fastest = max(case.rate(case.line_named[name], order.reference) for name in plan.lines)
-    room = (deadline(case, order) or 0) - max(0, case.minute(order.release or 0))
-    return ceil(duration(case, quantity, fastest) / room) if room > 0 else 1
+    """The fewest parts that could each be on time on the best line."""
+    counts = (
+        ceil(duration(case, quantity, rate) / room)
+        for name in plan.lines
+        if (rate := case.rate(case.line_named[name], order.reference))
+        and (room := open_time(case, name).between(release(case, order), deadline(case, order) or 0)) > 0
+    )
+    return min(counts, default=1)
 
 
 def _equal_parts(case: Case, quantity: Fraction, parts: int) -> list[Fraction]:
@@ -166,44 +173,56 @@ class _GapFiller:
         after = next(k for k in range(place, len(sequence)) if sequence[k].kind == "order")
         job = sequence[after]
         order = case.order_named[job.order or ""]
-        pallet = pallet_of(case, order)
+        pallet, smallest = pallet_of(case, order), min_order(case, order.product)
         if not pallet:
             return
-        free, state = (
-            (sequence[place - 1].end, sequence[place - 1].reference)
-            if place
-            else (0, self._start.state.reference)
-        )
-        ready = max(free, self._start.opens)
-        ready = max(
-            ready + (self._setups.minutes(self._line.line, State(state), State(order.reference)) or 0),
-            case.minute(order.release or 0),
-        )
-        purge = self._setups.minutes(self._line.line, State(order.reference), STOPPED) or 0
         latest = max(
             (window.latest for window in self._start.stops if window.holds(stop)), default=stop.start
         )
-        pace = case.rate(self._line, order.reference) / 1000 / pallet
-        fitting, most = (floor((until - purge - ready) * pace) for until in (stop.start, latest))
-        most = min(most, ceil(_quantity(job) / pallet) - 1)
-        sizes = sorted({min(pallets, most) * pallet for pallets in (fitting, fitting + 1, most)})
+        fitting, most = (
+            floor(self._room(order, sequence[:place], until) / pallet) for until in (stop.start, latest)
+        )
+        least = max(1, ceil(smallest / pallet))
+        most = min(most, ceil(_quantity(job) / pallet) - 1, floor((_quantity(job) - smallest) / pallet))
+
+        def cut(pallets: int, rest_at: int = after) -> list[Activity] | None:
+            first = replace(job, quantity=pallets * pallet, start=-1)
+            rest = replace(job, quantity=_quantity(job) - pallets * pallet)
+            between = [*sequence[place:rest_at], rest, *sequence[rest_at:after]]
+            return self._in_this_order([*sequence[:place], first, *between, *sequence[after + 1 :]])
+
+        if (case.moulds or has_calendar(case)) and most >= least and not cut(most):
+            # A mould or a crew may be free for only a part of the gap.
+            most = least - 1 + bisect_left(range(least, most), True, key=lambda pallets: not cut(pallets))
+        sizes = {min(max(least, pallets), most) for pallets in (fitting, fitting + 1, most) if pallets > 0}
         # The rest need not wait for all the stops that the whole job had to.
-        for quantity, rest_at in itertools.product(
-            filter(lambda size: size > 0, sizes), range(place + 1, after + 1)
-        ):
-            first = replace(job, quantity=quantity, start=-1)
-            rest = replace(job, quantity=_quantity(job) - quantity)
-            steps = [*sequence[:place], first, *sequence[place:rest_at], rest, *sequence[rest_at:after]]
-            steps += sequence[after + 1 :]
-            frozen = {step for step in steps if (step.order, step.start) in self._frozen}
-            timed = list((self._retimer.retime(self._line.line, steps, frozen=frozen) or {}).values())
-            if [(a.kind, a.order) for a in timed] == [(step.kind, step.order) for step in steps]:
+        for pallets, rest_at in itertools.product(sorted(sizes), range(place + 1, after + 1)):
+            if pallets >= least and (timed := cut(pallets, rest_at)):
                 yield timed
+
+    def _room(self, order: Order, before: Sequence[Activity], until: int) -> Fraction:
+        """How much of the order the line could make after these, and be purged by that minute."""
+        case, name, start = self._case, self._line.line, self._start
+        time, state = open_time(case, name), state_for(case, order.reference)
+        is_first = not before or before[-1].kind == "running"
+        source = start.state if is_first else state_for(case, before[-1].reference)
+        free = max(before[-1].end if before else 0, start.opens)
+        ready = max(time.finish(free, self._setups.minutes(name, source, state) or 0), release(case, order))
+        minutes = time.between(ready, until) - (self._setups.minutes(name, state, STOPPED) or 0)
+        return made_in(case, minutes, case.rate(self._line, order.reference))
+
+    def _in_this_order(self, steps: Sequence[Activity]) -> list[Activity] | None:
+        frozen = {step for step in steps if (step.order, step.start) in self._frozen}
+        timed = list((self._retimer.retime(self._line.line, steps, frozen=frozen) or {}).values())
+        return timed if [(a.kind, a.order) for a in timed] == [(a.kind, a.order) for a in steps] else None
 
     def _cost(self, sequence: Sequence[Activity], roles: Sequence[str]) -> tuple[int, int]:
         jobs = [activity for activity in sequence if activity.kind == "order"]
         cost = self._setup_weight * sum(activity.setup or 0 for activity in sequence)
-        cost += sum(activity.end for activity in sequence if activity.kind != "order")
+        clock = plant_clock(self._case, self._line.product).worked_by
+        cost += sum(clock(activity.end) for activity in sequence if activity.kind != "order")
         for job, role in zip(jobs, roles, strict=True):
-            cost += 0 if role == "leading" else self._case.order_named[job.order or ""].weight * job.end
+            cost += (
+                0 if role == "leading" else self._case.order_named[job.order or ""].weight * clock(job.end)
+            )
         return lateness(self._case, jobs), cost

@@ -2,17 +2,23 @@
 
 import json
 import math
+import random
 from datetime import time
 from statistics import NormalDist
 
+import numpy as np
 import pytest
 
-from cpsched.model.case import Shift, Stop
+from cpsched.model.case import Mould, Shift, Stop, WorkingHours
 from cpsched.model.errors import InputError
+from cpsched.model.open_time import NEVER, WEEK, open_in
+from cpsched.studies.risk.floor import finishes
 from cpsched.studies.risk.study import Variation, risk
 from tests.plant import checked, draft, job, line, order, plant, running, stop
 
 CALM = {"rate_spread": 0, "setup_spread": 0, "mtbf_hours": 0}
+MORNINGS = [WorkingHours(time(6), time(14))]
+"""Open from minute 0 to 480, from 1440 to 1920, and so on."""
 NORMAL = NormalDist().cdf
 
 
@@ -101,6 +107,69 @@ def test_a_setup_that_misses_its_shift_waits_for_the_next():
     case = plant([order("B1", 5, due=1400)], [line("L1", "W", 400)], shifts=[Shift(time(6), time(14))])
     found = chances(case, running("L1", 0, 400), job("L1", "B1", 400, 460, 465), rate_spread=0.1)
     assert found == {"B1": close(NORMAL(math.log(421 / 400) / 0.1))}
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_many_runs_pause_as_one_does(seed):
+    rng = random.Random(seed)
+    repeats_from = rng.choice([0, 3000, 20_000])
+    edges = sorted(
+        rng.sample(range(rng.choice([repeats_from + WEEK, repeats_from + 9])), rng.choice([0, 2, 8]))
+    )
+    hours = open_in(zip(edges[::2], edges[1::2], strict=True), repeats_from)
+    starts = [*edges, *(rng.randrange(6 * WEEK) for _ in range(40))]
+    work = [(at, rng.choice([1, hours.between(at, at + WEEK) or 1, rng.randint(1, 9000)])) for at in starts]
+    found = finishes(hours, *np.array(work, float).T)
+    assert [NEVER if end >= 1e9 else end for end in found] == [hours.finish(*each) for each in work]
+
+
+def test_no_variation_reproduces_the_plan_of_a_shop(cli, instances):
+    calm = ("--rate-spread", 0, "--setup-spread", 0, "--mtbf", 0, "--runs", 2, "--json")
+    rows = json.loads(cli("risk", instances / "shop-200", instances / "shop-200-plan.json", *calm).stdout)
+    assert [row["end_90"] for row in rows["orders"]] == [row["planned_end"] for row in rows["orders"]]
+
+
+def test_a_job_that_misses_closing_time_ends_the_next_day():
+    case = plant([order("W1", 450, due=1440)], [line("L1", "W")], calendar=MORNINGS)
+    assert chances(case, job("L1", "W1", 0, 0, 450), rate_spread=0.1) == {
+        "W1": close(NORMAL(math.log(480 / 450) / 0.1))
+    }
+
+
+def test_a_closed_line_does_not_break_down():
+    """With no slack, the job is on time if its 10 running hours have no breakdown."""
+    case = plant([order("W1", 600, due=1560)], [line("L1", "W")], calendar=MORNINGS)
+    assert chances(case, job("L1", "W1", 0, 0, 1560, 600), mtbf_hours=10) == {"W1": close(math.exp(-1))}
+
+
+def test_a_run_may_gain_on_a_job_that_waits_only_for_the_morning():
+    """B1 is on time if the setup of 60 has begun 30 minutes before closing."""
+    case = plant([order("B1", 1, due=1471)], [line("L1", "W", 480)], calendar=MORNINGS)
+    found = chances(case, running("L1", 0, 480), job("L1", "B1", 1440, 1500, 1501), rate_spread=0.1)
+    assert found == {"B1": close(NORMAL(math.log(450 / 480) / 0.1))}
+
+
+@pytest.mark.parametrize(("crews", "last_start"), [(None, 480), (1, 421)])
+def test_only_under_crew_rules_must_a_setup_fit_before_closing(crews, last_start):
+    case = plant([order("B1", 1, due=1500)], [line("L1", "W", 400)], calendar=MORNINGS, setup_crews=crews)
+    found = chances(case, running("L1", 0, 400), job("L1", "B1", 400, 460, 461), rate_spread=0.1)
+    assert found == {"B1": close(NORMAL(math.log(last_start / 400) / 0.1))}
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_a_setup_waits_for_the_first_copy_of_its_mould(copies):
+    """The setup of 10 and the job of 5 must begin by minute 850."""
+    lines = [line(f"L{n}", "W", 800) for n in range(copies)]
+    case = plant([order("W1", 5, due=865, mould="M")], [*lines, line("L9")], moulds=[Mould("M", copies)])
+    activities = *(running(each.line, 0, 800) for each in lines), job("L9", "W1", 800, 810, 815)
+    too_slow = 1 - NORMAL(math.log(850 / 800) / 0.1)
+    assert chances(case, *activities, rate_spread=0.1)["W1"] == close(1 - too_slow**copies)
+
+
+def test_no_job_gains_on_max_days_early():
+    case = plant([order("W1", 1440, due=1940)], [line("L1", "W", 500)], max_days_early=1)
+    activities = running("L1", 0, 500), job("L1", "W1", 500, 500, 1940)
+    assert chances(case, *activities, rate_spread=0.01)["W1"] < 0.46
 
 
 def test_the_seed_fixes_the_result_and_the_interval_holds_it():

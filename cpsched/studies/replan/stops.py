@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 from itertools import pairwise
 
+from cpsched.model.calendars import open_time
 from cpsched.model.case import Case, Line, Stop
 from cpsched.model.case_checksums import of_stop
 from cpsched.model.line_start import line_start, purged_by
@@ -94,7 +95,12 @@ def _in_old_plan(
     state = (running and running.reference) or line.running_reference
     soonest = {purged_by(case, line.line, running.end if running else 0, State(state), setups)}
     soonest |= {before.end for before, _ in pairwise(stops)}
-    soonest |= {stop.start for stop in stops[:1] if running and stop.start == running.end + (stop.setup or 0)}
+    if (
+        running
+        and stops
+        and stops[0].start == open_time(case, line.line).finish(running.end, stops[0].setup or 0)
+    ):
+        soonest.add(stops[0].start)
 
     def fits(window: StopWindow, stop: Activity) -> bool:
         return window.holds(stop) or (

@@ -4,17 +4,20 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from math import ceil
 
 from cpsched.model import arithmetic
-from cpsched.model.case import Case, Line, Moment, Order, PlannedJob, Stop
+from cpsched.model.calendars import open_time
+from cpsched.model.case import NO_MOULD, Case, Line, Moment, Order, PlannedJob, Stop, mould_for
 from cpsched.model.line_start import opens_at, running_minutes
-from cpsched.model.plan import Activity, Plan, by_line
-from cpsched.model.quantities import size, spell
-from cpsched.model.setups import Setups
+from cpsched.model.plan import Activity, Plan
+from cpsched.model.quantities import piece, size, spell
+from cpsched.model.setups import Setups, state_for
 from cpsched.model.stop_windows import fitting_order, stop_windows
 from cpsched.model.wording import when
 from cpsched.studies.edits import as_order, free_name, idle
 from cpsched.studies.replan.history import History
+from cpsched.studies.replan.past import Past
 from cpsched.studies.replan.stops import unpushed
 
 
@@ -22,12 +25,14 @@ from cpsched.studies.replan.stops import unpushed
 class Update:
     """`ahead` is the rest of the old plan, in minutes from the new start, with the case's `frozen` jobs.
 
-    The `jobs` table of `case` has only the rows of orders that the old plan does not know.
+    The `jobs` table of `case` has only the rows of orders that the old plan does not know. The jobs that are
+    `begun` have their setup under way, and so hold their moulds.
     """
 
     case: Case
     ahead: tuple[Activity, ...]
     frozen: frozenset[Activity]
+    begun: frozenset[Activity]
     made: dict[str, Fraction]
     notices: tuple[str, ...]
 
@@ -46,11 +51,13 @@ class _Updater:
         for row in filter(_is_placed, case.jobs):
             self._frozen_rows[row.order].append(row)
         self._frozen: set[Activity] = set()
-        self._notices: list[str] = []
+        self._past = Past(case, old, now)
+        self._mounted = self._past.lines_with_moulds(self._goes_on)
+        self._notices = list(self._past.notices())
 
     def run(self) -> Update:
         case, now = self._case, self._now
-        histories = self._histories()
+        histories = self._past.histories
         for history in histories:
             for job in filter(self._is_wanted, history.finished):
                 self._left[job.order or ""] -= job.quantity or 0
@@ -62,7 +69,9 @@ class _Updater:
         lines = {history.line.line: self._line(history) for history in histories}
         orders = [order for name in self._orders if (order := self._order(name))]
         stops = (
-            stop for each in histories for stop in each.stops.remaining(each.line.line, each.set_up_for()[2])
+            stop
+            for each in histories
+            for stop in each.stops.remaining(each.line.line, each.set_up_for().setup_end)
         )
         updated = replace(
             case,
@@ -70,8 +79,12 @@ class _Updater:
             lines=tuple(lines[line.line] for line in case.lines),
             maintenance=tuple(stop for stop in stops if stop.line in case.line_named),
             jobs=tuple(self._rows_of_new_orders()),
+            holidays=tuple(
+                replace(row, start=self._fixed(row.start) or row.start, end=self._fixed(row.end))
+                for row in case.holidays
+            ),
             settings=replace(
-                case.settings, start=case.clock(now), crew_minutes_used=self._worked_today(histories)
+                case.settings, start=case.clock(now), crew_minutes_used=self._past.crew_minutes_today()
             ),
         )
         updated = replace(updated, maintenance=tuple(self._stops(updated, histories)))
@@ -82,7 +95,11 @@ class _Updater:
             for a in ahead
         }
         frozen = frozenset(shifted[job] for job in self._frozen)
-        return Update(updated, tuple(shifted.values()), frozen, self._made(updated), tuple(self._notices))
+        setting_up = (each for each in histories if each.line.line in self._mounted and each.is_setting_up())
+        starts = {(job.line, job.start) for each in setting_up for job in each.ahead[:1]}
+        begun = frozenset(shifted[a] for a in ahead if a.kind == "order" and (a.line, a.start) in starts)
+        made = self._made(updated)
+        return Update(updated, tuple(shifted.values()), frozen, begun, made, tuple(self._notices))
 
     def _rows_of_new_orders(self) -> Iterator[PlannedJob]:
         """And frozen rows without a place, for validation to refuse."""
@@ -95,24 +112,6 @@ class _Updater:
             ):
                 yield replace(row, start=self._fixed(row.start))
 
-    def _histories(self) -> list[History]:
-        """A line that has left the case is one that has broken down."""
-        sequences, lines = by_line(self._old.activities), dict(self._case.line_named)
-        for product in self._old.products:
-            for activity in product.activities:
-                lines.setdefault(activity.line, Line(activity.line, Fraction(0), product.product))
-        setups, checksums = Setups(self._case), set(self._old.case_checksums)
-        histories = [
-            History(self._case, setups, line, sequences.get(name, []), self._now, checksums)
-            for name, line in lines.items()
-        ]
-        self._notices += (
-            f"{history.line.line} has been down, and is {history.behind:,} minutes behind its old plan"
-            for history in histories
-            if history.behind
-        )
-        return histories
-
     def _stops(self, updated: Case, histories: Sequence[History]) -> Iterator[Stop]:
         """The old plan may reach a stop by way of a job, and a breakdown may run into one."""
         setups = Setups(updated)
@@ -122,29 +121,42 @@ class _Updater:
             if windows and fitting_order(windows, min(0, windows[0].planned)) is None:
                 self._notices.append(f"{line.line} is down when its next stop is due, so that stop follows")
                 yield from unpushed(updated, setups, line)
-            elif line.line in self._old.lines and self._is_on_plan(history, line):
+            elif line.line in self._old.lines and self._is_on_plan(history, updated, line):
                 yield from unpushed(updated, setups, line)
             else:
                 yield from (window.stop for window in windows)
 
-    def _is_on_plan(self, history: History, line: Line) -> bool:
-        job = history.current
-        is_slower = job and max(self._now, job.start) + running_minutes(self._case, line) > job.end
+    def _is_on_plan(self, history: History, updated: Case, line: Line) -> bool:
+        job, time = history.current, open_time(self._case, line.line)
+        is_slower = job and time.finish(max(self._now, job.start), running_minutes(updated, line)) > job.end
         return not (history.behind or history.stops.new or is_slower)
 
     def _is_wanted(self, job: Activity) -> bool:
         order = self._case.order_named.get(job.order or "")
         return job.kind == "order" and order is not None and job.reference in (None, order.reference)
 
+    def _goes_on(self, history: History) -> bool:
+        """Whether work under way goes on, if its mould stays."""
+        job, reference = history.current, history.set_up_for().state.reference
+        is_wanted = job is not None and (
+            self._is_wanted(job) if job.kind == "order" else history.line.running
+        )
+        return is_wanted and history.can_continue(reference or "")
+
+    def _can_continue(self, history: History, line: Line) -> bool:
+        return line.running_mould != NO_MOULD and history.can_continue(line.running_reference or "")
+
     def _line(self, history: History) -> Line:
         line, job, now = history.line, history.current, self._now
-        reference, colour, setup_end = history.set_up_for()
+        (reference, mould), colour, setup_end = history.set_up_for()
+        is_off = line.line not in self._mounted and (mould or state_for(self._case, reference).mould)
         opens = max(opens_at(self._case, line), setup_end)
         busy = max(self._case.minute(line.setup_until or 0), setup_end)
         line = replace(
             line,
             running_reference=reference,
             running_colour=colour,
+            running_mould=(NO_MOULD if is_off else mould) if reference or not is_off else None,
             running_due=self._fixed(line.running_due),
             available_from=self._case.clock(opens) if opens > now else None,
             setup_until=self._case.clock(busy) if busy > now and line.in_service else None,
@@ -163,8 +175,8 @@ class _Updater:
             )
             return None
         order, remainder = self._orders[name], min(remainder, self._left[name])
-        if not history.can_continue(order.reference) or order.line not in (None, line.line):
-            self._hand_back(job, name, remainder)
+        if not self._can_continue(history, line) or order.line not in (None, line.line):
+            self._hand_back(history, name, remainder)
             return None
         self._left[name] -= remainder
         return replace(
@@ -178,10 +190,13 @@ class _Updater:
 
     def _carry_running(self, history: History, job: Activity, line: Line, remainder: Fraction) -> Line | None:
         reference = line.running_reference or ""
-        if line.running and history.can_continue(reference):
+        if line.running and self._can_continue(history, line):
             return replace(line, running_quantity=remainder)
         # A line at rate 0 cannot have running columns, so there their absence cancels nothing.
-        if not line.running and (self._case.rate(line, reference) or self._has_new_order_for(reference)):
+        is_able = self._case.rate(line, reference) or (
+            line.rate is None and not mould_for(self._case, reference)
+        )
+        if not line.running and (is_able or self._has_new_order_for(reference)):
             self._notices.append(
                 f"{line.line} no longer has a running order: the {spell(remainder)} left of it is dropped"
             )
@@ -190,9 +205,10 @@ class _Updater:
         if name is None or (name in self._orders and self._orders[name].reference != reference):
             name = free_name(self._case, f"{line.line} running")
         may_stay = line if self._case.rate(line, reference) else replace(line, running_pin=None)
-        self._orders.setdefault(name, as_order(may_stay, name, remainder))
+        mould = state_for(self._case, reference).mould or history.set_up_for().state.mould
+        self._orders.setdefault(name, replace(as_order(may_stay, name, remainder), mould=mould))
         self._left[name] = self._left.get(name, Fraction(0)) + remainder
-        self._hand_back(job, name, remainder)
+        self._hand_back(history, name, remainder)
         return None
 
     def _has_new_order_for(self, reference: str) -> bool:
@@ -200,10 +216,19 @@ class _Updater:
         planned = {activity.order for activity in self._old.activities if activity.kind == "order"}
         return any(order.reference == reference and order.order not in planned for order in self._case.orders)
 
-    def _hand_back(self, job: Activity, name: str, remainder: Fraction) -> None:
+    def _hand_back(self, history: History, name: str, remainder: Fraction) -> None:
+        """A piece that was begun is made again."""
+        job, mould = history.current, history.set_up_for().state.mould
+        assert job is not None
+        if piece(self._case) == 1:
+            self._left[name] += ceil(remainder) - remainder
+            remainder = Fraction(ceil(remainder))
         self._ahead[name].append(replace(job, kind="order", order=name, quantity=remainder, setup=0))
+        why = f", as no copy of mould {mould} is left for it" * (
+            self._goes_on(history) and job.line not in self._mounted and bool(mould)
+        )
         self._notices.append(
-            f"{job.line} cannot go on: the {spell(remainder)} left is planned again, as order {name}"
+            f"{job.line} cannot go on{why}: the {spell(remainder)} left is planned again, as order {name}"
         )
 
     def _order(self, name: str) -> Order | None:
@@ -219,6 +244,7 @@ class _Updater:
             order,
             quantity=left,
             colour=order.colour or self._case.colour_of.get(order.reference),  # Its source may drop out.
+            mould=order.mould or state_for(self._case, order.reference).mould,
             due=self._fixed(order.due),
             release=self._fixed(order.release),
         )
@@ -265,17 +291,6 @@ class _Updater:
         for order in updated.orders:
             made[order.order] -= order.quantity
         return {name: quantity for name, quantity in made.items() if quantity > 0}
-
-    def _worked_today(self, histories: Sequence[History]) -> int:
-        """The setup minutes that count against today's cap."""
-        case = self._case
-        if case.settings.crew_minutes_per_day is None:
-            return 0
-        midnight = case.minute(case.clock(self._now).date())
-        under_way = (min(case.minute(line.setup_until or 0), self._now) for line in case.lines)
-        worked = sum(max(0, end - max(0, midnight)) for end in under_way)
-        worked += sum(history.setup_minutes(since=midnight) for history in histories)
-        return worked + (0 if midnight > 0 else case.settings.crew_minutes_used)
 
 
 def released(case: Case, order: str, line: str, start: int) -> str:

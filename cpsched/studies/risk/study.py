@@ -4,28 +4,27 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
-from functools import cache
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cpsched.checker import check
 from cpsched.engines.problem import Floats
-from cpsched.formulation.resources import crews_of
-from cpsched.model import limits
-from cpsched.model.calendars import shift_spans
-from cpsched.model.case import MINUTES_PER_DAY, Case
-from cpsched.model.deadlines import deadline, order_behind
+from cpsched.model.calendars import open_time
+from cpsched.model.case import Case
+from cpsched.model.deadlines import deadline, order_behind, release
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.line_start import line_start
-from cpsched.model.plan import Activity, Plan
-from cpsched.model.setups import Setups
-from cpsched.planner.playout import Step, play
+from cpsched.model.plan import Activity, Plan, by_line
+from cpsched.model.setups import Setups, running_state
+from cpsched.planner.mould_runs import begins_at, job_mould, mould_runs
+from cpsched.planner.playout import MouldQueue, Step, play
+from cpsched.studies.risk.floor import ChanceFloor
 from cpsched.validation import require_valid
 
 MOST_RUNS = 1_000_000
 _Z_95 = 1.959964
-_NEVER = 1e9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,12 +108,14 @@ def risk(
     plan = _checked(case, plan, runs, seed)
     in_use = set(plan.lines)
     activities = sorted(
-        (a for a in plan.activities if a.line in in_use), key=lambda a: (a.setup_start, a.start)
+        (a for a in plan.activities if a.line in in_use),
+        key=lambda a: (begins_at(a) if case.moulds else a.setup_start, a.start),
     )
     jobs_left = Counter(activity.order for activity in activities)
     ends: dict[str, tuple[int, Floats]] = {}
     orders, all_on_time = [], np.ones(runs, bool)
-    for played in play(_steps(case, activities), _Chances(case, variation, runs, seed), np.zeros(runs)):
+    floor, free = ChanceFloor(case, variation, runs, seed), np.zeros(runs)
+    for played in play(_steps(case, activities), floor, free, _mould_queue(case, activities, free)):
         activity, end = played.step.activity, played.end
         order = order_behind(case, activity)
         if order is None:
@@ -159,67 +160,42 @@ def _chance(happened: NDArray[np.bool_]) -> Chance:
 
 
 def _steps(case: Case, activities: Iterable[Activity]) -> Iterator[Step]:
-    """Where the plan waits, no run goes on before the plan does. Elsewhere a run may gain on it."""
+    """Where the plan waits, no run goes on before the plan does. Elsewhere a run may gain on it.
+
+    To be closed is not to wait.
+    """
     setups, free = Setups(case), dict[str, int]()
     starts = {line.line: line_start(case, line, setups) for line in case.lines}
     for activity in activities:
-        line, order, setup = starts[activity.line], order_behind(case, activity), activity.setup or 0
-        ready = free.get(activity.line, 0)
-        opens = line.opens if activity.kind == "order" else 0
-        windows = (w.earliest for w in line.stops if activity.kind == "maintenance" and w.holds(activity))
-        earliest = min(windows, default=case.minute(order.release or 0) if order else 0)
+        line, time, setup = starts[activity.line], open_time(case, activity.line), activity.setup or 0
+        ready, start = free.get(activity.line, 0), activity.start
+        set_up = time.finish(activity.setup_start, setup) if setup else ready
+        if activity.kind == "maintenance":
+            minutes, waits = activity.end - max(0, start), start > set_up
+            opens, earliest = 0, min((w.earliest for w in line.stops if w.holds(activity)), default=0)
+        else:
+            minutes, waits = time.between(start, activity.end), time.between(set_up, start) > 0
+            order = case.order_named[activity.order or ""] if activity.kind == "order" else None
+            opens, earliest = (line.opens, release(case, order)) if order else (0, 0)
+        setup_waits = setup and time.between(ready, activity.setup_start) > 0
         yield Step(
             activity,
             setup,
-            minutes=activity.end - max(0, activity.start),
-            setup_from=activity.setup_start if setup and activity.setup_start > ready else opens,
-            start_from=activity.start
-            if activity.start > (activity.setup_start + setup if setup else ready)
-            else earliest,
+            minutes,
+            setup_from=activity.setup_start if setup_waits else opens,
+            start_from=start if waits else earliest,
         )
         free[activity.line] = activity.end
 
 
-class _Chances:
-    """The floor in all runs at once. Crews serve the setups in the order in which they are played."""
+def _mould_queue(case: Case, activities: Iterable[Activity], free: Floats) -> MouldQueue[Floats]:
+    def mould_of(mounted: str | None, activity: Activity) -> str | None:
+        return mounted if activity.kind == "running" else job_mould(case, activity)
 
-    def __init__(self, case: Case, variation: Variation, runs: int, seed: int) -> None:
-        self._case, self._variation, self._runs = case, variation, runs
-        self._random = np.random.default_rng(seed)
-        self._shifts = cache(lambda until: np.array(shift_spans(case, until)).reshape(-1, 2))
-        self._crews_free = np.zeros((min(case.settings.setup_crews or 0, len(case.lines)), runs))
-        for crew, end in zip(self._crews_free, crews_of(case, 0).busy_until, strict=False):
-            crew[:] = end
-
-    def set_up(self, step: Step, ready: Floats) -> tuple[Floats, Floats]:
-        length = step.setup * self._factor(self._variation.setup_spread)
-        if not len(self._crews_free):
-            start = self._in_shifts(ready, step.setup)
-        else:
-            first_free = self._crews_free.argmin(axis=0), np.arange(self._runs)
-            start = self._in_shifts(np.maximum(ready, self._crews_free[first_free]), step.setup)
-            self._crews_free[first_free] = start + length
-        return start, start + length
-
-    def run(self, step: Step, start: Floats) -> Floats:
-        if step.activity.kind == "maintenance":
-            return start + step.minutes
-        variation = self._variation
-        running = step.minutes / self._factor(variation.rate_spread)
-        if variation.mtbf_hours:
-            breakdowns = self._random.poisson(running / (60 * variation.mtbf_hours))
-            running += self._random.gamma(breakdowns, variation.repair_minutes)
-        return start + running
-
-    def _in_shifts(self, ready: Floats, minutes: int) -> Floats:
-        """A crew begins a setup only if its usual length fits the shifts, and then finishes it."""
-        if not self._case.shifts:
-            return ready
-        last = int(ready.max(where=ready < limits.DISTANCE, initial=0)) + minutes + 8 * MINUTES_PER_DAY
-        shifts = self._shifts(1 << last.bit_length())
-        opens, closes = shifts[shifts[:, 1] - shifts[:, 0] >= minutes].T
-        first: Floats = np.append(opens, _NEVER)[np.searchsorted(closes, np.floor(ready) + minutes)]
-        return np.maximum(ready, first)
-
-    def _factor(self, spread: float) -> Floats:
-        return self._random.lognormal(0.0, spread, self._runs)
+    runs = [
+        run
+        for name, sequence in by_line(activities).items()
+        for mounted in [running_state(case, case.line_named[name]).mould]
+        for run in mould_runs(sequence, partial(mould_of, mounted), mounted)
+    ]
+    return MouldQueue(runs, {row.mould: row.copies for row in case.moulds}, free)
