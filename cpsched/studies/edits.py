@@ -7,9 +7,11 @@ from itertools import count
 from math import floor
 from typing import Any
 
-from cpsched.model.arithmetic import usual_rate
-from cpsched.model.case import Case, Line, Moment, Order, Rate, Stop
+from cpsched.model import limits
+from cpsched.model.case import NO_MOULD, Case, Line, Moment, Mould, Order, Rate, Stop, mould_for
 from cpsched.model.errors import Fault, InputError, unknown
+from cpsched.model.quantities import spell
+from cpsched.model.setups import state_for
 
 
 def shift_due(case: Case, minutes: int, orders: Collection[str] | None = None) -> Case:
@@ -30,7 +32,7 @@ def squeeze_due(case: Case, factor: Fraction, orders: Collection[str] | None = N
 
 def _with_due(case: Case, moved: Callable[[int], int], orders: Collection[str] | None) -> Case:
     case = case.anchored()
-    _require_known("order", orders or (), case.order_named)
+    require_known("order", orders or (), case.order_named)
     chosen = set(case.order_named if orders is None else orders)
 
     def edited(order: Order) -> Order:
@@ -46,14 +48,23 @@ def _with_due(case: Case, moved: Callable[[int], int], orders: Collection[str] |
 
 
 def add_order(case: Case, order: Order) -> Case:
-    """Without a colour or a product, the order takes those that the case knows for its reference."""
+    """Without a colour, a mould or a product, the order takes those that the case knows for its reference."""
     if order.order in case.order_named:
         raise InputError(f"there is already an order '{order.order}'")
-    _require_known("line", [order.line] if order.line else [], case.line_named)
+    require_known("line", [order.line] if order.line else [], case.line_named)
     product = order.product or _product_of(case, order)
-    _require_known("product", [product], case.product_names)
+    require_known("product", [product], case.product_names)
     colour = order.colour or case.colour_of.get(order.reference)
-    return replace(case, orders=(*case.orders, replace(order, product=product, colour=colour)))
+    mould = mould_named(case, order.mould).mould if order.mould else _mould_of(case, order.reference)
+    return replace(case, orders=(*case.orders, replace(order, product=product, colour=colour, mould=mould)))
+
+
+def _mould_of(case: Case, reference: str) -> str | None:
+    """Or else the one on an idle line that is set up for the reference."""
+    if mould := mould_for(case, reference):
+        return mould.mould
+    mounted = {line.running_mould for line in case.lines if line.running_reference == reference}
+    return next((row.mould for row in case.moulds if row.mould in mounted), None)
 
 
 def _product_of(case: Case, order: Order) -> str:
@@ -68,13 +79,16 @@ def _product_of(case: Case, order: Order) -> str:
 
 
 def change_order(case: Case, name: str, **fields: Any) -> Case:
-    """`fields` are those of `Order`. A new quantity, reference or line undoes the order's planned jobs."""
+    """`fields` are those of `Order`. A new quantity, reference, mould or line undoes its planned jobs."""
     order = order_named(case, name)
-    _require_known("line", [fields["line"]] if fields.get("line") else [], case.line_named)
-    case = _colours_spelt_out(case, order.reference)
+    require_known("line", [fields["line"]] if fields.get("line") else [], case.line_named)
+    if fields.get("mould"):
+        mould_named(case, fields["mould"])
+    case = _spelt_out(case, order.reference)
     if "reference" in fields:
         fields.setdefault("colour", case.colour_of.get(fields["reference"]))
-    recut = not fields.keys().isdisjoint(("quantity", "reference", "line"))
+        fields.setdefault("mould", _mould_of(case, fields["reference"]))
+    recut = not fields.keys().isdisjoint(("quantity", "reference", "mould", "line"))
     return replace(
         case,
         orders=tuple(replace(row, **fields) if row.order == name else row for row in case.orders),
@@ -83,7 +97,7 @@ def change_order(case: Case, name: str, **fields: Any) -> Case:
 
 
 def cancel_order(case: Case, name: str) -> Case:
-    case = _colours_spelt_out(case, order_named(case, name).reference)
+    case = _spelt_out(case, order_named(case, name).reference)
     return replace(
         case,
         orders=tuple(order for order in case.orders if order.order != name),
@@ -91,14 +105,19 @@ def cancel_order(case: Case, name: str) -> Case:
     )
 
 
-def _colours_spelt_out(case: Case, reference: str) -> Case:
-    """The colour on every row of the reference, so that it outlives the one order that gave it."""
-    colour = case.colour_of.get(reference)
+def _spelt_out(case: Case, reference: str) -> Case:
+    """The colour and the mould on every row of the reference, to outlive the one order that gave them."""
+    colour, mould = case.colour_of.get(reference), state_for(case, reference).mould
     return replace(
         case,
-        orders=tuple(replace(o, colour=colour) if o.reference == reference else o for o in case.orders),
+        orders=tuple(
+            replace(o, colour=colour, mould=o.mould or mould) if o.reference == reference else o
+            for o in case.orders
+        ),
         lines=tuple(
-            replace(line, running_colour=colour) if line.running_reference == reference else line
+            replace(line, running_colour=colour, running_mould=line.running_mould or mould)
+            if line.running_reference == reference
+            else line
             for line in case.lines
         ),
     )
@@ -127,29 +146,52 @@ def cut_running(case: Case, name: str, keep: Fraction) -> Case:
         return case
     reference, rest = line.running_reference, line.running_quantity - keep
     order = free_name(case, line.running_order or f"{name} remainder")
-    notice = f"{float(rest):g} of {reference}, which {name} was running, is now order '{order}'"
+    amount = f"{spell(rest)} {case.settings.unit}" if case.settings.unit else f"{float(rest):g}"
+    notice = f"{amount} of {reference}, which {name} was running, is now order '{order}'"
     shorter = replace(line, running_quantity=keep) if keep else idle(line)
     lines = tuple(shorter if row is line else row for row in case.lines)
-    return replace(add_order(case, as_order(line, order, rest)), lines=lines, notices=(*case.notices, notice))
+    remainder = replace(as_order(line, order, rest), mould=None)
+    return replace(add_order(case, remainder), lines=lines, notices=(*case.notices, notice))
 
 
 def change_rate(case: Case, name: str, rate: Fraction, reference: str | None = None) -> Case:
     """The line's rate, or its rate for one reference. A line's rate of 0 takes it down."""
     line_named(case, name)
     if reference is None:
-        return with_line(case, name, rate=rate) if rate else take_down(case, name)
+        return _with_own_rate(case, name, rate) if rate else take_down(case, name)
     known = [*(order.reference for order in case.orders), *(row.reference for row in case.rates)]
-    _require_known("reference", [reference], {*known, *(row.running_reference or "" for row in case.lines)})
+    require_known("reference", [reference], {*known, *(row.running_reference or "" for row in case.lines)})
+    if rate and (mould := mould_for(case, reference)) and not mould.fits(name):
+        raise InputError(f"mould {mould.mould}, which makes '{reference}', does not fit line {name}")
     if not rate and case.line_named[name].running_reference == reference:
         case = cut_running(with_line(case, name, running_pin=None), name, Fraction(0))
     kept = (row for row in case.rates if (row.line, row.reference) != (name, reference))
     return replace(case, rates=(*kept, Rate(name, reference, rate)))
 
 
+def _with_own_rate(case: Case, name: str, rate: Fraction) -> Case:
+    old, edited = case.line_named[name], with_line(case, name, rate=rate)
+    references = {order.reference for order in case.orders_of(old.product)}
+    references |= {old.running_reference or ""} if old.running else set()
+    if old.rate == rate or any(
+        case.rate(old, r) != case.rate(edited.line_named[name], r) for r in references
+    ):
+        return edited
+    notice = f"no order takes its rate from {name} itself; a factor scales those of moulds and rates too"
+    return replace(edited, notices=(*case.notices, notice))
+
+
 def scale_rate(case: Case, name: str, factor: Fraction) -> Case:
-    """Every rate of the line, those for single references too, times `factor`."""
-    rates = tuple(replace(row, rate=row.rate * factor) if row.line == name else row for row in case.rates)
-    return change_rate(replace(case, rates=rates), name, usual_rate(case, line_named(case, name)) * factor)
+    """Every rate on the line times `factor`: its own, and those that `rates` and the moulds give it."""
+    line = line_named(case, name)
+    if not factor or not line.in_service:
+        return take_down(case, name)
+    own = {row.reference for row in case.rates if row.line == name}
+    shared = (replace(row, line=name) for row in case.rates if row.line is None and row.reference not in own)
+    rates = (replace(r, rate=r.rate * factor) if r.line == name else r for r in (*case.rates, *shared))
+    performance = line.performance * (factor if case.moulds else 1)
+    case = with_line(case, name, rate=line.rate and line.rate * factor, performance=performance)
+    return replace(case, rates=tuple(rates))
 
 
 def add_stop(case: Case, stop: Stop) -> Case:
@@ -170,13 +212,21 @@ def stops_of(case: Case, name: str) -> list[Stop]:
     )
 
 
+def mould_named(case: Case, name: str) -> Mould:
+    if not case.moulds:
+        raise InputError(f"the case has no moulds table, so no mould '{name}'")
+    moulds = {row.mould: row for row in case.moulds}
+    require_known("mould", [name], moulds)
+    return moulds[name]
+
+
 def order_named(case: Case, name: str) -> Order:
-    _require_known("order", [name], case.order_named)
+    require_known("order", [name], case.order_named)
     return case.order_named[name]
 
 
 def line_named(case: Case, name: str) -> Line:
-    _require_known("line", [name], case.line_named)
+    require_known("line", [name], case.line_named)
     return case.line_named[name]
 
 
@@ -191,6 +241,7 @@ def as_order(line: Line, name: str, quantity: Fraction) -> Order:
         product=line.product,
         weight=1 if line.running_weight is None else line.running_weight,
         line=line.line if line.running_pin == line.line else None,
+        mould=None if line.running_mould == NO_MOULD else line.running_mould,
     )
 
 
@@ -212,6 +263,12 @@ def with_line(case: Case, name: str, **fields: Any) -> Case:
     )
 
 
-def _require_known(kind: str, names: Iterable[str], known: Collection[str]) -> None:
+def require_near(case: Case, moment: Moment) -> None:
+    """Calendars are laid out week by week, as far as their last date."""
+    if abs(case.minute(moment)) > limits.MINUTES:
+        raise InputError(f"{moment} is too far off: over nine years from the start")
+
+
+def require_known(kind: str, names: Iterable[str], known: Collection[str]) -> None:
     if faults := [Fault(unknown(kind, name, known)) for name in names if name not in known]:
         raise InputError(faults)

@@ -1,19 +1,18 @@
 """A what-if: a line down for a period, whatever it was doing."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
-from math import floor
 
-from cpsched.model import arithmetic
-from cpsched.model.calendars import shift_spans
-from cpsched.model.case import Case, Moment, PlannedJob, Stop
+from cpsched.model.arithmetic import made_in
+from cpsched.model.calendars import has_crew_rules, open_time, shift_spans
+from cpsched.model.case import Case, Moment, Stop
 from cpsched.model.errors import InputError
-from cpsched.model.line_start import LineStart, line_start, running_minutes
-from cpsched.model.setups import STOPPED, Setups, State
+from cpsched.model.line_start import LineStart, line_start
+from cpsched.model.open_time import within
+from cpsched.model.quantities import piece
+from cpsched.model.setups import STOPPED, Setups
 from cpsched.model.wording import when
 from cpsched.studies.edits import add_stop, cut_running, line_named, stops_of
-from cpsched.validation.jobs import misfit_lines
+from cpsched.studies.frozen_edits import cleared_of_frozen_jobs
 
 
 def outage(case: Case, name: str, start: Moment, end: Moment) -> Case:
@@ -43,10 +42,11 @@ def outage(case: Case, name: str, start: Moment, end: Moment) -> Case:
         notice = f"the stop of {name} planned for {when(case, before[-1].planned)} is done during its outage"
         case = replace(_without_stop(case, before[-1].stop), notices=(*case.notices, notice))
         return outage(case, name, first, max(last, first + before[-1].length))
-    case = _unfrozen(
-        add_stop(case, down), lambda job: job.line == name and _in_the_way(case, job, first, last)
+    return cleared_of_frozen_jobs(
+        add_stop(case, down),
+        lambda job, begins, ends: job.line == name and begins < last and ends > first,
+        [name],
     )
-    return _unfrozen(case, lambda job: job.line == name) if name in misfit_lines(case) else case
 
 
 def _line_start(case: Case, name: str) -> LineStart:
@@ -61,35 +61,21 @@ def _is_pushed(case: Case, stop: Stop) -> bool:
 
 def _cleared_by(case: Case, name: str, minute: int) -> Case:
     """With the running order cut short enough for the purge to end by then."""
-    line, start = case.line_named[name], _line_start(case, name)
+    line, start, time = case.line_named[name], _line_start(case, name), open_time(case, name)
     purge = Setups(case).minutes(name, start.state, STOPPED) or 0
-    spans = shift_spans(case, minute) if case.shifts and purge else [(0, minute)]
-    ends = (min(closes, minute) for opens, closes in spans if opens + purge <= min(closes, minute))
-    left = max(ends, default=0) - purge - (start.free - running_minutes(case, line))
-    return cut_running(
-        case, name, Fraction(floor(max(0, left) * case.rate(line, start.state.reference or "")), 1000)
+    last_start = time.latest_start(minute, purge)
+    if purge and has_crew_rules(case):
+        spans = within(
+            time.open_spans(0, minute), shift_spans(case, minute) if case.shifts else [(0, minute)]
+        )
+        last_start = max((closes - purge for opens, closes in spans if opens + purge <= closes), default=0)
+    resumes = next((held.start for held in start.under_way if held.kind == "running"), 0)
+    made = made_in(
+        case, max(0, time.between(resumes, last_start)), case.rate(line, start.state.reference or "")
     )
+    return cut_running(case, name, made // piece(case) * piece(case))
 
 
 def _without_stop(case: Case, stop: Stop) -> Case:
     place = case.maintenance.index(stop)
     return replace(case, maintenance=(*case.maintenance[:place], *case.maintenance[place + 1 :]))
-
-
-def _unfrozen(case: Case, chosen: Callable[[PlannedJob], bool]) -> Case:
-    return replace(case, jobs=tuple(replace(job, frozen=False) if chosen(job) else job for job in case.jobs))
-
-
-def _in_the_way(case: Case, job: PlannedJob, first: int, last: int) -> bool:
-    """Whether a frozen job, with its setup and its purge, meets the period."""
-    reference, setups = case.order_named[job.order].reference, Setups(case)
-    rate = case.rate(case.line_named[job.line], reference) if job.line else None
-    if job.start is None or not rate:
-        return False
-    start = case.minute(job.start)
-    end = (
-        start
-        + arithmetic.duration(case, job.quantity, rate)
-        + (setups.minutes(job.line or "", State(reference), STOPPED) or 0)
-    )
-    return start - (setups.minutes(job.line or "", STOPPED, State(reference)) or 0) < last and end > first

@@ -38,7 +38,7 @@ def command(
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Solve scenarios side by side: earlier dates, a rush order, a line down."""
+    """Solve scenarios side by side: earlier dates, a rush order, a line down, overtime."""
     from cpsched.studies.whatif.scenario_file import read_scenarios
     from cpsched.studies.whatif.study import whatif
     from cpsched.studies.whatif.table import notices, whatif_json, whatif_text

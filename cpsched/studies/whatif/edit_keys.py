@@ -2,108 +2,24 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from datetime import date, datetime, time
-from fractions import Fraction
 from functools import partial
-from math import isfinite
 from typing import Any
 
 from cpsched.files.cases.overrides import with_settings
-from cpsched.files.typed_values import parse_moment, parse_number
-from cpsched.model import limits
-from cpsched.model.case import MINUTES_PER_DAY, Case, Moment, Order, Stop
-from cpsched.model.errors import Fault, InputError, unknown
+from cpsched.model.case import Case, Order, Stop
+from cpsched.model.errors import InputError
 from cpsched.studies import edits
+from cpsched.studies.calendar_edits import add_holiday, add_hours
+from cpsched.studies.mould_edits import mould_away, set_copies
 from cpsched.studies.outage import outage
+from cpsched.studies.whatif import values as read
 from cpsched.studies.whatif.scenario import Edit
-
-_Readers = Mapping[str, Callable[[object], object]]
-
-
-def text(value: object) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
-        raise InputError("give a name in quotes")
-    return str(value).strip()
-
-
-def names(value: object) -> tuple[str, ...]:
-    if value == []:
-        raise InputError("the list is empty")
-    return tuple(map(text, value if isinstance(value, list) else [value]))
-
-
-def _number(value: object) -> Fraction:
-    if isinstance(value, str):
-        return parse_number(value)
-    if isinstance(value, bool) or not isinstance(value, int | float) or not isfinite(value):
-        raise InputError(f"{value} is not a number")
-    return Fraction(str(value))
-
-
-def _amount(value: object) -> Fraction:
-    if (number := _number(value)) < 0:
-        raise InputError(f"{value} is below 0")
-    return number
-
-
-def _minutes(value: object, unit: int = 1) -> int:
-    if abs(minutes := round(_number(value) * unit)) > limits.DISTANCE:
-        raise InputError(f"{value} is too far off")
-    return minutes
-
-
-def _days(value: object) -> int:
-    return _minutes(value, MINUTES_PER_DAY)
-
-
-def _whole(value: object) -> int:
-    if (number := _amount(value)).denominator != 1:
-        raise InputError(f"{value} is not a whole number")
-    return int(number)
-
-
-def _moment(value: object) -> Moment:
-    if isinstance(value, str):
-        return parse_moment(value)
-    if isinstance(value, datetime) and value.tzinfo:
-        raise InputError(f"give {value} on the plant's clock, without a time zone")
-    if isinstance(value, time):
-        raise InputError(f"{value} has no date")
-    return value if isinstance(value, date) else _minutes(value)
-
-
-def _or_nothing(read: Callable[[object], object]) -> Callable[[object], object]:
-    return lambda value: None if value == "" else read(value)
-
-
-def _table(value: object, required: _Readers, optional: _Readers) -> dict[str, Any]:
-    readers = {**required, **optional}
-    if not isinstance(value, dict):
-        raise InputError(f"give a table such as {{ {next(iter(readers))} = ... }}")
-    faults = [unknown("key", key, readers) for key in value if key not in readers]
-    faults = faults or [f"'{key}' is missing" for key in required if key not in value]
-    fields = {}
-    for key in filter(readers.__contains__, value):
-        try:
-            fields[key] = readers[key](value[key])
-        except InputError as error:
-            faults.append(f"{key}: {error}")
-    if faults:
-        raise InputError(map(Fault, faults))
-    return fields
-
-
-def _one_of(fields: Mapping[str, object], *keys: str) -> str:
-    given = [key for key in keys if key in fields]
-    if len(given) != 1:
-        raise InputError(f"give exactly one of {', '.join(keys)}")
-    return given[0]
 
 
 def _due(value: object) -> Edit:
-    ways = {"earlier_days": _days, "later_days": _days, "latest": _moment, "squeeze": _amount}
-    fields = _table(value, {}, {**ways, "orders": names})
-    way, orders = _one_of(fields, *ways), fields.get("orders")
+    ways = {"earlier_days": read.days, "later_days": read.days, "latest": read.moment, "squeeze": read.amount}
+    fields = read.table(value, {}, {**ways, "orders": read.names})
+    way, orders = read.one_of(fields, *ways), fields.get("orders")
     if way == "latest":
         return partial(edits.cap_due, latest=fields[way], orders=orders)
     if way == "squeeze":
@@ -111,34 +27,35 @@ def _due(value: object) -> Edit:
     return partial(edits.shift_due, minutes=fields[way] * (1 if way == "later_days" else -1), orders=orders)
 
 
-_MAKES: _Readers = {"reference": text, "quantity": _amount}
-_ORDER: _Readers = {
-    "colour": text,
-    "due": _or_nothing(_moment),
-    "product": text,
-    "release": _or_nothing(_moment),
-    "weight": _whole,
-    "line": _or_nothing(text),
+_MAKES: read.Readers = {"reference": read.text, "quantity": read.amount}
+_ORDER: read.Readers = {
+    "colour": read.text,
+    "mould": read.text,
+    "due": read.or_nothing(read.moment),
+    "product": read.text,
+    "release": read.or_nothing(read.moment),
+    "weight": read.whole,
+    "line": read.or_nothing(read.text),
 }
-_PERIOD: _Readers = {"start": _moment, "end": _moment}
+_PERIOD: read.Readers = {"start": read.moment, "end": read.moment}
 
 
 def _add_order(value: object) -> Edit:
-    return partial(edits.add_order, order=Order(**_table(value, {"order": text, **_MAKES}, _ORDER)))
+    return partial(edits.add_order, order=Order(**read.table(value, {"order": read.text, **_MAKES}, _ORDER)))
 
 
 def _change_order(value: object) -> Edit:
-    fields = _table(value, {"order": text}, {**_MAKES, **_ORDER})
+    fields = read.table(value, {"order": read.text}, {**_MAKES, **_ORDER})
     return partial(edits.change_order, name=fields.pop("order"), **fields)
 
 
 def _cancel_order(value: object) -> Edit:
-    fields = _table(value if isinstance(value, dict) else {"order": value}, {"order": text}, {})
+    fields = read.table(value if isinstance(value, dict) else {"order": value}, {"order": read.text}, {})
     return partial(edits.cancel_order, name=fields["order"])
 
 
 def _line_down(value: object) -> Edit:
-    fields = _table(value if isinstance(value, dict) else {"line": value}, {"line": text}, _PERIOD)
+    fields = read.table(value if isinstance(value, dict) else {"line": value}, {"line": read.text}, _PERIOD)
     if "end" in fields:
         return partial(outage, name=fields["line"], start=fields.get("start", 0), end=fields["end"])
     if "start" in fields:
@@ -147,9 +64,11 @@ def _line_down(value: object) -> Edit:
 
 
 def _rate(value: object) -> Edit:
-    fields = _table(value, {"line": text}, {"rate": _amount, "factor": _amount, "reference": text})
+    fields = read.table(
+        value, {"line": read.text}, {"rate": read.amount, "factor": read.amount, "reference": read.text}
+    )
     name = fields.pop("line")
-    if _one_of(fields, "rate", "factor") == "rate":
+    if read.one_of(fields, "rate", "factor") == "rate":
         return partial(edits.change_rate, name=name, **fields)
     if "reference" in fields:
         raise InputError("'factor' is for the whole line; for one reference, give 'rate'")
@@ -158,13 +77,14 @@ def _rate(value: object) -> Edit:
 
 def _add_stop(value: object) -> Edit:
     return partial(
-        edits.add_stop, stop=Stop(**_table(value, {"line": text, **_PERIOD}, {"tolerance": _whole}))
+        edits.add_stop,
+        stop=Stop(**read.table(value, {"line": read.text, **_PERIOD}, {"tolerance": read.whole})),
     )
 
 
 def _change_stop(value: object) -> Edit:
-    optional = {"number": _whole, **_PERIOD, "later_minutes": _minutes, "tolerance": _whole}
-    fields = _table(value, {"line": text}, optional)
+    optional = {"number": read.whole, **_PERIOD, "later_minutes": read.minutes, "tolerance": read.whole}
+    fields = read.table(value, {"line": read.text}, optional)
     if "later_minutes" in fields and not fields.keys().isdisjoint(_PERIOD):
         raise InputError("give 'later_minutes', or 'start' and 'end', not both")
 
@@ -182,7 +102,9 @@ def _change_stop(value: object) -> Edit:
 
 
 def _cancel_stop(value: object) -> Edit:
-    fields = _table(value if isinstance(value, dict) else {"line": value}, {"line": text}, {"number": _whole})
+    fields = read.table(
+        value if isinstance(value, dict) else {"line": value}, {"line": read.text}, {"number": read.whole}
+    )
     return lambda case: edits.replace_stop(case, _stop(case, fields), None)
 
 
@@ -197,11 +119,42 @@ def _stop(case: Case, fields: Mapping[str, Any]) -> Stop:
     return stops[number - 1]
 
 
+def _overtime(value: object) -> Edit:
+    hours = {"start": read.time_of_day, "end": read.time_of_day}
+    fields = read.table(value, hours, {"day": read.calendar_days, "line": read.names})
+    return partial(add_hours, days=fields.pop("day", (None,)), lines=fields.pop("line", None), **fields)
+
+
+def _holiday(value: object) -> Edit:
+    given = value if isinstance(value, dict) else {"start": value}
+    fields = read.table(given, {"start": read.moment}, {"end": read.moment, "line": read.names})
+    return partial(add_holiday, lines=fields.pop("line", None), **fields)
+
+
+def _mould_copies(value: object) -> Edit:
+    fields = read.table(value, {"mould": read.text, "copies": read.whole}, {})
+    return partial(set_copies, name=fields["mould"], copies=fields["copies"])
+
+
+def _mould_away(value: object) -> Edit:
+    fields = read.table(value, {"mould": read.text, "end": read.moment}, {"start": read.moment})
+
+    def edit(case: Case) -> Case:
+        if case.minute(fields.get("start", 0)) > 0:
+            raise InputError(
+                "a mould can be away only from the start of the plan: leave out 'start', or give the orders "
+                "that are to wait for the repair a 'release' with change_order"
+            )
+        return mould_away(case, fields["mould"], fields["end"])
+
+    return edit
+
+
 def _set(value: object) -> Edit:
     if not isinstance(value, dict):
         raise InputError("give a table such as { maintenance_tolerance = 120 }")
     # A TOML number has no thousands separator, so it must not be read as typed text is.
-    values = {key: _number(item) if isinstance(item, float) else str(item) for key, item in value.items()}
+    values = {key: read.number(item) if isinstance(item, float) else str(item) for key, item in value.items()}
     return lambda case: with_settings(case, values)
 
 
@@ -215,5 +168,9 @@ EDITS: Mapping[str, Callable[[object], Edit]] = {
     "add_stop": _add_stop,
     "change_stop": _change_stop,
     "cancel_stop": _cancel_stop,
+    "overtime": _overtime,
+    "holiday": _holiday,
+    "mould_copies": _mould_copies,
+    "mould_away": _mould_away,
     "set": _set,
 }

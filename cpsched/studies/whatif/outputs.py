@@ -56,7 +56,8 @@ def _blocks(study: WhatIf, places: dict[str, str]) -> Iterator[Block]:
     yield ReportTable([*header, "plan"], linked, alerts)
     yield (
         "Optimal is proved for the scenario's lines and any colour map; feasible is the best found. "
-        "An objective is set against the base's only where both have the same lines and setup weights."
+        "An objective is set against the base's only where both have the same lines, setup weights and "
+        "plant clock: end times count only the minutes in which the plant is open."
     )
     if study.breaking_point or study.notices:
         yield heading("Breaking point")

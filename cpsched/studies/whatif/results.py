@@ -13,7 +13,7 @@ class ScenarioResult:
     """`status` is the plan's, or else no plan, timeout, crash or interrupted, with a `note` on why.
 
     `changes` is what moved against the base. `objective_change` is None unless both plans have the same
-    lines, setup weights and start; the `note` then says which differ.
+    lines, setup weights, start and plant clock; the `note` then says which differ.
     """
 
     name: str

@@ -11,8 +11,9 @@ from typing import Any
 from cpsched.files.atomic import Location
 from cpsched.files.sheets.file_kinds import read_bytes
 from cpsched.model.errors import Fault, InputError, Origin, unknown
-from cpsched.studies.whatif.edit_keys import EDITS, names, text
+from cpsched.studies.whatif.edit_keys import EDITS
 from cpsched.studies.whatif.scenario import Edit, Scenario
+from cpsched.studies.whatif.values import names, text
 
 _KEYS = ("name", "lines", "include", *EDITS)
 

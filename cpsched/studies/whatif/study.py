@@ -8,6 +8,7 @@ from threading import Event
 
 from cpsched.files.atomic import Location
 from cpsched.formulation.requested_lines import given_lines
+from cpsched.model.calendars import plant_clock
 from cpsched.model.case import Case
 from cpsched.model.changes import changes
 from cpsched.model.errors import Fault, InputError, NoPlanError
@@ -141,32 +142,37 @@ def _answers(
     for index, run in pool.run(tasks, stop):
         if base is None and isinstance(run.error, InputError) and not isinstance(run.error, NoPlanError):
             raise run.error
-        results[index] = _result(results[index], run, start if base else run.value)
+        results[index] = _result(results[index], run, base)
         if progress is not None:
             progress(results[index])
     return results
 
 
-def _result(pending: ScenarioResult, run: Result[Plan], base: Plan | None) -> ScenarioResult:
+def _result(pending: ScenarioResult, run: Result[Plan], base: ScenarioResult | None) -> ScenarioResult:
+    """Without a `base`, it is the base's own."""
     plan = run.value
     if plan is None:
         return replace(pending, status="no plan" if run.ending == "refused" else run.ending, note=run.message)
     result = replace(pending, status=plan.status, plan=plan)
-    if base is None:
+    base = base or result
+    if base.plan is None:
         return replace(result, note="not comparable: the base has no plan")
-    result = replace(result, changes=changes(base, plan))
-    if differences := _differences(base, plan):
+    result = replace(result, changes=changes(base.plan, plan))
+    if differences := _differences(base.plan, plan, (base.case, result.case)):
         return replace(result, note=f"not comparable: {', '.join(differences)}")
-    return replace(result, objective_change=plan.objective - base.objective)
+    return replace(result, objective_change=plan.objective - base.plan.objective)
 
 
-def _differences(base: Plan, plan: Plan) -> list[str]:
+def _differences(base: Plan, plan: Plan, cases: tuple[Case, Case]) -> list[str]:
     """Why two objectives measure different things."""
     weights = [{part.product: part.setup_weight for part in each.products} for each in (base, plan)]
+    last = max((activity.end for each in (base, plan) for activity in each.activities), default=0)
+    clocks = [[plant_clock(case, name).open_spans(0, last) for name in weights[0]] for case in cases]
     differs = {
         "other lines": set(base.lines) != set(plan.lines),
         "other setup weight": weights[0] != weights[1],
         "other start": base.start != plan.start,
+        "other plant clock": base.start == plan.start and clocks[0] != clocks[1],
     }
     return [reason for reason, different in differs.items() if different]
 

@@ -1,0 +1,137 @@
+"""What-ifs under calendars, moulds and units. Minute 0 is Monday 00:00, and a piece takes a minute."""
+
+from dataclasses import replace
+from datetime import date, time
+from fractions import Fraction
+
+import pytest
+
+from cpsched.model.calendars import open_time
+from cpsched.model.case import Holiday, Line, Mould, PlannedJob, Rate, Shift, WorkingHours, mould_for
+from cpsched.model.errors import InputError
+from cpsched.studies import edits
+from cpsched.studies.calendar_edits import add_holiday, add_hours
+from cpsched.studies.mould_edits import mould_away, set_copies
+from cpsched.studies.outage import outage
+from cpsched.validation import require_valid
+from tests.small_plants import order, plant
+
+DAY, WEEK = 1440, 7 * 1440
+TUESDAY, SATURDAY = date(2026, 3, 3), date(2026, 3, 7)
+MORNING = time(6), time(14)
+RUNNING = Line("L1", running_reference="R", running_quantity=600)
+
+
+def weekdays(closes, line=None):
+    return tuple(WorkingHours(time(6), time(closes), day, line) for day in range(5))
+
+
+def shop(*orders, lines=("L1", "L2"), settings=None, **tables):
+    """It works from 06:00 to 14:00 on weekdays."""
+    tables = {"calendar": weekdays(14), "moulds": (Mould("M", 1, 1, 60, change_minutes=30),), **tables}
+    lines = tuple(Line(line) if isinstance(line, str) else line for line in lines)
+    orders = orders or [order("a", 100, mould="M")]
+    return plant(*orders, lines=lines, settings={"unit": "pieces", **(settings or {})}, **tables)
+
+
+def hours(case, week=0):
+    require_valid(case)
+    return [open_time(case, name).between(week * WEEK, (week + 1) * WEEK) / 60 for name in case.line_named]
+
+
+def test_overtime_adds_to_the_hours_that_each_line_has():
+    case = shop(lines=("L1", "L2", "L3"), calendar=weekdays(14) + weekdays(22, "L3"))
+    assert hours(add_hours(case, *MORNING, [5]), week=3) == [48, 48, 88]
+    one = add_hours(case, *MORNING, [SATURDAY], ["L1"])
+    assert (hours(one), hours(one, week=1)) == ([48, 40, 80], [40, 40, 80])
+    assert hours(add_hours(one, time(14), time(16))) == [62, 54, 84]
+
+
+def test_overtime_never_closes_a_line():
+    assert hours(add_hours(shop(calendar=weekdays(14, "L1")), *MORNING, [5])) == [48, 168]
+    for lines in (None, ["L1"]):
+        case = add_hours(shop(calendar=()), *MORNING, [5], lines)
+        assert hours(case) == [168, 168]
+        assert "never close" in case.notices[0]
+
+
+def test_only_overtime_on_a_date_is_worked_in_a_holiday():
+    case = shop(holidays=(Holiday(TUESDAY),))
+    assert hours(add_hours(case, time(6), time(16), [1])) == [32, 32]
+    assert hours(add_hours(case, time(6), time(9), [TUESDAY])) == [35, 35]
+    one = add_hours(case, time(6), time(9), [TUESDAY], ["L2"])
+    assert hours(one) == [32, 35]
+    assert "holiday" in one.notices[0]
+
+
+def test_overtime_outside_the_shifts_says_so():
+    case = shop(shifts=(Shift(*MORNING),))
+    assert not add_hours(case, *MORNING, [5]).notices
+    assert "no setup" in add_hours(case, time(14), time(16)).notices[0]
+
+
+def test_a_holiday_frees_the_frozen_jobs_in_its_way():
+    starts = {"a": 400, "b": 800, "c": 2 * DAY + 600}  # b pauses until Tuesday.
+    jobs = tuple(PlannedJob(name, 100, "L1", start, True) for name, start in starts.items())
+    case = shop(*(order(name, 100, mould="M") for name in starts), jobs=jobs)
+    closed = add_holiday(case, TUESDAY)
+    assert (hours(closed), [job.frozen for job in closed.jobs]) == ([32, 32], [True, False, True])
+    other = add_holiday(case, TUESDAY, SATURDAY, ["L2"])
+    assert (hours(other), other.jobs) == ([40, 8], jobs)
+
+
+def test_a_mould_away_is_taken_off_and_its_orders_wait_for_the_longest_setup():
+    """It is back on Tuesday at 13:30. The change takes 30 minutes, and after S another 20 on Wednesday."""
+    orders = order("a", 100, mould="M"), order("b", 5, reference="S"), order("c", 5, release=WEEK)
+    tables = {"setups": [("S", "R", 20)], "rates": (Rate(None, "S", 1),)}
+    case = shop(*orders, lines=(RUNNING, "L2"), jobs=(PlannedJob("a", 100, "L1", DAY + 600, True),), **tables)
+    away = mould_away(case, "M", DAY + 810)
+    require_valid(away)
+    assert [away.minute(row.release or 0) for row in away.orders] == [2 * DAY + 380, 0, WEEK, 2 * DAY + 380]
+    assert (away.lines[0].running, away.lines[0].running_mould) == (False, "none")
+    assert (away.orders[3].quantity, away.orders[3].mould, away.jobs[0].frozen) == (600, "M", False)
+
+
+def test_copies():
+    assert set_copies(shop(), "M", 2).moulds[0].copies == 2
+    for case, name, copies in ((shop(), "M", 0), (shop(), "N", 1), (shop(moulds=()), "M", 1)):
+        with pytest.raises(InputError, match="mould"):
+            set_copies(case, name, copies)
+
+
+def test_a_factor_scales_the_rates_of_moulds_and_of_every_line():
+    case = shop(rates=(Rate(None, "S", 6), Rate(None, "T", 6), Rate("L1", "T", 0)))
+    fast = edits.scale_rate(case, "L1", Fraction(2))
+    require_valid(fast)
+    rates = [[fast.rate(line, reference) for reference in "RSTU"] for line in fast.lines]
+    assert rates == [[2, 12, 0, 0], [1, 6, 6, 0]]
+    assert "a factor" in edits.change_rate(case, "L1", Fraction(9)).notices[0]
+
+
+def test_a_rate_is_refused_where_the_mould_does_not_fit():
+    with pytest.raises(InputError, match="does not fit"):
+        edits.change_rate(shop(moulds=(Mould("M", 1, 1, 60, "L1"),)), "L2", Fraction(5), "R")
+
+
+def test_a_mould_outlives_the_row_that_gave_it():
+    case = shop(order("a", 5, mould="M"), order("b", 5), lines=(RUNNING,))
+    for left in (edits.cancel_order(case, "a"), edits.cancel_order(edits.cancel_order(case, "b"), "a")):
+        assert left.rate(left.lines[0], "R") == 1
+    assert mould_for(edits.change_order(case, "a", reference="S"), "S") is None
+    alone = replace(shop(lines=(replace(RUNNING, running_mould="M"), "L2")), orders=())
+    down = edits.take_down(alone, "L1")
+    require_valid(down)
+    assert down.rate(down.lines[1], "R") == 1
+
+
+@pytest.mark.parametrize(
+    ("start", "settings", "runs"),
+    [(DAY + 400, {}, 500), (DAY + 370, {}, 470), (DAY + 370, {"setup_crews": 1}, 460), (1000, {}, 460)],
+)
+def test_an_outage_counts_open_minutes_and_pieces(start, settings, runs):
+    """Monday has 480 open minutes. The purge takes 20, and under crew rules cannot pause."""
+    case = shop(lines=(RUNNING,), setups=[("R", "clean", 20)], settings=settings)
+    down = outage(case, "L1", start, 2 * DAY)
+    require_valid(down)
+    assert (down.lines[0].running_quantity, down.orders[1].quantity) == (runs, 600 - runs)
+    assert down.minute(down.maintenance[0].start) == start
