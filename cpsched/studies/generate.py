@@ -1,33 +1,24 @@
-"""Seeded plants that resemble the real one.
+"""Seeded plants that resemble the real one, or an ordinary moulding shop."""
 
-Only `Random.random` and plain arithmetic are used: they alone give the same numbers on every platform and
-every version of Python.
-"""
-
-from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from fractions import Fraction
-from itertools import accumulate
 from math import ceil
-from random import Random
 from string import ascii_uppercase
-from typing import TypeVar
 
 from cpsched.model import limits
-from cpsched.model.arithmetic import duration, usual_rate
 from cpsched.model.case import DEFAULT_COLOURS, MINUTES_PER_DAY, Case, Colour, Line, Order, Product, Stop
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.settings import Settings
-from cpsched.model.setups import STOPPED, Setups, State
+from cpsched.studies.dice import Dice
+from cpsched.studies.generated_shop import Toolroom, empty_shop
+from cpsched.studies.plain_plan import plain_ends
 from cpsched.validation import require_valid
-
-T = TypeVar("T")
 
 START = datetime(2026, 1, 12, 6, 0)
 STOP_MINUTES = 240
-# Order sizes in pallets. They rise to a mode of 6 and have a long tail, with a mean near 11.
+# Order sizes in pallets, or a shop's in hours: a mode of 6, a long tail, and a mean near 11.
 SIZES = range(2, 29)
 SIZE_WEIGHTS = (2, 4, 6, 8, 9, 9, 8, 8, 7, 6, 5, 4, 4, 3, 3, 2, 2, 2, 1, 1, 1, 1, 1, 1, 1, 1, 3)
 
@@ -38,6 +29,8 @@ class Recipe:
 
     `dark_share` is the expected share of orders in dark colours; `running_share` and `stop_share` are the
     shares of lines with a running order and with a stop. Up to a `tightness` of 1 there is an on-time plan.
+
+    A `shop` works two shifts on weekdays, with moulds that set the pace. It counts in pieces, not pallets.
     """
 
     orders: int = 40
@@ -48,6 +41,7 @@ class Recipe:
     running_share: float = 1.0
     stop_share: float = 0.4
     pallet: int = 105
+    shop: bool = False
 
     def __post_init__(self) -> None:
         ranges = {
@@ -69,21 +63,6 @@ class Recipe:
             raise InputError(faults)
 
 
-class _Dice:
-    def __init__(self, seed: int) -> None:
-        self.fraction = Random(seed).random
-
-    def between(self, low: int, high: int) -> int:
-        return low + int(self.fraction() * (high - low + 1))
-
-    def pick(self, items: Sequence[T], weights: Sequence[float]) -> T:
-        totals = list(accumulate(weights))
-        return items[bisect(totals, self.fraction() * totals[-1], hi=len(items) - 1)]
-
-    def sample(self, items: Sequence[T], count: int) -> list[T]:
-        return sorted(items, key=lambda _: self.fraction())[:count]
-
-
 @dataclass(frozen=True)
 class _Catalogue:
     """A product's references with their colours, the best-selling first."""
@@ -92,13 +71,13 @@ class _Catalogue:
     dark: list[tuple[str, str]]
     dark_share: float
 
-    def draw(self, dice: _Dice) -> tuple[str, str]:
+    def draw(self, dice: Dice) -> tuple[str, str]:
         tone = (self.dark if dice.fraction() < self.dark_share else self.light) or self.light or self.dark
         return dice.pick(tone, [1 / (rank + 2) for rank in range(len(tone))])
 
 
 def generate(*recipes: Recipe, seed: int = 0, horizon_days: int = 15) -> Case:
-    """Make a plant that resembles the real one. The same arguments give the same plant everywhere.
+    """Make a plant like the real one, or a moulding shop. The same arguments give the same plant everywhere.
 
     Args:
         *recipes: One for each product, named A, B and so on. By default, one of 40 orders.
@@ -106,7 +85,8 @@ def generate(*recipes: Recipe, seed: int = 0, horizon_days: int = 15) -> Case:
         horizon_days: From 1 to 365. With fewer, step 1 uses more lines. Raised where all lines need more.
 
     Raises:
-        InputError: If an argument is out of range, or the plant would pass a size limit.
+        InputError: If an argument is out of range, only some recipes are for a shop, or the plant would
+            pass a size limit.
     """
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")
@@ -114,41 +94,63 @@ def generate(*recipes: Recipe, seed: int = 0, horizon_days: int = 15) -> Case:
         raise InputError(f"horizon days must be from 1 to 365, not {horizon_days}")
     if len(recipes) > len(ascii_uppercase):
         raise InputError(f"a plant has at most {len(ascii_uppercase)} products, not {len(recipes)}")
-    dice = _Dice(seed)
+    if len({recipe.shop for recipe in recipes}) > 1:
+        raise InputError("a plant has one unit and one calendar, so every recipe is for a shop, or none is")
+    dice = Dice(seed)
     settings = Settings(start=START, horizon_days=Fraction(horizon_days))
     plant = Case(orders=(), lines=(), settings=settings, name=f"generated-{seed}")
+    if any(recipe.shop for recipe in recipes):
+        plant = empty_shop(plant)
     for product, recipe in zip(ascii_uppercase, recipes or (Recipe(),), strict=False):
         plant = _with_product(plant, product, recipe, dice)
     require_valid(plant)  # Products that each keep to the limits may pass them together.
     return plant
 
 
-def _with_product(plant: Case, product: str, recipe: Recipe, dice: _Dice) -> Case:
+def _with_product(plant: Case, product: str, recipe: Recipe, dice: Dice) -> Case:
+    count = recipe.lines or min(max(2, round(recipe.orders / 10)), 200)
+    names = [f"L{len(plant.lines) + number:02}" for number in range(1, count + 1)]
+    part = (_shop_product if recipe.shop else _cap_product)(plant, product, names, recipe, dice)
+    ends = plain_ends(part, dice.sample(part.orders, len(part.orders)))
+    span = max(ends.values())
+    if span > limits.MINUTES:
+        raise InputError(f"{recipe.orders:,} orders would take over nine years on so few lines; give more")
+    dated = (_with_due(order, ends[order.order], span, recipe.tightness, dice) for order in part.orders)
+    horizon_days = max(plant.settings.horizon_days, Fraction(ceil(span / MINUTES_PER_DAY)))
+    return replace(
+        plant,
+        orders=(*plant.orders, *dated),
+        lines=plant.lines + part.lines,
+        maintenance=plant.maintenance + part.maintenance,
+        products=plant.products + part.products,
+        moulds=plant.moulds + part.moulds,
+        settings=replace(plant.settings, horizon_days=horizon_days),
+    )
+
+
+def _cap_product(plant: Case, product: str, names: Sequence[str], recipe: Recipe, dice: Dice) -> Case:
     catalogue = _catalogue(product, recipe, dice)
-    lines = _lines(product, len(plant.lines) + 1, recipe, catalogue, dice)
+    lines = _lines(product, names, recipe, catalogue, dice)
     stops = _stops(lines, recipe, dice)
     orders = []
     for number in range(1, recipe.orders + 1):
         reference, colour = catalogue.draw(dice)
         quantity = Fraction(recipe.pallet * dice.pick(SIZES, SIZE_WEIGHTS))
         orders.append(Order(f"{product}-{number:04}", reference, quantity, colour, product=product))
-    ends = _plain_plan(replace(plant, orders=tuple(orders), lines=lines, maintenance=stops), dice)
-    span = max(ends.values())
-    if span > limits.MINUTES:
-        raise InputError(f"{len(orders):,} orders would take over nine years on so few lines; give more")
-    dated = (_with_due(order, ends[order.order], span, recipe.tightness, dice) for order in orders)
-    horizon_days = max(plant.settings.horizon_days, Fraction(ceil(span / MINUTES_PER_DAY)))
-    return replace(
-        plant,
-        orders=(*plant.orders, *dated),
-        lines=plant.lines + lines,
-        maintenance=plant.maintenance + stops,
-        products=(
-            *plant.products,
-            Product(product, Fraction(recipe.pallet), Fraction(recipe.pallet * SIZES[-1])),
-        ),
-        settings=replace(plant.settings, horizon_days=horizon_days),
+    sizes = Product(product, Fraction(recipe.pallet), Fraction(recipe.pallet * SIZES[-1]))
+    return replace(plant, orders=tuple(orders), lines=lines, maintenance=stops, products=(sizes,))
+
+
+def _shop_product(plant: Case, product: str, names: Sequence[str], recipe: Recipe, dice: Dice) -> Case:
+    toolroom = Toolroom(product, names, recipe.orders, _palette(recipe), recipe.dark_share, dice)
+    running = _running(len(names), recipe, dice)
+    lines = tuple(toolroom.press(index, index in running) for index in range(len(names)))
+    orders = tuple(
+        toolroom.order(f"{product}-{number:04}", 60 * dice.pick(SIZES, SIZE_WEIGHTS))
+        for number in range(1, recipe.orders + 1)
     )
+    stops = _stops(lines, recipe, dice)
+    return replace(plant, orders=orders, lines=lines, maintenance=stops, moulds=toolroom.moulds)
 
 
 def _palette(recipe: Recipe) -> tuple[list[Colour], list[Colour]]:
@@ -160,7 +162,7 @@ def _palette(recipe: Recipe) -> tuple[list[Colour], list[Colour]]:
     return light[:lights], dark[: recipe.colours - lights]
 
 
-def _catalogue(product: str, recipe: Recipe, dice: _Dice) -> _Catalogue:
+def _catalogue(product: str, recipe: Recipe, dice: Dice) -> _Catalogue:
     light, dark = _palette(recipe)
     colours = light + dark
     # Each colour has a reference, and the common colours have several.
@@ -176,12 +178,17 @@ def _catalogue(product: str, recipe: Recipe, dice: _Dice) -> _Catalogue:
     )
 
 
-def _lines(product: str, first: int, recipe: Recipe, catalogue: _Catalogue, dice: _Dice) -> tuple[Line, ...]:
-    count = recipe.lines or min(max(2, round(recipe.orders / 10)), 200)
-    running = set(dice.sample(range(count), round(count * recipe.running_share)))
+def _running(count: int, recipe: Recipe, dice: Dice) -> set[int]:
+    return set(dice.sample(range(count), round(count * recipe.running_share)))
+
+
+def _lines(
+    product: str, names: Sequence[str], recipe: Recipe, catalogue: _Catalogue, dice: Dice
+) -> tuple[Line, ...]:
+    running = _running(len(names), recipe, dice)
     lines = []
-    for index in range(count):
-        line = Line(f"L{first + index:02}", Fraction(dice.between(60_000, 75_000), 100), product)
+    for index, name in enumerate(names):
+        line = Line(name, Fraction(dice.between(60_000, 75_000), 100), product)
         if index in running:
             reference, colour = catalogue.draw(dice)
             left = Fraction(10 * dice.between(3, 60))
@@ -190,7 +197,7 @@ def _lines(product: str, first: int, recipe: Recipe, catalogue: _Catalogue, dice
     return tuple(lines)
 
 
-def _stops(lines: Sequence[Line], recipe: Recipe, dice: _Dice) -> tuple[Stop, ...]:
+def _stops(lines: Sequence[Line], recipe: Recipe, dice: Dice) -> tuple[Stop, ...]:
     """From the second day on, which any running order clears, to the tenth."""
     stops = []
     for index in sorted(dice.sample(range(len(lines)), round(len(lines) * recipe.stop_share))):
@@ -199,37 +206,7 @@ def _stops(lines: Sequence[Line], recipe: Recipe, dice: _Dice) -> tuple[Stop, ..
     return tuple(stops)
 
 
-def _plain_plan(case: Case, dice: _Dice) -> dict[str, int]:
-    """When each order ends if they go, in random order, to whichever line is free first."""
-    setups = Setups(case)
-    free = {line: duration(case, line.running_quantity, usual_rate(case, line)) for line in case.lines}
-    state = {line: line.running_reference for line in case.lines}
-    stop_at = {stop.line: case.minute(stop.start) for stop in case.maintenance}
-    ends = {}
-    for order in dice.sample(case.orders, len(case.orders)):
-        line = min(free.items(), key=lambda item: item[1])[0]
-        minutes = duration(case, order.quantity, usual_rate(case, line))
-        end = (
-            free[line]
-            + (setups.minutes(line.line, State(state[line]), State(order.reference)) or 0)
-            + minutes
-        )
-        if (
-            line.line in stop_at
-            and end + (setups.minutes(line.line, State(order.reference), STOPPED) or 0) > stop_at[line.line]
-        ):
-            end = (
-                stop_at.pop(line.line)
-                + STOP_MINUTES
-                + (setups.minutes(line.line, STOPPED, State(order.reference)) or 0)
-                + minutes
-            )
-        ends[order.order] = free[line] = end
-        state[line] = order.reference
-    return ends
-
-
-def _with_due(order: Order, end: int, span: int, tightness: float, dice: _Dice) -> Order:
+def _with_due(order: Order, end: int, span: int, tightness: float, dice: Dice) -> Order:
     """Due on the first midnight after its end in the plain plan, plus slack; above 1, sooner than that."""
     slack = 2 * MINUTES_PER_DAY + dice.fraction() * (span + 4 * MINUTES_PER_DAY)
     minute = end + (1 - tightness) * slack if tightness <= 1 else end / tightness

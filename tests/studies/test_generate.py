@@ -19,9 +19,12 @@ def test_two_products_is_what_its_command_makes_on_every_platform(cli, instances
     assert read_case(tmp_path / "case") == read_case(instances / "two-products")
 
 
-@pytest.mark.parametrize(("orders", "lines"), [(1, 1), (10, 30), (5000, 200)])
-def test_any_size_is_a_valid_case(orders, lines):
-    case = generate(Recipe(orders=orders, lines=lines))
+@pytest.mark.parametrize(
+    ("orders", "lines", "shop"),
+    [(1, 1, False), (10, 30, False), (5000, 200, False), (1, 1, True), (10, 30, True), (500, 40, True)],
+)
+def test_any_size_is_a_valid_case(orders, lines, shop):
+    case = generate(Recipe(orders=orders, lines=lines, shop=shop))
     require_valid(case)
     assert (len(case.orders), len(case.lines)) == (orders, lines)
 
@@ -46,6 +49,21 @@ def test_tightness_moves_only_the_due_dates():
 def test_a_tightness_of_one_can_be_met(seed):
     case = generate(Recipe(orders=7, lines=2, tightness=1, stop_share=1), seed=seed)
     assert least_lateness(case, Options(lines="all", search=False, workers=1)).lateness == 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_shop_with_a_tightness_of_one_can_be_met(seed):
+    case = generate(Recipe(orders=6, lines=2, tightness=1, stop_share=1, shop=True), seed=seed)
+    assert least_lateness(case, Options(lines="all", workers=1)).lateness == 0
+
+
+def test_a_shop_is_read_back_as_it_was_made(cli, tmp_path):
+    assert cli("generate", "--shop", "--order-count", "9,6", "--out", tmp_path / "shop").exit_code == 0
+    case = read_case(tmp_path / "shop")
+    assert case == generate(Recipe(orders=9, shop=True), Recipe(orders=6, shop=True))
+    assert (case.settings.unit, len(case.calendar), len(case.moulds)) == ("pieces", 5, 5)
+    with pytest.raises(InputError, match="every recipe"):
+        generate(Recipe(shop=True), Recipe())
 
 
 def test_every_fault_of_a_recipe_is_named():

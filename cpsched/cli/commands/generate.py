@@ -19,7 +19,9 @@ def command(
     line_count: Annotated[
         str, typer.Option(metavar="N[,N]", help="Lines; by default one for ten orders.", show_default=False)
     ] = "",
-    pallet: Annotated[str, typer.Option(metavar="N[,N]", help="Thousand pieces on a pallet.")] = "105",
+    pallet: Annotated[
+        str, typer.Option(metavar="N[,N]", help="Thousand pieces on a pallet. A shop has none.")
+    ] = "105",
     colours: Annotated[int, typer.Option(metavar="N", help="Colours, from 1 to 11.")] = 11,
     dark_share: Annotated[float, typer.Option(metavar="0..1", help="Orders in dark colours.")] = 0.6,
     tightness: Annotated[
@@ -29,6 +31,9 @@ def command(
     running_share: Annotated[float, typer.Option(metavar="0..1", help="Lines with a running order.")] = 1.0,
     stop_share: Annotated[float, typer.Option(metavar="0..1", help="Lines with a maintenance stop.")] = 0.4,
     horizon_days: Annotated[int, typer.Option(metavar="N", help="With fewer, step 1 uses more lines.")] = 15,
+    shop: Annotated[
+        bool, typer.Option("--shop", help="A moulding shop: two shifts on weekdays, moulds, and pieces.")
+    ] = False,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
@@ -49,6 +54,7 @@ def command(
             tightness=tightness,
             running_share=running_share,
             stop_share=stop_share,
+            shop=shop,
         )
         for count, lines, size in zip(
             counts,
@@ -60,6 +66,7 @@ def command(
     case = generate(*recipes, seed=seed, horizon_days=horizon_days)
     write_case(case, out)
     sizes = {"orders": len(case.orders), "lines": len(case.lines), "stops": len(case.maintenance)}
+    sizes |= {"moulds": len(case.moulds)} if shop else {}
     text = ", ".join(f"{name} {count:,}" for name, count in sizes.items())
     show(as_json, {"case": str(out), "seed": seed, **sizes}, f"Wrote {out}: {text}")
 
