@@ -2,12 +2,15 @@
 
 import csv
 import json
+from datetime import time
 
 import pytest
 
 from cpsched.files.cases.writer import write_case
+from cpsched.model.case import WorkingHours
 from cpsched.model.errors import InputError
 from cpsched.model.options import Options
+from cpsched.studies.tradeoff.chart import apart
 from cpsched.studies.tradeoff.study import TradeoffPoint, marked, tradeoff
 from tests.plant import checked, job, line, order, plant
 
@@ -40,6 +43,17 @@ def test_a_point_that_is_no_better_in_anything_is_dominated():
     poor = checked(case, job("L1", "W2", 0, 0, 20), job("L1", "W1", 20, 20, 30))
     points = [TradeoffPoint(name, case, plan) for name, plan in (("a", good), ("b", poor), ("c", good))]
     assert [point.dominated for point in marked(points)] == [False, True, False]
+
+
+def test_end_times_and_energy_count_open_minutes():
+    """At eight hours a day, the plans have the figures of a line that never closes."""
+    case = two_orders(energy_cost_per_hour=60, calendar=[WorkingHours(time(6), time(14))])
+    study = tradeoff(case, QUICK, weights=[12])
+    assert [point.measures for point in study.points] == [(300, 1560, 0, 1010), (240, 2250, 0, 1010)]
+
+
+def test_labels_keep_apart_and_within_the_chart():
+    assert apart([2, 2, 50, 95, 96], 10, 100) == [5, 15, 50, 85, 95]
 
 
 def test_bad_points_are_refused():

@@ -7,8 +7,10 @@ from typing import Any
 from cpsched.files.atomic import Location, write_files
 from cpsched.files.plans.writer import plan_files
 from cpsched.files.safe_text import csv_bytes
+from cpsched.model.calendars import has_calendar
 from cpsched.model.wording import aligned, yes_or_no
-from cpsched.report.page import Block, Chart, Link, ReportTable, heading, note_list, render_page, shown
+from cpsched.report.page import Block, Link, ReportTable, heading, note_list, render_page, shown
+from cpsched.studies.tradeoff.chart import scatter
 from cpsched.studies.tradeoff.study import Tradeoff, TradeoffPoint
 
 TRADEOFF_FILES = ("tradeoff.csv", "tradeoff.html")
@@ -83,6 +85,9 @@ def write_tradeoff(tradeoff: Tradeoff, folder: Location, *, protect: Iterable[Lo
 
 def _page(study: Tradeoff, rows: list[dict[str, Any]]) -> bytes:
     base = study.points[0]
+    labels = _LABELS | (
+        {"total_completion": "Sum of end times (open min)"} if has_calendar(base.case) else {}
+    )
     keys = [key for key in _LABELS if key != "cost" or base.plan.costs]
     cells = [
         [Link(row["point"], f"{row['point']}/report.html"), *(row[key] for key in keys[1:])] for row in rows
@@ -91,52 +96,16 @@ def _page(study: Tradeoff, rows: list[dict[str, Any]]) -> bytes:
         f"Each point is a plan on the lines {', '.join(base.plan.lines)}. Lower and further left is better. "
         "A hollow point is dominated: another plan is as good in every measure, and better in one.",
         note_list(study.notices),
-        ReportTable([_LABELS[key] for key in keys], cells),
+        ReportTable([labels[key] for key in keys], cells),
     ]
+    if has_calendar(base.case):
+        blocks.append(
+            "End times count only the minutes in which the plant is open; tardiness counts them all."
+        )
     charts = {"total_completion": "End times", "total_tardiness": "Tardiness", "cost": "Cost"}
     for key, title in charts.items():
         if any(row[key] for row in rows):
-            blocks += [heading(f"{title} against setup time"), _chart(rows, key)]
+            blocks += [heading(f"{title} against setup time"), scatter(rows, key, labels)]
     if not base.plan.costs:
         blocks.append("The case has no cost settings, such as labour_cost_per_hour, so no costs are shown.")
     return render_page(": ".join(filter(None, ("Trade-off", base.case.name))), blocks)
-
-
-def _chart(rows: list[dict[str, Any]], key: str) -> Chart:
-    import altair as alt
-
-    values = [row | {"label": label} for row, label in zip(rows, _labels(rows, key), strict=True)]
-    values.sort(key=lambda value: not value["dominated"])  # Filled points are drawn on top.
-    scale = alt.Scale(zero=False, padding=60)
-    no_negatives = alt.Axis(tickCount=5, labelExpr="datum.value < 0 ? '' : datum.label")
-    plot = alt.Chart(alt.InlineData(values=values)).encode(
-        alt.X("total_setup:Q", title=_LABELS["total_setup"], scale=scale, axis=alt.Axis(tickCount=8)),
-        alt.Y(f"{key}:Q", title=_LABELS[key], scale=scale, axis=no_negatives),
-        tooltip=[
-            alt.Tooltip("point:N", title="Plan"),
-            alt.Tooltip("total_setup:Q", title=_LABELS["total_setup"], format=","),
-            alt.Tooltip(f"{key}:Q", title=_LABELS[key], format=","),
-        ],
-    )
-    points = plot.mark_point(size=110, stroke="#1f5c99", opacity=1).encode(
-        fill=alt.condition("datum.dominated", alt.value("white"), alt.value("#1f5c99"))
-    )
-    labels = plot.mark_text(align="left", dx=6, dy=-12).encode(text="label:N")
-    chart: Chart = (points + labels).properties(width="container", height=280)
-    return chart
-
-
-def _labels(rows: list[dict[str, Any]], key: str) -> list[str]:
-    """Points too close for a label each share that of the first."""
-    width, height = (max(r[name] for r in rows) - min(r[name] for r in rows) for name in ("total_setup", key))
-    labels: list[list[str]] = [[] for _ in rows]
-    for place, row in enumerate(rows):
-        near = (
-            number
-            for number, other in enumerate(rows)
-            if labels[number]
-            and abs(other["total_setup"] - row["total_setup"]) <= width / 14
-            and abs(other[key] - row[key]) <= height / 10
-        )
-        labels[next(near, place)].append(row["point"])
-    return [", ".join(names) for names in labels]
