@@ -1,12 +1,13 @@
 import csv
 from dataclasses import replace
+from datetime import time
 from fractions import Fraction
 from functools import reduce
 
 import pytest
 
-from cpsched.model.case import Line, Stop
-from cpsched.model.errors import InputError
+from cpsched.model.case import Line, Stop, WorkingHours
+from cpsched.model.errors import InputError, NoPlanError
 from cpsched.planner import solve
 from cpsched.studies.running.executor import Pool, Result
 from cpsched.studies.whatif.breaking_point import find_breaking_point
@@ -154,6 +155,51 @@ def test_the_breaking_point_is_exact(seed):
     slack = max(min(due - ends[name] for name, due in dues.items()) for ends in outcomes(case, PATIENT.lines))
     point = find_breaking_point(case, PATIENT, solve(case, PATIENT))
     assert (point.minutes, point.proved) == (slack, True)
+
+
+MORNINGS = (WorkingHours(time(6), time(14)),)
+
+
+@pytest.mark.usefixtures("in_process")
+def test_objectives_on_different_plant_clocks_are_not_compared(scenarios):
+    """Each line has a job of 600 minutes, which ends on the second morning."""
+    text = """scenario = [
+        { name = "longer", overtime = { day = ["Mon-Tue", 2026-03-07], start = "14:00", end = 16:00:00 } },
+        { name = "one line off", holiday = { start = 2026-03-02, line = "L2" } },
+        { name = "far off", holiday = 2026-12-25 },
+    ]"""
+    orders = order("a", 600, 1440, line="L1"), order("b", 600, line="L2")
+    study = whatif(plant(*orders, lines=2, calendar=MORNINGS), scenarios(text), PATIENT)
+    assert [(each.plan.total_tardiness, each.objective_change, each.note) for each in study.scenarios] == [
+        (480, 0, ""),
+        (0, None, "not comparable: other plant clock"),
+        (480, 480, ""),
+        (480, 0, ""),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("due", "days_early", "earlier"),
+    [(3600, None, 1680), (1000, None, -920), (6240, 2, 4320), (1000, 2, -920)],
+)
+def test_the_breaking_point_is_on_the_wall_clock_and_moves_the_earliest_starts(due, days_early, earlier):
+    """At best, the two jobs end at 08:00 on the second day: minute 1,920."""
+    orders = order("a", 400, due), order("b", 200, due)
+    case = plant(*orders, calendar=MORNINGS, settings={"max_days_early": days_early})
+    options = replace(PATIENT, lines="all")
+    point = find_breaking_point(case, options, solve(case, options))
+    assert (point.minutes, point.proved) == (earlier, True)
+
+
+def test_a_shift_that_fails_under_max_days_early_does_not_end_the_search():
+    """A job has the 6 hours before its date, so it is late if that is between 18:21 and 07:39."""
+    case = plant(order("a", 100, 2 * 1440 + 720), calendar=MORNINGS, settings={"max_days_early": 0.25})
+    options = replace(PATIENT, lines="all")
+    point = find_breaking_point(case, options, solve(case, options))
+    assert (point.minutes, point.proved) == (3600 - 460, True)
+    case = replace(case, orders=(order("a", 400, 3600),))
+    with pytest.raises(NoPlanError, match="max_days_early"):
+        find_breaking_point(case, options, solve(case, options))
 
 
 def test_the_real_case_a_day_earlier(cli, instances, tmp_path):
