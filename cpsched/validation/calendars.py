@@ -10,10 +10,11 @@ from cpsched.model.calendars import has_calendar, holiday_span, open_time
 from cpsched.model.case import Case, Line, Order
 from cpsched.model.deadlines import release
 from cpsched.model.errors import Fault
-from cpsched.model.line_start import LineStart, line_start
+from cpsched.model.line_start import LineStart, line_start, running_minutes
 from cpsched.model.open_time import NEVER
 from cpsched.model.quantities import piece, spell
 from cpsched.model.setups import Setups
+from cpsched.model.stop_windows import stop_windows
 from cpsched.model.wording import when
 
 _ADVICE = "add rows to calendar"
@@ -35,8 +36,11 @@ def closing(case: Case, line: str) -> str:
 
 def closing_faults(case: Case) -> Iterator[Fault]:
     """Work that cannot be done before a calendar of dates ends. For a case with no other fault."""
+    if unfinished := list(_unfinished(case)):
+        yield from unfinished
+        return
     starts, required = _closing_lines(case), required_lines(case)
-    stuck = [fault for name in starts if name in required for fault in _stuck(case, starts[name])]
+    stuck = [fault for name in starts if name in required for fault in _unpurged(case, starts[name])]
     yield from stuck
     for product in () if stuck else dict.fromkeys(case.line_named[name].product for name in starts):
         room = _Room(case, product, starts)
@@ -46,6 +50,8 @@ def closing_faults(case: Case) -> Iterator[Fault]:
 
 def calendar_mistakes(case: Case) -> Iterator[Fault]:
     """The warnings for a valid case."""
+    if any(_unfinished(case)):
+        return
     starts = _closing_lines(case)
     shared_weeks = any(row.line is None and not isinstance(row.day, date) for row in case.calendar)
     for line in case.lines if has_calendar(case) else ():
@@ -59,7 +65,7 @@ def calendar_mistakes(case: Case) -> Iterator[Fault]:
         elif start and open_time(case, line.line).last_minute <= 0:
             message = f"{closing(case, line.line)}: no working hours after the start are left to it"
             yield Fault(message, line.origin, "line")
-        elif start and (stuck := list(_stuck(case, start))):
+        elif start and (stuck := list(_unpurged(case, start))):
             yield from stuck
         elif not open_in_horizon(case, line):
             opens = when(case, open_time(case, line.line).next_open(0))
@@ -76,15 +82,22 @@ def _closing_lines(case: Case) -> dict[str, LineStart]:
     return {line.line: line_start(case, line, setups) for line in lines}
 
 
-def _stuck(case: Case, start: LineStart) -> Iterator[Fault]:
-    origin, closes = case.line_named[start.line].origin, closing(case, start.line)
-    if start.free >= NEVER:
-        yield Fault(
-            f"{closes}, so its running order cannot be finished; {_ADVICE}", origin, "running_quantity"
-        )
-    elif any(stop.earliest >= NEVER for stop in start.stops):
+def _unfinished(case: Case) -> Iterator[Fault]:
+    """Asked first, since a line whose running order never ends has no `line_start`."""
+    for line in case.lines:
+        time = open_time(case, line.line)
+        if line.running and not time.weekly:
+            down = [case.minute(window.stop.end) for window in stop_windows(case, line) if window.under_way]
+            if time.finish(max(down, default=0), running_minutes(case, line)) >= NEVER:
+                message = f"{closing(case, line.line)}, so its running order cannot be finished"
+                yield Fault(f"{message}; {_ADVICE}", line.origin, "running_quantity")
+
+
+def _unpurged(case: Case, start: LineStart) -> Iterator[Fault]:
+    if any(stop.earliest >= NEVER for stop in start.stops):
         stop = when(case, start.stops[0].planned)
-        yield Fault(f"{closes}, so it cannot be purged for its stop of {stop}; {_ADVICE}", origin, "line")
+        message = f"{closing(case, start.line)}, so it cannot be purged for its stop of {stop}"
+        yield Fault(f"{message}; {_ADVICE}", case.line_named[start.line].origin, "line")
 
 
 class _Room:

@@ -6,7 +6,7 @@ Each test is one that any plan would pass, so a case that passes them all may st
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import combinations, permutations
+from itertools import combinations, permutations, tee
 from typing import TypeAlias
 
 from cpsched.engines.resources import DAY, Bookings, Crews
@@ -149,16 +149,19 @@ def _out_of_reach(case: Case, ways: _Ways) -> Iterator[Fault]:
 
     @cache
     def fits(minutes: int, line: str) -> bool:
-        spans = open_time(case, line).open_spans(ways.starts[line].free, last)
-        return not minutes or _first_slot(crews.bookings(), spans, minutes) is not None
+        time, free = open_time(case, line), ways.starts[line].free
+        tries = (time.open_spans(free, until) for until in (free + minutes + 16 * DAY, last))  # Near first.
+        return not minutes or any(
+            _first_slot(crews.bookings(), spans, minutes) is not None for spans in tries
+        )
 
     for (reference, product, pin), order in reversed(first.items()):
         lines = [
             name for name in ways.starts if case.line_named[name].product == product and pin in (None, name)
         ]
-        changes = [(change, name) for name in lines if (change := ways.to(name, reference))]
-        if changes and not any(fits(change.minutes, name) for change, name in changes):
-            change, name = min(changes, key=lambda pair: pair[0].minutes)
+        changes, tried = tee((change, name) for name in lines if (change := ways.to(name, reference)))
+        if not any(fits(change.minutes, name) for change, name in tried) and (misfits := list(changes)):
+            change, name = min(misfits, key=lambda pair: pair[0].minutes)
             message = f"order '{order.order}' needs {change} on line '{name}', or a longer one"
             spans = open_time(case, name).open_spans(0, last)
             limits = _limits(crews, spans, change.minutes, has_calendar(case))

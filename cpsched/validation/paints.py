@@ -28,7 +28,7 @@ _CSS_NAMES = """
 def paint_mistakes(case: Case) -> Iterator[Fault]:
     names = _CSS_NAMES.split()
     for row in case.colours:
-        paint = (row.paint or "").strip().lower()
+        paint = "".join((row.paint or "").lower().split())
         if paint and paint not in names and not re.fullmatch("#([0-9a-f]{3}){1,2}", paint):
             message = f"the paint of '{row.colour}' must be #rrggbb, #rgb or a CSS colour name"
             why = (

@@ -1,18 +1,18 @@
 """Cases too large to plan, or whose sums would not fit in 64 bits."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cache
 from math import ceil, inf
 
 from cpsched.model import arithmetic, limits
-from cpsched.model.calendars import holiday_span, open_time, plant_clock
-from cpsched.model.case import Case, Mould, Order, mould_for
+from cpsched.model.calendars import holiday_span, open_time
+from cpsched.model.case import Case, Line, Mould, Order, mould_for
 from cpsched.model.deadlines import release
 from cpsched.model.errors import Fault
 from cpsched.model.line_start import running_minutes
-from cpsched.model.open_time import WEEK, OpenTime
+from cpsched.model.open_time import WEEK
 from cpsched.model.quantities import rate_units, unit_name
 from cpsched.model.wording import ungrouped
 
@@ -40,7 +40,7 @@ def size_faults(case: Case) -> Iterator[Fault]:
         yield Fault(f"{message}; the limit is {limits.JOBS:,} ({_units(case)})", order.origin, "quantity")
         return
     slowest, work = _SlowestRates(case), 0.0
-    longest = {product: _longest(plant_clock(case, product)) for product in case.product_names}
+    longest = {product: _longest(case, case.lines_of(product)) for product in case.product_names}
     for order in case.orders:
         size = min(order.quantity, largest.get(order.product) or order.quantity)
         work += float(order.quantity) * rate_units(case) / slowest.of(order)
@@ -55,7 +55,7 @@ def size_faults(case: Case) -> Iterator[Fault]:
             )
             return
     for line in case.lines:
-        if running_minutes(case, line) > (most := _longest(open_time(case, line.line))):
+        if running_minutes(case, line) > (most := _longest(case, [line])):
             message = f"the running order of line '{line.line}' takes over the limit of {most} minutes"
             yield Fault(f"{message}; {_units(case)}", line.origin, "running_quantity")
     if _largest_objective(case, parts, work) > limits.OBJECTIVE:
@@ -76,9 +76,10 @@ def _open_spans(case: Case) -> int:
     return sum(1 if isinstance(day, date) else 7 * weeks if day is None else weeks for day in days)
 
 
-def _longest(time: OpenTime) -> int:
+def _longest(case: Case, lines: Sequence[Line]) -> int:
     """The open minutes that a job may take: with few open hours, no more than end within 95 years."""
-    return min(limits.MINUTES, time.weekly * (limits.DISTANCE // WEEK) or limits.MINUTES)
+    weekly = max((open_time(case, line.line).weekly for line in lines if line.in_service), default=0)
+    return min(limits.MINUTES, weekly * (limits.DISTANCE // WEEK) or limits.MINUTES)
 
 
 class _SlowestRates:

@@ -101,6 +101,11 @@ def test_one_fault(change, message):
             {"calendar": ONE_DAY, "lines": [line("L1", "W", 476)], "maintenance": [Stop("L1", 900, 960)]},
             "cannot be purged for its stop of 2024-01-01 21:00",
         ),
+        (
+            {"calendar": ONE_DAY, "lines": [line("L1", "W", 481)], "maintenance": [Stop("L1", 900, 960)]}
+            | {"shifts": [Shift(time(6), time(14))]},
+            "running order cannot be finished",
+        ),
         ({"calendar": ONE_DAY, "orders": [order("W1", 481)]}, "a job of 481 .*at most 480"),
         ({"calendar": ONE_DAY, "orders": [replace(W1, due=1821)], "max_days_early": 1}, "at most 99"),
         ({"calendar": ONE_DAY, "orders": [order(f"W{k}", 321) for k in range(3)]}, "963 minutes.*only 960"),
