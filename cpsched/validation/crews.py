@@ -9,7 +9,7 @@ from functools import cache
 from itertools import combinations, permutations, tee
 from typing import TypeAlias
 
-from cpsched.engines.resources import DAY, Bookings, Crews
+from cpsched.engines.resources import DAY, CrewBookings, Crews
 from cpsched.formulation.requested_lines import required_lines
 from cpsched.formulation.resources import crews_of
 from cpsched.model.calendars import has_calendar, open_time
@@ -208,7 +208,7 @@ def _in_turn(crews: Crews, duties: Sequence[_Duty]) -> bool:
     return True
 
 
-def _first_slot(bookings: Bookings, spans: Sequence[Span], minutes: int) -> int | None:
+def _first_slot(bookings: CrewBookings, spans: Sequence[Span], minutes: int) -> int | None:
     """The first start that the crews allow for a setup within one of the spans."""
     start: int | None = 0
     for opens, closes in spans:
