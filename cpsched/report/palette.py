@@ -77,15 +77,15 @@ def swatches(
     for name in sorted(set(filter(None, colours))):
         code = next(code for code in _codes(name) if code not in codes)
         codes.add(code)
-        result[name] = Swatch(own_paint((paints or {}).get(name) or "") or _paint(name) or next(spare), code)
+        result[name] = Swatch(_own_paint((paints or {}).get(name) or "") or _paint(name) or next(spare), code)
     return result | {None: NO_COLOUR}
 
 
-def own_paint(text: str) -> str | None:
+def _own_paint(text: str) -> str | None:
     """The text is a user's: only six hexadecimal digits ever reach a page or a workbook."""
-    if code := re.fullmatch(r"#?([0-9a-f]{6}|[0-9a-f]{3})", text.strip().lower()):
+    if code := re.fullmatch(r"#([0-9a-f]{6}|[0-9a-f]{3})", text.strip().lower()):
         return "#" + "".join(digit * (6 // len(code[1])) for digit in code[1])
-    return CSS_PAINTS.get("".join(text.lower().split())) or _paint(text)
+    return CSS_PAINTS.get(text.strip().lower())
 
 
 def _paint(name: str) -> str | None:

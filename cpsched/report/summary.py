@@ -9,7 +9,6 @@ from cpsched.model.calendars import holiday_span, hours_of
 from cpsched.model.case import MINUTES_PER_DAY, Case, Holiday, Shift, WorkingHours
 from cpsched.model.plan import ProductPlan, relative_gap
 from cpsched.report.page import Figure, ReportTable, shown
-from cpsched.report.palette import own_paint
 from cpsched.report.timetable import Timetable
 
 
@@ -47,12 +46,7 @@ def notes(timetable: Timetable) -> list[str]:
 
 def case_notes(timetable: Timetable) -> list[str]:
     """How the case was read. They are the same for every plan of it."""
-    paints = [
-        f"the paint '{row.paint}' of {row.colour} is not used: give a code such as #36454f, or a CSS name"
-        for row in timetable.case.colours
-        if row.paint and not own_paint(row.paint)
-    ]
-    return list(dict.fromkeys([*timetable.case.notices, *paints]))
+    return list(dict.fromkeys(timetable.case.notices))
 
 
 def plan_notes(timetable: Timetable) -> list[str]:
