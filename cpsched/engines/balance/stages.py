@@ -58,7 +58,8 @@ def _start(solver: LinearSolver, loads: Loads, run: Run) -> Shares:
             trial.minimise("spread", TIE - 2 * _PRECISION, _PRECISION)
             shares = trial.best
         tried.append(shares)
-    if min(map(rank, tried))[0] and tried[-1].used.sum() < most:
+    # Where each line fits little of the work, a few lines are a poor answer to be left with.
+    if (min(map(rank, tried))[0] or loads.timed) and tried[-1].used.sum() < most:
         tried.append(levelled(loads, most, run.budget))
     return min(tried, key=rank)
 
