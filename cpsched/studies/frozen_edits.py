@@ -3,9 +3,10 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from cpsched.model.calendars import open_time
+from cpsched.model.calendars import has_crew_rules, open_time, shift_spans
 from cpsched.model.case import Case, PlannedJob
-from cpsched.model.line_start import frozen_minutes
+from cpsched.model.line_start import frozen_minutes, purged_by
+from cpsched.model.open_time import within
 from cpsched.model.setups import STOPPED, Setups, state_for
 from cpsched.validation.jobs import misfit_lines
 
@@ -23,20 +24,23 @@ def cleared_of_frozen_jobs(
         line, reference = case.line_named[job.line or ""], case.order_named[job.order].reference
         if not case.rate(line, reference):
             return True
-        time, state, start = (
-            open_time(case, line.line),
-            state_for(case, reference),
-            case.minute(job.start or 0),
-        )
-        setup, purge = (
-            setups.minutes(line.line, *pair) or 0 for pair in ((STOPPED, state), (state, STOPPED))
-        )
-        end = time.finish(start, frozen_minutes(case, job) + purge)
-        return in_the_way(job, time.latest_start(start, setup), end)
+        name, state, start = line.line, state_for(case, reference), case.minute(job.start or 0)
+        begins = last_setup_start(case, name, start, setups.minutes(name, STOPPED, state) or 0)
+        end = open_time(case, name).finish(start, frozen_minutes(case, job))
+        return in_the_way(job, begins, purged_by(case, name, end, state, setups))
 
     case = _unfrozen(case, must_go)
     misfits = misfit_lines(case)
     return _unfrozen(case, lambda job: job.line in misfits and job.line in lines)
+
+
+def last_setup_start(case: Case, line: str, end: int, minutes: int) -> int:
+    """For it to be done by `end`; 0 or less where there is no room."""
+    time = open_time(case, line)
+    if not minutes or not has_crew_rules(case):
+        return time.latest_start(end, minutes)
+    spans = within(time.open_spans(0, end), shift_spans(case, end) if case.shifts else [(0, end)])
+    return max((closes - minutes for opens, closes in spans if opens + minutes <= closes), default=0)
 
 
 def _unfrozen(case: Case, chosen: Callable[[PlannedJob], bool]) -> Case:

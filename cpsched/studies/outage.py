@@ -3,16 +3,15 @@
 from dataclasses import replace
 
 from cpsched.model.arithmetic import made_in
-from cpsched.model.calendars import has_crew_rules, open_time, shift_spans
+from cpsched.model.calendars import open_time
 from cpsched.model.case import Case, Moment, Stop
 from cpsched.model.errors import InputError
 from cpsched.model.line_start import LineStart, line_start
-from cpsched.model.open_time import within
 from cpsched.model.quantities import piece
 from cpsched.model.setups import STOPPED, Setups
 from cpsched.model.wording import when
 from cpsched.studies.edits import add_stop, cut_running, line_named, stops_of
-from cpsched.studies.frozen_edits import cleared_of_frozen_jobs
+from cpsched.studies.frozen_edits import cleared_of_frozen_jobs, last_setup_start
 
 
 def outage(case: Case, name: str, start: Moment, end: Moment) -> Case:
@@ -63,12 +62,7 @@ def _cleared_by(case: Case, name: str, minute: int) -> Case:
     """With the running order cut short enough for the purge to end by then."""
     line, start, time = case.line_named[name], _line_start(case, name), open_time(case, name)
     purge = Setups(case).minutes(name, start.state, STOPPED) or 0
-    last_start = time.latest_start(minute, purge)
-    if purge and has_crew_rules(case):
-        spans = within(
-            time.open_spans(0, minute), shift_spans(case, minute) if case.shifts else [(0, minute)]
-        )
-        last_start = max((closes - purge for opens, closes in spans if opens + purge <= closes), default=0)
+    last_start = last_setup_start(case, name, minute, purge)
     resumes = next((held.start for held in start.under_way if held.kind == "running"), 0)
     made = made_in(
         case, max(0, time.between(resumes, last_start)), case.rate(line, start.state.reference or "")

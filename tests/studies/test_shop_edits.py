@@ -135,3 +135,10 @@ def test_an_outage_counts_open_minutes_and_pieces(start, settings, runs):
     require_valid(down)
     assert (down.lines[0].running_quantity, down.orders[1].quantity) == (runs, 600 - runs)
     assert down.minute(down.maintenance[0].start) == start
+
+
+def test_an_outage_frees_a_frozen_job_whose_purge_finds_no_shift():
+    """It ends at 08:20, after the shift."""
+    tables = {"setups": [("R", "clean", 20)], "jobs": (PlannedJob("a", 100, "L1", 400, True),)}
+    assert outage(shop(**tables), "L1", 800, 900).jobs[0].frozen
+    assert not outage(shop(shifts=(Shift(time(6), time(8)),), **tables), "L1", 800, 900).jobs[0].frozen
