@@ -31,11 +31,10 @@ def _blocks(timetable: Timetable) -> Iterator[Block]:
     yield headline(summary.figures(timetable))
     if timetable.lines:
         yield gantt_block(ByLine(timetable))
-    yield note_list(about_plan := summary.plan_notes(timetable))
-    if about_case := [note for note in summary.case_notes(timetable) if note not in about_plan]:
-        yield folded(
-            f"{counted(len(about_case), 'note')} on the case and how it was read", note_list(about_case)
-        )
+    routine = summary.reading_notes(timetable)
+    yield note_list([note for note in summary.notes(timetable) if note not in routine])
+    if routine:
+        yield folded(f"{counted(len(routine), 'note')} on how the case was read", note_list(routine))
     if (late := tables.orders(timetable, late_only=True)).rows:
         yield heading("Late orders")
         yield late

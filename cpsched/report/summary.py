@@ -1,5 +1,6 @@
 """What the page and the workbook both say first: figures, notes, rules and costs."""
 
+import re
 from calendar import day_name
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,8 @@ from cpsched.model.case import MINUTES_PER_DAY, Case, Holiday, Shift, WorkingHou
 from cpsched.model.plan import ProductPlan, relative_gap
 from cpsched.report.page import Figure, ReportTable, shown
 from cpsched.report.timetable import Timetable
+
+_ROUTINE = re.compile(r": (taken to be|skipped as|read as) |, going by |only pass(es)? through to the plan$")
 
 
 def title(timetable: Timetable) -> str:
@@ -41,19 +44,15 @@ def figures(timetable: Timetable) -> list[Figure]:
 
 
 def notes(timetable: Timetable) -> list[str]:
-    return list(dict.fromkeys([*case_notes(timetable), *plan_notes(timetable)]))
-
-
-def case_notes(timetable: Timetable) -> list[str]:
-    """How the case was read. They are the same for every plan of it."""
-    return list(dict.fromkeys(timetable.case.notices))
-
-
-def plan_notes(timetable: Timetable) -> list[str]:
-    result = list(timetable.plan.notices)
+    result = [*timetable.case.notices, *timetable.plan.notices]
     if timetable.plan.statistics.interrupted:
         result.append("The run was interrupted: this is the best plan found until then.")
     return list(dict.fromkeys(result))
+
+
+def reading_notes(timetable: Timetable) -> list[str]:
+    """Those known to say only how the case was read. Any other may ask the planner to act."""
+    return [note for note in dict.fromkeys(timetable.case.notices) if _ROUTINE.search(note)]
 
 
 def quality(timetable: Timetable) -> ReportTable:

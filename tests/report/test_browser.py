@@ -132,8 +132,10 @@ def test_a_planner_finds_an_order_relabels_the_bars_and_asks_a_due_mark(show):
 
 def test_a_phone_shows_the_chart_first_and_cuts_nothing_off(show):
     case, plan = two_shifts()
-    page = show(replace(case, notices=("a column is ignored",)), replace(plan, notices=("a stop is pushed",)))
-    assert not page.get_by_text("a column is ignored").is_visible()
+    page = show(
+        replace(case, notices=("Qty: taken to be quantity",)), replace(plan, notices=("a stop is pushed",))
+    )
+    assert not page.get_by_text("taken to be").is_visible()
     assert page.get_by_text("a stop is pushed").bounding_box()["y"] > bar(page, "#222222").bounding_box()["y"]
     page.set_viewport_size({"width": 340, "height": 700})
     page.wait_for_function("""() => document.documentElement.scrollWidth <= 340

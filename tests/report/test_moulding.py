@@ -6,10 +6,11 @@ from fractions import Fraction
 
 import pytest
 
+from cpsched.files.cases.reader import read_case
 from cpsched.model.case import Colour, Mould, Setup, Stop, WorkingHours
 from cpsched.model.changes import changes
 from cpsched.model.errors import InputError
-from cpsched.report import floor_tables, tables
+from cpsched.report import floor_tables, summary, tables
 from cpsched.report.gantt import gantt
 from cpsched.report.palette import swatches
 from cpsched.report.timetable import Timetable
@@ -175,6 +176,17 @@ def test_common_colours_have_paints_that_differ():
 def test_a_cases_paint_wins_if_it_is_one(paint, drawn):
     case = replace(CASE, colours=(Colour("White", "light"), Colour("Black", "dark", paint=paint)))
     assert Timetable(case, PLAN).swatches["Black"].paint == drawn
+
+
+def test_a_note_that_nothing_keeps_a_mould_on_one_line_is_no_routine(tmp_path):
+    orders = "order,reference,colour,quantity,mould\nW1,W,White,5,M7\nW2,W,White,5,M7\nTotal,,,10,\n"
+    (tmp_path / "orders.csv").write_text(orders)
+    (tmp_path / "lines.csv").write_text("line,rate\nL1,1000\n")
+    timetable = Timetable(read_case(tmp_path), draft(job("L1", "W1", 0, 10, 15)))
+    routine = summary.reading_notes(timetable)
+    assert any("row of totals" in note for note in routine)
+    assert any("one line" in note for note in summary.notes(timetable) if note not in routine)
+    assert columns(tables.activities(timetable), "mould") == [("M7",)]
 
 
 def test_a_change_spells_out_large_quantities():
