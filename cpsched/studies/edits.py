@@ -159,8 +159,7 @@ def change_rate(case: Case, name: str, rate: Fraction, reference: str | None = N
     line_named(case, name)
     if reference is None:
         return _with_own_rate(case, name, rate) if rate else take_down(case, name)
-    known = [*(order.reference for order in case.orders), *(row.reference for row in case.rates)]
-    require_known("reference", [reference], {*known, *(row.running_reference or "" for row in case.lines)})
+    require_known("reference", [reference], _references(case))
     if rate and (mould := mould_for(case, reference)) and not mould.fits(name):
         raise InputError(f"mould {mould.mould}, which makes '{reference}', does not fit line {name}")
     if not rate and case.line_named[name].running_reference == reference:
@@ -186,12 +185,21 @@ def scale_rate(case: Case, name: str, factor: Fraction) -> Case:
     line = line_named(case, name)
     if not factor or not line.in_service:
         return take_down(case, name)
-    own = {row.reference for row in case.rates if row.line == name}
-    shared = (replace(row, line=name) for row in case.rates if row.line is None and row.reference not in own)
-    rates = (replace(r, rate=r.rate * factor) if r.line == name else r for r in (*case.rates, *shared))
-    performance = line.performance * (factor if case.moulds else 1)
-    case = with_line(case, name, rate=line.rate and line.rate * factor, performance=performance)
-    return replace(case, rates=tuple(rates))
+    # Slowing reaches every mould through `performance`. That has a ceiling, so speeding up takes rows.
+    performance = line.performance * (min(1, factor) if case.moulds else 1)
+    edited = with_line(case, name, rate=line.rate and line.rate * factor, performance=performance)
+    scaled = (replace(row, rate=row.rate * factor) if row.line == name else row for row in case.rates)
+    edited = replace(edited, rates=tuple(scaled))
+    rates = {reference: factor * case.rate(line, reference) for reference in _references(case)}
+    rows = (
+        Rate(name, r, rate) for r, rate in rates.items() if edited.rate(edited.line_named[name], r) != rate
+    )
+    return replace(edited, rates=(*edited.rates, *rows))
+
+
+def _references(case: Case) -> list[str]:
+    named = [*(row.reference for row in case.orders), *(row.reference for row in case.rates)]
+    return list(dict.fromkeys(filter(None, [*named, *(row.running_reference for row in case.lines)])))
 
 
 def add_stop(case: Case, stop: Stop) -> Case:

@@ -105,6 +105,8 @@ def test_a_factor_scales_the_rates_of_moulds_and_of_every_line():
     require_valid(fast)
     rates = [[fast.rate(line, reference) for reference in "RSTU"] for line in fast.lines]
     assert rates == [[2, 12, 0, 0], [1, 6, 6, 0]]
+    slow = edits.scale_rate(case, "L1", Fraction(1, 2))
+    assert [slow.rate(slow.lines[0], reference) for reference in "RSTU"] == [0.5, 3, 0, 0]
     assert "a factor" in edits.change_rate(case, "L1", Fraction(9)).notices[0]
 
 
