@@ -186,7 +186,7 @@ def scale_rate(case: Case, name: str, factor: Fraction) -> Case:
     if not factor or not line.in_service:
         return take_down(case, name)
     # Slowing reaches every mould through `performance`. That has a ceiling, so speeding up takes rows.
-    performance = line.performance * (min(1, factor) if case.moulds else 1)
+    performance = line.performance * (factor if case.moulds and factor < 1 else 1)
     edited = with_line(case, name, rate=line.rate and line.rate * factor, performance=performance)
     scaled = (replace(row, rate=row.rate * factor) if row.line == name else row for row in case.rates)
     edited = replace(edited, rates=tuple(scaled))
