@@ -11,7 +11,9 @@ from cpsched.model.errors import Fault, InputError
 from cpsched.model.plan import Plan
 from cpsched.model.quantities import size, spell
 from cpsched.model.wording import stamp
+from cpsched.studies.edits import idle
 from cpsched.validation import raise_any
+from cpsched.validation.moulds import mould_faults
 from cpsched.validation.names import name_faults
 from cpsched.validation.ranges import range_faults
 from cpsched.validation.stops import stop_faults
@@ -27,6 +29,8 @@ def require_fit(case: Case, old: Plan, now: int) -> list[str]:
         stop for stop in case.maintenance if not now >= case.minute(stop.start) < case.minute(stop.end)
     )
     raise_any([*range_faults(case), *name_faults(case), *stop_faults(replace(case, maintenance=coming))])
+    # Who may keep a mould that has lost a copy, or a reference, is for the re-plan to settle.
+    raise_any(list(mould_faults(replace(case, lines=tuple(map(idle, case.lines))))))
     if old.start not in (None, case.start):
         starts = f"the plan starts at {stamp(old.start)}, the case at {stamp(case.start)}"
         raise InputError(f"{starts}. Leave `start` as it was, and {_ADVICE}")

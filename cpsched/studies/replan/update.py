@@ -149,14 +149,13 @@ class _Updater:
     def _line(self, history: History) -> Line:
         line, job, now = history.line, history.current, self._now
         (reference, mould), colour, setup_end = history.set_up_for()
-        is_off = line.line not in self._mounted and (mould or state_for(self._case, reference).mould)
         opens = max(opens_at(self._case, line), setup_end)
         busy = max(self._case.minute(line.setup_until or 0), setup_end)
         line = replace(
             line,
             running_reference=reference,
             running_colour=colour,
-            running_mould=(NO_MOULD if is_off else mould) if reference or not is_off else None,
+            running_mould=mould if line.line in self._mounted else self._no_mould(history),
             running_due=self._fixed(line.running_due),
             available_from=self._case.clock(opens) if opens > now else None,
             setup_until=self._case.clock(busy) if busy > now and line.in_service else None,
@@ -165,6 +164,12 @@ class _Updater:
             return idle(line)
         carry_on = self._carry_running if job.kind == "running" else self._carry_job
         return carry_on(history, job, line, history.remainder(reference)) or idle(line)
+
+    def _no_mould(self, history: History) -> str | None:
+        """A blank would stand for the reference's mould, which an order may name only in a later re-plan."""
+        reference, mould = history.set_up_for().state
+        needs_none = history.current and not (mould or mould_for(self._case, reference))
+        return NO_MOULD if self._case.moulds and reference and not needs_none else None
 
     def _carry_job(self, history: History, job: Activity, line: Line, remainder: Fraction) -> Line | None:
         """The line with the job as its running order, if that goes on."""
@@ -224,9 +229,8 @@ class _Updater:
             self._left[name] += ceil(remainder) - remainder
             remainder = Fraction(ceil(remainder))
         self._ahead[name].append(replace(job, kind="order", order=name, quantity=remainder, setup=0))
-        why = f", as no copy of mould {mould} is left for it" * (
-            self._goes_on(history) and job.line not in self._mounted and bool(mould)
-        )
+        is_short = mould and self._goes_on(history) and job.line not in self._mounted
+        why = f", as no copy of mould {mould} is left for it" if is_short else ""
         self._notices.append(
             f"{job.line} cannot go on{why}: the {spell(remainder)} left is planned again, as order {name}"
         )

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from cpsched import Options, check, read_case, read_plan, replan, write_plan
+from cpsched import InputError, Options, check, read_case, read_plan, replan, write_plan
 from cpsched.model.case import Holiday, Line, Mould, Order, PlannedJob, Product, Stop, WorkingHours
 from cpsched.model.case_checksums import case_checksums, of_case
 from cpsched.studies.replan.outputs import write_replan
@@ -126,6 +126,19 @@ SHARED_PLAN = planned(SHARED, job("L1", "W1", 0, 0, 100), job("L2", "Y1", 100, 1
 def test_a_mould_is_on_one_line_at_a_time(now, on):
     result = again(SHARED, SHARED_PLAN, now)
     assert (moulds_on(result), result.changes) == (on, ())
+
+
+def test_a_mould_that_has_gone_does_not_come_back_with_a_new_order():
+    first = again(SHARED, SHARED_PLAN, 300)
+    second = again(first.case, first.plan, 10)
+    third = again(second.case, second.plan, 10, orders=(order("W2", 10, mould="M", line="L1"),))
+    assert work(third) == {"W2": (10, 50, 60)}
+
+
+def test_a_mounted_mould_must_be_in_the_table():
+    first = again(SHARED, SHARED_PLAN, 300)
+    with pytest.raises(InputError, match="mould 'M'"):
+        again(first.case, first.plan, 10, moulds=(Mould("N"),))
 
 
 def test_a_second_copy_stays_on_its_line_only_if_it_was_there_all_along():

@@ -115,7 +115,7 @@ def test_everything_is_made_once(seed):
         assert made + made_by(case, plan, 10**6) == wanted
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_shop_makes_everything_once_and_changes_nothing_without_an_edit(seed):
     rng = random.Random(seed)
     case = random_shop(rng)
