@@ -7,22 +7,23 @@ from tempfile import TemporaryDirectory
 from threading import Event
 from typing import Literal, get_args
 
-from cpsched.engines.milp.model import SequenceMilp, refuse_resources, size_of
+from cpsched.engines.milp.model import SequenceMilp, size_of, unsupported_rules
 from cpsched.engines.milp.text import lp_lines, mps_lines
 from cpsched.engines.milp.time_bounds import time_bounds
 from cpsched.engines.problem import Problem
 from cpsched.engines.timing import latest_ends
 from cpsched.files.atomic import Location, require_writable, write_file
 from cpsched.formulation.requested_lines import respelled
-from cpsched.formulation.resources import shared_by_products
+from cpsched.formulation.resources import crews_of, shared_by_products
 from cpsched.formulation.sequencing import Formulation, formulate
 from cpsched.formulation.solutions import start_solution
 from cpsched.model import arithmetic
-from cpsched.model.calendars import has_crew_rules
 from cpsched.model.case import Case
 from cpsched.model.cuts import has_splitting_option
-from cpsched.model.errors import InputError, OutputError, unknown
+from cpsched.model.errors import Fault, InputError, OutputError, unknown
 from cpsched.model.options import Options
+from cpsched.model.setups import running_state, state_for
+from cpsched.model.wording import listing
 from cpsched.planner import least_lateness
 from cpsched.validation import require_valid
 
@@ -84,10 +85,11 @@ def export_model(
     require_writable(path.parent, [path.name], case.sources)
     product = _product(case, product)
     own, options = _alone(case.anchored(), respelled(case, options or Options()), product)
-    if format in ("mps", "lp") and has_crew_rules(own):
-        refuse_resources(
-            formulate(own, product, [line.line for line in own.lines if line.in_service]).problem
-        )
+    if format in (
+        "mps",
+        "lp",
+    ):  # Other rules depend on the lines in use, and are refused once they are known.
+        _refuse_as_milp(crews_of(own, 0).rules)
     plan = least_lateness(own, options, stop=stop)
     (found,) = plan.products
     mapped = options.colour_map is not None or options.method == "two-phase"
@@ -136,10 +138,26 @@ def _product(case: Case, product: str | None) -> str:
 def _alone(case: Case, options: Options, product: str) -> tuple[Case, Options]:
     """Without the other products, and with the jobs as first cut."""
     others = {line.line for line in case.lines if line.product != product}
+    orders, lines = case.orders_of(product), case.lines_of(product)
+    if case.moulds:  # It may be another product's row that gives a reference its mould.
+        orders = tuple(replace(order, mould=state_for(case, order.reference).mould) for order in orders)
+        lines = tuple(
+            replace(line, running_mould=line.running_mould or running_state(case, line).mould)
+            for line in lines
+        )
+    moulds = (
+        replace(mould, lines=tuple(name for name in mould.lines if name not in others))
+        for mould in case.moulds
+        if any(mould.fits(line.line) for line in lines)
+    )
     own = replace(
         case,
-        orders=case.orders_of(product),
-        lines=case.lines_of(product),
+        orders=orders,
+        lines=lines,
+        moulds=tuple(moulds),
+        calendar=tuple(row for row in case.calendar if row.line not in others),
+        holidays=tuple(row for row in case.holidays if row.line not in others),
+        setups=tuple(row for row in case.setups if row.line not in others),
         maintenance=tuple(stop for stop in case.maintenance if stop.line not in others),
         rates=tuple(rate for rate in case.rates if rate.line not in others),
         products=tuple(row for row in case.products if row.product == product),
@@ -160,13 +178,22 @@ def _caveats(case: Case, unproved: bool) -> Iterator[str]:
         yield "the model allows the least lateness found in time, which is not proved to be the least"
     if has_splitting_option(case):
         yield "the model has the jobs as first cut: split_at_stops and split_parts are left out"
-    if shared_by_products(case):
-        yield "in the model, this product has the crews to itself"
+    if shared := shared_by_products(case):
+        yield f"in the model, this product has the {listing(shared)} to itself"
+
+
+def _refuse_as_milp(rules: list[str]) -> None:
+    if rules:
+        raise InputError(
+            Fault(f"the MILP cannot honour {rule}; export the CP-SAT model, as .pb or .pbtxt")
+            for rule in rules
+        )
 
 
 def _milp(formulation: Formulation, lateness: int, format: ModelFormat) -> tuple[bytes, int, int]:
+    _refuse_as_milp(unsupported_rules(formulation.problem))
     limits = time_bounds(formulation.problem, lateness)
-    _require_writable_size(size_of(limits))
+    _require_writable_size(size_of(formulation.problem, limits))
     model = SequenceMilp(formulation.problem, limits)
     model.minimise_objective(lateness)
     write = mps_lines if format == "mps" else lp_lines
@@ -185,6 +212,14 @@ def _legend(formulation: Formulation, lateness: int) -> Iterator[str]:
     yield f"cpsched step 2: the least objective at a lateness of at most {lateness}"
     yield "X_i_j: node i is directly before j. H_l_j: j is first on line l. Y_j_l: j is on l."
     yield "S, F, T: start, end and tardiness, in minutes. V_j: job j is moved."
+    problem = formulation.problem
+    if problem.lines_close:
+        yield "All times but T and R are in open minutes. B_j_b: j ends after break b of those that matter."
+        yield "R_j: stop j's start on the wall clock. Z_j_k: it is in piece k of its window, D_j_k into it."
+    if len(problem.setup_tables) > 1:
+        yield "K_l_i_j: i is directly before j, on a line that has the setups of line l."
+    if problem.moulds:
+        yield "A_j: j holds its mould from then to its end. O_i_j: i has their mould before j."
     for number, name in enumerate(formulation.lines):
         yield f"line {number}: {name!a:.100}"
     for node, source in enumerate([*formulation.jobs, *formulation.fixtures]):

@@ -52,16 +52,19 @@ def any_solution(problem, rng):
 def test_no_window_or_big_m_cuts_off_a_solution(seed):
     problem, rng = random_problem(seed, jobs=2 + seed % 9, moves=True), np.random.default_rng(seed)
     for _ in range(4):
-        solution = any_solution(problem, rng)
-        model = SequenceMilp(problem, time_bounds(problem, solution.lateness))
-        model.minimise_objective(solution.lateness)
-        linear, point = model.linear, model.hint(solution)
-        rows, columns, values = linear.matrix()
-        sums = np.bincount(rows, values * point[columns], linear.num_rows)
-        assert (linear.lower <= point).all() and (point <= linear.upper).all()
-        assert (linear.row_lower <= sums).all() and (sums <= linear.row_upper).all()
-        assert linear.cost @ point + linear.offset == solution.objective
-        assert model.solution(point) == solution
+        assert_is_a_point(problem, any_solution(problem, rng))
+
+
+def assert_is_a_point(problem, solution):
+    model = SequenceMilp(problem, time_bounds(problem, solution.lateness))
+    model.minimise_objective(solution.lateness)
+    linear, point = model.linear, model.hint(solution)
+    rows, columns, values = linear.matrix()
+    sums = np.bincount(rows, values * point[columns], linear.num_rows)
+    assert (linear.lower <= point).all() and (point <= linear.upper).all()
+    assert (linear.row_lower <= sums).all() and (sums <= linear.row_upper).all()
+    assert linear.cost @ point + linear.offset == solution.objective
+    assert model.solution(point) == solution
 
 
 @pytest.mark.parametrize("name", SOLVERS)

@@ -3,7 +3,7 @@ import pickle
 import subprocess
 import sys
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime, time
 from fractions import Fraction
 
 import pytest
@@ -11,12 +11,13 @@ from ortools.linear_solver.python import model_builder
 from ortools.sat import cp_model_pb2
 from ortools.sat.python import cp_model
 
-from cpsched.model.case import Case, Line, Order, Stop
+from cpsched.model.case import Case, Holiday, Line, Mould, Order, Setup, Stop, WorkingHours
 from cpsched.model.errors import InputError
 from cpsched.model.options import Options
 from cpsched.model.settings import Settings
 from cpsched.studies.export import export_model
 from tests.cli.support import ROOT
+from tests.plant import line, order, plant
 
 ALONE = Options(search=False)
 
@@ -55,13 +56,59 @@ def test_an_lp_file_has_the_constant_and_every_digit(tmp_path):
     assert " 30 <= lateness <= 30\n" in text
 
 
-@pytest.mark.parametrize("name", ["model.pb", "model.pbtxt"])
-def test_a_proto_read_back_gives_the_optimum(name, tmp_path):
-    content = export_model(CASE, tmp_path / name, ALONE).path.read_bytes()
-    text = content.decode() if name.endswith("txt") else str(cp_model_pb2.CpModelProto.FromString(content))
+def optimum_of(path):
+    if path.suffix == ".mps":
+        return optimum_of_mps(path)
+    content = path.read_bytes()
+    text = content.decode() if path.suffix == ".pbtxt" else str(cp_model_pb2.CpModelProto.FromString(content))
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     model.proto.parse_text_format(text)
-    assert (solver.solve(model), solver.objective_value) == (cp_model.OPTIMAL, OPTIMUM)
+    assert solver.solve(model) == cp_model.OPTIMAL
+    return solver.objective_value
+
+
+@pytest.mark.parametrize("name", ["model.pb", "model.pbtxt"])
+def test_a_proto_read_back_gives_the_optimum(name, tmp_path):
+    assert optimum_of(export_model(CASE, tmp_path / name, ALONE).path) == OPTIMUM
+
+
+# The lines work 480 minutes a day. L1 mounts the mould in 10 + 30 minutes, and ends W1 at 140. L2 then
+# takes 20 + 30, and ends W2 at open minute 590: that is 1,550, and 50 late. Product B's rows change nothing.
+SHOP = plant(
+    [
+        order("W1", 100, product="A", line="L1", due=200, mould="M"),
+        order("W2", 400, product="A", line="L2", due=1500, mould="M"),
+        order("B1", 5, product="B", mould="N"),
+    ],
+    [line("L1", product="A"), line("L2", product="A"), line("L3", product="B")],
+    calendar=[WorkingHours(time(6), time(14)), WorkingHours(time(6), time(22), line="L3")],
+    holidays=[Holiday(date(2024, 1, 2), line="L3")],
+    moulds=[Mould("M", lines=("L1", "L2", "L3"), change_minutes=30), Mould("N", lines=("L3",))],
+    setups=[Setup("*", "*", 10), Setup("*", "*", 20, "L2"), Setup("*", "*", 99, "L3")],
+    max_tardiness=0,
+)
+
+
+@pytest.mark.parametrize("name", ["model.mps", "model.pb"])
+def test_a_file_holds_the_calendar_the_moulds_and_the_setups_by_line(name, tmp_path):
+    exported = export_model(SHOP, tmp_path / name, ALONE, product="A")
+    assert (exported.lateness, optimum_of(exported.path)) == (50, 140 + 590 + 40 + 50)
+
+
+def test_what_the_milp_refuses_goes_into_the_cp_sat_model(tmp_path):
+    """L2 works on, so W2 is on time, and the plant clock is L2's."""
+    case = replace(SHOP, calendar=(*SHOP.calendar, WorkingHours(time(6), time(22), line="L2")))
+    with pytest.raises(InputError, match="lines with different calendars; export the CP-SAT model"):
+        export_model(case, tmp_path / "model.lp", ALONE, product="A")
+    assert not list(tmp_path.iterdir())
+    exported = export_model(case, tmp_path / "model.pb", ALONE, product="A")
+    assert (exported.lateness, optimum_of(exported.path)) == (0, 140 + 590 + 40 + 50)
+
+
+def test_a_mould_that_another_product_needs_is_noted(tmp_path):
+    case = replace(SHOP, orders=(*SHOP.orders[:2], replace(SHOP.orders[2], mould="M")))
+    notices = export_model(case, tmp_path / "model.lp", ALONE, product="A").notices
+    assert "in the model, this product has the moulds to itself" in notices
 
 
 def test_one_product_of_several(tmp_path):

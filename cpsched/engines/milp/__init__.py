@@ -4,12 +4,13 @@ from functools import partial
 
 from cpsched.engines.balance.loads import Loads, Shares
 from cpsched.engines.balance.stages import balance_with
-from cpsched.engines.milp.model import refuse_resources
+from cpsched.engines.milp.model import unsupported_rules
 from cpsched.engines.milp.sequence import sequence
 from cpsched.engines.milp.solver import require_installed, solve_linear
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
+from cpsched.model.errors import Fault, InputError
 from cpsched.model.options import SolverName
 
 
@@ -21,11 +22,12 @@ class Milp:
         self._solver = solver
 
     def refuse_unsupported(self, problem: Problem) -> None:
-        refuse_resources(problem)
+        if rules := unsupported_rules(problem):
+            raise InputError(Fault(f"the MILP cannot honour {rule}; use --backend cpsat") for rule in rules)
 
     def balance(self, loads: Loads, run: Run) -> Shares:
         return balance_with(partial(solve_linear, self._solver), loads, run)
 
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
-        refuse_resources(problem)
+        self.refuse_unsupported(problem)
         return sequence(self._solver, problem, run, start)

@@ -1,59 +1,82 @@
-"""The thesis's MILP for step 2, extended to every rule of `Problem` except resources."""
+"""The thesis's MILP for step 2, extended to every rule of `Problem` that `unsupported_rules` lets by."""
 
 from itertools import pairwise
 
 import numpy as np
 
 from cpsched.engines.linear import ABSENT, Linear, Term, read
+from cpsched.engines.milp.breaks import Breaks, crossings
+from cpsched.engines.milp.moulds import Holds
+from cpsched.engines.milp.open_clock import last_open_start, open_by, wall_ends
+from cpsched.engines.milp.setups import ArcSetups, kinds_of_line
+from cpsched.engines.milp.stops import StopsAtBreaks
 from cpsched.engines.milp.time_bounds import TimeBounds, ready_times
+from cpsched.engines.milp.turns import may_be_first, moulds_of, timed_in_turn
 from cpsched.engines.problem import NEVER, Floats, Ints, Problem, Solution
+from cpsched.engines.resources import NO_MOULD, LastDays, Moulds
 from cpsched.engines.step import is_moved
-from cpsched.engines.timing import timed
-from cpsched.model.errors import Fault, InputError
 
 
-def refuse_resources(problem: Problem) -> None:
-    rules = [rule for resource in problem.resources for rule in resource.rules]
-    rules += ["calendars"] * problem.lines_close + ["setups by line"] * (len(problem.setup_tables) > 1)
-    if rules:
-        raise InputError(Fault(f"the MILP cannot honour {rule}; use --backend cpsat") for rule in rules)
+def unsupported_rules(problem: Problem) -> list[str]:
+    """Those that the model cannot hold, in a planner's words."""
+    rules = ["lines with different calendars"] * (len({head.clock for head in problem.heads}) > 1)
+    for resource in problem.resources:
+        is_single = isinstance(resource, Moulds) and set(resource.copies) == {1}
+        if not is_single and not isinstance(resource, LastDays):
+            rules += resource.rules
+    return rules
 
 
-def size_of(times: TimeBounds) -> int:
-    """About how many constraints the model has: one for each two nodes, and one more for each line shared."""
+def size_of(problem: Problem, times: TimeBounds) -> int:
+    """About how many constraints the model has: one for each two nodes, and one more for each line shared.
+
+    Kinds of line, two nodes with one mould, and breaks add theirs.
+    """
+    nodes, kinds = problem.num_nodes, len(kinds_of_line(problem))
     sharing = int((times.fits.sum(axis=0) ** 2).sum())
-    return sharing // 2 + max(min(sharing, len(times.fits) ** 2), len(times.fits) ** 2 // 10)
+    pairs = max(min(sharing, nodes**2) * min(kinds, 2), kinds * nodes**2 // 10)
+    moulds = moulds_of(problem, problem.node_state)
+    turns = 3 * int((np.bincount(moulds[moulds != NO_MOULD]) ** 2).sum())
+    breaks = sum(len(crossing.after) for crossing in crossings(problem, times).values())
+    return sharing // 2 + pairs + turns + breaks + sum(len(knots.wall) for knots in times.stops.values())
 
 
 class SequenceMilp:
     """X(i, j): node i is directly before j. H(l, j): j is first on line l. Y(j, l): j is on line l.
 
-    S, F and T are start, end and tardiness, and V(j) says that job j is moved. Every node must fit somewhere.
+    S and F are start and end in open minutes, T is tardiness on the wall clock, and V(j) says that job j is
+    moved. Every node must fit somewhere.
     """
 
     def __init__(self, problem: Problem, times: TimeBounds) -> None:
         self.linear = linear = Linear()
         self._problem, self._times = problem, times
-        self._setup = problem.setups(0, problem.node_state, problem.node_state)
         self._head_setup = problem.setups_by_line(problem.head_state, problem.node_state)
         self._ready = ready_times(problem)
         self._head_start = np.maximum(times.earliest_start, self._ready + self._head_setup.T).T
         self._arc_start = self._starts_after_each()
         nodes, jobs = np.ones(problem.num_nodes, bool), problem.num_jobs
-        overdue = times.last_end[:jobs] - problem.due
+        overdue = wall_ends(problem, times.last_end[:jobs]) - problem.due
         self._arc = linear.whole("X", self._arc_start < NEVER)
-        self._first = linear.whole("H", times.fits.T & (self._head_start <= times.latest_start.T))
+        in_time = self._head_start <= times.latest_start.T
+        self._first = linear.whole("H", times.fits.T & in_time & may_be_first(problem))
         self._on = linear.whole("Y", times.fits)
         self._start = linear.continuous("S", nodes, times.first_start, times.last_start)
         self._end = linear.continuous("F", nodes, times.first_end, times.last_end)
         self._tardiness = linear.continuous("T", (problem.weight > 0) & (overdue > 0), 0, overdue)
         self._moved = linear.whole("V", (problem.home_line >= 0) & (problem.move_price > 0))
+        self._setup = ArcSetups(linear, problem, times.fits, self._arc, self._on)
+        self._breaks = Breaks(linear, problem, times, self._end)
+        self._stops = StopsAtBreaks(linear, problem, times.stops)
+        self._holds = Holds(linear, problem, times)
         self._one_line_and_one_predecessor()
         self._neighbours_share_a_line()
         self._durations()
         self._setups()
         self._due_dates()
         self._moves()
+        self._last_days()
+        self._moulds()
 
     def minimise_lateness(self, least: int, most: int | None) -> None:
         """A lateness below `least` counts as `least`, so the solver stops there."""
@@ -65,16 +88,26 @@ class SequenceMilp:
     def minimise_objective(self, most_lateness: int) -> None:
         problem = self._problem
         self.minimise_lateness(most_lateness, most_lateness)
+        weights = np.array([node.weight for node in problem.nodes], np.int64)
+        weights[list(self._times.stops)] = 0  # Their ends are read apart.
+        prices = np.array([problem.setup_price(line) for line in range(problem.num_lines)], np.int64)
+        breaks_passed, breaks_before = self._breaks.counted(weights)
         terms: list[Term] = [
-            ([node.weight for node in problem.nodes], self._end),
-            (problem.setup_weight * self._setup, self._arc),
-            (problem.setup_weight * self._head_setup, self._first),
+            (weights, self._end),
+            breaks_passed,
+            *self._stops.counted_ends(),
+            *self._setup.costs(),
+            (prices[:, None] * self._head_setup, self._first),
             (problem.move_price, self._moved),
         ]
-        self.linear.minimise(terms, problem.fixed_objective)
+        self.linear.minimise(terms, problem.fixed_objective + breaks_before)
 
     def hint(self, solution: Solution) -> Floats:
+        """Without any wait for a mould that the turns do not need, as the windows may have no room for it."""
         problem, jobs = self._problem, range(self._problem.num_jobs)
+        if problem.moulds:
+            solution = timed_in_turn(problem, solution.sequences, np.array(solution.end)) or solution
+        ends = open_by(problem, [*solution.end])
         ones = [self._on[node, line] for node, line in enumerate(solution.line)]
         for line, sequence in enumerate(solution.sequences):
             ones += [self._first[line, node] for node in sequence[:1]]
@@ -82,11 +115,15 @@ class SequenceMilp:
         moved = [is_moved(problem.nodes[job], solution.line[job], solution.start[job]) for job in jobs]
         settings: list[Term] = [
             (1, np.array(ones, np.int64)),
-            (solution.start, self._start),
-            (solution.end, self._end),
+            (open_by(problem, [*solution.start]), self._start),
+            (ends, self._end),
             ([max(0, solution.end[job] - problem.due[job]) for job in jobs], self._tardiness),
             (moved, self._moved),
             (max(solution.lateness, float(self.linear.lower[self._lateness])), self._lateness),
+            self._setup.hint(solution),
+            self._breaks.hint(ends),
+            *self._stops.hint(solution),
+            *self._holds.hint(solution),
         ]
         return self.linear.point(settings)
 
@@ -103,17 +140,17 @@ class SequenceMilp:
                 left.remove(node)
                 sequences[line].append(node)
                 successors = arcs[node]
-        return None if left else timed(self._problem, sequences)
+        return None if left else timed_in_turn(self._problem, sequences, read(values, self._end))
 
     def _starts_after_each(self) -> Ints:
         """The earliest start of j directly after i, on any line where that is in time; else NEVER."""
-        times = self._times
-        starts = np.full(self._setup.shape, NEVER, np.int64)
+        problem, times = self._problem, self._times
+        starts = np.full((problem.num_nodes, problem.num_nodes), NEVER, np.int64)
         for line, fits in enumerate(times.fits.T):
-            pairs = np.ix_(fits, fits)
+            pairs, states = np.ix_(fits, fits), problem.node_state[fits]
             earliest = times.earliest_start[fits, line]
             free = np.maximum((earliest + times.length[fits, line])[:, None], self._ready[fits, line])
-            start = np.maximum(free + self._setup[pairs], earliest)
+            start = np.maximum(free + problem.setups(line, states, states), earliest)
             in_time = start <= times.latest_start[fits, line]
             starts[pairs] = np.minimum(starts[pairs], np.where(in_time, start, NEVER))
         np.fill_diagonal(starts, NEVER)
@@ -137,19 +174,21 @@ class SequenceMilp:
         self.linear.rows("same_line", [*arcs, (1, self._on[one, line]), (-1, self._on[other, line])], upper=1)
 
     def _durations(self) -> None:
-        self.linear.rows(
-            "duration", [(1, self._end), (-1, self._start), (-self._times.length, self._on)], 0, 0
-        )
+        nodes = np.setdiff1d(np.arange(self._problem.num_nodes), list(self._times.stops))
+        work: Term = (-self._times.length[nodes], self._on[nodes])
+        self.linear.rows("duration", [(1, self._end[nodes]), (-1, self._start[nodes]), work], 0, 0)
+        self._stops.tie_to(self._start, self._end, self._arc)
 
     def _setups(self) -> None:
         """M is the most by which S(j) can fall short of F(i) + s(i, j)."""
         before, after = np.nonzero(self._arc != ABSENT)
-        setup = self._setup[before, after]
+        setup = self._setup.least[before, after]
         big_m = (self._times.last_end[before] + setup - self._times.first_start[after]).clip(min=0)
         terms: list[Term] = [
             (1, self._start[after]),
             (-1, self._end[before]),
             (-big_m, self._arc[before, after]),
+            *((-minutes, part) for minutes, part in self._setup.beyond_least(before, after)),
         ]
         self.linear.rows("setup", terms, lower=setup - big_m)
         # Needs no M, as a node has exactly one predecessor. It alone holds back a node that comes first,
@@ -159,15 +198,28 @@ class SequenceMilp:
 
     def _due_dates(self) -> None:
         jobs = np.flatnonzero(self._tardiness != ABSENT)
-        self.linear.rows(
-            "due", [(1, self._end[jobs]), (-1, self._tardiness[jobs])], upper=self._problem.due[jobs]
-        )
+        breaks, due = self._breaks.overdue(jobs)
+        self.linear.rows("due", [(1, self._end[jobs]), breaks, (-1, self._tardiness[jobs])], upper=due)
 
     def _moves(self) -> None:
         problem, jobs = self._problem, np.flatnonzero(self._moved != ABSENT)
         on = np.hstack([self._on, np.full((problem.num_nodes, 1), ABSENT)])  # A home on no line in use.
         at_home = on[jobs, problem.home_line[jobs].clip(max=problem.num_lines)]
         self.linear.rows("moved_away", [(1, self._moved[jobs]), (1, at_home)], lower=1)
-        big_m = (self._times.last_start[jobs] - problem.home_start[jobs]).clip(min=0)
+        home_start = last_open_start(problem, problem.home_start[jobs])
+        big_m = (self._times.last_start[jobs] - home_start).clip(min=0)
         terms: list[Term] = [(1, self._start[jobs]), (-big_m, self._moved[jobs])]
-        self.linear.rows("moved_later", terms, upper=problem.home_start[jobs])
+        self.linear.rows("moved_later", terms, upper=home_start)
+
+    def _last_days(self) -> None:
+        if last_days := self._problem.last_days:
+            jobs = slice(self._problem.num_jobs)
+            closes = np.minimum(open_by(self._problem, [*last_days.closes]), self._times.last_end[jobs, None])
+            self.linear.rows("last_day", [(1, self._end[jobs]), (-closes, self._on[jobs])], upper=0)
+
+    def _moulds(self) -> None:
+        holds = self._holds
+        from_head = self._head_setup.T[holds.nodes], self._first.T[holds.nodes]
+        holds.cover_setups(self._start, [*self._setup.minutes_into(holds.nodes), from_head])
+        holds.cover_waits(self._end, self._arc, self._first)
+        holds.take_turns(self._end, self._arc)

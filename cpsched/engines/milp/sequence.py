@@ -21,7 +21,10 @@ _ROWS_A_SECOND = 50_000
 
 
 def sequence(solver: SolverName, problem: Problem, run: Run, start: Solution | None) -> Outcome:
-    unavoidable = problem.fixed_lateness + int(least_lateness(problem, time_bounds(problem).first_end).sum())
+    limits = time_bounds(problem)
+    if not limits.fits.any(axis=1).all():
+        return Outcome(start, infeasible=start is None)
+    unavoidable = problem.fixed_lateness + int(least_lateness(problem, limits.first_end).sum())
     return _Goals(solver, problem).in_turn(run, Outcome(start, unavoidable))
 
 
@@ -34,7 +37,7 @@ class _Goals(Goals):
         limits = time_bounds(self.problem, most)
         if most is not None and not limits.fits.any(axis=1).all():
             return known.merged(Outcome(lateness_bound=most + 1))
-        if not _affordable(size_of(limits), run):
+        if not _affordable(size_of(self.problem, limits), run):
             return known
         model = SequenceMilp(self.problem, limits)
         model.minimise_lateness(enough, most)
@@ -42,6 +45,8 @@ class _Goals(Goals):
         hint = model.hint(known.solution) if known.solution and known.solution.lateness == most else None
         answer = solve_linear(self.solver, model.linear, run, hint, _GAP, keeper)
         keeper.incumbent(answer.values)
+        if most is None and answer.bound == inf and keeper.best is None and self.problem.resources:
+            return known.merged(Outcome(infeasible=True))
         proved = most + 1 if most is not None and answer.bound == inf else _whole(answer.bound)
         if proved is None or proved <= enough or (keeper.best and proved > keeper.best.lateness):
             return known.merged(Outcome(keeper.best))
@@ -49,7 +54,7 @@ class _Goals(Goals):
 
     def least_objective(self, run: Run, known: Outcome, start: Solution) -> Outcome:
         limits = time_bounds(self.problem, start.lateness)
-        if not _affordable(size_of(limits), run):
+        if not _affordable(size_of(self.problem, limits), run):
             return known
         model = SequenceMilp(self.problem, limits)
         model.minimise_objective(start.lateness)

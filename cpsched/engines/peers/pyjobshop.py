@@ -30,7 +30,8 @@ class PyJobShop(CpSat):
         rules = {
             "limits on setup crews": problem.crews is not None,
             "moulds": problem.moulds is not None,
-            "calendars": problem.lines_close,
+            "a calendar or holidays": problem.lines_close,
+            "a calendar that ends": problem.last_days is not None,
             "move_price": problem.move_price > 0 and bool((problem.home_line >= 0).any()),
             "a stop before a line's available_from": any(_stops_before_opening(problem)),
         }
@@ -39,7 +40,13 @@ class PyJobShop(CpSat):
 
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
         self.refuse_unsupported(problem)
+        if len(_setup_prices(problem)) > 1:  # Not refused sooner: the sequencer hands it each product apart.
+            raise InputError("PyJobShop cannot model products with setup weights of their own")
         return Outcome(start).merged(_sequence(problem, run, start))
+
+
+def _setup_prices(problem: Problem) -> set[int]:
+    return set(map(problem.setup_price, range(problem.num_lines)))
 
 
 def _stops_before_opening(problem: Problem) -> Iterator[bool]:
@@ -110,7 +117,7 @@ def _build(problem: Problem, run: Run) -> Any | None:
             for after, target in states:
                 if minutes := problem.setup(line, source, target):
                     model.add_setup_time(machine, before, after, minutes)
-    priced = problem.setup_weight if model.constraints.setup_times else 0
+    priced = max(_setup_prices(problem)) if model.constraints.setup_times else 0
     model.set_objective(weight_total_flow_time=1, weight_total_setup_time=priced)
     return model
 

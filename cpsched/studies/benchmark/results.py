@@ -23,8 +23,9 @@ ARMS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Standing:
-    """One arm over its `runs` on cases that have a reference. Only `counted` of them have a figure.
+    """One arm over its `runs` on cases that have a reference, and that it did not refuse.
 
+    Only `counted` of them have a figure.
     `at_reference` are at it or below. `distance` is how far the total of the counted runs is above the
     total of their references, as a share of that, and `worst` the same for the worst single run.
     """
@@ -55,6 +56,7 @@ class Benchmark:
 
     def standing(self, arm: Arm) -> Standing:
         trials = [trial for case in self.references for trial in self.comparison.of(case, arm)]
+        trials = [trial for trial in trials if trial.status != "refused"]
         pairs = [(value, self.references[t.case]) for t in trials if (value := self._value(t)) is not None]
         values, references = [value for value, _ in pairs], [reference for _, reference in pairs]
         return Standing(

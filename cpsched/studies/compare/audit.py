@@ -2,19 +2,39 @@
 
 from collections.abc import Iterator, Sequence
 
+from cpsched.formulation.resources import shared_by_products
 from cpsched.model.case import Case
 from cpsched.model.deadlines import lateness
-from cpsched.model.plan import ProductPlan
+from cpsched.model.plan import Activity, Plan
 from cpsched.studies.compare.journal import fingerprint
 from cpsched.studies.compare.results import Claim, Trial
 
 
-def claim_of(case: Case, plan: ProductPlan) -> Claim:
-    buffered = lateness(case, plan.activities, aim=True)
-    cuts = fingerprint(
-        sorted(f"{job.order} {job.quantity}" for job in plan.activities if job.kind == "order")
-    )
-    return Claim(plan.product, plan.lateness, plan.objective, plan.lateness_bound, plan.bound, buffered, cuts)
+def claims_of(case: Case, plan: Plan) -> tuple[Claim, ...]:
+    """Each product's. Where they share crews or moulds, a proof is of their sum, which is a claim too."""
+    claims = [
+        Claim(
+            own.product,
+            own.lateness,
+            own.objective,
+            own.lateness_bound,
+            own.bound,
+            *_terms(case, own.activities),
+        )
+        for own in plan.products
+    ]
+    if not shared_by_products(case):
+        return tuple(claims)
+    bound = plan.bound if plan.status == "optimal" else None
+    name = " + ".join(own.product for own in plan.products)
+    total = Claim(name, plan.lateness, plan.objective, 0, bound, *_terms(case, plan.activities))
+    return *(claim if bound is None else claim._replace(bound=None) for claim in claims), total
+
+
+def _terms(case: Case, activities: Sequence[Activity]) -> tuple[int, str]:
+    """A claim's `buffered_lateness` and `jobs`."""
+    cuts = sorted(f"{job.order} {job.quantity}" for job in activities if job.kind == "order")
+    return lateness(case, activities, aim=True), fingerprint(cuts)
 
 
 def contradictions(trial: Trial, others: Sequence[Trial]) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """One run: what it is given, what its process does, and the row that comes of it."""
 
 import platform
+import re
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 from cpsched.engines.backend import Backend, backend_for
 from cpsched.engines.cores import all_cores
 from cpsched.engines.process.child import send_to_parent
+from cpsched.formulation.resources import shared_by_products
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
 from cpsched.model.errors import NoPlanError
@@ -15,7 +17,7 @@ from cpsched.model.options import Options
 from cpsched.model.plan import ColourMap, Plan
 from cpsched.model.progress import Progress
 from cpsched.studies.compare.arms import Arm, uses_map
-from cpsched.studies.compare.audit import claim_of
+from cpsched.studies.compare.audit import claims_of
 from cpsched.studies.compare.curves import curve
 from cpsched.studies.compare.design import Design, run_options
 from cpsched.studies.compare.ground import Ground
@@ -25,6 +27,8 @@ from cpsched.studies.compare.results import Point, RunStatus, Trial
 from cpsched.studies.running.executor import Result, Task, hard_stop
 from cpsched.studies.running.versions import source_digest, versions
 from cpsched.studies.running.warm_up import warm_up
+
+_ADVICE_FOR_SOLVE = re.compile("; allow more time.*|; use --backend cpsat")
 
 
 class Host(NamedTuple):
@@ -82,7 +86,7 @@ class Entry:
             peak_memory_mb=result.peak_bytes and round(result.peak_bytes / 1e6, 1),
             versions=host.versions,
             machine=host.machine,
-            message=result.message.partition("; allow more time")[0],  # The rest is advice for `solve`.
+            message=_ADVICE_FOR_SOLVE.sub("", result.message),
         )
         if result.value is None:  # What it found on the way was never checked, so it has no curve either.
             return trial
@@ -97,6 +101,8 @@ def _failure(result: Result[Any]) -> RunStatus:
 
 def _with_plan(trial: Trial, case: Case, plan: Plan, events: list[Progress]) -> Trial:
     last = Point(round(plan.statistics.seconds, 3), plan.lateness, plan.objective, plan.bound)
+    if shared_by_products(case):  # The plans that they made apart may not fit together.
+        events = []
     return replace(
         trial,
         status=plan.status,
@@ -107,7 +113,7 @@ def _with_plan(trial: Trial, case: Case, plan: Plan, events: list[Progress]) -> 
         tardiness=plan.total_tardiness,
         variables=plan.statistics.variables or None,
         constraints=plan.statistics.constraints or None,
-        claims=tuple(claim_of(case, part) for part in plan.products),
+        claims=claims_of(case, plan),
         curve=(*curve(events, [order.product for order in case.orders]), last),
     )
 

@@ -74,4 +74,9 @@ def warnings(comparison: Comparison) -> list[str]:
     """What nobody should publish the tables without knowing."""
     left = comparison.unfinished
     unfinished = [f"Interrupted with {counted(left, 'run')} left to do."] if left else []
-    return [*(f"Error: {error}" for error in comparison.errors), *unfinished]
+    refusals = dict.fromkeys(
+        f"{trial.arm.name} refused {trial.case}: {trial.message}."
+        for trial in comparison.trials
+        if trial.status == "refused"
+    )
+    return [*(f"Error: {error}" for error in comparison.errors), *unfinished, *refusals]

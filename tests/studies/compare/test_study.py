@@ -2,7 +2,7 @@ import csv
 import json
 import pickle
 from dataclasses import replace
-from datetime import timedelta
+from datetime import time, timedelta
 from threading import Event
 
 import psutil
@@ -11,6 +11,7 @@ import pytest
 from cpsched.checker import check
 from cpsched.files.cases.writer import write_case
 from cpsched.files.plans.reader import read_plan
+from cpsched.model.case import Line, Mould, Order, WorkingHours
 from cpsched.model.errors import NoPlanError
 from cpsched.model.plan import Plan
 from cpsched.studies.benchmark.study import benchmark
@@ -203,3 +204,36 @@ def test_a_growing_table_never_stands_beside_an_earlier_studys_pages(in_process,
     benchmark([small], replace(ALONE, seeds=(1,)), out=tmp_path, progress=files)
     files()
     assert {"compare.html", "benchmark.md"} < seen[0] == seen[2] and seen[1] == {"compare.csv"}
+
+
+def test_an_arm_that_lacks_a_rule_is_reported_as_refusing(small, tmp_path):
+    """The blue order pauses overnight, which the objective does not count."""
+    hours = WorkingHours(time(0), time(4)), WorkingHours(time(0), time(2), line="L2")
+    case = replace(small, lines=(*small.lines, Line("L2", 1)), calendar=hours)
+    design = replace(ALONE, arms=[Arm(), Arm(backend="milp")], lines=("L1", "L2"))
+    found = benchmark([case], design, references={"small": 620}, out=tmp_path)
+    assert [(row["status"], row["objective"]) for row in rows(tmp_path)] == [
+        ("optimal", "620"),
+        ("refused", ""),
+    ]
+    assert found.standing(Arm(backend="milp")).runs == 0
+    assert "refused small: the MILP cannot honour lines with different calendars." in found.markdown()
+
+
+def test_products_that_share_a_mould_are_audited_as_a_sum(in_process, small):
+    """Either may have the mould first: 110 and 220, and 2 x 20 for the setups."""
+    case = replace(
+        small,
+        orders=tuple(Order(name, name, 100, "White", product=name, mould="M") for name in "AB"),
+        lines=(Line("L1", 1000, "A"), Line("L2", 1000, "B")),
+        moulds=(Mould("M"),),
+    )
+    found = compare([case], replace(ALONE, arms=[Arm(), Arm(backend="milp")], time_limit=300))
+    for trial in found.trials:
+        assert [(claim.product, claim.bound) for claim in trial.claims] == [
+            ("A", None),
+            ("B", None),
+            ("A + B", 370),
+        ]
+        assert [point.objective for point in trial.curve] == [370]
+    assert len(found.trials) == 2 and not found.errors
