@@ -1,19 +1,20 @@
 """Asks the planner whether every date can be met, and finds the least change for which it can."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from threading import Event
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from cpsched.checker import check
 from cpsched.engines.cpsat.conflicts import refute
 from cpsched.engines.relaxation import earliest_ends
 from cpsched.engines.run import Budget, Clock, Run
-from cpsched.formulation.sequencing import Formulation, formulate
+from cpsched.formulation.resources import shared_by_products
+from cpsched.formulation.sequencing import Formulation, formulate_together
 from cpsched.model import arithmetic
 from cpsched.model.case import Case, PlannedJob
 from cpsched.model.cuts import may_be_recut
-from cpsched.model.deadlines import deadline, overruns
+from cpsched.model.deadlines import deadline, overruns, release
 from cpsched.model.errors import NoPlanError
 from cpsched.model.line_start import soonest_end
 from cpsched.model.options import Options
@@ -47,6 +48,7 @@ class Least:
 
 
 Probe: TypeAlias = Callable[[int, Plan, Budget], Answer]
+Item = TypeVar("Item")
 
 
 def base_plan(case: Case, options: Options, share: float, stop: Event | None) -> tuple[Plan, Budget]:
@@ -98,17 +100,15 @@ def is_least_late(plan: Plan) -> bool:
 
 
 def formulations(case: Case, options: Options) -> list[Formulation]:
-    """Each product with orders, on the lines that `held_to` gave."""
-    return [
-        formulate(
-            case,
-            product,
-            [line.line for line in case.lines_of(product) if line.line in (options.lines or ())],
-            options.colour_map,
-        )
+    """Each product with orders, on the lines that `held_to` gave. Where they share moulds, all as one."""
+    lines = {
+        product: [line.line for line in case.lines_of(product) if line.line in (options.lines or ())]
         for product in case.product_names
-        if case.orders_of(product)
-    ]
+    }
+    groups = [{product: lines[product]} for product in lines if case.orders_of(product)]
+    if groups and "moulds" in shared_by_products(case):
+        groups = [{product: names for product, names in lines.items() if names}]
+    return [formulate_together(case, group, dict.fromkeys(group, options.colour_map)) for group in groups]
 
 
 def least_late(
@@ -145,7 +145,7 @@ def tightest(
 ) -> Least:
     """The least shift of these orders' dates, from `floor` up, with which nothing is late.
 
-    In `plan`, all other orders are on time.
+    In `plan`, all other orders are on time. The case has no `max_days_early`; for that, see `early_limit`.
     """
     chosen = set(orders)
     bounds = [] if floor is None else [floor]
@@ -180,8 +180,7 @@ def _least_shifts(case: Case, options: Options, chosen: set[str]) -> Iterator[in
         for job in (job for job in arithmetic.jobs(case, product) if job.order.order in chosen):
             # However its order is cut, some job is this large. Pieces around a stop end no sooner.
             order, size = job.order, job.quantity / (1 if job.planned else case.settings.split_parts)
-            release = case.minute(order.release or 0)
-            end = min(soonest_end(case, line, order.reference, size, release) for line in lines)
+            end = min(soonest_end(case, line, order.reference, size, release(case, order)) for line in lines)
             yield int(end) - (deadline(case, order) or 0)
 
 
@@ -214,6 +213,31 @@ def dates_to_meet(
         )
         case, plan, proved = shift_due(case, least.shift, [order]), least.plan, proved and least.proved
     return case, plan, proved
+
+
+def fewest(
+    items: Sequence[Item],
+    plan: Plan,
+    probe: Callable[[Sequence[Item], Plan, Budget], Answer],
+    budget: Budget,
+    likely: Collection[Item] = (),
+) -> tuple[Sequence[Item], Plan, bool]:
+    """Of the changes with which `plan` is on time, drops what can go: all but the `likely`, then each.
+
+    Returns those left, their plan, and whether it is proved that none can go. One always stays.
+    """
+    runs = [[item] for item in items] + [[item for item in items if item not in likely]]
+    needed: set[Item] = set()
+    while runs and not budget.over():
+        run = runs.pop()
+        rest = [item for item in items if item not in run]
+        if 0 < len(rest) < len(items) and not needed.intersection(run):
+            answer = probe(rest, plan, budget.share(1 / min(4, len(items), len(runs) + 1)))
+            if answer.plan is not None:
+                items, plan = rest, answer.plan
+            elif answer.refuted and len(run) == 1:
+                needed.add(run[0])
+    return items, plan, len(items) == 1 or needed.issuperset(items)
 
 
 def narrowed(best: Least, probe: Probe, budget: Budget, needs: Callable[[Plan], int] | None = None) -> Least:

@@ -3,17 +3,21 @@
 Here a due date is a hard deadline, whatever the job's weight.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar
 
+from cpsched.engines.construct import construct
 from cpsched.engines.cpsat.model import SequenceModel, count_arcs
 from cpsched.engines.cpsat.solver import solve_model
-from cpsched.engines.problem import NEVER, Fixture, Ints, Problem
+from cpsched.engines.mould_relaxation import on_copies
+from cpsched.engines.problem import NEVER, Ints, Problem
 from cpsched.engines.relaxation import earliest_ends, least_setups, only
+from cpsched.engines.resources import NO_MOULD
 from cpsched.engines.run import Run
 
 _CHOICES_BUILT_PER_SECOND = 10_000
@@ -51,14 +55,18 @@ class Refutation:
         model.add_bool_and([self.switches[node] for node in nodes])
         return _solve(model, run)[0] == cp_model.INFEASIBLE
 
+    def renumbered(self, nodes: Sequence[int]) -> "Refutation":
+        switches = {nodes[node]: switch for node, switch in self.switches.items()}
+        return Refutation(self.model, switches, frozenset(nodes[node] for node in self.given))
 
-def refute(problem: Problem, run: Run) -> Refutation | None:
-    """None proves nothing: the dates may or may not hold."""
+
+def refute(problem: Problem, run: Run, by_lines: bool = True) -> Refutation | None:
+    """None proves nothing: the dates may or may not hold. Without `by_lines`, only the moulds are tried."""
     ends = earliest_ends(problem)
     overrun = ends.min(axis=1, initial=NEVER) - problem.due
     if (overrun > 0).any():
         return _loads(problem, [int(overrun.argmax())], ends)
-    attempts = _relaxations(problem, ends, run)
+    attempts = chain(_of_moulds(problem, ends, run), _relaxations(problem, ends, run) if by_lines else ())
     return next((each for each in attempts if each.holds_for(each.switches, run.share(0.6))), None)
 
 
@@ -70,6 +78,18 @@ def _solve(
     solver.parameters.cp_model_presolve = presolve
     solver.parameters.cp_model_probing_level = 0
     return solve_model(model, run, solver=solver)
+
+
+def _of_moulds(problem: Problem, ends: Ints, run: Run) -> Iterator[Refutation]:
+    """The relaxations of each mould's own work, where that is not plainly on time. The latest comes first."""
+    if problem.moulds is None:
+        return
+    dated = {problem.moulds.of_state[state] for state in problem.state[problem.due < NEVER].tolist()}
+    parts = [on_copies(problem, mould, ends) for mould in sorted(dated - {NO_MOULD})]
+    lateness = [construct(part).lateness for part, _ in parts]
+    for late, (part, nodes) in sorted(zip(lateness, parts, strict=True), key=lambda pair: -pair[0]):
+        if late and not run.budget.over():
+            yield from (each.renumbered(nodes) for each in _relaxations(part, earliest_ends(part), run))
 
 
 def _relaxations(problem: Problem, ends: Ints, run: Run) -> Iterator[Refutation]:
@@ -84,24 +104,24 @@ def _relaxations(problem: Problem, ends: Ints, run: Run) -> Iterator[Refutation]
         part, nodes_here = only(problem, first, [n for n in nodes if problem.fixture(n).earliest <= until])
         if run.budget.over() or count_arcs(part) > _MOST_ARCS:
             return
-        yield _sequences(part, nodes_here)
+        yield _sequences(part).renumbered(nodes_here)
 
 
-def _sequences(part: Problem, nodes: list[int]) -> Refutation:
+def _sequences(part: Problem) -> Refutation:
     built = SequenceModel(replace(part, due=np.full(part.num_jobs, NEVER, np.int64)))
-    switches = {nodes[job]: built.model.new_bool_var("") for job in range(part.num_jobs)}
+    switches = {job: built.model.new_bool_var("") for job in range(part.num_jobs)}
     for job, due in enumerate(part.due.tolist()):
-        built.times.require_end_by(job, due, switches[nodes[job]])
-    return Refutation(built.model, switches, frozenset(nodes[part.num_jobs :]))
+        built.times.require_end_by(job, due, switches[job])
+    return Refutation(built.model, switches, frozenset(range(part.num_jobs, part.num_nodes)))
 
 
 def _loads(problem: Problem, jobs: list[int], ends: Ints) -> Refutation:
-    """By each due date, a line has room for its jobs due by then, one setup per state, and its fixtures."""
+    """By each due date, a line is open long enough for its jobs, one setup per state, and its fixtures."""
     model, setups = cp_model.CpModel(), least_setups(problem)
     switches = {node: model.new_bool_var("") for node in (*jobs, *range(problem.num_jobs, problem.num_nodes))}
     choices: dict[int, list[IntVar]] = {job: [] for job in jobs}
     for line, head in enumerate(problem.heads):
-        begin = max(head.free_at, head.opens)
+        begin, time = max(head.free_at, head.opens), problem.open_time(line)
         load: IntVar | int = 0
         made: dict[int, IntVar] = {}
         for job in jobs:
@@ -115,17 +135,25 @@ def _loads(problem: Problem, jobs: list[int], ends: Ints) -> Refutation:
             added = int(problem.duration[job, line]) * here + int(setups[job, line]) * (
                 makes - made.get(state, 0)
             )
-            total = model.new_int_var(0, due - begin, "")
+            room = time.between(begin, due)
+            total = model.new_int_var(0, room, "")
             model.add(total == load + added)
-            held = (_held(problem.fixture(n), begin, due) * switches[n] for n in problem.line_fixtures[line])
-            model.add(total + sum(held) <= due - begin)
+            held = (_held(problem, n, begin, due) * switches[n] for n in problem.line_fixtures[line])
+            model.add(total + sum(held) <= room)
             load, made[state] = total, makes
     for job in jobs:
         model.add(sum(choices[job]) == switches[job])
     return Refutation(model, switches)
 
 
-def _held(fixture: Fixture, begin: int, end: int) -> int:
-    """The fewest minutes of the period that the fixture takes, wherever in its window it starts."""
-    starts = fixture.earliest, fixture.latest
-    return max(0, min(min(start + fixture.length, end) - max(start, begin) for start in starts))
+def _held(problem: Problem, node: int, begin: int, end: int) -> int:
+    """The fewest open minutes of the period that a fixture takes, wherever in its window it starts."""
+    fixture = problem.fixture(node)
+    time, starts = problem.open_time(fixture.line), [fixture.earliest, fixture.latest]
+    if problem.nodes[node].is_work:
+        spans = [(start, time.finish(start, fixture.length)) for start in starts]
+    else:  # A stop may slide into closed time.
+        closed = time.closed_spans(max(begin, fixture.earliest), min(end, fixture.latest + fixture.length))
+        starts += [edge - before for span in closed for edge in span for before in (0, fixture.length)]
+        spans = [(at, at + fixture.length) for at in starts if fixture.earliest <= at <= fixture.latest]
+    return max(0, min(time.between(max(first, begin), min(last, end)) for first, last in spans))

@@ -73,6 +73,7 @@ class ConflictSearch:
         runs = [
             tuple(r for r in conflict if r.kind != "due"),
             *_halves([r for r in conflict if r.kind == "due"])[::-1],
+            self._requirements.beside_the_point(conflict),
         ]
         for share in (0.3, 1.0):  # Easy questions first: their answers make the hard ones smaller.
             while runs and not budget.over():
@@ -106,13 +107,15 @@ class ConflictSearch:
         part, nodes = only(problem, bound[:split], bound[split:])
         # Most sets that hold do so at a glance, and most that cannot fall to a relaxation.
         outcome = self._sequencer.sequence(part, run.share(0.2, at_most=_GLANCE_SECONDS))
-        if not _on_time(outcome):
-            if refutation := refute(problem, replace(run, workers=1).share(0.6)):
+        if not _on_time(outcome) or problem.moulds:  # The glance takes no notice of moulds.
+            if refutation := refute(
+                problem, replace(run, workers=1).share(0.6), by_lines=not _on_time(outcome)
+            ):
                 blamed = {r for node in refutation.core(run.share(0.5)) for r in owners[node]}
                 return _Verdict(
                     conflict=tuple(r for r in kept if r in blamed or r.kind not in ("due", "stop"))
                 )
-            if not outcome.lateness_bound:
+            if not outcome.lateness_bound and not _on_time(outcome):
                 outcome = self._sequencer.sequence(
                     part, run.share(0.9 if problem.lines_are_independent else 0.4), outcome.solution
                 )

@@ -2,16 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import ceil, floor
 from typing import Any
 
+from cpsched.engines.run import Budget
 from cpsched.model import stop_windows
 from cpsched.model.case import MINUTES_PER_DAY, Case, Stop
+from cpsched.model.errors import InputError
 from cpsched.model.line_start import opens_at
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan
+from cpsched.model.quantities import spell
 from cpsched.model.wording import span, when
-from cpsched.studies.edits import replace_stop, with_line
+from cpsched.studies.edits import mould_named, replace_stop, with_line
 from cpsched.studies.explain.requirements import Requirement
+from cpsched.studies.mould_edits import set_copies
+from cpsched.studies.probing import Answer, on_time
+from cpsched.validation import require_plannable
 
 
 @dataclass(frozen=True)
@@ -24,8 +32,27 @@ class Easing:
     most: int = 1
 
 
+@dataclass(frozen=True)
+class Change:
+    """`plan` is on time in `case`. `proved` says that each smaller change that was tried is refuted."""
+
+    text: str
+    case: Case
+    plan: Plan
+    proved: bool
+
+
+def eased_on_time(case: Case, options: Options, hint: Plan, budget: Budget) -> Answer:
+    """`on_time`, for a change that may leave the case at fault: a line with no setup row for a new job."""
+    try:
+        require_plannable(case)
+        return on_time(case, options, hint, budget)
+    except InputError:
+        return Answer()
+
+
 def easing_of(requirement: Requirement, case: Case, options: Options, late: Plan) -> Easing:
-    """For every kind but due dates and lines."""
+    """For every kind but due dates, lines, closed time and the lines that a mould fits."""
     name = requirement.subject
 
     def outright(text: str, eased: Case) -> Easing:
@@ -54,6 +81,23 @@ def easing_of(requirement: Requirement, case: Case, options: Options, late: Plan
                 ),
                 opens,
             )
+        case "mould":
+            copies = mould_named(case, name).copies
+            return Easing(
+                options,
+                lambda more: set_copies(case, name, copies + more),
+                lambda more, _: f"get {further_copies(case, name, more)}",
+                max(1, len(late.lines) - copies),
+            )
+        case "early":
+            days = floor(case.settings.max_days_early or 0)
+            last = max(case.due_minute(order) or 0 for order in case.orders)
+            return Easing(
+                options,
+                lambda more: with_days_early(case, days + more),
+                lambda more, _: days_early_text(case, days + more),
+                max(1, ceil(last / MINUTES_PER_DAY) - days),
+            )
         case "pin":
             return outright(f"let order {name} run on any line", _with_order(case, name, line=None))
         case "frozen":
@@ -65,6 +109,21 @@ def easing_of(requirement: Requirement, case: Case, options: Options, late: Plan
     if name == "shifts":
         return outright("allow setups outside the shifts", replace(case, shifts=()))
     return _raised_crew_setting(case, options, name, len(late.lines))
+
+
+def further_copies(case: Case, name: str, more: int) -> str:
+    copies = mould_named(case, name).copies
+    if copies == more == 1:
+        return f"a second copy of mould {name}"
+    return f"{more} more {'copy' if more == 1 else 'copies'} of mould {name} ({copies + more} in all)"
+
+
+def with_days_early(case: Case, days: int) -> Case:
+    return replace(case, settings=replace(case.settings, max_days_early=Fraction(days)))
+
+
+def days_early_text(case: Case, days: int) -> str:
+    return f"raise max_days_early from {spell(case.settings.max_days_early)} to {days}, in whole days"
 
 
 def _with_order(case: Case, name: str, **fields: Any) -> Case:

@@ -7,43 +7,74 @@ triangle inequality, it may be the quick way between two others. It only loses i
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from cpsched.engines.problem import NEVER, Problem
-from cpsched.engines.resources import Resource
 from cpsched.engines.timing import horizon
+from cpsched.formulation.clocks import clocks_of
 from cpsched.formulation.requested_lines import costly_lines
+from cpsched.formulation.resources import with_resources
 from cpsched.formulation.sequencing import formulate_together
-from cpsched.model.case import Case, Stop
-from cpsched.model.line_start import opens_at
+from cpsched.model.arithmetic import max_order
+from cpsched.model.case import Case, Stop, mould_for
+from cpsched.model.deadlines import release
+from cpsched.model.line_start import line_start, opens_at
 from cpsched.model.options import Options
+from cpsched.model.quantities import spell
+from cpsched.model.setups import Setups
 from cpsched.model.wording import listing, when
+from cpsched.studies.amounts import in_unit
+from cpsched.studies.explain.closures import Closure, closed_only_by, closures
 
 Kind: TypeAlias = Literal[
-    "due", "stop", "pin", "release", "frozen", "available_from", "colour_map", "crews", "lines", "cuts"
+    "due",
+    "stop",
+    "pin",
+    "release",
+    "frozen",
+    "available_from",
+    "colour_map",
+    "crews",
+    "lines",
+    "cuts",
+    "early",
+    "mould",
+    "mould_lines",
+    "hours",
+    "closed",
+    "holiday",
 ]
 
 
 @dataclass(frozen=True)
 class Requirement:
-    """`subject` is the order, line or crew setting that it is about. A stop's requirement has its `stop`."""
+    """`subject` is the order, line, mould or setting that it is about. Some have a `stop` or a `closure`."""
 
     kind: Kind
     subject: str
     text: str
     stop: Stop | None = None
+    closure: Closure | None = None
+
+
+def closure_requirement(closure: Closure) -> Requirement:
+    return Requirement(closure.kind, " ".join(closure.lines), closure.text, closure=closure)
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Effect:
-    """`jobs` keep to the times, and off the `barred` lines. `fixture` keeps to its window."""
+    """`jobs` keep to the times, and off the `barred` lines. `fixture` keeps to its window.
+
+    A job that is `frozen` on a line starts there at its `release`.
+    """
 
     jobs: Sequence[int] = ()
     release: int = 0
     due: int = NEVER
     barred: Sequence[int] = ()
+    frozen: int | None = None
     fixture: int | None = None
     opens: Mapping[int, int] = field(default_factory=dict)
 
@@ -51,63 +82,110 @@ class _Effect:
 class Requirements:
     """Those of some products of a `strict` case. Running orders, rates and setups are facts: they stay."""
 
-    def __init__(self, case: Case, products: Sequence[str], options: Options) -> None:
-        self._case = case
+    def __init__(self, case: Case, products: Sequence[str], options: Options, until: int) -> None:
+        """Days off are told apart as far as minute `until`."""
+        self._case, self._setups = case, Setups(case)
         lifted = replace(
             case,
             orders=tuple(replace(order, line=None, release=None) for order in case.orders),
             lines=tuple(replace(line, available_from=None) for line in case.lines),
             jobs=tuple(replace(job, frozen=False) for job in case.jobs),
+            moulds=tuple(replace(mould, lines=()) for mould in case.moulds),
+            # The default size of a job follows the lines' rates, and so the lines that the moulds fit.
+            products=tuple(replace(row, max_order=max_order(case, row.product)) for row in case.products),
+            settings=replace(case.settings, max_days_early=None),
         )
         lines = {name: [line.line for line in case.lines_of(name) if line.in_service] for name in products}
         self._open = formulate_together(lifted, lines, dict.fromkeys(products))
         self._in_use = [n for n, name in enumerate(self._open.lines) if name in (options.lines or ())]
         self._has_costly_lines = bool(costly_lines(lifted))
+        self._closures = closures(case, self._open.lines, until)
         self._effects: dict[Requirement, list[_Effect]] = defaultdict(list)
-        for source in (self._of_orders(), self._of_frozen_jobs(), self._of_lines(), self._of_map(options)):
+        of_jobs = self._of_orders(), self._of_frozen_jobs(), self._of_moulds()
+        for source in (*of_jobs, self._of_lines(), self._of_map(options)):
             for requirement, effect in source:
                 self._effects[requirement].append(effect)
-        self.all = (*self._effects, *self._of_crews(), *self._of_lines_in_use())
+        closed = map(closure_requirement, self._closures)
+        self.all = (*self._effects, *closed, *self._of_crews(), *self._of_lines_in_use())
 
     def problem(self, kept: Collection[Requirement]) -> tuple[Problem, list[set[Requirement]]]:
         """The problem with all others lifted, and what gives each of its nodes a deadline or a window."""
-        whole = self._open.problem
+        case = self._with_limits_of(kept)
+        whole, lines = self._on_clocks_of(case), list(self._open.lines)
         duration, release = whole.duration.copy(), whole.release.copy()
         due, heads = np.full(whole.num_jobs, NEVER, np.int64), list(whole.heads)
         owners: list[set[Requirement]] = [set() for _ in range(whole.num_nodes)]
         for requirement, effect in ((r, e) for r in kept for e in self._effects.get(r, ())):
             for job in effect.jobs:
-                release[job], due[job] = max(release[job], effect.release), min(due[job], effect.due)
+                last = effect.due
+                if effect.frozen is not None:
+                    last = whole.open_time(effect.frozen).finish(
+                        effect.release, whole.length(job, effect.frozen)
+                    )
+                release[job], due[job] = max(release[job], effect.release), min(due[job], last)
                 duration[job, list(effect.barred)] = 0
-                if effect.due < NEVER:
+                if last < NEVER:
                     owners[job].add(requirement)
             if effect.fixture is not None:
                 owners[effect.fixture].add(requirement)
             for line, minute in effect.opens.items():
                 heads[line] = replace(heads[line], opens=minute)
         problem = replace(whole, duration=duration, release=release, due=due, heads=tuple(heads))
-        problem, nodes = _with_windows_of(replace(problem, resources=self._resources(kept)), owners)
         if any(requirement.kind == "lines" for requirement in kept):
-            problem, part = problem.part(range(problem.num_jobs), self._in_use)
-            nodes = [nodes[node] for node in part]
+            problem, nodes = problem.part(range(problem.num_jobs), self._in_use)
+            owners, lines = [owners[node] for node in nodes], [lines[line] for line in self._in_use]
+        problem, nodes = _with_windows_of(with_resources(case, problem, self._open.states, lines), owners)
         return problem, [owners[node] for node in nodes]
+
+    def beside_the_point(self, kept: Collection[Requirement]) -> tuple[Requirement, ...]:
+        """Those that the dates among them seldom need: other orders' moulds, and later closed days."""
+        effects = [e for r in kept if r.kind == "due" for e in self._effects[r]]
+        states = self._open.problem.state[[job for effect in effects for job in effect.jobs]]
+        moulds, last = (
+            {self._open.states[state].mould for state in states},
+            max((e.due for e in effects), default=0),
+        )
+        return tuple(
+            r
+            for r in kept
+            if (r.kind in ("mould", "mould_lines") and r.subject not in moulds)
+            or (r.closure and r.closure.span[0] >= last)
+        )
 
     def covers_every_plan(self, kept: Collection[Requirement]) -> bool:
         """With the lines lifted, all are in use. Under crew rules, fewer may do better."""
         kinds = {requirement.kind for requirement in kept}
         return "lines" in kinds or "crews" not in kinds or not self._has_costly_lines
 
-    def _resources(self, kept: Collection[Requirement]) -> tuple[Resource, ...]:
-        crews, names = self._open.problem.crews, {r.subject for r in kept if r.kind == "crews"}
-        if crews is None or not names:
-            return ()
-        crews = replace(
-            crews,
-            copies=crews.copies if "setup_crews" in names else None,
-            minutes_per_day=crews.minutes_per_day if "crew_minutes_per_day" in names else None,
-            shifts=crews.shifts if "shifts" in names else None,
+    def _with_limits_of(self, kept: Collection[Requirement]) -> Case:
+        """The case with only these of its closures, crew rules and numbers of copies."""
+        case, named = self._case, {(r.kind, r.subject) for r in kept}
+        crews: dict[str, Any] = {
+            name: None for name in ("setup_crews", "crew_minutes_per_day") if ("crews", name) not in named
+        }
+        return replace(
+            closed_only_by(case, self._closures, [r.closure for r in kept if r.closure]),
+            moulds=tuple(
+                row if ("mould", row.mould) in named else replace(row, copies=len(case.lines))
+                for row in case.moulds
+            ),
+            shifts=case.shifts if ("crews", "shifts") in named else (),
+            settings=replace(case.settings, **crews),
         )
-        return (crews,)
+
+    def _on_clocks_of(self, case: Case) -> Problem:
+        """Running orders end as those clocks have it. Stops keep the windows that their requirements name."""
+        problem, lines = self._open.problem, [case.line_named[name] for name in self._open.lines]
+        if not self._closures:
+            return problem
+        clocks = clocks_of(
+            case, lines, max((stop.latest + stop.length for stop in problem.fixtures), default=0)
+        )
+        heads = (
+            replace(head, free_at=line_start(case, line, self._setups).free, clock=own, plant_clock=plant)
+            for head, line, own, plant in zip(problem.heads, lines, clocks.own, clocks.plant, strict=True)
+        )
+        return replace(problem, heads=tuple(heads), clocks=clocks.distinct)
 
     def _all_but(self, line: str | None) -> list[int]:
         return [number for number, name in enumerate(self._open.lines) if name != line]
@@ -119,27 +197,42 @@ class Requirements:
             name, due = order.order, int(self._open.problem.due[node])
             if due < NEVER:
                 what = " ".join(filter(None, [order.reference, case.colour_of.get(order.reference)]))
-                text = f"order {name} ({float(order.quantity):,g} of {what}) is ready by {when(case, due)}"
+                text = (
+                    f"order {name} ({in_unit(case, order.quantity)} of {what}) is ready by {when(case, due)}"
+                )
                 yield Requirement("due", name, text), _Effect(jobs=[node], due=due)
             if order.line is not None:
                 pin = Requirement("pin", name, f"order {name} runs on {order.line}")
                 yield pin, _Effect(jobs=[node], barred=self._all_but(order.line))
-            if (release := case.minute(order.release or 0)) > 0:
-                text = f"order {name} does not start before {when(case, release)}"
-                yield Requirement("release", name, text), _Effect(jobs=[node], release=release)
+            if (first := case.minute(order.release or 0)) > 0:
+                text = f"order {name} does not start before {when(case, first)}"
+                yield Requirement("release", name, text), _Effect(jobs=[node], release=first)
+            if (first := release(case, replace(order, release=None))) > 0:
+                days = case.settings.max_days_early
+                text = f"no job starts more than {spell(days)} day{'s' * (days != 1)} before its order is due"
+                yield Requirement("early", "max_days_early", text), _Effect(jobs=[node], release=first)
+
+    def _of_moulds(self) -> Iterator[tuple[Requirement, _Effect]]:
+        lines = self._open.lines
+        for node, job in enumerate(self._open.jobs):
+            if mould := mould_for(self._case, job.order.reference):
+                name, copies = mould.mould, f"{mould.copies} {'copy' if mould.copies == 1 else 'copies'}"
+                yield Requirement("mould", name, f"mould {name} has only {copies}"), _Effect()
+                if barred := [number for number, line in enumerate(lines) if not mould.fits(line)]:
+                    text = f"mould {name} fits only {listing(mould.lines)}"
+                    yield Requirement("mould_lines", name, text), _Effect(jobs=[node], barred=barred)
 
     def _of_frozen_jobs(self) -> Iterator[tuple[Requirement, _Effect]]:
         frozen = {replace(job, frozen=False) for job in self._case.jobs if job.frozen}
         for node, job in enumerate(self._open.jobs):
             row = job.planned
             if row is not None and row in frozen and row.line is not None and row.start is not None:
-                start = self._case.minute(row.start)
-                end = start + self._open.problem.length(node, self._open.lines.index(row.line))
+                start, line = self._case.minute(row.start), self._open.lines.index(row.line)
                 yield (
                     Requirement(
                         "frozen", row.order, f"the frozen jobs of order {row.order} stay where they are"
                     ),
-                    _Effect(jobs=[node], release=start, due=end, barred=self._all_but(row.line)),
+                    _Effect(jobs=[node], release=start, frozen=line, barred=self._all_but(row.line)),
                 )
 
     def _of_lines(self) -> Iterator[tuple[Requirement, _Effect]]:

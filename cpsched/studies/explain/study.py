@@ -5,16 +5,19 @@ from dataclasses import dataclass, replace
 from threading import Event
 
 from cpsched.engines.run import Budget
-from cpsched.model.calendars import has_crew_rules
+from cpsched.formulation.resources import shared_by_products
 from cpsched.model.case import Case
 from cpsched.model.cuts import may_be_recut
 from cpsched.model.deadlines import order_behind, overrun
+from cpsched.model.line_start import line_start
 from cpsched.model.options import Options
 from cpsched.model.plan import Kind, Plan
+from cpsched.model.setups import Setups
 from cpsched.model.wording import when
+from cpsched.studies.explain.closures import closed_only_by, closures
 from cpsched.studies.explain.conflicts import Conflict, ConflictSearch
 from cpsched.studies.explain.fixes import Fix, Fixer
-from cpsched.studies.explain.requirements import Requirement, Requirements
+from cpsched.studies.explain.requirements import Requirement, Requirements, closure_requirement
 from cpsched.studies.probing import base_plan, held_to, least_late, planned_jobs, repriced, strict
 
 _CUTS = Requirement("cuts", "", "orders are cut into jobs as in the least late plan found")
@@ -97,8 +100,16 @@ def _slack(case: Case, plan: Plan, kind: Kind) -> list[Slack]:
 
 
 def _already_running(case: Case, row: Slack) -> Conflict:
-    text = f"order {row.order}, which is running already, is ready by {when(case, row.end + row.minutes)}"
-    return Conflict((Requirement("due", row.order, text),), minimal=True)
+    """With the closed time that it takes to make the order late."""
+    due = row.end + row.minutes
+    line = next(line for line in case.lines if line.running and line.running_order == row.order)
+    needed = every = closures(case, [line.line], due)
+    for closure in reversed(every):
+        rest = [other for other in needed if other != closure]
+        if line_start(closed_only_by(case, every, rest), line, Setups(case)).free > due:
+            needed = rest
+    text = f"order {row.order}, which is running already, is ready by {when(case, due)}"
+    return Conflict((Requirement("due", row.order, text), *map(closure_requirement, needed)), minimal=True)
 
 
 def _no_change(case: Case, plan: Plan, on_time: Plan) -> Fix:
@@ -112,11 +123,11 @@ def _no_change(case: Case, plan: Plan, on_time: Plan) -> Fix:
 
 
 def _searches(case: Case, options: Options, late: Plan, budget: Budget) -> Iterator[ConflictSearch]:
-    """Products are explained apart, unless they share crews."""
+    """Products are explained apart, unless they share crews or moulds."""
     groups = [[part.product] for part in late.products if part.late_orders]
-    if has_crew_rules(case):
+    if shared_by_products(case):
         groups = [[part.product for part in late.products if part.lines]]
+    until = max(activity.end for activity in late.activities if activity.kind == "order")
     for number, products in enumerate(groups):
-        yield ConflictSearch(
-            Requirements(case, products, options), options, budget.share(1 / (len(groups) - number))
-        )
+        requirements = Requirements(case, products, options, until)
+        yield ConflictSearch(requirements, options, budget.share(1 / (len(groups) - number)))

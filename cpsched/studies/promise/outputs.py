@@ -1,7 +1,9 @@
 """A promise as text and as JSON."""
 
 from cpsched.model.plan import colour_map_of
+from cpsched.model.quantities import spell, unit_name
 from cpsched.model.wording import certainty, lines_in_use, listing, when
+from cpsched.studies.amounts import in_unit
 from cpsched.studies.promise.study import Promise
 
 
@@ -10,14 +12,17 @@ def promise_text(answer: Promise) -> str:
     limit = "" if answer.end == answer.bound else f"; not before {when(case, answer.bound)}"
     scope = lines_in_use(answer.plan.lines, bool(colour_map_of(answer.plan)))
     rows = [
-        f"{float(new.quantity):,g} of {new.reference} can be ready by {when(case, answer.end)} "
+        f"{in_unit(case, new.quantity)} of {new.reference} can be ready by {when(case, answer.end)} "
         f"(minute {answer.end}) on {answer.line}.",
         f"That is the earliest on {scope} ({certainty(answer.proved)}{limit}).",
         *(
-            f"  {float(job.quantity or 0):,g} on {job.line}, {when(case, job.start)} to {when(case, job.end)}"
+            f"  {in_unit(case, job.quantity or 0)} on {job.line}, "
+            f"{when(case, job.start)} to {when(case, job.end)}"
             for job in answer.jobs
         ),
     ]
+    if (days := case.settings.max_days_early) is not None:
+        rows.append(f"With that as its due date, it keeps to max_days_early, {spell(days)}.")
     if answer.plan.late_orders:
         rows.append(f"Late already, and made no later: {listing(answer.plan.late_orders)}.")
     rows.append("What moves, with no order made late:" if answer.moves else "No other job moves.")
@@ -32,7 +37,9 @@ def promise_json(answer: Promise) -> dict[str, object]:
     return {
         "reference": new.reference,
         "quantity": float(new.quantity),
+        "unit": unit_name(answer.case),
         "colour": new.colour,
+        "mould": new.mould,
         "product": new.product,
         "end": answer.end,
         "date": when(answer.case, answer.end),

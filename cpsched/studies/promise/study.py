@@ -1,5 +1,6 @@
 """The earliest end of a new order that leaves every other order as punctual as it was."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -9,18 +10,21 @@ from threading import Event
 from cpsched.checker import check
 from cpsched.engines.run import Budget
 from cpsched.model import arithmetic
-from cpsched.model.case import Case, Order
+from cpsched.model.calendars import open_time, plant_clock
+from cpsched.model.case import Case, Order, mould_for
 from cpsched.model.changes import Change, changes
-from cpsched.model.errors import InputError, NoPlanError, unknown
+from cpsched.model.errors import InputError, NoPlanError
 from cpsched.model.line_start import lines_for
 from cpsched.model.matching import plan_matches
 from cpsched.model.options import Options
 from cpsched.model.plan import Activity, Plan, by_line
+from cpsched.model.quantities import spell
 from cpsched.model.wording import listing
 from cpsched.planner import solve
 from cpsched.planner.retiming import Retimer, draft_of
 from cpsched.studies import edits, probing
-from cpsched.validation import require_plannable
+from cpsched.studies.early_limit import earliest_date, early_minutes, first_fit, with_fixed_releases
+from cpsched.studies.promise.new_order import new_order
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,59 +71,79 @@ def promise(
     *,
     colour: str | None = None,
     product: str | None = None,
+    mould: str | None = None,
     stop: Event | None = None,
 ) -> Promise:
     """Find the earliest date for a new order that makes no other order late, on the lines that `solve` uses.
 
-    An order that is late already is made no later.
+    An order that is late already is made no later. Under `max_days_early`, the date is one that holds as the
+    order's due date.
 
     Args:
         case: The plant and its orders.
         reference: What the new order makes.
-        quantity: How much, in thousand pieces.
+        quantity: How much, in the case's `unit`; without one, in thousand pieces.
         options: As for `solve`. The time limit, in seconds, is for the whole study.
         colour: The colour of a reference that the case does not know.
         product: Its product, where the case has several.
+        mould: The mould of a reference that the case does not know.
         stop: Setting it ends the study with the earliest date so far.
 
     Raises:
         InputError: If the case or the new order is at fault, or no given line can make it.
-        NoPlanError: If no place for it is found in time.
+        NoPlanError: If no place for it is found in time, or no date that `max_days_early` allows.
     """
     case, options = case.anchored(), options or Options()
-    new = _new_order(case, reference, quantity, colour, product)
+    new = new_order(case, reference, quantity, colour, product, mould)
     base, budget = probing.base_plan(case, options, 0.35, stop)
     # The base may leave an order of weight 0 later than it must be.
     free = {order.order for order in case.orders if not order.weight}
     guarded, punctual, settled = probing.dates_to_meet(
-        probing.strict(case), probing.held_to(options, base), base, free, budget.share(0.2)
+        with_fixed_releases(probing.strict(case)),
+        probing.held_to(options, base),
+        base,
+        free,
+        budget.share(0.2),
     )
     settled = settled and probing.is_least_late(base)
     guarded, real = edits.add_order(guarded, new), edits.add_order(case, new)
-    tries = _lines_to_try(case, new, options, base)
+    tries = _lines_to_try(real, new, options, base)
     placed = ((_placed(guarded, new, held, punctual, budget.share(0.5)), held, said) for held, said in tries)
     first, options, notices = next((each for each in placed if each[0]), (None, options, ()))
     if first is None:
-        raise NoPlanError("no place for the new order was found in the time given")
+        ends = any(not open_time(case, line).weekly for line in base.lines)
+        raise NoPlanError(
+            "no place for the new order was found in the time given" + ", before the calendar ends" * ends
+        )
 
     # With its deadline at minute 0, the shift that the new order needs is its end.
     guarded = edits.change_order(guarded, new.order, due=case.clock(-case.settings.max_tardiness))
-    least = probing.tightest(guarded, options, [new.order], first, budget.share(0.7))
+    window = early_minutes(case)
+    least = earliest_date(guarded, options, new.order, window, first, budget.share(0.7))
+    if least is None:
+        raise NoPlanError(_no_date(case, guarded, options, new))
+    if window is not None:
+        guarded = edits.change_order(guarded, new.order, release=case.clock(max(0, least.shift - window)))
     calm = _moving_little(
         edits.shift_due(guarded, least.shift, [new.order]), options, base, least.plan, budget
     )
-    if new.order in _recut_orders(guarded, calm):  # Only an order with a date may be cut into equal parts.
-        real = edits.change_order(real, new.order, due=case.clock(least.shift))
+    # Only an order with a date may be cut into equal parts, or is held back.
+    if window is not None or new.order in _recut_orders(guarded, calm):
+        end = max(job.end for job in calm.activities if job.kind == "order" and job.order == new.order)
+        real = edits.change_order(real, new.order, due=case.clock(end))
     plan = probing.repriced(real, calm)
     if not settled:
         notices += ("the late orders are held to the best plan found, which is not proved the least late",)
     if new.colour is None:
         notices += (f"reference {reference} has no known colour; give one if its setups depend on it",)
+    if case.moulds and new.mould is None:
+        notices += (f"reference {reference} has no known mould; give one if it needs it",)
+    bound = plant_clock(case, new.product).finish(least.bound - 1, 1)  # No job ends in closed time.
     moves = tuple(change for change in changes(base, plan) if change.order != new.order)
     return Promise(
         order=new.order,
-        bound=least.bound,
-        proved=least.proved and settled,
+        bound=bound,
+        proved=least.shift <= bound and settled,
         case=real,
         plan=plan,
         base=base,
@@ -128,26 +152,13 @@ def promise(
     )
 
 
-def _new_order(
-    case: Case, reference: str, quantity: float | Fraction, colour: str | None, product: str | None
-) -> Order:
-    if not 0 < quantity < float("inf"):
-        raise InputError(f"the quantity must be above 0, not {float(quantity):g}")
-    wanted = Order(
-        edits.free_name(case, "new order"), reference, Fraction(str(quantity)), colour, product=product or ""
-    )
-    enlarged = edits.add_order(case, wanted)
-    try:
-        require_plannable(enlarged)
-    except InputError as error:
-        require_plannable(case)
-        known = {order.reference for order in case.orders} | set(case.colour_of)
-        if colour is not None or reference in known:
-            raise
-        raise InputError(
-            f"{unknown('reference', reference, known)}. For a new one, give its colour"
-        ) from error
-    return enlarged.orders[-1]
+def _no_date(case: Case, guarded: Case, options: Options, new: Order) -> str:
+    days = f"max_days_early, {spell(case.settings.max_days_early)}, allows"
+    if first_fit(guarded, options, new.order, early_minutes(case) or 0, 0) is None:
+        why = f"no date can be promised: on every line in use, the new order takes longer than {days}"
+    else:
+        why = f"no date was found for which all of the new order is made as shortly before it as {days}"
+    return f"{why}; raise the setting, or ask for a part of the quantity"
 
 
 def _lines_to_try(
@@ -159,7 +170,9 @@ def _lines_to_try(
     usable = [line for line in able if line in base.lines]
     spare = [line for line in able if line not in usable and options.lines is None]
     if not usable and not spare:
-        raise InputError(f"none of the lines in use can make reference {new.reference}")
+        mould = mould_for(case, new.reference)
+        fits = f"; its mould {mould.mould} fits {listing(mould.lines)}" if mould and mould.lines else ""
+        raise InputError(f"none of the lines in use can make reference {new.reference}{fits}")
     if usable and (any(able[line] for line in usable) or next(iter(able)) not in spare):
         yield _on_the_map(held, new, usable, ())
     for line in spare:
@@ -223,6 +236,12 @@ def _recut_orders(case: Case, plan: Plan) -> set[str]:
 def _moving_little(case: Case, options: Options, base: Plan, found: Plan, budget: Budget) -> Plan:
     """A good plan with the same dates. Moving a job costs `move_price`, or else what the mean job costs."""
     recut, planned = _recut_orders(case, base) | _recut_orders(case, found), probing.planned_jobs(case, base)
+    # The default size of a job follows the order book where moulds set the pace, so the cuts may differ.
+    before, after = (
+        Counter((job.order, job.quantity) for job in plan.activities if job.kind == "order")
+        for plan in (base, found)
+    )
+    recut |= {order for order, _ in before - after if order}
     price = case.settings.move_price or base.objective // max(1, len(planned))
     rows = [
         *(row for row in planned if row.order not in recut),
