@@ -45,7 +45,15 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(**_OPTIONS, forceinline=True)(function))
 
 
-for _shared in (hours.worked_by, hours.start_of, step.finish, step.step, step.is_moved, step.cost_of):
+for _shared in (
+    hours.worked_by,
+    hours.start_of,
+    step.finish,
+    step.ready_at,
+    step.step,
+    step.is_moved,
+    step.cost_of,
+):
     inlined(_shared)
 routine(hours.along)
 routine(step.step_with_pauses)

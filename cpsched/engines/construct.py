@@ -62,7 +62,7 @@ class _Builder:
         problem, node = self.problem, self.problem.nodes[index]
         setup, minutes = problem.setup(line, self._state[line], node.state), problem.length(index, line)
         head, free = problem.heads[line], int(self._free[line])
-        return step(problem.hours, head, free, setup, node.earliest, minutes, node.is_work)[2:]
+        return step(problem.hours, head, free, setup, node.earliest, minutes, node.is_work)[1:]
 
 
 def latest_starts(problem: Problem, sequences: Sequences) -> dict[int, int]:

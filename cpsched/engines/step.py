@@ -27,20 +27,25 @@ def finish(hours: Hours, line: LineClock, start: int, minutes: int) -> int:
     return start + minutes
 
 
+def ready_at(line: LineClock, free: int, is_job: bool) -> int:
+    """`is_job` is true of a frozen job too, and false of a stop, which does not wait for `opens`."""
+    return max(free, line.opens) if is_job else free
+
+
 def step(
     hours: Hours, line: LineClock, free: int, setup: int, not_before: int, minutes: int, is_job: bool
-) -> tuple[int, int, int, int]:
-    """What comes next on a line that is `free` from then on: its setup start, start, end and counted end.
+) -> tuple[int, int, int]:
+    """What comes next on a line that is `free` from then on: its start, its end, and that on the plant clock.
 
-    `is_job` is true of a frozen job too, and false of a stop, which neither waits for the line nor pauses.
+    Setups and jobs pause while the line is closed; stops do not.
     """
-    begins = max(free, line.opens) if is_job else free
+    begins = ready_at(line, free, is_job)
     if line.clock:
         return step_with_pauses(
             hours, line.clock, line.plant_clock, begins, setup, not_before, minutes, is_job
         )
     start = max(begins + setup, not_before)
-    return begins, start, start + minutes, start + minutes
+    return start, start + minutes, start + minutes
 
 
 def step_with_pauses(
@@ -52,19 +57,16 @@ def step_with_pauses(
     not_before: int,
     minutes: int,
     is_job: bool,
-) -> tuple[int, int, int, int]:
-    worked = worked_by(hours, clock, begins)
-    if is_job or setup:
-        begins = start_of(hours, clock, worked)
+) -> tuple[int, int, int]:
+    worked = worked_by(hours, clock, begins) + setup
     if not is_job:
-        start = max(start_of(hours, clock, worked + setup - 1) + 1 if setup else begins, not_before)
-        return begins, start, start + minutes, worked_by(hours, plant_clock, start + minutes)
-    worked += setup
+        start = max(start_of(hours, clock, worked - 1) + 1 if setup else begins, not_before)
+        return start, start + minutes, worked_by(hours, plant_clock, start + minutes)
     if not_before > begins:
         worked = max(worked, worked_by(hours, clock, not_before))
     end = start_of(hours, clock, worked + minutes - 1) + 1
     counted = worked + minutes if plant_clock == clock else worked_by(hours, plant_clock, end)
-    return begins, start_of(hours, clock, worked), end, counted
+    return start_of(hours, clock, worked), end, counted
 
 
 def is_moved(node: Node, line: int, start: int) -> bool:

@@ -75,7 +75,7 @@ def _followed_by(
     head, node, minutes = problem.heads[line], problem.nodes[index], problem.length(index, line)
     setup, price = problem.setup(line, state, node.state), problem.setup_price(line)
     for free, lateness, objective, nodes in labels:
-        _, start, end, counted = step(problem.hours, head, free, setup, node.earliest, minutes, node.is_work)
+        start, end, counted = step(problem.hours, head, free, setup, node.earliest, minutes, node.is_work)
         if start <= node.latest:
             late, cost = cost_of(node, line, start, end, counted, price * setup, problem.move_price)
             yield end, lateness + late, objective + cost, (*nodes, index)

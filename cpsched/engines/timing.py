@@ -9,7 +9,7 @@ import numpy as np
 
 from cpsched.engines.hours import start_of_each, worked_by
 from cpsched.engines.problem import Ints, Problem, Solution
-from cpsched.engines.step import cost_of, step
+from cpsched.engines.step import cost_of, ready_at, step
 from cpsched.model.open_time import WEEK, OpenTime
 
 _MOST_ROUNDS = 500
@@ -43,7 +43,10 @@ def timed(
             if (setup[index] or mounts) and setup_starts is not None:
                 free = max(free, int(setup_starts[index]))
             times = step(problem.hours, head, free, setup[index], node.earliest, minutes, node.is_work)
-            setup_start[index], start[index], end[index], _ = times
+            start[index], end[index], _ = times
+            setup_start[index] = ready_at(head, free, node.is_work)
+            if head.clock and (setup[index] or node.is_work):
+                setup_start[index] = problem.open_time(line).next_open(setup_start[index])
             if mounts and not setup[index]:
                 setup_start[index] = start[index]
             if start[index] > node.latest:

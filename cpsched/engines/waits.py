@@ -5,7 +5,7 @@ from itertools import groupby, islice
 
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.resources import NO_MOULD, Bookings
-from cpsched.engines.step import step
+from cpsched.engines.step import ready_at, step
 from cpsched.engines.timing import timed
 
 _MOST_NODES_TIMED = 60_000
@@ -141,20 +141,20 @@ class _Holdings:
         self, line: int, run: Sequence[int], free: int, state: int, booked: list[tuple[int, int]]
     ) -> tuple[int, int] | None:
         """Returns when the run first needs its mould, and its end."""
-        problem, head, first = self._problem, self._problem.heads[line], None
+        problem, head, time = self._problem, self._problem.heads[line], self._problem.open_time(line)
+        needed = []
         for index in run:
             node = problem.nodes[index]
             setup = problem.setup(line, state, node.state)
-            ready: int | None = max(free, head.opens) if node.is_work else free
+            begins = ready_at(head, free, node.is_work)
             if self._crews and setup:
-                if (ready := self._crews.slot(ready or 0, setup, problem.open_time(line))) is None:
+                if (slot := self._crews.slot(begins, setup, time)) is None:
                     return None
-                booked.append((ready, ready + setup))
+                begins = slot
+                booked.append((begins, begins + setup))
                 self._crews.book(*booked[-1])
             minutes = problem.length(index, line)
-            begins, start, free, _ = step(
-                problem.hours, head, ready or 0, setup, node.earliest, minutes, node.is_work
-            )
+            start, free, _ = step(problem.hours, head, begins, setup, node.earliest, minutes, node.is_work)
             self.setup_starts[index], state = begins, node.state
-            first = (begins if setup else start) if first is None else first
-        return first or 0, free
+            needed.append(time.next_open(begins) if setup else start)
+        return needed[0], free

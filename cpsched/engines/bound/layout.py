@@ -13,7 +13,7 @@ from cpsched.engines.timing import Column, latest_ends
 
 
 class TrackNode(Node):
-    state: Index  # States between which no setup is needed are one.
+    state: Index  # Among the track's. States between which no setup is needed are one.
     family: Index
     node: int  # Its number in the problem.
     length: int
@@ -103,13 +103,17 @@ def _merged_states(problem: Problem, setups: Ints) -> Ints:
 def _track(goal: Goal, line: int, latest: Ints, far: int, most_ticks: int) -> Track:
     problem = goal.problem
     head, indices = problem.heads[line], problem.nodes_on(line)
-    setups = np.ascontiguousarray(problem.setup_tables[head.table])
-    merged = _merged_states(problem, setups)
+    table = problem.setup_tables[head.table]
+    merged = _merged_states(problem, table)
     span = max(1, far - head.free_at)
     shift = (span // most_ticks).bit_length()
     nodes = node_records(TrackNode, [problem.nodes[index] for index in indices])
     nodes["node"], nodes["length"] = indices, problem.node_length[indices, line]
-    nodes["state"] = merged[nodes["state"]]
+    # Pricing takes time by the states and families, so a track has only its own.
+    states, own_state = np.unique(merged[[head.state, *nodes["state"]]], return_inverse=True)
+    families, family = np.unique(problem.family[states], return_inverse=True)
+    nodes["state"], nodes["family"] = own_state[1:], family[own_state[1:]]
+    setups = np.ascontiguousarray(table[np.ix_(families, families)])
     jobs, fixtures = nodes[nodes["node"] < problem.num_jobs], nodes[nodes["node"] >= problem.num_jobs]
     jobs["latest_end"] = latest[jobs["node"]]
     for fixture in fixtures:
@@ -126,14 +130,14 @@ def _track(goal: Goal, line: int, latest: Ints, far: int, most_ticks: int) -> Tr
         line=line,
         jobs=jobs,
         fixtures=fixtures,
-        family=np.ascontiguousarray(problem.family),
+        family=family.astype(np.int64),
         setups=setups,
         coarse_setups=shortest_setups(setups, np.unique(jobs["family"][long:])),
-        entry=least_entries(problem),
+        entry=least_entries(problem)[states],
         long=long,
         lookahead=NEVER if head.clock or (jobs["earliest"] > 0).any() else int(jobs["length"].max(initial=0)),
         free_at=head.free_at,
-        state=int(merged[head.state]),
+        state=int(own_state[0]),
         opens=head.opens,
         clock=head.clock,
         plant_clock=head.plant_clock,

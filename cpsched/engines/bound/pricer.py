@@ -62,7 +62,7 @@ class Pricer:
 
     @staticmethod
     def for_tracks(tracks: Sequence[Track], jobs: int) -> list["Pricer"]:
-        states, by_family = len(tracks[0].family), (len(tracks[0].setups), 2)
+        states, by_family = max(len(t.family) for t in tracks), (max(len(t.setups) for t in tracks), 2)
         shape = 1 + max(len(t.fixtures) for t in tracks), 1 + max(t.ticks for t in tracks), jobs + states
         scratch = np.zeros(states), np.zeros(jobs), np.zeros(by_family), np.zeros(by_family, np.int64)
         to_go = CostToGo(np.zeros(shape), np.zeros(shape, np.int32), *scratch)

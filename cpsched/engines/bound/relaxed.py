@@ -46,7 +46,7 @@ def time_of(track: Track, tick: int) -> int:
 @inlined
 def run_next(track: Track, node: TrackNode, now: int, setup: int) -> tuple[int, int, int]:
     """The node's end, lateness and objective, if the line is free now."""
-    _, start, end, counted = step(track.hours, track, now, setup, node.earliest, node.length, node.is_work)
+    start, end, counted = step(track.hours, track, now, setup, node.earliest, node.length, node.is_work)
     lateness, objective = cost_of(
         node, track.line, start, end, counted, track.setup_price * setup, track.move_price
     )
@@ -135,7 +135,7 @@ def _fill_beyond_the_grid(track: Track, prices: Prices, to_go: CostToGo) -> None
     value = 0.0
     for index in range(track.long):
         value -= _gain(track, prices, index, now)
-    for state in range(len(to_go.bonus)):
+    for state in range(len(track.family)):
         value -= _entry_gain(track, prices, to_go.bonus, state)
     for taken in range(len(track.fixtures), -1, -1):
         if taken < len(track.fixtures):
@@ -148,7 +148,7 @@ def _fill_beyond_the_grid(track: Track, prices: Prices, to_go: CostToGo) -> None
 @inlined
 def _price_setups(track: Track, prices: Prices, to_go: CostToGo, taken: int, now: int) -> None:
     """From each family, the best job to change over to, and the best of another state than that one's."""
-    for family in range(len(to_go.entering)):
+    for family in range(len(track.setups)):
         best, second, best_index, second_index, best_state = math.inf, math.inf, 0, 0, -1
         for index in range(track.long):
             job = track.jobs[index]
@@ -171,7 +171,7 @@ def _fill_states(track: Track, prices: Prices, to_go: CostToGo, taken: int, tick
     """From each state: the next fixture, a setup, or a job of that state. From each job: later ranks only."""
     now, count = time_of(track, tick), len(track.jobs)
     rest, choice = to_go.rest[taken, tick], to_go.choice[taken, tick]
-    for state in range(len(to_go.bonus)):
+    for state in range(len(track.family)):
         family, slot = track.family[state], count + state
         second = 1 if track.long and track.jobs[to_go.entered[family, 0]].state == state else 0
         rest[slot], choice[slot] = _by_fixture(track, prices, to_go, taken, now, state), _FIXTURE

@@ -7,7 +7,7 @@ from cpsched.engines.search.crews import book, crew_for, first_start
 from cpsched.engines.search.edit_cost import setup_between
 from cpsched.engines.search.moulds import give_back, keepers_turn, mould_ready, mounts, take
 from cpsched.engines.search.records import Line, Plant, PlantNode, Progress, Roster, Walk
-from cpsched.engines.step import cost_of, finish, step
+from cpsched.engines.step import cost_of, finish, ready_at, step
 
 _HOPELESS = 100 * DAY
 """The overrun of a setup that fits no shift or day, or that gets no mould."""
@@ -41,7 +41,7 @@ def _queue(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
 def _setup(plant: Plant, roster: Roster, own: Line, done: Progress, node: PlantNode) -> tuple[int, int]:
     """When the node's setup can start, and its minutes."""
     minutes = setup_between(plant.setups, own, done, node)
-    ready = max(done.end, own.opens) if node.is_work else done.end
+    ready = ready_at(own, done.end, node.is_work)
     if mounts(done, node):
         ready = mould_ready(roster, node.mould, ready)
     if not minutes or not roster.has_crews or ready >= NEVER:
@@ -58,7 +58,7 @@ def _choose(plant: Plant, roster: Roster, line: int, index: int) -> tuple[int, i
     if index < plant.jobs and done.taken < own.fixtures:
         first = plant.chain[own.first_fixture + done.taken]
         fixture = plant.nodes[first]
-        end = step(plant.hours, own, begins, setup, node.earliest, plant.length[index, line], True)[2]
+        end = step(plant.hours, own, begins, setup, node.earliest, plant.length[index, line], True)[1]
         purge = setup_between(plant.setups, own, node, fixture)
         if purge and roster.has_crews:
             end = first_start(plant.hours, roster, own, end, purge)
@@ -84,7 +84,7 @@ def _do_next(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
             _HOPELESS, take(roster, done, node.mould, begins if mounts(done, node) else done.end)
         )
     minutes = plant.length[index, line]
-    _, start, end, counted = step(plant.hours, own, begins, setup, node.earliest, minutes, node.is_work)
+    start, end, counted = step(plant.hours, own, begins, setup, node.earliest, minutes, node.is_work)
     if index < plant.jobs:
         tally.overrun += max(0, end - own.closes)
         done.at += 1

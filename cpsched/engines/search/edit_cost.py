@@ -42,7 +42,7 @@ def followed_by(plant: Plant, line: int, tip: Tip, index: int, is_fixture: bool)
     """The line after one more node. It ends NEVER if that is a fixture which misses its window."""
     own, node = plant.lines[line], plant.nodes[index]
     setup, is_work = setup_between(plant.setups, own, tip, node), not is_fixture or node.is_work
-    _, start, end, counted = step(
+    start, end, counted = step(
         plant.hours, own, tip.end, setup, node.earliest, plant.length[index, line], is_work
     )
     late, cost = cost_of(node, line, start, end, counted, own.setup_price * setup, plant.move_price)

@@ -11,6 +11,8 @@ from cpsched.engines.search.records import Plant, Roster, Walk
 from cpsched.engines.timing import horizon
 
 _NEAR_FAMILIES = 12
+_FEW_LINES = 0.5
+"""Where a job can go to less than this share of the lines, moves pick among those."""
 
 
 def lay_out_plant(problem: Problem, start: Solution) -> Plant:
@@ -25,6 +27,13 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
             nodes[name][kin], return_index=True, return_inverse=True, return_counts=True
         )
         nodes[f"{name}_from"][kin], nodes[f"{name}_to"][kin] = first[group], (first + count)[group]
+
+    able = np.arange(problem.num_lines, dtype=np.int64)
+    nodes["lines_to"] = len(able)
+    if np.count_nonzero(problem.duration) < _FEW_LINES * problem.duration.size:
+        job, able = np.nonzero(problem.duration)
+        edges = np.searchsorted(job, np.arange(jobs + 1))
+        nodes["lines_from"][:jobs], nodes["lines_to"][:jobs] = edges[:-1], edges[1:]
 
     lines, cutoffs = records(kinds.Line, problem.num_lines), latest_starts(problem, start.sequences)
     chain: list[int] = []
@@ -52,6 +61,7 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
         hours=np.array(problem.hours, np.int64),
         chain=np.array(chain, np.int64),
         kin=kin,
+        able=np.ascontiguousarray(able, np.int64),
         near=_near(problem),
         jobs=jobs,
         move_price=problem.move_price,

@@ -66,7 +66,9 @@ def _gap_for(plant: Plant, walk: Walk, node: int, time: int) -> tuple[int, int, 
         if other != node:
             line, at = walk.places[other].line, walk.places[other].position
             return line, extent(walk, line, at, RUN, way) if draw & 1 else at, way
-    line = walk.places[node].line if draw >= 88 else below(tally, len(plant.lines))
+    own, line = plant.nodes[node], walk.places[node].line
+    if draw < 88:
+        line = plant.able[own.lines_from + below(tally, own.lines_to - own.lines_from)]
     if draw & 1 or line == walk.places[node].line:
         return line, below(tally, walk.rows[line].count + 1), 1
     return line, _position_at(walk, line, time), 1

@@ -17,6 +17,8 @@ class PlantNode(Node):
     state_to: int  # and end.
     family_from: int  # The same for its family.
     family_to: int
+    lines_from: int  # And for its lines, in `Plant.able`.
+    lines_to: int
 
 
 class Line:
@@ -41,6 +43,7 @@ class Plant(NamedTuple):
     hours: Ints
     chain: Ints  # The fixtures, line by line.
     kin: Ints  # The jobs, by family and state.
+    able: Ints  # Each job's lines. Where most jobs can go to most lines, all share one list of every line.
     near: Ints  # With many families: for each, a job of each of those that are quickest to change to.
     jobs: int
     move_price: int

@@ -70,11 +70,13 @@ def _remove(plant: Plant, walk: Walk, line: int, start: int, stop: int) -> None:
 def _insert(plant: Plant, walk: Walk, index: int) -> bool:
     """In a large plant, tries the lines that the trial has changed and those of a few related jobs."""
     pool, tally = len(plant.lines), walk.tally[0]
-    job, every_line = walk.slots[pool, index].node, pool <= _LINES_TRIED + tally.touched
+    job = walk.slots[pool, index].node
+    first, lines = plant.nodes[job].lines_from, plant.nodes[job].lines_to - plant.nodes[job].lines_from
+    every_line = lines <= _LINES_TRIED + tally.touched
     least, best_line, best_keep = math.inf, -1, 0
-    for number in range(pool if every_line else tally.touched + _LINES_TRIED // 2):
+    for number in range(lines if every_line else tally.touched + _LINES_TRIED // 2):
         if every_line:
-            line = number
+            line = plant.able[first + number]
         elif number < tally.touched:
             line = walk.touched[number]
         else:
