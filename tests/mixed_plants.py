@@ -2,10 +2,10 @@
 
 import random
 from dataclasses import replace
-from datetime import time
+from datetime import date, time
 from itertools import permutations
 
-from cpsched import InputError, PlannedJob, Product, Setup, Shift, Stop
+from cpsched import Holiday, InputError, Mould, PlannedJob, Product, Setup, Shift, Stop, WorkingHours
 from cpsched.validation import require_plannable
 from tests.plant import line, order, plant
 
@@ -14,7 +14,7 @@ def mixed_plant(seed):
     """A case in which validation finds nothing. It may still have no plan."""
     rng = random.Random(seed)
     while True:
-        case = any_plant(rng)
+        case = as_a_shop(any_plant(rng), rng) if seed % 3 else any_plant(rng)
         try:
             require_plannable(case)
         except InputError:
@@ -76,3 +76,39 @@ def any_plant(rng):
         "split_parts": sometimes(2, 0.25),
     }
     return plant(orders, lines, maintenance=stops, **{key: value for key, value in given.items() if value})
+
+
+def as_a_shop(case, rng):
+    """With some of: working hours, a holiday, moulds, setups by line, pieces, and the smaller rules."""
+    day = WorkingHours(time(rng.choice([6, 7])), time(rng.choice([11, 14, 22])))
+    calendars = [
+        [],
+        [day],
+        [day],
+        [day, WorkingHours(time(10), time(2), line="L1")],
+        [replace(day, line="L0")],
+    ]
+    holiday = rng.choice([Holiday(date(2024, 1, 2)), Holiday(200, 320, "L1")])
+    case = replace(case, calendar=rng.choice(calendars), holidays=[holiday] * (rng.random() < 0.3))
+    if rng.random() < 0.7:
+        mould_of = {"W": "M1", "Y": rng.choice(["M1", None]), "B": rng.choice(["M1", "M2"]), "R": "M2"}
+        moulds = [
+            Mould("M1", rng.choice([1, 1, 2]), change_minutes=rng.choice([0, 30])),
+            Mould("M2", 1, *rng.choice([(None, None), (20, 1)]), rng.choice([(), ("L0", "L2")]), 20),
+        ]
+        lines = [
+            replace(row, running_mould="none") if rng.random() < 0.2 and not row.running else row
+            for row in case.lines
+        ]
+        orders = [replace(row, mould=mould_of[row.reference]) for row in case.orders]
+        case = replace(case, moulds=moulds, lines=lines, orders=orders)
+    if rng.random() < 0.3:
+        case = replace(case, setups=(*case.setups, Setup("*", "*", rng.choice([0, 25]), "L1")))
+    if rng.random() < 0.3:
+        case = replace(case, products=[replace(row, min_order=100) for row in case.products])
+    if rng.random() < 0.2:
+        case = replace(case, settings=replace(case.settings, max_days_early=rng.choice([0.25, 0.5])))
+    if rng.random() < 0.3 and not any(row.rate for row in case.moulds):
+        lines = [replace(row, rate=row.rate / 1000) for row in case.lines]
+        case = replace(case, lines=lines, settings=replace(case.settings, unit=rng.choice(["boxes", "kg"])))
+    return case

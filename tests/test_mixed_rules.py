@@ -25,6 +25,7 @@ from cpsched import (
     solve,
     tradeoff,
 )
+from cpsched.model.calendars import open_time
 from cpsched.studies.edits import shift_due
 from cpsched.studies.outage import outage
 from cpsched.studies.whatif.breaking_point import find_breaking_point
@@ -39,6 +40,11 @@ def options(seed):
     return Options(time_limit=3, repeatable=True, method="two-phase" if seed % 5 == 4 else "integrated")
 
 
+def has_a_cause(error):
+    """Only crews and moulds can leave these plants without a plan."""
+    return ("crew" in str(error) or "mould" in str(error)) and "fails its check" not in str(error)
+
+
 @cache
 def solved(seed):
     """The first plant from this seed on that has a plan, and that plan."""
@@ -46,8 +52,7 @@ def solved(seed):
     try:
         return case, solve(case, options(seed))
     except NoPlanError as error:
-        assert "crew" in str(error)
-        assert "fails its check" not in str(error)
+        assert has_a_cause(error)
         return solved(seed + 100_000)
 
 
@@ -110,7 +115,7 @@ def to_make(plan):
     return totals
 
 
-def made_on(line, plan, now, down):
+def made_on(case, line, plan, now, down):
     """By reference, minute by minute: what the old sequence makes, were setups to take no time when behind.
 
     That is the most that it can have made, and exactly what it has made unless it was `down`.
@@ -118,12 +123,15 @@ def made_on(line, plan, now, down):
     own = [a for a in plan.activities if a.line == line]
     stops = [range(a.start, a.end) for a in own if a.kind == "maintenance"]
     stops += [range(down.start, down.end)] if down and down.line == line else []
-    left, made = {a: a.end - a.start for a in own if a.kind != "maintenance"}, Counter()
+    time = open_time(case, line)
+    minutes_of = {a: time.between(a.start, a.end) for a in own if a.kind != "maintenance"}
+    left, made = dict(minutes_of), Counter()
     for minute in range(now):
         job = next((job for job, minutes in left.items() if minutes), None)
-        if job and job.start <= minute and not any(minute in stop for stop in stops):
+        is_working = time.between(minute, minute + 1) and not any(minute in stop for stop in stops)
+        if job and job.start <= minute and is_working:
             left[job] -= 1
-            made[job.reference] += job.quantity / (job.end - job.start)
+            made[job.reference] += job.quantity / minutes_of[job]
     return made
 
 
@@ -137,13 +145,13 @@ def test_made_plus_planned_is_ordered_and_no_line_outruns_the_clock(seed):
         try:
             result = replan(edited, plan, now, options(seed), freeze_hours=rng.choice([0, 4]))
         except NoPlanError as error:
-            assert "crew" in str(error)
+            assert has_a_cause(error)
             continue
         assert check(result.case, result.plan).valid
         ordered = to_make(plan) + Counter(
             {row.reference: row.quantity for row in edited.orders[len(case.orders) :]}
         )
-        most = sum((made_on(row.line, plan, now, down) for row in case.lines), Counter())
+        most = sum((made_on(case, row.line, plan, now, down) for row in case.lines), Counter())
         for reference in "WYBR":  # Each job's minutes are rounded up, by less than 2 of quantity.
             made = ordered[reference] - to_make(result.plan)[reference]
             assert (0 if down else most[reference] - 2) <= made <= most[reference] + 4, reference
@@ -209,7 +217,7 @@ def test_an_outage_never_slides(seed):
         try:
             plan = solve(edited, options(seed))
         except NoPlanError as error:
-            assert "crew" in str(error)
+            assert has_a_cause(error)
             continue
         assert any(
             a.line == "L1" and a.kind == "maintenance" and a.start <= start and end <= a.end
