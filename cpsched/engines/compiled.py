@@ -55,7 +55,8 @@ for _shared in (
     step.cost_of,
 ):
     inlined(_shared)
-routine(hours.along)
+inlined(hours.along)
+routine(step.finish_with_pauses)
 routine(step.step_with_pauses)
 
 

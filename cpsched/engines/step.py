@@ -23,8 +23,12 @@ class LineClock(Protocol):
 def finish(hours: Hours, line: LineClock, start: int, minutes: int) -> int:
     """When so many minutes of work on the line end, if they may begin at `start`."""
     if line.clock and minutes:
-        return start_of(hours, line.clock, worked_by(hours, line.clock, start) + minutes - 1) + 1
+        return finish_with_pauses(hours, line.clock, start, minutes)
     return start + minutes
+
+
+def finish_with_pauses(hours: Hours, clock: int, start: int, minutes: int) -> int:
+    return start_of(hours, clock, worked_by(hours, clock, start) + minutes - 1) + 1
 
 
 def ready_at(line: LineClock, free: int, is_job: bool) -> int:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor
 
-from cpsched.model.calendars import open_time
-from cpsched.model.case import MINUTES_PER_DAY, Case, Line, Order, PlannedJob, once_per_case
+from cpsched.model.calendars import has_calendar, open_time
+from cpsched.model.case import MINUTES_PER_DAY, Case, Line, Mould, Order, PlannedJob, mould_for, once_per_case
 from cpsched.model.quantities import rate_units
 
 
@@ -40,8 +40,12 @@ def _rates_over_work(case: Case) -> Mapping[str, Fraction]:
     by_moulds, rates = any(row.rate for row in case.moulds), {}
     lines = [line for line in case.lines if line.rate is None or by_moulds]
     ordered: dict[str, dict[str, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+    with_rows, standing_for = {row.reference for row in case.rates}, dict[Mould | None, str]()
     for order in case.orders if lines else ():
-        ordered[order.product][order.reference] += order.quantity
+        name = order.reference
+        if name not in with_rows:  # Such references have the same rates if they have the same mould.
+            name = standing_for.setdefault(mould_for(case, name), name)
+        ordered[order.product][name] += order.quantity
     for line in lines:
         work = [*ordered[line.product].items(), (line.running_reference or "", line.running_quantity)]
         able = [(size, rate) for name, size in work if size > 0 and (rate := case.rate(line, name)) > 0]
@@ -64,16 +68,17 @@ def min_order(case: Case, product: str) -> Fraction:
 
 
 def max_order(case: Case, product: str) -> Fraction | None:
-    """The largest job, or None where the product is never split. The default is at least one pallet."""
+    """The largest job, or None where the product is never split. The default is in whole pallets."""
     row = next((row for row in case.products if row.product == product), None)
     if row is None:
         return None
     if row.max_order is not None:
         return row.max_order
     size = case.settings.max_order_days * capacity(case, product) / case.settings.horizon_days
-    if row.pallet is None:
-        return Fraction(max(1, floor(size)))
-    return max(1, floor(size / row.pallet)) * row.pallet
+    if not size and has_calendar(case):
+        return None  # No line is open within the horizon, so there is no size to go by.
+    step = row.pallet or Fraction(1)
+    return max(1, floor(size / step), ceil(min_order(case, product) / step)) * step
 
 
 @dataclass(frozen=True)

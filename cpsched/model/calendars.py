@@ -5,7 +5,18 @@ from datetime import date, datetime
 from functools import cache
 
 from cpsched.model.case import MINUTES_PER_DAY, Case, Holiday, Shift, WorkingHours, once_per_case
-from cpsched.model.open_time import ALWAYS, WEEK, OpenTime, Span, any_open, joined, open_in, within, without
+from cpsched.model.open_time import (
+    ALWAYS,
+    NEVER,
+    WEEK,
+    OpenTime,
+    Span,
+    any_open,
+    joined,
+    open_in,
+    within,
+    without,
+)
 
 
 def has_calendar(case: Case) -> bool:
@@ -94,6 +105,8 @@ def first_unbroken(case: Case, line: str, earliest: int, minutes: int) -> int | 
     time = open_time(case, line)
     if not minutes or (time.is_always and not case.shifts):
         return earliest
+    if earliest >= NEVER:
+        return None
     until = max(earliest, time.repeats_from) + minutes + 8 * MINUTES_PER_DAY
     spans = shift_spans(case, until) if case.shifts else ((earliest, until),)
     spans = within(spans, time.open_spans(earliest, spans[-1][1] if spans else 0))

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from fractions import Fraction
 
-from cpsched.formulation.requested_lines import required_lines
 from cpsched.model.arithmetic import Job, duration, jobs, made_in, open_in_horizon
 from cpsched.model.calendars import has_calendar, holiday_span, open_time
 from cpsched.model.case import Case, Line, Order
@@ -39,8 +38,8 @@ def closing_faults(case: Case) -> Iterator[Fault]:
     if unfinished := list(_unfinished(case)):
         yield from unfinished
         return
-    starts, required = _closing_lines(case), required_lines(case)
-    stuck = [fault for name in starts if name in required for fault in _unpurged(case, starts[name])]
+    starts = _closing_lines(case)
+    stuck = [fault for start in starts.values() for fault in _unpurged(case, start)]
     yield from stuck
     for product in () if stuck else dict.fromkeys(case.line_named[name].product for name in starts):
         room = _Room(case, product, starts)
@@ -65,8 +64,6 @@ def calendar_mistakes(case: Case) -> Iterator[Fault]:
         elif start and open_time(case, line.line).last_minute <= 0:
             message = f"{closing(case, line.line)}: no working hours after the start are left to it"
             yield Fault(message, line.origin, "line")
-        elif start and (stuck := list(_unpurged(case, start))):
-            yield from stuck
         elif not open_in_horizon(case, line):
             opens = when(case, open_time(case, line.line).next_open(0))
             yield Fault(
@@ -97,7 +94,7 @@ def _unpurged(case: Case, start: LineStart) -> Iterator[Fault]:
     if any(stop.earliest >= NEVER for stop in start.stops):
         stop = when(case, start.stops[0].planned)
         message = f"{closing(case, start.line)}, so it cannot be purged for its stop of {stop}"
-        yield Fault(f"{message}; {_ADVICE}", case.line_named[start.line].origin, "line")
+        yield Fault(f"{message}; {_ADVICE}, or set its rate to 0", case.line_named[start.line].origin, "line")
 
 
 class _Room:

@@ -102,6 +102,11 @@ def test_one_fault(change, message):
             "cannot be purged for its stop of 2024-01-01 21:00",
         ),
         (
+            {"calendar": [replace(ONE_DAY[0], line="L2")], "maintenance": [Stop("L2", 900, 960)]}
+            | {"lines": [line("L1"), line("L2", "B")], "setups": [FIVE, Setup("B", "clean", 481)]},
+            "cannot be purged.*set its rate to 0",
+        ),
+        (
             {"calendar": ONE_DAY, "lines": [line("L1", "W", 481)], "maintenance": [Stop("L1", 900, 960)]}
             | {"shifts": [Shift(time(6), time(14))]},
             "running order cannot be finished",
@@ -190,11 +195,6 @@ def test_a_sound_case_gets_no_word(change):
         ({"calendar": [WorkingHours(time(6), time(14), date(2023, 1, 1), "L2")]}, "'L2' is never open"),
         ({"calendar": [*MORNINGS, replace(ONE_DAY[0], line="L2")]}, "rows with no line do not apply"),
         ({"holidays": [Holiday(0, date(2024, 2, 1), "L2")]}, "whole horizon, until 2024-02-02 00:00"),
-        (
-            {"calendar": [replace(ONE_DAY[0], line="L2")], "maintenance": [Stop("L2", 900, 960)]}
-            | {"lines": [line("L1"), line("L2", "B")], "setups": [FIVE, Setup("B", "clean", 481)]},
-            "cannot be purged",
-        ),
         ({"calendar": MORNINGS, "orders": [order("W1", 481, due=1440)]}, "at least 1 minutes late"),
         ({"orders": [replace(W1, due=500)], "max_days_early": 0}, "max_days_early holds it back"),
         ({"orders": [order("W1", 10**9)], "unit": "kg"}, "are they in kg, and the rates in kg a minute?"),
