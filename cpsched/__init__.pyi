@@ -19,6 +19,7 @@ from .model.case import Order as Order
 from .model.case import PlannedJob as PlannedJob
 from .model.case import Product as Product
 from .model.case import Rate as Rate
+from .model.case import Repair as Repair
 from .model.case import Setup as Setup
 from .model.case import Shift as Shift
 from .model.case import Stop as Stop

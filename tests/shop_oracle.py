@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from cpsched.engines.problem import NEVER, Fixture, Head
-from cpsched.engines.resources import Crews, LastDays, Moulds
+from cpsched.engines.resources import Crews, Hold, LastDays, Moulds
 from cpsched.model.open_time import ALWAYS, WEEK, any_open, open_in
 from tests.oracle import crew_allows, make_problem, setup_between
 
@@ -94,7 +94,9 @@ def random_shop(seed, jobs=None, lines=None, moulds=None, crews=None, calendars=
                 )
             )
     latest_due, has_moves = rng.choice([90, 200, 400]) * max(1, jobs // (3 * lines)), rng.random() < 0.2
-    resources = [Crews(copies=1)] * crews + [Moulds(of_state, copies)] * moulds
+    back, dice = max(head.free_at for head in heads), random.Random(seed)
+    repairs = (Hold(back := back + dice.randint(0, 60), back + dice.randint(5, 70), 0),) * (seed % 4 == 3)
+    resources = [Crews(copies=1)] * crews + [Moulds(of_state, copies, repairs)] * moulds
     resources += [LastDays(tuple(rng.choice([NEVER, 90, 160]) for _ in range(lines)))] * closes
     problem = make_problem(
         duration,
@@ -159,7 +161,8 @@ def line_cost(problem, line, sequence):
 
 def first_holds(problem):
     of_state = problem.moulds.of_state if problem.moulds else [-1] * len(problem.family)
-    return of_state, [(of_state[head.state], range(head.free_at)) for head in problem.heads]
+    repairs = [(mould, range(*span)) for *span, mould in problem.moulds.repairs] if problem.moulds else []
+    return of_state, [*((of_state[head.state], range(head.free_at)) for head in problem.heads), *repairs]
 
 
 def is_allowed(problem, line, setups, holds, begins, setup, mould, hold):

@@ -180,10 +180,12 @@ class Moulds(Resource):
 
     A line holds one of the `copies` until its head is free, and through each run of nodes that have the
     mould: from the head if the run carries it on, and otherwise from the start of its first setup.
+    Each of the `repairs` holds a copy whatever the solution.
     """
 
     of_state: tuple[int, ...]
     copies: tuple[int, ...]
+    repairs: tuple[Hold, ...] = ()
 
     @property
     def rules(self) -> list[str]:
@@ -203,12 +205,16 @@ class Moulds(Resource):
                 start = head.free_at if carries_on else solution.setup_start[run[0]]
                 yield Hold(start, solution.end[run[-1]], mould)
 
+    def fixed_holds(self, problem: "Problem") -> list[Hold]:
+        """Those of the heads, and the repairs."""
+        heads = (Hold(0, head.free_at, self.of_state[head.state]) for head in problem.heads)
+        return [*(hold for hold in heads if hold.end and hold.mould != NO_MOULD), *self.repairs]
+
     def bookings(self, problem: "Problem") -> list[Bookings]:
-        """By mould, with what the heads hold."""
+        """By mould, with the fixed holds."""
         bookings = [Bookings(copies) for copies in self.copies]
-        for head in problem.heads:
-            if head.free_at and (mould := self.of_state[head.state]) != NO_MOULD:
-                bookings[mould].book(0, head.free_at)
+        for start, end, mould in self.fixed_holds(problem):
+            bookings[mould].book(start, end)
         return bookings
 
     def allows(self, problem: "Problem", solution: "Solution") -> bool:

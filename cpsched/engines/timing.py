@@ -86,6 +86,7 @@ def columns_of(problem: Problem, solution: Solution) -> Iterator[Column]:
 def horizon(problem: Problem) -> int:
     """A time by which every node has ended, in any sequences timed as early as they can be."""
     waits = [0, *problem.release.tolist(), *(problem.ends_of(fixture)[1] for fixture in problem.fixtures)]
+    waits += [repair.end for repair in problem.moulds.repairs] if problem.moulds else []
     free = max(*waits, *(max(head.free_at, head.opens) for head in problem.heads), 0)
     longest_setup = problem.most_setups.max(axis=0)[problem.family[problem.state]]
     work = problem.duration + longest_setup[:, None] * (problem.duration > 0)

@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from cpsched.engines.problem import Problem
-from cpsched.engines.resources import NO_MOULD, Crews, LastDays, Moulds, Resource
+from cpsched.engines.resources import NO_MOULD, Crews, Hold, LastDays, Moulds, Resource
 from cpsched.engines.timing import horizon
 from cpsched.model.calendars import has_crew_rules, open_time, shift_spans
 from cpsched.model.case import MINUTES_PER_DAY, Case
+from cpsched.model.repairs import copies_away
 from cpsched.model.setups import State, running_state, state_for
 
 
@@ -39,23 +40,23 @@ def shared_by_products(case: Case) -> list[str]:
 
 
 def _moulds(case: Case, problem: Problem, states: Sequence[State]) -> Moulds | None:
-    """Those with fewer copies than there are lines that might hold them at once."""
+    """Those with fewer copies than there are lines and repairs that might hold them at once."""
     states_with = defaultdict(list)
     for number, state in enumerate(states):
         states_with[state.mould].append(number)
-    of_state, copies = np.full(len(states), NO_MOULD), list[int]()
+    of_state, copies, repairs = np.full(len(states), NO_MOULD), list[int](), list[Hold]()
     for mould in case.moulds:
-        own = states_with[mould.mould]
+        own, away = states_with[mould.mould], copies_away(case).get(mould.mould, ())
         places, mounted = (
             problem.node_length[np.isin(problem.node_state, own)],
             np.isin(problem.head_state, own),
         )
-        if len(places) and mould.copies < min(
-            (places.any(axis=0) | mounted).sum(), len(places) + mounted.sum()
-        ):
+        at_once = min((places.any(axis=0) | mounted).sum(), len(places) + mounted.sum())
+        if len(places) and mould.copies < at_once + len(away):
             of_state[own] = len(copies)
+            repairs += [Hold(start, end, len(copies)) for start, end in away]
             copies.append(mould.copies)
-    return Moulds(tuple(of_state.tolist()), tuple(copies)) if copies else None
+    return Moulds(tuple(of_state.tolist()), tuple(copies), tuple(repairs)) if copies else None
 
 
 def crews_of(case: Case, until: int) -> Crews:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
 from functools import cache
 
-from cpsched.model.case import MINUTES_PER_DAY, Case, Holiday, Shift, WorkingHours, once_per_case
+from cpsched.model.case import MINUTES_PER_DAY, Case, Holiday, Repair, Shift, WorkingHours, once_per_case
 from cpsched.model.open_time import (
     ALWAYS,
     NEVER,
@@ -39,7 +39,7 @@ def hours_of(case: Case, line: str) -> tuple[WorkingHours, ...]:
     return own or tuple(row for row in case.calendar if row.line is None)
 
 
-def holiday_span(case: Case, holiday: Holiday) -> Span:
+def holiday_span(case: Case, holiday: Holiday | Repair) -> Span:
     """A day is a whole day. Without an `end`, it closes the rest of the day on which it starts."""
     start, end = case.minute(holiday.start), holiday.end
     if end is None:

@@ -187,6 +187,16 @@ class Mould(Row):
 
 
 @dataclass(frozen=True)
+class Repair(Row):
+    """A time when so many `copies` of a mould, or with None all, are away. Days are as in a `Holiday`."""
+
+    mould: str
+    start: Moment
+    end: Moment | None = None
+    copies: int | None = None
+
+
+@dataclass(frozen=True)
 class PlannedJob(Row):
     """A part of an order that is already a job: it is not cut again.
 
@@ -246,6 +256,7 @@ class Case(Coerced):
     calendar: tuple[WorkingHours, ...] = ()
     holidays: tuple[Holiday, ...] = ()
     moulds: tuple[Mould, ...] = ()
+    repairs: tuple[Repair, ...] = ()
     settings: Settings = field(default_factory=Settings)
     name: str = field(default="", compare=False)
     sources: tuple[str, ...] = field(default=(), compare=False, repr=False)
@@ -340,8 +351,13 @@ def _common_colours(case: Case) -> tuple[Colour, ...]:
         {order.colour or "" for order in case.orders} | {line.running_colour or "" for line in case.lines}
     )
     common = tuple(Colour(name, tone) for name in names if name not in listed and (tone := usual_tone(name)))
-    by_tone = common and any({row.source, row.target} & {"light", "dark"} for row in case.setups)
-    return common if by_tone else ()
+    sides = {name for row in (case.setups if common else ()) for name in (row.source, row.target)}
+    if not sides & {"light", "dark"}:
+        return ()
+    if case.moulds or case.calendar or case.holidays or case.settings.unit:
+        return common
+    # Rows that reach a colour without its tone priced it in the first release, and stored plans rest on that.
+    return () if ANY in sides else tuple(row for row in common if row.colour not in sides)
 
 
 Derived = TypeVar("Derived")

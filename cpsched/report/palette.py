@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count, cycle
 
-from cpsched.report.css_paints import CSS_PAINTS
+from cpsched.model.css_paints import CSS_PAINTS
 
 INK = "#1b1f24"
 ALERT = "#c1121f"

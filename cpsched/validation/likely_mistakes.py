@@ -176,9 +176,7 @@ def _overload(case: Case) -> Iterator[Fault]:
         )
         if horizons > 5:
             subject = f"the orders of product '{product}'" if product else "the orders"
-            doubt = (
-                "are they in thousand pieces? If they are pieces, add (pcs) to the heading of the quantity"
-            )
+            doubt = "are they in thousand pieces? If they are pieces, give --set unit=pieces"
             if unit := case.settings.unit:
                 doubt = f"are they in {unit}, and the rates in {unit} a minute?"
             yield Fault(f"{subject} fill every line for {int(horizons)} horizons; {doubt}")

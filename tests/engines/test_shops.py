@@ -18,7 +18,7 @@ from cpsched.engines.cpsat.model import SequenceModel
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.problem import Fixture, Head
 from cpsched.engines.relaxation import earliest_ends, only
-from cpsched.engines.resources import Moulds
+from cpsched.engines.resources import Hold, Moulds
 from cpsched.engines.run import Budget, Run
 from cpsched.engines.search.layout import lay_out_plant
 from cpsched.engines.search.walker import Round, Walker
@@ -78,6 +78,16 @@ ON_PAPER = {
             resources=(Moulds((-1, 0), (1,)),),
         ),
         (0, 70 + 110),
+    ),
+    # It would hold the mould from 0 to 30, so it is mounted once that is back.
+    "a repair": (
+        make_problem(
+            [[20]],
+            state=[1],
+            family_setup=[[0, 10], [0, 0]],
+            resources=(Moulds((-1, 0), (1,), (Hold(29, 50, 0),)),),
+        ),
+        (0, 80),
     ),
     "a table by line": (
         make_problem(

@@ -11,13 +11,15 @@ from cpsched.engines.resources import NO_MOULD
 
 
 class MouldRules:
-    """Holds are on the clock that all lines share, if there is one and no crew is waited for."""
+    """Holds are on the clock that all lines share, unless crews or repairs bring in the wall clock."""
 
     def __init__(self, model: CpModel, problem: Problem, times: Times, latest: Sequence[int]) -> None:
         assert problem.moulds is not None
         self._model, self._problem, self._times, self._moulds = model, problem, times, problem.moulds
         clocks = {head.clock for head in problem.heads}
-        self._clock = clocks.pop() if len(clocks) == 1 and not problem.crews else WALL
+        self._clock = (
+            clocks.pop() if len(clocks) == 1 and not problem.crews and not self._moulds.repairs else WALL
+        )
         self._time = problem.clocks[self._clock]
         self._from: dict[int, IntVar] = {}
         self._minutes: dict[int, IntVar] = {}
@@ -29,11 +31,9 @@ class MouldRules:
                 self._minutes[node] = model.new_int_var(min(1, last), last, "")
                 end = times.reading(node, Point.END, self._clock)
                 holds[mould].append(model.new_interval_var(self._from[node], self._minutes[node], end, ""))
-        for head in problem.heads:
-            if head.free_at and (mould := self._moulds.of_state[head.state]) != NO_MOULD:
-                holds[mould].append(
-                    model.new_fixed_size_interval_var(0, self._time.worked_by(head.free_at), "")
-                )
+        for *span, mould in self._moulds.fixed_holds(problem):
+            first, last = map(self._time.worked_by, span)
+            holds[mould].append(model.new_fixed_size_interval_var(first, last - first, ""))
         for mould, intervals in holds.items():
             if (copies := self._moulds.copies[mould]) == 1:
                 model.add_no_overlap(intervals)

@@ -24,7 +24,7 @@ def unsupported_rules(problem: Problem) -> list[str]:
         is_single = isinstance(resource, Moulds) and set(resource.copies) == {1}
         if not is_single and not isinstance(resource, LastDays):
             rules += resource.rules
-    return rules
+    return rules + ["repairs"] * bool(problem.moulds and problem.moulds.repairs)
 
 
 def size_of(problem: Problem, times: TimeBounds) -> int:

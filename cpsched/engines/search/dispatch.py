@@ -5,7 +5,15 @@ from cpsched.engines.problem import NEVER
 from cpsched.engines.resources import DAY, NO_MOULD
 from cpsched.engines.search.crews import book, crew_for, first_start
 from cpsched.engines.search.edit_cost import setup_between
-from cpsched.engines.search.moulds import give_back, keepers_turn, mould_ready, mounts, take
+from cpsched.engines.search.moulds import (
+    give_back,
+    keepers_turn,
+    mould_ready,
+    mounts,
+    repair_missed,
+    take,
+    wait_for_repairs,
+)
 from cpsched.engines.search.records import Line, Plant, PlantNode, Progress, Roster, Walk
 from cpsched.engines.step import cost_of, finish, ready_at, step
 
@@ -67,9 +75,29 @@ def _choose(plant: Plant, roster: Roster, line: int, index: int) -> tuple[int, i
     return index, begins, setup
 
 
+@routine
+def _look_out_for_repairs(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
+    """If the line's next node mounts a mould: for as long as its run will take, were there no waits."""
+    own, done = plant.lines[line], roster.lines[line]
+    first = before = plant.nodes[walk.slots[line, done.at].node]
+    if not mounts(done, first):
+        return
+    minutes = setup_between(plant.setups, own, done, first)
+    ready, not_before = ready_at(own, done.end, True), first.earliest - minutes
+    for at in range(done.at, walk.rows[line].count + 1):
+        index = walk.slots[line, at].node
+        if plant.nodes[index].mould != first.mould:
+            break
+        minutes += setup_between(plant.setups, own, before, plant.nodes[index]) + plant.length[index, line]
+        before = plant.nodes[index]
+    wait_for_repairs(plant.hours, roster, own, first.mould, ready, not_before, minutes)
+
+
 @inlined
 def _do_next(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
     own, done, tally = plant.lines[line], roster.lines[line], walk.tally[0]
+    if len(roster.repairs):
+        _look_out_for_repairs(plant, walk, roster, line)
     index, begins, setup = _choose(plant, roster, line, walk.slots[line, done.at].node)
     if begins >= NEVER:
         begins = done.end
@@ -79,12 +107,12 @@ def _do_next(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
     node, place = plant.nodes[index], walk.places[index]
     if node.mould != done.mould:
         give_back(roster, done)
+    held_from = begins if mounts(done, node) else done.end
     if node.mould != NO_MOULD and done.kept < 0:
-        tally.overrun += min(
-            _HOPELESS, take(roster, done, node.mould, begins if mounts(done, node) else done.end)
-        )
+        tally.overrun += min(_HOPELESS, take(roster, done, node.mould, held_from))
     minutes = plant.length[index, line]
     start, end, counted = step(plant.hours, own, begins, setup, node.earliest, minutes, node.is_work)
+    tally.overrun += repair_missed(roster, done.kept, held_from, end)
     if index < plant.jobs:
         tally.overrun += max(0, end - own.closes)
         done.at += 1
@@ -139,9 +167,9 @@ def _begin(plant: Plant, walk: Walk, roster: Roster) -> None:
     for line in range(len(plant.lines)):
         done, head = roster.lines[line], walk.slots[line, 0]
         done.at, done.taken, done.end, done.state, done.family = 1, 0, head.end, head.state, head.family
-        done.mould, done.kept, done.waits_until = plant.lines[line].mould, -1, 0
-        if done.mould != NO_MOULD and done.end:
-            take(roster, done, done.mould, 0)
+        done.mould, done.kept, done.waits_until = plant.lines[line].mould, plant.lines[line].kept, 0
+        if done.kept >= 0:
+            roster.copy_free_at[done.kept] = NEVER
         tally.true_objective += head.objective
         tally.true_lateness += head.lateness
         _queue(plant, walk, roster, line)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cpsched.engines.compiled import node_records, records
+from cpsched.engines.compiled import Records, node_records, records
 from cpsched.engines.construct import latest_starts
 from cpsched.engines.problem import NEVER, Ints, Problem, Solution
-from cpsched.engines.resources import DAY, NO_MOULD, Crews
+from cpsched.engines.resources import DAY, NO_MOULD, Crews, Moulds
 from cpsched.engines.search import records as kinds
 from cpsched.engines.search.records import Plant, Roster, Walk
 from cpsched.engines.timing import horizon
@@ -36,6 +36,7 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
         nodes["lines_from"][:jobs], nodes["lines_to"][:jobs] = edges[:-1], edges[1:]
 
     lines, cutoffs = records(kinds.Line, problem.num_lines), latest_starts(problem, start.sequences)
+    lines["kept"] = _fixed_copies(problem)[0]
     chain: list[int] = []
     for line, sequence in enumerate(start.sequences):
         fixtures = [node for node in sequence if node >= jobs]
@@ -76,6 +77,26 @@ def _near(problem: Problem) -> Ints:
     return np.ascontiguousarray(jobs[np.argsort(setups, axis=1, kind="stable")[:, :count]], np.int64)
 
 
+def _fixed_copies(problem: Problem) -> tuple[list[int], Records[kinds.Repair]]:
+    """The copy that each head at work holds, and the repairs, each with its copy."""
+    moulds, kept = problem.moulds or Moulds((NO_MOULD,) * len(problem.family), ()), []
+    first = np.cumsum([0, *moulds.copies])
+    free_at = np.zeros(first[-1], np.int64)
+
+    def take(mould: int, end: int) -> int:
+        copy = int(first[mould] + free_at[first[mould] : first[mould + 1]].argmin())
+        free_at[copy] = max(free_at[copy], end)
+        return copy
+
+    for head in problem.heads:
+        mould = moulds.of_state[head.state]
+        kept.append(take(mould, head.free_at) if head.free_at and mould != NO_MOULD else -1)
+    repairs = records(kinds.Repair, len(moulds.repairs))
+    for number, (start, end, mould) in enumerate(sorted(moulds.repairs)):
+        repairs[number] = mould, take(mould, end), start, end
+    return kept, repairs
+
+
 def lay_out_roster(problem: Problem) -> Roster:
     crews = problem.crews or Crews(copies=0)
     plenty = problem.num_lines + len(crews.busy_until)
@@ -100,6 +121,7 @@ def lay_out_roster(problem: Problem) -> Roster:
         horizon=far,
         first_copy=first_copy,
         copy_free_at=np.zeros(first_copy[-1], np.int64),
+        repairs=_fixed_copies(problem)[1],
         lead_step=max(longest_setup, int(problem.duration.max(axis=1).mean()))
         if problem.moulds
         else longest_setup,

@@ -1,10 +1,11 @@
 """Hands out the copies of moulds. A copy is free from some minute on, or NEVER while a line keeps it."""
 
 from cpsched.engines.compiled import inlined
-from cpsched.engines.problem import NEVER
+from cpsched.engines.problem import NEVER, Ints
 from cpsched.engines.resources import NO_MOULD
 from cpsched.engines.search.crews import best_of
-from cpsched.engines.search.records import PlantNode, Progress, Roster
+from cpsched.engines.search.records import Line, PlantNode, Progress, Roster
+from cpsched.engines.step import finish
 
 
 @inlined
@@ -47,3 +48,27 @@ def keepers_turn(roster: Roster, mould: int) -> int:
         if roster.lines[line].kept >= 0 and roster.lines[line].mould == mould:
             first = min(first, roster.lines[line].asks_at)
     return first
+
+
+@inlined
+def wait_for_repairs(
+    hours: Ints, roster: Roster, own: Line, mould: int, ready: int, not_before: int, minutes: int
+) -> None:
+    """A copy that a run of so many minutes would keep from its repair is not free until that is over."""
+    for number in range(len(roster.repairs)):
+        repair = roster.repairs[number]
+        start = max(ready, roster.copy_free_at[repair.of_copy])
+        is_near = repair.mould == mould and start < repair.end
+        if is_near and finish(hours, own, max(start, not_before), minutes) > repair.start:
+            roster.copy_free_at[repair.of_copy] = repair.end
+
+
+@inlined
+def repair_missed(roster: Roster, copy: int, start: int, end: int) -> int:
+    """By how many minutes a hold of the copy overlaps its repairs."""
+    minutes = 0
+    for number in range(len(roster.repairs)):
+        repair = roster.repairs[number]
+        if repair.of_copy == copy:
+            minutes += max(0, min(end, repair.end) - max(start, repair.start))
+    return minutes

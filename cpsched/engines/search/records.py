@@ -28,6 +28,7 @@ class Line:
     first_row: Index  # Where its table begins in `Plant.setups`.
     closes: int  # No job ends later.
     mould: int  # That of its head.
+    kept: int  # The copy that its head holds, if that is at work; or -1.
     setup_price: int
     first_fixture: int  # Where its fixtures begin in `Plant.chain`.
     fixtures: int  # How many it has.
@@ -147,6 +148,13 @@ class Progress:
     waits_until: int  # Its next mould is not free before then.
 
 
+class Repair:
+    mould: int
+    of_copy: int  # In `Roster.copy_free_at`.
+    start: int
+    end: int
+
+
 class Roster(NamedTuple):
     """The resources, with room to hand them out."""
 
@@ -164,4 +172,5 @@ class Roster(NamedTuple):
     horizon: int
     first_copy: Ints  # Where each mould's copies begin in `copy_free_at`, and where the last end.
     copy_free_at: Ints
+    repairs: Records[Repair]  # By start.
     lead_step: int  # The scale on which a node's lead is changed.

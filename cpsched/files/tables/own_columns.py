@@ -9,8 +9,8 @@ from cpsched.files.tables.headings import Fit
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.mapping import UserNames
 from cpsched.files.tables.schema import Column, Kind
-from cpsched.files.tables.values import is_paint
 from cpsched.files.tables.words import shown
+from cpsched.model.css_paints import is_paint
 
 _LINE_COLUMNS = {SETUPS: "line", RATES: "line", CALENDAR: "line", HOLIDAYS: "line", MOULDS: "lines"}
 

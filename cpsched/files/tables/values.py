@@ -17,7 +17,7 @@ from cpsched.files.tables.serials import NEVER_A_SERIAL
 from cpsched.files.tables.stated_units import unknown_unit
 from cpsched.files.tables.words import shown, tidy, unaccented
 from cpsched.model.case import MINUTES_PER_DAY
-from cpsched.report.css_paints import CSS_PAINTS
+from cpsched.model.css_paints import is_paint
 
 _DASHES = {"-", "--", "\u2013", "\u2014"}
 _NOTHING = _DASHES | {"n/a", "na", "none", "null", "nan", "nat", "sin fecha", "0000-00-00", "00.00.0000"}
@@ -31,10 +31,6 @@ _BROKEN_NUMBER = re.compile(r"[\d.,] *[\t-\r\x85\u2028\u2029]\s*[\d.,]")
 _LONGEST_IN_HOURS = timedelta(hours=12)
 _NOT_BEFORE = ("release", "available_from", "end", "setup_until")
 _EXACT_DIGITS = 15
-
-
-def is_paint(text: str) -> bool:
-    return text.lower() in CSS_PAINTS or re.fullmatch("#([0-9a-f]{3}){1,2}", text.lower()) is not None
 
 
 def is_blank(cell: Cell) -> bool:

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 
+from cpsched import Settings
 from cpsched.files.cases.reader import read_case
 from cpsched.model.case import (
     DEFAULT_COLOURS,
@@ -172,3 +173,10 @@ def test_common_colours_have_a_tone(tmp_path):
     assert read_case(folder(tmp_path, orders=text, setups=None, settings=None)) == case
     assert read_case(folder(tmp_path, orders=text)).colours == DEFAULT_COLOURS
     assert len(replace(case, colours=[Colour("White", "light")]).colours) == 1
+
+
+def test_a_colour_that_the_first_release_priced_keeps_its_price():
+    setups = [Setup("dark", "light", 45), Setup("*", "*", 15)]
+    case = Case(orders=[Order("O", "R", 1, "Natural")], lines=[Line("L1", 100)], setups=setups)
+    assert case.colours == DEFAULT_COLOURS
+    assert replace(case, settings=Settings(unit="pieces")).colours[-1] == Colour("Natural", "light")

@@ -1,5 +1,7 @@
 """The colours that CSS names. A workbook needs their codes, and a label's ink depends on them."""
 
+import re
+
 _NAMED = """
 aliceblue#f0f8ff antiquewhite#faebd7 aqua#00ffff aquamarine#7fffd4 azure#f0ffff beige#f5f5dc bisque#ffe4c4
 black#000000 blanchedalmond#ffebcd blue#0000ff blueviolet#8a2be2 brown#a52a2a burlywood#deb887
@@ -28,3 +30,7 @@ springgreen#00ff7f steelblue#4682b4 tan#d2b48c teal#008080 thistle#d8bfd8 tomato
 violet#ee82ee wheat#f5deb3 white#ffffff whitesmoke#f5f5f5 yellow#ffff00 yellowgreen#9acd32
 """
 CSS_PAINTS = {named[:-7]: named[-7:] for named in _NAMED.split()}
+
+
+def is_paint(text: str) -> bool:
+    return text.lower() in CSS_PAINTS or re.fullmatch("#([0-9a-f]{3}){1,2}", text.lower()) is not None
