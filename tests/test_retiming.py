@@ -1,8 +1,9 @@
 """Given sequences, timed by the rules. White takes 10 minutes from a clean line, and its mould 20 more."""
 
+from dataclasses import replace
 from datetime import date, time
 
-from cpsched.model.case import Mould, Setup, Stop, WorkingHours
+from cpsched.model.case import Mould, Repair, Setup, Shift, Stop, WorkingHours
 from cpsched.model.plan import by_line
 from cpsched.planner.retiming import Retimer
 from tests.plant import checked, job, line, order, plant
@@ -63,3 +64,24 @@ def test_a_whole_run_gives_way_to_a_frozen_job_on_another_line():
     case, frozen = plant(WHITE, [line("L1"), line("L2")], moulds=MOULD), at("L2", "W3", 200)
     found = retimed(case, at("L1", "W1", 0), at("L1", "W2", 100), frozen, frozen=[frozen])
     assert found == {"W3": (0, 200, 300), "W1": (300, 330, 430), "W2": (430, 430, 530)}
+
+
+def test_a_run_that_would_meet_a_repair_waits_for_its_end():
+    case = replace(plant(WHITE[:2], [line("L1")], moulds=MOULD), repairs=[Repair("M", 200, 500)])
+    assert retimed(case, at("L1", "W1", 0), at("L1", "W2", 1)) == {
+        "W1": (500, 530, 630),
+        "W2": (630, 630, 730),
+    }
+
+
+def test_a_repair_of_one_copy_leaves_the_other():
+    case = plant(WHITE[:2], [line("L1"), line("L2")], moulds=[Mould("M", 2, change_minutes=20)])
+    case = replace(case, repairs=[Repair("M", 0, 500, 1)])
+    assert retimed(case, at("L1", "W1", 0), at("L2", "W2", 1)) == {"W1": (0, 30, 130), "W2": (130, 160, 260)}
+
+
+def test_the_shifts_reach_past_a_long_repair():
+    case = plant(WHITE[:1], [line("L1")], moulds=MOULD, shifts=[Shift(time(6), time(14))])
+    end = 200 * 1440
+    case = replace(case, repairs=[Repair("M", 0, end)])
+    assert retimed(case, at("L1", "W1", 0)) == {"W1": (end, end + 30, end + 130)}

@@ -11,6 +11,7 @@ from cpsched.model.case import Case
 from cpsched.model.line_start import LineStart
 from cpsched.model.open_time import NEVER
 from cpsched.model.plan import Activity
+from cpsched.model.repairs import copies_away
 from cpsched.planner.mould_runs import MouldRun, job_mould, mould_runs
 from cpsched.planner.playout import Step
 
@@ -18,7 +19,7 @@ from cpsched.planner.playout import Step
 class BookedFloor:
     """Good as far as minute `until`. Each setup that is played is booked; moulds are booked by the caller.
 
-    A running order holds its mould throughout.
+    A running order holds its mould throughout, and a repair the copies that are away.
     """
 
     def __init__(self, case: Case, starts: Mapping[str, LineStart], until: int) -> None:
@@ -28,6 +29,9 @@ class BookedFloor:
         for start in starts.values():
             running[start.state.mould] += (a.end for a in start.under_way if a.kind == "running")
         self._moulds = {row.mould: Bookings(row.copies, running[row.mould]) for row in case.moulds}
+        for mould, spans in copies_away(case).items():
+            for span in spans:
+                self._moulds[mould].book(*span)
 
     def set_up(self, step: Step, ready: int) -> tuple[int, int]:
         time = open_time(self._case, step.activity.line)

@@ -12,6 +12,7 @@ from cpsched.model.deadlines import release
 from cpsched.model.line_start import LineStart, line_start
 from cpsched.model.open_time import NEVER
 from cpsched.model.plan import Activity, Plan, by_line, without_figures
+from cpsched.model.repairs import copies_away
 from cpsched.model.setups import Setups
 from cpsched.model.stop_windows import stops_as_planned
 from cpsched.planner.booked_floor import BookedFloor
@@ -120,6 +121,7 @@ class Retimer:
         waits = [0, *(a.end for a in activities), *(release(case, order) for order in case.orders)]
         waits += [max(each.free, each.opens, *(w.latest + w.length for w in each.stops)) for each in starts]
         waits += [time.repeats_from for time in times]
+        waits += [end for spans in copies_away(case).values() for _, end in spans]
         work = sum(job_minutes(case, job) for job in activities if job.kind == "order")
         free = crews_of(case, 0).free_by(
             max(waits), len(activities) + len(case.maintenance), has_calendar(case)
