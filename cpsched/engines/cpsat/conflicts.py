@@ -3,9 +3,10 @@
 Here a due date is a hard deadline, whatever the job's weight.
 """
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from functools import partial
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -66,8 +67,16 @@ def refute(problem: Problem, run: Run, by_lines: bool = True) -> Refutation | No
     overrun = ends.min(axis=1, initial=NEVER) - problem.due
     if (overrun > 0).any():
         return _loads(problem, [int(overrun.argmax())], ends)
-    attempts = chain(_of_moulds(problem, ends, run), _relaxations(problem, ends, run) if by_lines else ())
-    return next((each for each in attempts if each.holds_for(each.switches, run.share(0.6))), None)
+    # Each series goes from small models to large ones, so they take turns.
+    series = deque([*_of_moulds(problem, ends, run), *[_relaxations(problem, ends, run)] * by_lines])
+    while series:
+        if (attempt := next(series[0], None)) is None:
+            series.popleft()
+        elif attempt.holds_for(attempt.switches, run.share(0.6)):
+            return attempt
+        else:
+            series.rotate(-1)
+    return None
 
 
 def _solve(
@@ -80,7 +89,7 @@ def _solve(
     return solve_model(model, run, solver=solver)
 
 
-def _of_moulds(problem: Problem, ends: Ints, run: Run) -> Iterator[Refutation]:
+def _of_moulds(problem: Problem, ends: Ints, run: Run) -> Iterator[Iterator[Refutation]]:
     """The relaxations of each mould's own work, where that is not plainly on time. The latest comes first."""
     if problem.moulds is None:
         return
@@ -89,7 +98,9 @@ def _of_moulds(problem: Problem, ends: Ints, run: Run) -> Iterator[Refutation]:
     lateness = [construct(part).lateness for part, _ in parts]
     for late, (part, nodes) in sorted(zip(lateness, parts, strict=True), key=lambda pair: -pair[0]):
         if late and not run.budget.over():
-            yield from (each.renumbered(nodes) for each in _relaxations(part, earliest_ends(part), run))
+            yield map(
+                partial(Refutation.renumbered, nodes=nodes), _relaxations(part, earliest_ends(part), run)
+            )
 
 
 def _relaxations(problem: Problem, ends: Ints, run: Run) -> Iterator[Refutation]:
