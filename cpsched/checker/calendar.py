@@ -7,7 +7,7 @@ from functools import cache
 from operator import and_, or_
 
 from cpsched.checker.clock import FULL_WEEK, Clock, combined, during, week_pattern
-from cpsched.model.case import MINUTES_PER_DAY, Case, Holiday, Shift, WorkingHours
+from cpsched.model.case import MINUTES_PER_DAY, Case, Holiday, Repair, Shift, WorkingHours
 from cpsched.model.wording import when
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -28,7 +28,7 @@ class Calendar:
         for hours in case.calendar:
             self._hours[hours.line].append(hours)
         for holiday in case.holidays:
-            self._holidays[holiday.line].append(self._holiday(holiday))
+            self._holidays[holiday.line].append(self.period(holiday))
         self._clock = cache(self._line_clock)
         self.shifts = self._clock_of(case.shifts)
         limits = (case.settings.setup_crews, case.settings.crew_minutes_per_day)
@@ -44,13 +44,19 @@ class Calendar:
         for day in range(self.day(start), self.day(end - 1) + 1):
             yield day, min(end, self.midnight(day + 1)) - max(start, self.midnight(day))
 
+    def period(self, row: Holiday | Repair) -> tuple[int, int]:
+        start = self._case.minute(row.start)
+        if isinstance(row.end, datetime | int):
+            return start, self._case.minute(row.end)
+        return start, self.midnight(self.day(start if row.end is None else self._case.minute(row.end)) + 1)
+
     def spell(self, minute: int) -> str:
-        """Such as "minute 960 (Mon 2027-03-22 22:00)"."""
+        """Such as "Mon 2027-03-22 22:00"."""
         try:
             weekday = _WEEKDAYS[self._case.clock(minute).weekday()]
         except OverflowError:
-            return f"minute {minute}"
-        return f"minute {minute} ({weekday} {when(self._case, minute)})"
+            return when(self._case, minute)
+        return f"{weekday} {when(self._case, minute)}"
 
     def of_line(self, line: str) -> Clock:
         return self._clock(line if line in self._hours or line in self._holidays else None)
@@ -85,9 +91,3 @@ class Calendar:
     def _span(self, row: Shift | WorkingHours, day: int) -> tuple[int, int]:
         opens, closes = _minute_of_day(row.start), _minute_of_day(row.end)
         return self.midnight(day) + opens, self.midnight(day + (closes <= opens)) + closes
-
-    def _holiday(self, row: Holiday) -> tuple[int, int]:
-        start = self._case.minute(row.start)
-        if isinstance(row.end, datetime | int):
-            return start, self._case.minute(row.end)
-        return start, self.midnight(self.day(start if row.end is None else self._case.minute(row.end)) + 1)

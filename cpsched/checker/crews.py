@@ -14,7 +14,7 @@ def crew_violations(case: Case, calendar: Calendar, activities: Sequence[Activit
     setups = sorted((a for a in activities if a.setup), key=lambda activity: activity.setup_start)
     yield from _outside_shifts(calendar, setups)
     if case.settings.setup_crews is not None:
-        yield from _too_many_at_once(case, setups, case.settings.setup_crews)
+        yield from _too_many_at_once(case, calendar, setups, case.settings.setup_crews)
     if case.settings.crew_minutes_per_day is not None:
         yield from _over_daily_cap(case, calendar, setups, case.settings.crew_minutes_per_day)
 
@@ -40,13 +40,15 @@ def _setup_end(activity: Activity) -> int:
 def _outside_shifts(calendar: Calendar, setups: Sequence[Activity]) -> Iterator[Violation]:
     for activity in setups:
         if not calendar.shifts.is_open(activity.setup_start, activity.setup or 0):
-            span = f"from minute {activity.setup_start} to {_setup_end(activity)}"
+            span = f"from {calendar.spell(activity.setup_start)} to {calendar.spell(_setup_end(activity))}"
             yield Violation(
                 "shifts", f"the setup {span} is not within the shifts", activity.line, activity.order
             )
 
 
-def _too_many_at_once(case: Case, setups: Sequence[Activity], crews: int) -> Iterator[Violation]:
+def _too_many_at_once(
+    case: Case, calendar: Calendar, setups: Sequence[Activity], crews: int
+) -> Iterator[Violation]:
     busy = _setups_under_way(case)
     for activity in setups:
         while busy and busy[0][0] <= activity.setup_start:
@@ -54,7 +56,7 @@ def _too_many_at_once(case: Case, setups: Sequence[Activity], crews: int) -> Ite
         if len(busy) >= crews:
             others = ", ".join(sorted(line for _, line in busy[:5]))
             message = (
-                f"the setup at minute {activity.setup_start} makes {len(busy) + 1} at once, "
+                f"the setup at {calendar.spell(activity.setup_start)} makes {len(busy) + 1} at once, "
                 f"with {others}; setup_crews is {crews}"
             )
             yield Violation("crews", message, activity.line, activity.order)
@@ -73,7 +75,7 @@ def _over_daily_cap(
                 first_over.setdefault(day, activity)
     for day, activity in first_over.items():
         message = (
-            f"the setup at minute {activity.setup_start} takes its day past crew_minutes_per_day: "
+            f"the setup at {calendar.spell(activity.setup_start)} takes its day past crew_minutes_per_day: "
             f"{worked[day]} minutes in all, against {cap}"
         )
         yield Violation("crew-minutes", message, activity.line, activity.order)

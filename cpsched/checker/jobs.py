@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 
+from cpsched.checker.calendar import Calendar
 from cpsched.checker.verdict import Violation
 from cpsched.model.case import Case
 from cpsched.model.matching import Match
@@ -11,15 +12,14 @@ from cpsched.model.plan import Activity
 from cpsched.model.quantities import size, spell
 
 
-def job_violations(case: Case, match: Match) -> Iterator[Violation]:
+def job_violations(case: Case, calendar: Calendar, match: Match) -> Iterator[Violation]:
     for activity in match.away:
         if (row := match.rows[activity]).frozen:
-            message = (
-                f"it is frozen on {row.line} at minute {case.minute(row.start or 0)}, not {activity.start}"
-            )
+            frozen = calendar.spell(case.minute(row.start or 0))
+            message = f"it is frozen on {row.line} at {frozen}, not at {calendar.spell(activity.start)}"
             yield Violation("frozen", message, activity.line, row.order)
     if match.jobs is None:
-        yield from _wrong_sizes(match)
+        yield from _wrong_sizes(calendar, match)
 
 
 def exact_quantities(match: Match) -> dict[Activity, Fraction]:
@@ -29,7 +29,7 @@ def exact_quantities(match: Match) -> dict[Activity, Fraction]:
     return {activity: row.quantity for activity, row in match.rows.items()} | rest
 
 
-def _wrong_sizes(match: Match) -> Iterator[Violation]:
+def _wrong_sizes(calendar: Calendar, match: Match) -> Iterator[Violation]:
     lacking, name = Counter(map(size, match.wanted)), match.order.order
     extra = []
     for activity in match.rest:
@@ -46,5 +46,5 @@ def _wrong_sizes(match: Match) -> Iterator[Violation]:
     for quantity in missing:
         yield Violation("missing", f"a job of {quantity} is not in the plan", None, name)
     for activity in extra:
-        message = f"the job of {spell(activity.quantity)} at minute {activity.start} is one too many"
+        message = f"the job of {spell(activity.quantity)} at {calendar.spell(activity.start)} is one too many"
         yield Violation("duplicate", message, activity.line, name)

@@ -78,8 +78,8 @@ def _product(case: Case, calendar: Calendar, stated: ProductPlan) -> tuple[Produ
     exact = {job: quantity for match in matched for job, quantity in exact_quantities(match).items()}
     violations = [
         *_lines_in_use(case, stated, sequences),
-        *_strange_orders(case, stated),
-        *(violation for match in matched for violation in job_violations(case, match)),
+        *_strange_orders(case, calendar, stated),
+        *(violation for match in matched for violation in job_violations(case, calendar, match)),
     ]
     judge, in_use = LineJudge(case, calendar), set(stated.lines)
     activities: list[Activity] = []
@@ -110,14 +110,14 @@ def _lines_in_use(case: Case, stated: ProductPlan, shown: Iterable[str]) -> Iter
             yield Violation("line", "it has a running order, but is not among the lines in use", line.line)
 
 
-def _strange_orders(case: Case, stated: ProductPlan) -> Iterator[Violation]:
+def _strange_orders(case: Case, calendar: Calendar, stated: ProductPlan) -> Iterator[Violation]:
     suggestions = _MOST_SUGGESTIONS
     for job in stated.activities:
         if job.kind != "order":
             continue
         order = case.order_named.get(job.order or "")
         if not job.order:
-            yield Violation("order", f"the job at minute {job.start} names no order", job.line)
+            yield Violation("order", f"the job at {calendar.spell(job.start)} names no order", job.line)
         elif order is None:
             suggestions -= 1
             known = case.order_named if suggestions >= 0 else ()

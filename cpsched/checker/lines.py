@@ -35,7 +35,7 @@ class LineJudge:
             windows = stops.planned_windows(case, line)
         named = [self._named(line, activity, exact.get(activity)) for activity in sequence]
         self.violations += stops.stop_violations(
-            line.line, windows, [a for a in named if a.kind == "maintenance"]
+            self._calendar, line.line, windows, [a for a in named if a.kind == "maintenance"]
         )
         self.violations += self._running(line, windows, [a for a in named if a.kind == "running"])
         for activity in named:
@@ -58,9 +58,10 @@ class LineJudge:
     def _running(
         self, line: Line, windows: Sequence[stops.Window], shown: Sequence[Activity]
     ) -> Iterator[Violation]:
+        at = self._calendar.spell
         for activity in shown[1 if line.running else 0 :]:
             yield Violation(
-                "running", f"the running order at minute {activity.start} is not in the case", line.line
+                "running", f"the running order at {at(activity.start)} is not in the case", line.line
             )
         if not line.running:
             return
@@ -71,11 +72,10 @@ class LineJudge:
         elif span is None:
             faults.append("the line closes for good before its running order is done")
         elif not shown:
-            faults.append(f"the running order, from minute {span[0]} to {span[1]}, is missing")
+            faults.append(f"the running order, from {at(span[0])} to {at(span[1])}, is missing")
         elif (shown[0].start, shown[0].end) != span:
-            faults.append(
-                f"the running order runs from {span[0]} to {span[1]}, not {shown[0].start} to {shown[0].end}"
-            )
+            stated = f"from {at(shown[0].start)} to {at(shown[0].end)}"
+            faults.append(f"the running order runs from {at(span[0])} to {at(span[1])}, not {stated}")
         if shown and shown[0].quantity not in (None, line.running_quantity):
             faults.append(
                 f"the running order has {spell(line.running_quantity)} left, not {spell(shown[0].quantity)}"
@@ -103,7 +103,8 @@ class LineJudge:
             faults.update(timing.job_faults(self._calendar, job, duration(case, job.quantity, rate)))
         faults.update(timing.early_faults(case, self._calendar, order, job))
         if order.release is not None and job.start < (release := case.minute(order.release)):
-            faults["release"] = f"it starts at minute {job.start}, before its release at {release}"
+            at = self._calendar.spell
+            faults["release"] = f"it starts at {at(job.start)}, before its release at {at(release)}"
         yield from (Violation(rule, message, line.line, order.order) for rule, message in faults.items())
 
     def _with_setups(self, line: Line, sequence: Sequence[Activity], state: State) -> Iterator[Activity]:

@@ -1,17 +1,18 @@
-"""The copies of each mould, over all lines and products."""
+"""The copies of each mould, over all lines and products, and those away for repair."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from heapq import heappop, heappush
 from typing import NamedTuple
 
 from cpsched.checker import stops
 from cpsched.checker.calendar import Calendar
 from cpsched.checker.verdict import Violation
-from cpsched.model.case import Case, Line
+from cpsched.model.case import Case, Line, Mould
 from cpsched.model.plan import Activity, by_line
 from cpsched.model.setups import state_for
 from cpsched.model.wording import listing
+
+_MOST_NAMED = 5
 
 
 class Hold(NamedTuple):
@@ -24,26 +25,62 @@ class Hold(NamedTuple):
     order: str | None
 
 
+class Away(NamedTuple):
+    start: int
+    end: int
+    copies: int
+
+
 def mould_violations(case: Case, calendar: Calendar, activities: Iterable[Activity]) -> Iterator[Violation]:
     """For activities that have their references and setups."""
     holds = defaultdict(list)
     for name, sequence in by_line(activities if case.moulds else ()).items():
         for hold in _holds(case, case.line_named[name], sequence) if name in case.line_named else ():
             holds[hold.mould].append(hold)
+    repairs = defaultdict(list)
+    for row in case.repairs:
+        repairs[row.mould].append((*calendar.period(row), row.copies))
     for mould in case.moulds:
-        held: list[tuple[int, str]] = []
-        for hold in sorted(holds[mould.mould], key=lambda hold: (hold.start, hold.end, hold.line)):
-            while held and held[0][0] <= hold.start:
-                heappop(held)
-            if len(held) >= mould.copies:
-                others = listing([f"{line} until {calendar.spell(end)}" for end, line in sorted(held[:5])])
-                copies = "1 copy" if mould.copies == 1 else f"{mould.copies} copies"
-                message = (
-                    f"mould {mould.mould} is held here from {calendar.spell(hold.start)}, "
-                    f"and on {others}; it has {copies}"
-                )
+        away = [Away(start, end, copies or mould.copies) for start, end, copies in repairs[mould.mould]]
+        yield from _too_many(calendar, mould, holds[mould.mould], away)
+
+
+def _too_many(calendar: Calendar, mould: Mould, holds: list[Hold], away: list[Away]) -> Iterator[Violation]:
+    """The count rises only where a hold or a repair begins. The line that came last is at fault."""
+    held: list[Hold] = []
+    gone: list[Away] = []
+    blamed = set()
+    events: list[Away | Hold] = [*away, *sorted(holds, key=lambda hold: (hold.end, hold.line))]
+    for event in sorted(events, key=lambda event: event.start):
+        held = [hold for hold in held if hold.end > event.start]
+        gone = [repair for repair in gone if repair.end > event.start]
+        if isinstance(event, Hold):
+            held.append(event)
+        else:
+            gone.append(event)
+        left = max(0, mould.copies - sum(repair.copies for repair in gone))
+        for hold in held[left:][-1:] if isinstance(event, Hold) else held[left:]:
+            if hold not in blamed:
+                blamed.add(hold)
+                message = _shortage(calendar, mould, hold, held[: held.index(hold)], gone)
                 yield Violation("mould-copies", message, hold.line, hold.order)
-            heappush(held, (hold.end, hold.line))
+
+
+def _shortage(calendar: Calendar, mould: Mould, hold: Hold, others: list[Hold], gone: list[Away]) -> str:
+    at = calendar.spell
+    message = f"mould {mould.mould} is held here from {at(hold.start)}" + f" to {at(hold.end)}" * bool(gone)
+    if soonest := sorted((other.end, other.line) for other in others)[:_MOST_NAMED]:
+        message += ", and on " + listing([f"{line} until {at(end)}" for end, line in soonest])
+    message += f"; it has {_copies(mould.copies)}"
+    repairs = [
+        f"{_copies(repair.copies)} away for the repair from {at(repair.start)} to {at(repair.end)}"
+        for repair in gone[:_MOST_NAMED]
+    ]
+    return message + (f", with {listing(repairs)}" if repairs else "")
+
+
+def _copies(count: int) -> str:
+    return "1 copy" if count == 1 else f"{count} copies"
 
 
 def _holds(case: Case, line: Line, sequence: Sequence[Activity]) -> list[Hold]:

@@ -129,21 +129,26 @@ def _pair_stops(
     return pairs + [(window, None) for window in open_windows]
 
 
-def stop_violations(line: str, windows: Sequence[Window], stops: Sequence[Activity]) -> Iterator[Violation]:
+def stop_violations(
+    calendar: Calendar, line: str, windows: Sequence[Window], stops: Sequence[Activity]
+) -> Iterator[Violation]:
     for window, stop in _pair_stops(windows, stops):
         if window and stop:
-            yield from _misplaced(line, window, stop)
+            yield from _misplaced(calendar, line, window, stop)
         elif window:
-            yield Violation("stop", f"the stop planned for minute {window.planned} is missing", line)
+            yield Violation("stop", f"the stop planned for {calendar.spell(window.planned)} is missing", line)
         elif stop:
-            yield Violation("stop", f"the stop at minute {stop.start} is not in the case", line)
+            yield Violation("stop", f"the stop at {calendar.spell(stop.start)} is not in the case", line)
 
 
-def _misplaced(line: str, window: Window, stop: Activity) -> Iterator[Violation]:
-    name = f"the stop planned for minute {window.planned}"
+def _misplaced(calendar: Calendar, line: str, window: Window, stop: Activity) -> Iterator[Violation]:
+    at = calendar.spell
+    name = f"the stop planned for {at(window.planned)}"
     if stop.end - stop.start != window.length:
         yield Violation("stop", f"{name} lasts {stop.end - stop.start} minutes, not {window.length}", line)
     if not window.earliest <= stop.start <= window.latest:
         fixed = window.earliest == window.latest
-        allowed = f"at {window.earliest}" if fixed else f"from {window.earliest} to {window.latest}"
-        yield Violation("stop-window", f"{name} starts at {stop.start}; it must start {allowed}", line)
+        allowed = (
+            f"at {at(window.earliest)}" if fixed else f"from {at(window.earliest)} to {at(window.latest)}"
+        )
+        yield Violation("stop-window", f"{name} starts at {at(stop.start)}; it must start {allowed}", line)

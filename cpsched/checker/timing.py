@@ -39,18 +39,18 @@ def early_faults(case: Case, calendar: Calendar, order: Order, job: Activity) ->
 
 def gap_faults(case: Case, calendar: Calendar, before: Activity | None, activity: Activity) -> Faults:
     """Of the time from the end of the activity before."""
-    free, name = before.end if before else 0, _name(activity)
+    free, name, at = before.end if before else 0, _name(activity), calendar.spell
     if before and activity.start < free:
-        yield "overlap", f"{name} starts at minute {activity.start}, before {_name(before)} ends at {free}"
+        yield "overlap", f"{name} starts at {at(activity.start)}, before {_name(before)} ends at {at(free)}"
     elif activity.kind == "order" and activity.start < 0:
-        yield "start", f"{name} starts at minute {activity.start}, before the plan does"
+        yield "start", f"{name} starts at {at(activity.start)}, before the plan does"
     elif activity.setup:
         yield from _setup_faults(calendar, free, activity, activity.setup)
     available = case.line_named[activity.line].available_from
     if activity.kind == "order" and available is not None:
         begins, opens = activity.setup_start if activity.setup else activity.start, case.minute(available)
         if calendar.of_line(activity.line).between(begins, opens) > 0:
-            yield "available", f"work starts at minute {begins}, before the line is available at {opens}"
+            yield "available", f"work starts at {at(begins)}, before the line is available at {at(opens)}"
 
 
 def _setup_faults(calendar: Calendar, free: int, activity: Activity, setup: int) -> Faults:
@@ -59,11 +59,11 @@ def _setup_faults(calendar: Calendar, free: int, activity: Activity, setup: int)
     if start - free < setup:
         yield (
             "setup",
-            f"{name} needs a setup of {setup} minutes before minute {start}, and has {start - free}",
+            f"{name} needs a setup of {setup} minutes before {at(start)}, and has {start - free}",
         )
     elif not free <= begins <= start - setup:
-        allowed = f"from {free} to {start - setup}"
-        yield "setup", f"the setup for {name} starts at minute {begins}; it must start {allowed}"
+        allowed = f"from {at(free)} to {at(start - setup)}"
+        yield "setup", f"the setup for {name} starts at {at(begins)}; it must start {allowed}"
     elif (worked := clock.between(begins, start)) < setup:
         has = f"from {at(begins)} to {at(start)} the line is open for {worked}"
         yield "closed", f"the setup for {name} takes {setup} open minutes, and {has}"

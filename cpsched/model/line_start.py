@@ -76,7 +76,8 @@ def start_notices(case: Case, lines: Iterable[str]) -> Iterator[str]:
         start = line_start(case, case.line_named[line], setups)
         for held in start.under_way:
             if held.kind == "running" and len(start.under_way) > 1:
-                yield f"{line} is stopped for maintenance; its running order resumes at minute {held.start}"
+                resumes = when(case, held.start)
+                yield f"{line} is stopped for maintenance; its running order resumes at {resumes}"
         for window in (window for window in start.stops if window.pushed):
             yield (
                 f"{line} cannot be cleared for its stop of {when(case, window.planned)} in time; "

@@ -14,7 +14,11 @@ def stamp(moment: datetime) -> str:
 
 
 def when(case: Case, minute: int) -> str:
-    return stamp(case.clock(minute))
+    """On the plant's clock. A bad plan may hold a time that no date reaches."""
+    try:
+        return stamp(case.clock(minute))
+    except OverflowError:
+        return f"{abs(minute) // MINUTES_PER_DAY:,} days {'before' if minute < 0 else 'after'} the start"
 
 
 def span(minutes: int) -> str:

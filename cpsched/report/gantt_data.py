@@ -37,6 +37,7 @@ class GanttData:
         self.rows = rows
         self.legend: Mapping[str, str] = {}
         self.key: list[str] = []
+        self.stop_letter = "M"
         self._timetable = timetable
         self._said = cache(lambda minute: f"{timetable.clock(minute):%a %Y-%m-%d %H:%M}")
         self._zero = (timetable.clock(0) - datetime(1970, 1, 1)) // timedelta(milliseconds=1)

@@ -171,7 +171,7 @@ class Drawing:
         return {
             "colour": self._text("jobs", gantt_labels.UPPER, -5, fontWeight="bold", **job),
             "order": self._text("jobs", gantt_labels.LOWER, 6, **job),
-            "M": self._text("stops", gantt_labels.letter("M"), color=INK, **letter),
+            "M": self._text("stops", gantt_labels.letter(self._data.stop_letter), color=INK, **letter),
             "S": self._text("setups", gantt_labels.letter("S"), color="white", **letter),
         }
 

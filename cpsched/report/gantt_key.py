@@ -10,6 +10,7 @@ from cpsched.report.palette import ALERT, INK
 
 SETUP, MOUNTING = "Setup (S)", "Mounting (S)"
 STOP, WINDOW = "Maintenance (M)", "Maintenance window"
+REPAIR = "Away for repair (R)"
 DUE, LATE, MISSED = "Due date", "Late job", "Missed due date"
 OFF_SHIFT = "No setup crew on shift"
 CLOSED, ALL_CLOSED, PAUSE = "Closed", "All lines closed", "Work pauses"
@@ -21,7 +22,7 @@ OFF_SHIFT_PAINT = "#fbf1e4"
 _DASHED_BOX = "M-1,-.4V-1H-.4M.4,-1H1V-.4M1,.4V1H.4M-.4,1H-1V.4"
 _LOOKS = {
     **dict.fromkeys((SETUP, MOUNTING), ("M-.3,-1H.3V1H-.3Z", palette.SETUP, palette.SETUP)),
-    STOP: ("square", STOP_PAINT, INK),
+    **dict.fromkeys((STOP, REPAIR), ("square", STOP_PAINT, INK)),
     WINDOW: (_DASHED_BOX, "transparent", WINDOW_PAINT),
     DUE: ("triangle-down", "white", INK),
     LATE: ("square", "white", ALERT),

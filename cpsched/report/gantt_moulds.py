@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from cpsched.model.open_time import Span
 from cpsched.report import gantt_key
 from cpsched.report.gantt_data import GanttData, Record, in_hours, orders_of
 from cpsched.report.mould_runs import MouldRun
@@ -16,14 +17,22 @@ class ByMould(GanttData):
     """A bar is a run, unbroken: its line holds the mould through waits and closed time."""
 
     def __init__(self, timetable: Timetable) -> None:
-        copies = timetable.mould_runs.copies
+        copies, repairs = timetable.mould_runs.copies, timetable.mould_runs.repairs
         super().__init__(timetable, dict.fromkeys(copies, timetable.plant_time))
         self._records = {
             copy: [record for run in runs for record in self._of_run(run)] for copy, runs in copies.items()
         }
-        self.legend = {_HELD: MOUNTED}
-        self.key = [gantt_key.MOUNTING, *[gantt_key.ALL_CLOSED] * self.closes]
+        for copy, spans in repairs.items():
+            self._records[copy] += [("stops", self._repair(copy, span)) for span in spans]
+        self.legend, self.stop_letter = {_HELD: MOUNTED}, "R"
+        self.key = [gantt_key.MOUNTING, *[gantt_key.REPAIR] * any(repairs.values())]
+        self.key += [gantt_key.ALL_CLOSED] * self.closes
         self.key += [gantt_key.LATE] * any(entry.late for entry in timetable.entries if entry.mould)
+
+    def _repair(self, copy: str, span: Span) -> Record:
+        """The bar ends with the chart, so that its letter shows."""
+        tip = {"title": f"Repair of {copy}", "From": self._said(span[0]), "To": self._said(span[1])}
+        return self._span((span[0], min(span[1], self._until))) | {"tip": tip}
 
     def _of_run(self, run: MouldRun) -> Iterator[tuple[str, Record]]:
         first, span = run.entries[0], (run.start, run.end)

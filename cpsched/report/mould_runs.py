@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise, zip_longest
 
 from cpsched.model.case import Case, Line
+from cpsched.model.open_time import Span
 from cpsched.model.plan import Activity
+from cpsched.model.repairs import copies_away
 from cpsched.model.setups import running_state
 from cpsched.report.entry import Entry
 
@@ -14,7 +16,7 @@ from cpsched.report.entry import Entry
 class MouldRun:
     """One with no `entries` takes no time: its mould only stands on an idle line at the start.
 
-    `then` is what the line does next.
+    One with no `line` is a repair. `then` is what the line does next.
     """
 
     mould: str
@@ -24,30 +26,41 @@ class MouldRun:
     entries: tuple[Entry, ...]
     then: Entry | None
 
+    @property
+    def place(self) -> str:
+        return self.line or "repair"
+
 
 class MouldRuns:
-    """`copies` holds the runs, by time, of each copy that works. The plan does not tell copies apart: one
-    stays on its line where it can.
+    """`copies` holds the runs, by time, of each copy that works or is repaired while the plan lasts. The plan
+    does not tell copies apart: one stays on its line where it can.
     """
 
     def __init__(self, case: Case, lines: Mapping[str, Sequence[Entry]]) -> None:
         shelves: dict[str, list[list[MouldRun]]] = {row.mould: [] for row in case.moulds}
         owned = {row.mould: row.copies for row in case.moulds}
         runs = [run for line in case.lines for run in _runs(case, line, lines.get(line.line, ()))]
+        last = max((run.end for run in runs), default=0)
+        for mould, spans in copies_away(case).items():
+            runs += [MouldRun(mould, "", start, end, (), None) for start, end in spans if start < last]
         for run in sorted(runs, key=lambda run: (run.start, run.end)):
             if run.mould in shelves:
                 _copy_for(run, shelves[run.mould], owned[run.mould]).append(run)
         self.copies: dict[str, list[MouldRun]] = {}
+        self.repairs: dict[str, list[Span]] = {}
+        """When each of those copies is away."""
         self.comes_from: dict[Activity, MouldRun] = {}
-        """For the first job of a run, the run before it, if that was on another line."""
+        """For the first job of a run, the run before it, if that was on another line or a repair."""
         self.goes_to: dict[Activity, MouldRun] = {}
-        """For the last job of a run, the run after it, if that is on another line."""
+        """For the last job of a run, the run after it, if that is on another line or a repair."""
         self.gone_to: dict[Activity, MouldRun] = {}
         """For what follows a run, the run on another line that has taken the mould by then."""
         for mould, copies in shelves.items():
-            working = [own for copy in copies if (own := [run for run in copy if run.entries])]
-            for number, copy in enumerate(working, start=1):
-                self.copies[mould if len(working) == 1 else f"{mould} (copy {number})"] = copy
+            shown = [copy for copy in copies if any(run.entries or not run.line for run in copy)]
+            for number, copy in enumerate(shown, start=1):
+                name = mould if len(shown) == 1 else f"{mould} (copy {number})"
+                self.copies[name] = [run for run in copy if run.entries]
+                self.repairs[name] = [(run.start, run.end) for run in copy if not run.line]
             for before, after in (pair for copy in copies for pair in pairwise(copy)):
                 if before.line != after.line:
                     self.goes_to |= {entry.activity: after for entry in before.entries[-1:]}

@@ -33,15 +33,15 @@ def mould_change(timetable: Timetable, entry: Entry) -> str:
     """Such as "M1 off, M2 on (from L3)"."""
     runs = timetable.mould_runs
     before, taker = runs.comes_from.get(entry.activity), runs.gone_to.get(entry.activity)
-    off = entry.mould_off and entry.mould_off + (f" already off (to {taker.line})" if taker else " off")
-    on = entry.mould_on and f"{entry.mould_on} on" + (f" (from {before.line})" if before else "")
+    off = entry.mould_off and entry.mould_off + (f" already off (to {taker.place})" if taker else " off")
+    on = entry.mould_on and f"{entry.mould_on} on" + (f" (from {before.place})" if before else "")
     return ", ".join(filter(None, (off, on)))
 
 
 def mould_handover(timetable: Timetable, entry: Entry) -> str:
-    """Where another line is the next to need the mould that this job leaves."""
+    """Where another line or a repair is the next to need the mould that this job leaves."""
     after = timetable.mould_runs.goes_to.get(entry.activity)
-    return f"then {after.mould} to {after.line} by {_briefly(timetable, after.start)}" if after else ""
+    return f"then {after.mould} to {after.place} by {_briefly(timetable, after.start)}" if after else ""
 
 
 def _briefly(timetable: Timetable, minute: int) -> str:

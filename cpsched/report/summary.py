@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date, time
 
 from cpsched.model.calendars import holiday_span, hours_of
-from cpsched.model.case import MINUTES_PER_DAY, Case, Holiday, Shift, WorkingHours
+from cpsched.model.case import MINUTES_PER_DAY, Case, Holiday, Repair, Shift, WorkingHours
 from cpsched.model.plan import ProductPlan, relative_gap
 from cpsched.report.page import Figure, ReportTable, shown
 from cpsched.report.timetable import Timetable
@@ -109,6 +109,8 @@ def rules(timetable: Timetable) -> list[str]:
         result += _about_calendars(timetable)
     if timetable.has_moulds:
         result.append("No mould is on more lines at once than it has copies.")
+    if repairs := list(_repairs(timetable)):
+        result.append(f"Away for repair: {'; '.join(repairs)}.")
     return result
 
 
@@ -125,16 +127,23 @@ def _about_calendars(timetable: Timetable) -> Iterator[str]:
         yield f"Working hours{whose}: {hours}."
     spans = {row: holiday_span(case, row) for row in case.holidays if row.line in (None, *timetable.in_use)}
     if holidays := [row for row, (start, end) in spans.items() if end > 0 and start < timetable.finish]:
-        yield f"Closed: {'; '.join(_holiday(case, row) for row in holidays)}."
+        yield f"Closed: {'; '.join(_period(case, row, row.line) for row in holidays)}."
     yield "Work pauses while its line is closed. Loads, and end times in the objective, count open time only."
 
 
-def _holiday(case: Case, holiday: Holiday) -> str:
-    start, end = holiday_span(case, holiday)
+def _repairs(timetable: Timetable) -> Iterator[str]:
+    for row in timetable.case.repairs:
+        start, end = holiday_span(timetable.case, row)
+        if end > 0 and start < timetable.finish:
+            yield _period(timetable.case, row, f"{row.copies} of {row.mould}" if row.copies else row.mould)
+
+
+def _period(case: Case, row: Holiday | Repair, whose: str | None) -> str:
+    start, end = holiday_span(case, row)
     ends = [shown(case.clock(start)), shown(case.clock(end))]
     if case.clock(start).time() == case.clock(end).time() == time():
         ends = [case.clock(minute).date().isoformat() for minute in (start, end - MINUTES_PER_DAY)]
-    return " to ".join(dict.fromkeys(ends)) + (f" ({holiday.line})" if holiday.line else "")
+    return " to ".join(dict.fromkeys(ends)) + (f" ({whose})" if whose else "")
 
 
 def _about_lines(product: ProductPlan) -> list[str]:

@@ -12,6 +12,7 @@ from cpsched.validation.likely_mistakes import likely_mistakes
 from cpsched.validation.moulds import mould_faults
 from cpsched.validation.names import name_faults
 from cpsched.validation.ranges import range_faults
+from cpsched.validation.repairs import repair_faults
 from cpsched.validation.routes import Routes, route_faults
 from cpsched.validation.setups import setup_faults
 from cpsched.validation.size import row_count_faults, size_faults
@@ -75,6 +76,7 @@ def case_faults(case: Case) -> list[Fault]:
         *setup_faults(case, routes),
         *stop_faults(case),
         *holiday_faults(case),
+        *repair_faults(case),
         *job_faults(case),
         *(() if out_of_range else size_faults(case)),
     ]

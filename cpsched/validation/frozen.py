@@ -1,8 +1,7 @@
-"""Frozen jobs that the calendar, `max_days_early` or the copies of a mould do not allow where they are."""
+"""Frozen jobs that the calendar or `max_days_early` do not allow, and fixed work that lacks its mould."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from heapq import heappop, heappush
 from typing import NamedTuple
 
 from cpsched.model.calendars import open_time
@@ -10,7 +9,8 @@ from cpsched.model.case import Case, Mould, PlannedJob, mould_for
 from cpsched.model.deadlines import release
 from cpsched.model.errors import Fault
 from cpsched.model.line_start import frozen_window, line_start
-from cpsched.model.open_time import NEVER
+from cpsched.model.open_time import NEVER, Span
+from cpsched.model.repairs import copies_away
 from cpsched.model.setups import Setups
 from cpsched.model.wording import listing, when
 from cpsched.validation.calendars import closing
@@ -30,7 +30,7 @@ def place_faults(case: Case) -> list[Fault]:
     """For a case with no other fault."""
     frozen = [job for job in case.jobs if job.frozen]
     faults = [fault for job in frozen for fault in _out_of_time(case, job)]
-    if faults or not (frozen and case.moulds):
+    if faults or not ((frozen or case.repairs) and case.moulds):
         return faults
     return [fault for mould, holds in _holds(case, frozen).items() for fault in _too_many(case, mould, holds)]
 
@@ -64,16 +64,30 @@ def _holds(case: Case, frozen: Sequence[PlannedJob]) -> dict[Mould, list[_Hold]]
 
 
 def _too_many(case: Case, mould: Mould, holds: Sequence[_Hold]) -> Iterator[Fault]:
-    held: list[tuple[int, str]] = []
-    for hold in sorted(holds, key=lambda hold: (hold.start, hold.job is not None)):
-        while held and held[0][0] <= hold.start:
-            heappop(held)
-        others = sorted({line for _, line in held} - {hold.line})
-        if hold.job and len(others) >= mould.copies:
-            message = (
-                f"the frozen job of order '{hold.job.order}' needs its mould on line '{hold.line}' "
-                f"by {when(case, hold.start)}, but {copies_of(mould)}, "
-                f"held then on {listing([repr(line) for line in others])}"
-            )
-            yield Fault(message, hold.job.origin, "start")
-        heappush(held, (hold.end, hold.line))
+    """The count rises only where a hold or a repair begins. The line that came last is at fault."""
+    away, held = copies_away(case).get(mould.mould, ()), list[_Hold]()
+    starting = defaultdict[int, list[_Hold]](list, {start: [] for start, _ in away})
+    for hold in sorted(holds, key=lambda hold: hold.job is not None):
+        starting[hold.start].append(hold)
+    for minute in sorted(starting):
+        held = [hold for hold in held if hold.end > minute] + starting[minute]
+        gone = [span for span in away if span[0] <= minute < span[1]]
+        lines = list(dict.fromkeys(hold.line for hold in held))
+        spare = lines[: mould.copies - len(gone)]
+        yield from (_shortage(case, mould, hold, spare, gone) for hold in held if hold.line not in spare)
+        held = [hold for hold in held if hold.line in spare]
+
+
+def _shortage(case: Case, mould: Mould, hold: _Hold, others: Sequence[str], gone: Sequence[Span]) -> Fault:
+    why = [f"held then on {listing([repr(line) for line in sorted(others)])}"] if others else []
+    if gone:
+        start, end = max(start for start, _ in gone), min(end for _, end in gone)
+        why.append(f"{len(gone)} away for repair from {when(case, start)} to {when(case, end)}")
+    but = f"but {copies_of(mould)}, {', and '.join(why)}"
+    if hold.job is None:
+        message = f"the running order of line '{hold.line}' holds its mould until {when(case, hold.end)}"
+        advice = "move the repair, or cut running_quantity and make the rest an order"
+        return Fault(f"{message}, {but}; {advice}", case.line_named[hold.line].origin, "running_quantity")
+    period = f"by {when(case, hold.start)}" + f" and until {when(case, hold.end)}" * bool(gone)
+    message = f"the frozen job of order '{hold.job.order}' needs its mould on line '{hold.line}' {period}"
+    return Fault(f"{message}, {but}", hold.job.origin, "start")

@@ -20,6 +20,7 @@ from cpsched.validation.calendars import calendar_mistakes
 from cpsched.validation.messages import Known
 from cpsched.validation.moulds import mould_mistakes
 from cpsched.validation.paints import paint_mistakes
+from cpsched.validation.repairs import repair_mistakes
 
 _LONG_PAST_DAYS = 7
 _FAR_AHEAD_DAYS = range(730, 50 * 365)  # Later still, a date is meant as "no deadline".
@@ -39,6 +40,7 @@ def likely_mistakes(case: Case) -> list[Fault]:
         _calendar,
         calendar_mistakes,
         mould_mistakes,
+        repair_mistakes,
         idle_rules,
     )
     return [fault for check in checks for fault in check(case)]
@@ -55,6 +57,7 @@ def chief_mistakes(case: Case) -> Iterator[Fault]:
         _calendar,
         calendar_mistakes,
         mould_mistakes,
+        repair_mistakes,
     ):
         found = list(check(case))
         yield from found[:_MOST_OF_A_KIND]

@@ -54,6 +54,7 @@ _COLUMNS = {
     "rates": {"rate": _AMOUNT},
     "products": {"pallet": _POSITIVE, "max_order": _POSITIVE, "min_order": _AMOUNT},
     "jobs": {"quantity": _POSITIVE},
+    "repairs": {"copies": _COUNT},
     "moulds": {
         "copies": _COUNT,
         "cavities": _POSITIVE,
@@ -67,6 +68,7 @@ _MOMENTS = {
     "maintenance": ("start", "end"),
     "jobs": ("start",),
     "holidays": ("start", "end"),
+    "repairs": ("start", "end"),
     "calendar": ("day",),
 }
 _SETTINGS = {

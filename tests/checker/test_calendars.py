@@ -46,11 +46,10 @@ def test_messages_give_clock_times():
         return check(case, draft(job("L1", "W1", start, start, end, 100))).violations[0].message
 
     assert message(500, 600) == (
-        "it starts at minute 500 (Mon 2024-01-01 14:20), "
-        "when the line is closed until minute 1440 (Tue 2024-01-02 06:00)"
+        "it starts at Mon 2024-01-01 14:20, when the line is closed until Tue 2024-01-02 06:00"
     )
-    assert message(400, 500).endswith("is open for 80; it ends at minute 1460 (Tue 2024-01-02 06:20)")
-    assert f"minute {10**13 * 10_080 - 1}, when" in message(10**13 * 10_080 - 1, 10**18)
+    assert message(400, 500).endswith("is open for 80; it ends at Tue 2024-01-02 06:20")
+    assert "69,999,999,999,999 days after the start, when" in message(10**13 * 10_080 - 1, 10**18)
 
 
 def test_holidays_and_own_rows():

@@ -91,8 +91,8 @@ def test_products_share_the_moulds():
     parts = (product_plan(job(n, o, 0, 35, 45), product=n) for n, o in (("A", "W1"), ("B", "Y1")))
     (violation,) = check(case, Plan(products=tuple(parts), states_figures=False)).violations
     assert str(violation) == (
-        "mould-copies: line B, order Y1: mould M is held here from minute 0 (Mon 2024-01-01 06:00), "
-        "and on A until minute 45 (Mon 2024-01-01 06:45); it has 1 copy"
+        "mould-copies: line B, order Y1: mould M is held here from Mon 2024-01-01 06:00, "
+        "and on A until Mon 2024-01-01 06:45; it has 1 copy"
     )
 
 

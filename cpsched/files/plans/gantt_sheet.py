@@ -66,8 +66,13 @@ def gantt_sheet(book: Book, timetable: Timetable) -> Sheet:
 def mould_sheet(book: Book, timetable: Timetable) -> Sheet:
     key = "A bar is the line that holds the mould, over its orders. Red frame: late."
     key += " Grey band: all lines are closed." * timetable.has_calendar
-    copies = timetable.mould_runs.copies
-    rows = {copy: _Row(timetable.plant_time, list(map(_run_bar, runs))) for copy, runs in copies.items()}
+    repairs, rows = timetable.mould_runs.repairs, {}
+    key += " R: away for repair." * any(repairs.values())
+    for copy, runs in timetable.mould_runs.copies.items():
+        away = (_Bar(span, _STOP, ("Repair", "R"), pauses=False) for span in repairs[copy])
+        rows[copy] = _Row(
+            timetable.plant_time, sorted([*map(_run_bar, runs), *away], key=lambda bar: bar.span)
+        )
     return _chart(book.sheet("Gantt by mould"), timetable, ("Gantt chart by mould", key, ""), rows)
 
 
