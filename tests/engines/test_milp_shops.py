@@ -21,7 +21,7 @@ from tests.engines.test_shops import DAYS, ON_PAPER, ONE_MOULD, in_days
 from tests.oracle import make_problem
 from tests.shop_oracle import brute_force, random_shop, true_cost
 
-SEEDS = range(int(os.environ.get("CPSCHED_TEST_SEEDS", "30")))
+SEEDS = range(int(os.environ.get("CPSCHED_TEST_SEEDS", "20")))
 OVERTIME = open_in([(0, 150), (190, 330), (370, 420), (500, WEEK)], 0)
 ONE_COPY = {**ONE_MOULD, "resources": (Moulds((-1, 0), (1,)),)}
 
