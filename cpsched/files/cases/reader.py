@@ -21,6 +21,7 @@ from cpsched.files.tables.catalogue import (
     MOULDS,
     ORDERS,
     RATES,
+    REPAIRS,
     SETTINGS,
     SETUPS,
     TABLES,
@@ -46,7 +47,7 @@ from cpsched.files.tables.setting_rows import (
     with_product_settings,
 )
 from cpsched.model.case import Case
-from cpsched.model.errors import Fault, Origin
+from cpsched.model.errors import Fault, InputError, Origin
 from cpsched.model.settings import Settings
 from cpsched.validation import case_faults, raise_any
 from cpsched.validation.likely_mistakes import idle_rules
@@ -152,7 +153,10 @@ def _found(
 def _tables(
     found: dict[Schema, Sheet], names: UserNames, given: Mapping[str, object], log: Log
 ) -> list[Table]:
-    """The settings and the moulds come first, as they say what the other tables' columns mean."""
+    """The settings and the moulds come first, as they say what the other tables' columns mean.
+
+    A sheet of repairs in a case without moulds is the user's own, and is taken out of `found`.
+    """
     tables = {
         schema: cut_table(found[schema], schema, names, log)
         for schema in (SETTINGS, MOULDS)
@@ -168,6 +172,8 @@ def _tables(
         )
     moulds = tables.get(MOULDS)
     has_moulds = bool(moulds.rows) if moulds else MOULDS in found
+    if not has_moulds and REPAIRS in found and _has_rows(repairs := found.pop(REPAIRS)):
+        log.leave_out("is not read as the table repairs, since the case has no moulds", repairs.origin)
     context = Context(has_moulds=has_moulds, has_rates=RATES in found)
     for schema, sheet in found.items():
         if schema not in tables:
@@ -179,6 +185,13 @@ def _tables(
     if any(tables.get(schema, True) is None for schema in (MOULDS, RATES)):
         raise_any(_in_order(log.faults))  # Or every line would be said to lack a rate.
     return [table for schema in found if (table := tables[schema])]
+
+
+def _has_rows(sheet: Sheet) -> bool:
+    try:
+        return sum(map(any, sheet.load().rows)) > 1
+    except InputError:
+        return True
 
 
 def _require_tables(path: Path, sheets: list[Sheet], missing: list[str], log: Log) -> None:

@@ -41,6 +41,7 @@ from cpsched.model.case import (
     PlannedJob,
     Product,
     Rate,
+    Repair,
     Row,
     Setup,
     Shift,
@@ -61,6 +62,7 @@ _ROW_TYPES: dict[str, Any] = {
     "calendar": WorkingHours,
     "holidays": Holiday,
     "moulds": Mould,
+    "repairs": Repair,
 }
 _STAND_INS = {"quantity": Fraction(1), "rate": STAND_IN_RATE, "minutes": 0}
 _FIGURES = {"cavities": STAND_IN_RATE, "cycle_seconds": Fraction(60)}

@@ -37,6 +37,7 @@ _MOULD = (
 )
 _DAY = "days, weekday, date, día, días, día de la semana, fecha"
 _CAVITIES = "cavidades, nº cavidades, número de cavidades"
+_COPIES = "number of copies, no of copies, sets, copias, ejemplares"
 _CYCLE = "cycle, cycle time, ciclo, tiempo de ciclo, segundos de ciclo"
 _MAX_ORDER = "maximum order, PedidoMax, pedido máximo"
 _PALLET = "pallet size, palé, palet, ump, unidad mínima productiva"
@@ -376,12 +377,7 @@ MOULDS = Schema(
     "mould, molds, mold, tools, tooling, mould list, mold list, tool list, moldes",
     (
         Column("mould", Kind.NAME, "The mould's name.", _MOULD, required=True),
-        Column(
-            "copies",
-            Kind.WHOLE,
-            "How many there are. Blank is 1.",
-            "number of copies, no of copies, sets, copias, ejemplares",
-        ),
+        Column("copies", Kind.WHOLE, "How many there are. Blank is 1.", _COPIES),
         Column(
             "cavities",
             Kind.NUMBER,
@@ -406,6 +402,30 @@ MOULDS = Schema(
             "mould change time, mold change time, tool change time, setup, setup time, cambio, tiempo de "
             "cambio, cambio de molde, minutos de cambio",
         ),
+    ),
+    recent=True,
+)
+
+REPAIRS = Schema(
+    "repairs",
+    "repair, mould repairs, mold repairs, tool repairs, reparaciones, reparaciones de moldes",
+    (
+        Column("mould", Kind.NAME, "The mould that is away.", _MOULD, required=True),
+        Column(
+            "start",
+            Kind.MOMENT,
+            "The first day that it is away, or a date and time.",
+            f"{_START}, date, first day, away from, fecha, primer día, Datum, data",
+            vague="day, día, Tag, jour, giorno",
+            required=True,
+        ),
+        Column(
+            "end",
+            Kind.MOMENT,
+            "The last day that it is away, or a date and time. Blank is one day.",
+            f"{_END}, last day, away until, último día",
+        ),
+        Column("copies", Kind.WHOLE, "How many copies are away. Blank is all.", _COPIES),
     ),
     recent=True,
 )
@@ -443,6 +463,7 @@ TABLES = (
     LINES,
     MAINTENANCE,
     MOULDS,
+    REPAIRS,
     CALENDAR,
     HOLIDAYS,
     COLOURS,

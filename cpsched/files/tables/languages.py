@@ -48,6 +48,7 @@ TABLE_NAMES = {
     ),
     "holidays": _keys("feiertage, betriebsferien", "jours fériés, fermetures", "festività, ferie", "férias"),
     "moulds": _keys("werkzeuge, formen", "moules, outillages", "stampi"),
+    "repairs": _keys("reparaturen, werkzeugreparaturen", "réparations", "riparazioni", "reparações, reparos"),
     "settings": _keys("einstellungen", "paramètres", "parametri, impostazioni", "configurações"),
 }
 

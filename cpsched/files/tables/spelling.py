@@ -125,6 +125,7 @@ def _respell_moulds(tables: Mapping[str, Columns], lines: _Names) -> None:
     _substitute(tables["lines"], "running_mould", off)
     moulds.respell(tables["lines"], "running_mould")
     moulds.respell(tables["orders"], "mould")
+    moulds.respell(tables["repairs"], "mould")
     if fits := tables["moulds"].get("lines"):
         lists = {
             text: line_list(text, lines.exact, lines.find) for text in set(fits) if isinstance(text, str)

@@ -20,6 +20,7 @@ from cpsched.model.case import (
     PlannedJob,
     Product,
     Rate,
+    Repair,
     Setup,
     Shift,
     Stop,
@@ -184,6 +185,10 @@ def random_shop(seed):
             Mould(moulds[0], 2, 4, Fraction(1155, 1000), change_minutes=90),
             Mould(moulds[1], cavities=8, cycle_seconds=3, lines=[line.line for line in lines]),
             Mould(moulds[2], lines=[first.line]),
+        ],
+        repairs=[
+            Repair(moulds[0], date(2020, 12, 7), copies=1),
+            Repair(moulds[1], datetime(2020, 12, 8, 6), date(2020, 12, 9)),
         ],
         calendar=[
             WorkingHours(time(0), time(0)),

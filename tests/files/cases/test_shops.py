@@ -17,6 +17,7 @@ from cpsched.model.case import (
     Mould,
     Order,
     Rate,
+    Repair,
     Setup,
     WorkingHours,
 )
@@ -90,6 +91,16 @@ def test_holidays_by_day_and_by_time(tmp_path):
     assert case.holidays == (Holiday(datetime(2020, 12, 24, 14), datetime(2020, 12, 24, 22), "L2"),)
 
 
+def test_repairs_by_day_and_by_time(tmp_path):
+    case = read_case(shop(tmp_path, repairs="Tool,First day,Last day,Sets\nm1,2020-11-25,2020-11-26,1\n"))
+    assert case.repairs == (Repair("M1", date(2020, 11, 25), date(2020, 11, 26), 1),)
+    case = read_case(shop(tmp_path, repairs="Mould,Date,From,To\nM2,2020-11-25,14:00,22:00\n"))
+    assert case.repairs == (Repair("M2", datetime(2020, 11, 25, 14), datetime(2020, 11, 25, 22)),)
+    case = read_case(shop(tmp_path, repairs="press,cost\nL1,900\n"))
+    assert not case.repairs
+    assert "has no column mould or start" in said(case)
+
+
 @pytest.mark.parametrize("row", [",Fri", "L1,Sun", ",2020-11-20"])
 def test_a_closed_day_that_would_stay_open_is_refused(tmp_path, row):
     calendar = f"line,day,start,end\n,Mon-Fri,06:00,22:00\n{row},closed,\n"
@@ -134,6 +145,8 @@ def test_without_moulds_their_column_passes_through(tmp_path):
         {"calendar": "week,event\n47,Audit\n"},
         {"holidays": "name,days left\nAnn,12\n"},
         {"moulds": "supplier,price\nAcme,9000\n"},
+        {"repairs": "press,cost\nL1,900\n"},
+        {"repairs": "tool,date,cost\nT1,last spring,900\n"},
         {"Models": "model,year\nA,2019\n"},
         {"Presses": "Press,Tonnage\nL1,50\n"},
         {"Spare tools": "Tool,Cavities\nT1,4\n"},
@@ -147,7 +160,7 @@ def test_without_moulds_their_column_passes_through(tmp_path):
 def test_what_an_older_case_kept_under_a_new_name_gets_a_note(tmp_path, tables):
     case = read_case(folder(tmp_path, **tables))
     assert case.notices
-    assert (case.calendar, case.holidays, case.moulds) == ((), (), ())
+    assert (case.calendar, case.holidays, case.moulds, case.repairs) == ((), (), (), ())
     assert case.lines == (Line("L1", 100), Line("L2", 100))
     assert set(case.setups) == {Setup("*", "*", 5)}
     assert not any([*(row.paint for row in case.colours), *(row.min_order for row in case.products)])
