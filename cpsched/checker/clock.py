@@ -63,6 +63,11 @@ class Clock:
             low, high = (middle + 1, high) if self.reading(middle) < wanted else (low, middle)
         return low
 
+    def left_from(self, minute: int) -> int | None:
+        """The open minutes until it closes for good; None if it never does."""
+        start, pattern = self.periods[-1]
+        return None if pattern else self.between(minute, max(minute, start))
+
     def next_open(self, minute: int) -> int | None:
         end = self.finish(minute, 1)
         return None if end is None else end - 1

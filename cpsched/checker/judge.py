@@ -10,12 +10,14 @@ from cpsched.checker.figures import figure_violations, with_figures
 from cpsched.checker.jobs import exact_quantities, job_violations
 from cpsched.checker.lines import LineJudge
 from cpsched.checker.moulds import mould_violations
+from cpsched.checker.unplanned import unplanned_violations
 from cpsched.checker.verdict import Verdict, Violation
 from cpsched.model.case import Case
 from cpsched.model.costs import costs
 from cpsched.model.errors import unknown
 from cpsched.model.matching import matches
 from cpsched.model.plan import Activity, Plan, ProductPlan, by_line, unproved
+from cpsched.model.unplanned import handed_back, planned_part
 from cpsched.model.wording import stamp
 
 # Looking for the nearest name is slow, and a plan for another case is full of unknown ones.
@@ -25,7 +27,8 @@ _MOST_SUGGESTIONS = 10
 def check(case: Case, plan: Plan) -> Verdict:
     """Judge a plan by every rule of a case, and work out its figures afresh.
 
-    It raises nothing for a bad plan: each broken rule is a violation in the verdict.
+    It raises nothing for a bad plan: each broken rule is a violation in the verdict. Orders that
+    the plan lists as unplanned must be stranded, and then count in no figure.
 
     Args:
         case: A valid case. Without a `start`, it takes the plan's.
@@ -33,7 +36,9 @@ def check(case: Case, plan: Plan) -> Verdict:
     """
     case = case.anchored(plan.start)
     calendar = Calendar(case)
-    violations = list(_whole_plan(case, plan))
+    violations = list(unplanned_violations(handed_back(case, plan), calendar, plan))
+    case = planned_part(case, plan)
+    violations += _whole_plan(case, plan)
     products = []
     for stated in plan.products:
         true, found = _product(case, calendar, stated)

@@ -45,6 +45,9 @@ NoSearch = Annotated[bool, typer.Option("--no-search", help="Run the solver with
 Repeatable = Annotated[
     bool, typer.Option("--repeatable", help="Count work instead of time, to get the same plan twice.")
 ]
+PlanTheRest = Annotated[
+    bool, typer.Option("--plan-the-rest", help="Plan what can be made, list the other orders, and exit 3.")
+]
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,16 @@ class Solving(Balancing):
             search=not self.no_search,
             repeatable=self.repeatable,
         )
+
+
+@dataclass(frozen=True)
+class Planning(Solving):
+    """The options of a command that issues plans, and so may leave stranded orders out of them."""
+
+    plan_the_rest: PlanTheRest = False
+
+    def options(self, encoding: str | None = None) -> Options:
+        return replace(super().options(encoding), plan_the_rest=self.plan_the_rest)
 
 
 def with_time_left(options: Options, reserve: float) -> Options:

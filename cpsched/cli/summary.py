@@ -5,25 +5,28 @@ from pathlib import Path
 
 from cpsched.model.plan import Plan, ProductPlan
 from cpsched.model.wording import tardiness
+from cpsched.report.verdict import unplanned_lines
 
 _MOST_NAMES = 12
 
 
 def summary(plan: Plan, written: Sequence[Path]) -> str:
-    lines = [line for product in plan.products for line in _product(product)]
+    lines = [line for product in plan.products for line in _product(product, bool(plan.unplanned_orders))]
     if plan.costs:
         lines.append("Costs: " + ", ".join(f"{kind} {amount:,.2f}" for kind, amount in plan.costs.items()))
     if plan.statistics.interrupted:
         lines.append("Stopped early: this is the best plan so far.")
+    lines += unplanned_lines(plan)
     if written:
         lines.append(f"Wrote {', '.join(path.name for path in written[:_MOST_NAMES])} in {written[0].parent}")
     return "\n".join(lines)
 
 
-def _product(plan: ProductPlan) -> Iterator[str]:
+def _product(plan: ProductPlan, is_partial: bool) -> Iterator[str]:
     jobs = sum(activity.kind == "order" for activity in plan.activities)
     scope = "on these lines" + (" under the colour map" if plan.colour_map else "")
     proof = f"optimal {scope}" if plan.status == "optimal" else "feasible, not proved optimal"
+    proof += ", for the orders planned" * is_partial
     yield f"{f'Product {plan.product}' if plan.product else 'Plan'}: {proof}"
     yield f"  jobs       {jobs:,}"
     yield f"  lines      {_names(plan.lines)}"

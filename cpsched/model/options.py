@@ -27,6 +27,7 @@ class Options:
     workers: int | None = None
     search: bool = True
     repeatable: bool = False
+    plan_the_rest: bool = False
 
     def __post_init__(self) -> None:
         choices = (

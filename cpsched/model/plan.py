@@ -124,6 +124,8 @@ class Plan:
     `check` then works them out without comparing. `costs` is money by kind, empty without cost settings.
     `made` is what earlier plans made of each order before `start`; only `replan` sets it.
     `case_checksums` let `replan` tell what has been edited in the case since; their form is not public.
+    `unplanned_orders` cannot be made, for the `unplanned_reasons`; every figure and proof is of the others.
+    `lines_given` says that they were tried only on the lines in use, which the planner dictated.
     """
 
     products: tuple[ProductPlan, ...]
@@ -131,6 +133,9 @@ class Plan:
     notices: tuple[str, ...] = ()
     costs: Mapping[str, float] = field(default_factory=dict, hash=False)
     made: Mapping[str, Fraction] = field(default_factory=dict, hash=False)
+    unplanned_orders: tuple[str, ...] = ()
+    unplanned_reasons: Mapping[str, str] = field(default_factory=dict, hash=False)
+    lines_given: bool = False
     states_figures: bool = True
     statistics: Statistics = field(default_factory=Statistics, compare=False)
     case_checksums: tuple[str, ...] = field(default=(), compare=False, repr=False)
@@ -172,3 +177,21 @@ class Plan:
     def late_orders(self) -> tuple[str, ...]:
         """Orders with a job past due + `max_tardiness`, whatever their weight."""
         return tuple(order for product in self.products for order in product.late_orders)
+
+
+def falls_short(plan: Plan) -> bool:
+    """Whether an order is late or unplanned: a command then exits with 3."""
+    return bool(plan.late_orders or plan.unplanned_orders)
+
+
+def with_unplanned_of(source: Plan, plan: Plan) -> Plan:
+    """The plan, listing those of the source's unplanned orders for which it has no job."""
+    with_jobs = {activity.order for activity in plan.activities if activity.kind == "order"}
+    names = tuple(name for name in source.unplanned_orders if name not in with_jobs)
+    reasons = {name: source.unplanned_reasons[name] for name in names if name in source.unplanned_reasons}
+    return replace(
+        plan,
+        unplanned_orders=names,
+        unplanned_reasons=reasons,
+        lines_given=source.lines_given and bool(names),
+    )

@@ -14,8 +14,9 @@ from cpsched.model.case_checksums import case_checksums
 from cpsched.model.options import Options
 from cpsched.model.plan import ColourMap, Plan
 from cpsched.model.progress import Progress
-from cpsched.planner.plant import PlantPlanner
+from cpsched.planner.plant import PlantPlanner, checked
 from cpsched.planner.refining import refined
+from cpsched.planner.rest import split_if_asked, suggesting_the_rest
 from cpsched.planner.watch import Reporter
 from cpsched.validation import require_plannable
 
@@ -32,7 +33,8 @@ def solve(
 
     Args:
         case: The plant and its orders.
-        options: How to solve, and for how many seconds.
+        options: How to solve, and for how many seconds. With `plan_the_rest`, orders that cannot be made
+            are no error: the plan lists them in `unplanned_orders`.
         progress: Hears of each improvement, on any thread.
         stop: Setting it ends the run with the best plan so far.
         start_from: An earlier plan, followed as far as it fits.
@@ -41,7 +43,9 @@ def solve(
         InputError: If the case or the options are at fault, or the backend cannot honour a rule.
         NoPlanError: If no plan is found that fits the crews, moulds and calendar, or none by a solver alone.
     """
-    return make_plan(case, options or Options(), progress=progress, stop=stop, start_from=start_from)
+    options = options or Options()
+    with suggesting_the_rest(case, options):
+        return make_plan(case, options, progress=progress, stop=stop, start_from=start_from)
 
 
 def least_lateness(
@@ -54,6 +58,7 @@ def least_lateness(
     start_from: Plan | None = None,
 ) -> Plan:
     """Minimises lateness alone, down to `enough`. With `yes_or_no`, also stops at a proof that it cannot."""
+    options = replace(options, plan_the_rest=False)  # An order that is left out must not pass for on time.
     return make_plan(case, options, stop=stop, start_from=start_from, enough=enough, yes_or_no=yes_or_no)
 
 
@@ -72,9 +77,10 @@ def make_plan(
 ) -> Plan:
     """`solve`, with what studies need: their own backend, or lines and a first map in place of step 1's."""
     budget = Budget(options.time_limit, Clock(stop), options.repeatable)
-    case = case.anchored()
+    parts = split_if_asked(case.anchored(), options)
+    case = parts.rest
     require_plannable(case)
-    options = respelled(case, options)
+    options = respelled(case, parts.options)
     reporter = Reporter(budget, progress)
     planner = PlantPlanner(
         options, Sequencer(backend or backend_for(options), options.search), reporter, base_lines, start_map
@@ -86,7 +92,9 @@ def make_plan(
     except BaseException:
         budget.cancel()  # Such as KeyboardInterrupt: no thread is left at work.
         raise
-    return replace(plan, statistics=reporter.close(), case_checksums=case_checksums(case))
+    if options.plan_the_rest:
+        plan = checked(parts.whole, parts.listed_in(plan))
+    return replace(plan, statistics=reporter.close(), case_checksums=case_checksums(parts.whole))
 
 
 def _seconds_to_check(case: Case) -> float:

@@ -18,6 +18,7 @@ _LOAD_PAINTS = {"Production": "#8fb8de", "Setup": SETUP, "Maintenance": "#7b838f
 _LOAD_LINES = 40
 """Bars to a chart, so that each chart fits a page."""
 _OPEN_ROWS = 60
+_OPEN_UNPLANNED = 12
 _OPEN_MOULDS = 24
 """Longer tables, and taller charts by mould, are folded away."""
 
@@ -29,10 +30,15 @@ def plan_page(timetable: Timetable) -> bytes:
 
 def _blocks(timetable: Timetable) -> Iterator[Block]:
     yield headline(summary.figures(timetable))
+    if timetable.unplanned:
+        yield heading("Not planned")
+        yield summary.UNPLANNED_EXPLAINED
+        table = summary.unplanned(timetable)
+        yield table if len(table.rows) <= _OPEN_UNPLANNED else folded(f"Show all {len(table.rows):,}", table)
     if timetable.lines:
         yield gantt_block(ByLine(timetable))
     routine = summary.reading_notes(timetable)
-    yield note_list([note for note in summary.notes(timetable) if note not in routine])
+    yield note_list([note for note in summary.notices(timetable) if note not in routine])
     if routine:
         yield folded(f"{counted(len(routine), 'note')} on how the case was read", note_list(routine))
     if (late := tables.orders(timetable, late_only=True)).rows:

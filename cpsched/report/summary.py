@@ -10,9 +10,11 @@ from cpsched.model.calendars import holiday_span, hours_of
 from cpsched.model.case import MINUTES_PER_DAY, Case, Holiday, Repair, Shift, WorkingHours
 from cpsched.model.plan import ProductPlan, relative_gap
 from cpsched.report.page import Figure, ReportTable, shown
+from cpsched.report.phrases import quantity_header
 from cpsched.report.timetable import Timetable
 
 _ROUTINE = re.compile(r": (taken to be|skipped as|read as) |, going by |only pass(es)? through to the plan$")
+UNPLANNED_EXPLAINED = "These orders cannot be made. Every figure, status and bound is of the other orders."
 
 
 def title(timetable: Timetable) -> str:
@@ -25,7 +27,8 @@ def figures(timetable: Timetable) -> list[Figure]:
     result = [
         Figure("Starts", timetable.clock(0)),
         Figure("Last job ends", timetable.clock(timetable.finish)),
-        Figure("Orders", len(timetable.case.orders)),
+        Figure("Orders planned" if timetable.unplanned else "Orders", len(timetable.case.orders)),
+        *[Figure("Not planned", len(timetable.unplanned), alert=True)] * bool(timetable.unplanned),
         Figure("Late orders", len(late), alert=bool(late)),
         Figure("Lines in use", f"{len(plan.lines)} of {len(timetable.case.lines)}"),
         Figure("Setups", sum(entry.setup > 0 for entry in entries)),
@@ -44,6 +47,17 @@ def figures(timetable: Timetable) -> list[Figure]:
 
 
 def notes(timetable: Timetable) -> list[str]:
+    """For where the unplanned orders have no table of their own: they come first."""
+    left_out = [
+        f"NOT PLANNED: {order}, {shown(quantity)} of {reference}"
+        + (f", due {shown(due)}" if due else "")
+        + (f": {why}" if why else "")
+        for order, reference, quantity, due, why in unplanned(timetable).rows
+    ]
+    return [*left_out, *[UNPLANNED_EXPLAINED] * bool(left_out), *notices(timetable)]
+
+
+def notices(timetable: Timetable) -> list[str]:
     result = [*timetable.case.notices, *timetable.plan.notices]
     if timetable.plan.statistics.interrupted:
         result.append("The run was interrupted: this is the best plan found until then.")
@@ -53,6 +67,17 @@ def notes(timetable: Timetable) -> list[str]:
 def reading_notes(timetable: Timetable) -> list[str]:
     """Those known to say only how the case was read. Any other may ask the planner to act."""
     return [note for note in dict.fromkeys(timetable.case.notices) if _ROUTINE.search(note)]
+
+
+def unplanned(timetable: Timetable) -> ReportTable:
+    case, reasons = timetable.case, timetable.plan.unplanned_reasons
+    rows = []
+    for order in timetable.unplanned:
+        due = None if (minute := case.due_minute(order)) is None else timetable.clock(minute)
+        rows.append([order.order, order.reference, order.quantity, due, reasons.get(order.order)])
+    return ReportTable(
+        ["Order", "Reference", quantity_header(timetable), "Due", "Why"], rows, range(len(rows))
+    )
 
 
 def quality(timetable: Timetable) -> ReportTable:

@@ -16,17 +16,23 @@ from cpsched.model.open_time import OpenTime, any_open
 from cpsched.model.plan import Activity, Plan
 from cpsched.model.setups import Setups, running_state
 from cpsched.model.stop_windows import StopWindow, paired, stop_windows
+from cpsched.model.unplanned import handed_back, planned_part
 from cpsched.report.entry import Entry, state_name, state_of
 from cpsched.report.mould_runs import MouldRuns
 from cpsched.report.palette import Swatch, swatches
 
 
 class Timetable:
-    """`lines` holds the entries, by time, of every line that is in use or has a stop."""
+    """`lines` holds the entries, by time, of every line that is in use or has a stop.
+
+    `case` lacks the orders that are `unplanned`.
+    """
 
     def __init__(self, case: Case, plan: Plan) -> None:
         case = replace(case, settings=replace(case.settings, start=plan.start or case.start))
-        self.case = case
+        named = handed_back(case, plan).order_named
+        self.unplanned = [named[name] for name in plan.unplanned_orders if name in named]
+        self.case = case = planned_part(case, plan)
         self.clock: Callable[[int], datetime] = cache(case.clock)
         self.plan = plan
         self.in_use = frozenset(plan.lines)

@@ -7,6 +7,8 @@ from cpsched.checker import Verdict
 from cpsched.model.plan import STATED, Plan
 from cpsched.model.wording import counted
 
+_MOST_UNPLANNED = 20
+
 
 def verdict_lines(verdict: Verdict) -> Iterator[str]:
     plan, count = verdict.plan, len(verdict.violations)
@@ -16,7 +18,8 @@ def verdict_lines(verdict: Verdict) -> Iterator[str]:
         if all(violation.rule in ("figure", "bound") for violation in verdict.violations):
             yield "Only its figures are wrong. If it was made with --set, give the same settings here."
         return
-    yield "The plan is valid, with late jobs." if plan.late_orders else "The plan is valid."
+    valid = "The plan is valid" + " for the orders that can be made" * bool(plan.unplanned_orders)
+    yield f"{valid}, with late jobs." if plan.late_orders else f"{valid}."
     yield from figure_lines(plan)
 
 
@@ -32,6 +35,17 @@ def figure_lines(plan: Plan) -> Iterator[str]:
         yield f"Late orders: {', '.join(plan.late_orders)}"
     if plan.costs:
         yield "Costs: " + ", ".join(f"{kind} {amount:.2f}" for kind, amount in plan.costs.items())
+    yield from unplanned_lines(plan)
+
+
+def unplanned_lines(plan: Plan) -> Iterator[str]:
+    if names := plan.unplanned_orders:
+        where = " on the lines that were given" * plan.lines_given
+        yield f"NOT PLANNED: {counted(len(names), 'order')} that cannot be made{where}"
+        reasons = ((name, plan.unplanned_reasons.get(name)) for name in names[:_MOST_UNPLANNED])
+        yield from (f"  {name}: {reason}" if reason else f"  {name}" for name, reason in reasons)
+    if len(names) > _MOST_UNPLANNED:
+        yield f"  and {len(names) - _MOST_UNPLANNED:,} more, in plan.json and report.html"
 
 
 def verdict_to_json(verdict: Verdict) -> dict[str, object]:
@@ -41,6 +55,7 @@ def verdict_to_json(verdict: Verdict) -> dict[str, object]:
         "violations": [asdict(violation) for violation in verdict.violations],
         "objective": verdict.plan.objective,
         "late_orders": verdict.plan.late_orders,
+        "unplanned_orders": verdict.plan.unplanned_orders,
         "products": [{key: getattr(product, key) for key in keys} for product in verdict.plan.products],
         "costs": dict(verdict.plan.costs),
     }

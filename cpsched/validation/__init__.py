@@ -4,16 +4,17 @@ from dataclasses import replace
 
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, ImpossibleError, InputError
+from cpsched.model.unplanned import without_orders
 from cpsched.validation.calendars import closing_faults, holiday_faults
 from cpsched.validation.crews import crew_faults
 from cpsched.validation.frozen import place_faults
-from cpsched.validation.jobs import frozen_faults, job_faults
+from cpsched.validation.jobs import dead_line_faults, frozen_faults, job_faults
 from cpsched.validation.likely_mistakes import likely_mistakes
 from cpsched.validation.moulds import mould_faults
 from cpsched.validation.names import name_faults
 from cpsched.validation.ranges import range_faults
 from cpsched.validation.repairs import repair_faults
-from cpsched.validation.routes import Routes, route_faults
+from cpsched.validation.routes import lineless_orders, routes_of, running_faults
 from cpsched.validation.setups import setup_faults
 from cpsched.validation.size import row_count_faults, size_faults
 from cpsched.validation.stops import stop_faults
@@ -22,8 +23,9 @@ _MOST_FAULTS = 500
 
 
 def require_valid(case: Case) -> None:
-    """Raise InputError with every fault of the case."""
+    """Raise InputError with every fault of the case; ImpossibleError if they are only work with no line."""
     raise_any(case_faults(case))
+    raise_any(_without_a_line(case), ImpossibleError)
 
 
 def require_plannable(case: Case) -> None:
@@ -34,12 +36,14 @@ def require_plannable(case: Case) -> None:
 
 def _require_room(case: Case) -> None:
     """A case without it can still be read, converted, checked against and re-planned."""
-    require_valid(case)
-    stranded = (
+    raise_any(case_faults(case))
+    stranded = [
         Fault(f"line '{line.line}' is out of service but has a running order", line.origin, "rate")
         for line in case.lines
         if line.running and not line.in_service
-    )
+    ]
+    if lineless := _without_a_line(case):
+        raise_any([*stranded, *lineless], ImpossibleError)
     closed = list(closing_faults(case))
     raise_any([*stranded, *(closed or place_faults(case) or frozen_faults(case))], ImpossibleError)
 
@@ -63,27 +67,34 @@ def validate(case: Case) -> list[Fault]:
 
 
 def case_faults(case: Case) -> list[Fault]:
-    """What makes the tables senseless, each or together."""
+    """What makes the tables senseless, each or together.
+
+    Work with no line does not, since the rest can be planned. It is listed only beside other faults.
+    """
     if too_large := list(row_count_faults(case)):
         return too_large
-    routes = Routes(case)
     out_of_range = list(range_faults(case))
-    return [
+    faults = [
         *out_of_range,
         *name_faults(case),
         *mould_faults(case),
-        *route_faults(case, routes),
-        *setup_faults(case, routes),
+        *running_faults(case),
+        *setup_faults(case, routes_of(case)),
         *stop_faults(case),
         *holiday_faults(case),
         *repair_faults(case),
         *job_faults(case),
-        *(() if out_of_range else size_faults(case)),
+        *(() if out_of_range else size_faults(without_orders(case, lineless_orders(case)))),
     ]
+    return faults and [*faults, *_without_a_line(case)]
+
+
+def _without_a_line(case: Case) -> list[Fault]:
+    return [*lineless_orders(case).values(), *dead_line_faults(case)]
 
 
 def lacks_only_setups(case: Case) -> bool:
-    return set(case_faults(case)) <= set(setup_faults(case, Routes(case)))
+    return set(case_faults(case)) <= {*setup_faults(case, routes_of(case)), *_without_a_line(case)}
 
 
 def raise_any(faults: list[Fault], error: type[InputError] = InputError) -> None:

@@ -1,8 +1,9 @@
 """Holidays that make no sense, and calendars that leave too little open time for the work."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from fractions import Fraction
+from itertools import groupby
 
 from cpsched.model.arithmetic import Job, duration, jobs, made_in, open_in_horizon
 from cpsched.model.calendars import has_calendar, holiday_span, open_time
@@ -43,8 +44,18 @@ def closing_faults(case: Case) -> Iterator[Fault]:
     yield from stuck
     for product in () if stuck else dict.fromkeys(case.line_named[name].product for name in starts):
         room = _Room(case, product, starts)
-        too_long = list(room.job_faults())
-        yield from too_long or room.total_faults()
+        yield from room.overlong().values() or room.total_faults()
+
+
+def overlong_orders(case: Case, given: Collection[str] | None = None) -> dict[str, Fault]:
+    """Those that can never fit before a calendar of dates ends, on any line or on the `given` ones.
+
+    For a valid case in which each order has such a line.
+    """
+    starts = {} if any(_unfinished(case)) else _closing_lines(case)
+    products = dict.fromkeys(case.line_named[name].product for name in starts)
+    rooms = (_Room(case, product, starts, given) for product in products)
+    return {name: fault for room in rooms for name, fault in room.overlong().items()}
 
 
 def calendar_mistakes(case: Case) -> Iterator[Fault]:
@@ -100,33 +111,44 @@ def _unpurged(case: Case, start: LineStart) -> Iterator[Fault]:
 class _Room:
     """The open minutes left on a product's lines, leaving setups and stops aside."""
 
-    def __init__(self, case: Case, product: str, starts: dict[str, LineStart]) -> None:
+    def __init__(
+        self, case: Case, product: str, starts: dict[str, LineStart], given: Collection[str] | None = None
+    ) -> None:
         self._case, self._product, self._starts = case, product, starts
         lines = [line for line in case.lines_of(product) if line.in_service]
+        lines = [line for line in lines if given is None or line.line in given]
         endless = [line for line in lines if line.line not in starts]
         self._lines = [line for line in lines if line.line in starts]
         self._jobs = [job for job in jobs(case, product) if not any(self._able(job.order, endless))]
 
-    def job_faults(self) -> Iterator[Fault]:
-        case, refused = self._case, set()
-        for job in self._jobs:
-            order, least = job.order, self._least_part(job)
-            able = self._able(order, self._lines)
-            if order.order in refused or any(
-                duration(case, least, rate) <= self._left(line, order) for line, rate in able
-            ):
-                continue
-            refused.add(order.order)
-            most, name = max(
-                (made_in(case, self._left(line, order), rate), line.line)
-                for line, rate in self._able(order, self._lines)
-            )
-            after = f" from {when(case, first)}" if (first := release(case, order)) else ""
-            message = (
+    def overlong(self) -> dict[str, Fault]:
+        """The orders that do not fit even with the plant to themselves."""
+        faults = {}
+        for name, parts in groupby(self._jobs, key=lambda job: job.order.order):
+            order = self._case.order_named[name]
+            if message := self._shortfall(order, [self._least_part(job) for job in parts]):
+                faults[name] = Fault(f"{message}; {_ADVICE}", order.origin, "quantity")
+        return faults
+
+    def _shortfall(self, order: Order, parts: Sequence[Fraction]) -> str | None:
+        case, made = self._case, []
+        for line, rate in self._able(order, self._lines):
+            made.append((made_in(case, self._left(line, order), rate), line.line))
+            if made[-1][0] >= order.quantity:
+                return None
+        after = f" from {when(case, first)}" if (first := release(case, order)) else ""
+        (most, name), total = max(made), sum((amount for amount, _ in made), Fraction(0))
+        if least := next((part for part in parts if part > most), None):
+            return (
                 f"no line is open long enough{after} for a job of {spell(least)} of order '{order.order}': "
                 f"{closing(case, name)}, and can make at most {spell(most // piece(case) * piece(case))}"
             )
-            yield Fault(f"{message}; {_ADVICE}", order.origin, "quantity")
+        if total >= order.quantity:
+            return None
+        return (
+            f"order '{order.order}' is for {spell(order.quantity)}, but its lines can make at most "
+            f"{spell(total // piece(case) * piece(case))}{after} before the calendar ends"
+        )
 
     def total_faults(self) -> Iterator[Fault]:
         left = sum(self._left(line) for line in self._lines)

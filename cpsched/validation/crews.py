@@ -20,7 +20,7 @@ from cpsched.model.open_time import Span, within
 from cpsched.model.setups import Names, Setups, State, state_for
 from cpsched.model.stop_windows import StopWindow
 from cpsched.model.wording import listing, when
-from cpsched.validation.routes import Routes
+from cpsched.validation.routes import routes_of
 
 _MOST_AT_ONCE, _MOST_LINES, _MOST_KINDS = 4, 12, 150
 _UNBROKEN = "under crew rules a setup is never interrupted"
@@ -89,7 +89,7 @@ class _Ways:
     """For each line, the least that the longest setup on the way from its state to another can be."""
 
     def __init__(self, case: Case) -> None:
-        self._case, self._setups, self._routes = case, Setups(case), Routes(case)
+        self._case, self._setups, self._routes = case, Setups(case), routes_of(case)
         self._with_rows = {row.line for row in case.setups}
         self._between = cache(self._setups.between_families)
         self._from = cache(self._search)

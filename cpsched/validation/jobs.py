@@ -31,7 +31,7 @@ def job_faults(case: Case) -> Iterator[Fault]:
             yield Fault(f"the jobs of order '{job.order}' add up to {amounts}", job.origin, "quantity")
         if job.line is not None and job.line not in lines:
             yield Fault(lines.unknown(job.line), job.origin, "line")
-        elif job.frozen:
+        elif job.frozen and not _is_on_a_dead_line(case, job):
             place = _frozen_place(case, job)
             if isinstance(place, Fault):
                 yield place
@@ -42,6 +42,20 @@ def job_faults(case: Case) -> Iterator[Fault]:
             if after.start < before.stop:
                 message = f"the frozen job of order '{job.order}' overlaps that of '{other.order}'"
                 yield Fault(f"{message} ({other_row(other)}) on line '{line}'", job.origin, "start")
+
+
+def dead_line_faults(case: Case) -> Iterator[Fault]:
+    for job in case.jobs:
+        if job.frozen and _is_on_a_dead_line(case, job):
+            message = (
+                f"the frozen job of order '{job.order}' is on line '{job.line}', which is out of service"
+            )
+            yield Fault(message, job.origin, "line")
+
+
+def _is_on_a_dead_line(case: Case, job: PlannedJob) -> bool:
+    line = case.line_named.get(job.line or "")
+    return line is not None and not line.in_service
 
 
 def frozen_faults(case: Case) -> Iterator[Fault]:

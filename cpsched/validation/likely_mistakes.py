@@ -15,12 +15,14 @@ from cpsched.model.deadlines import deadline, release
 from cpsched.model.errors import Fault, unknown
 from cpsched.model.line_start import opens_at, running_minutes
 from cpsched.model.open_time import NEVER, WEEK
+from cpsched.model.unplanned import without_orders
 from cpsched.model.wording import counted, ungrouped, when
 from cpsched.validation.calendars import calendar_mistakes
 from cpsched.validation.messages import Known
 from cpsched.validation.moulds import mould_mistakes
 from cpsched.validation.paints import paint_mistakes
 from cpsched.validation.repairs import repair_mistakes
+from cpsched.validation.routes import lineless_orders
 
 _LONG_PAST_DAYS = 7
 _FAR_AHEAD_DAYS = range(730, 50 * 365)  # Later still, a date is meant as "no deadline".
@@ -48,6 +50,7 @@ def likely_mistakes(case: Case) -> list[Fault]:
 
 def chief_mistakes(case: Case) -> Iterator[Fault]:
     """A few warnings of each kind, for a command that plans. The reader has told of the idle rules."""
+    case = without_orders(case, lineless_orders(case))
     for check in (
         _overload,
         _quantities,

@@ -1,9 +1,9 @@
 """Which lines each order can go to."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
-from cpsched.model.case import Case, Line, Mould, Order, mould_for
+from cpsched.model.case import Case, Line, Mould, Order, mould_for, once_per_case
 from cpsched.model.errors import Fault
 from cpsched.model.wording import listing
 
@@ -47,24 +47,42 @@ class Routes:
                 yield line, able & (fitting[None] | fitting[line.line])
 
 
-def route_faults(case: Case, routes: Routes) -> Iterator[Fault]:
-    made = dict.fromkeys(case.product_names, 0)
+@once_per_case
+def routes_of(case: Case) -> Routes:
+    return Routes(case)
+
+
+def running_faults(case: Case) -> Iterator[Fault]:
     for line in case.lines:
-        made[line.product] |= routes.on_line.get(line.line, 0)
         if line.running and line.in_service and not case.rate(line, line.running_reference or ""):
             lack = _no_rate(case, line, line.running_reference or "") or "for which its rate is 0"
             message = f"line '{line.line}' is running '{line.running_reference}', {lack}"
             yield Fault(message, line.origin, "running_reference")
-    for order in case.orders:
-        if order.product not in made:
-            continue
-        if order.line is None and not made[order.product] & routes.bit[order.reference]:
-            message = f"no line in service can make order '{order.order}' (reference '{order.reference}')"
-            yield Fault(message + _why_no_line(case, order), order.origin, "reference")
-        elif (pin := case.line_named.get(order.line or "")) and (why := obstacle(case, order, pin)):
-            yield Fault(
-                f"order '{order.order}' is pinned to line '{order.line}', {why}", order.origin, "line"
+
+
+def lineless_orders(case: Case, given: Collection[str] | None = None) -> dict[str, Fault]:
+    """Those that no line in service can make, or none of the `given` lines. Unknown names are passed over."""
+    routes, faults = routes_of(case), {}
+    made, made_by_given = (dict.fromkeys(case.product_names, 0) for _ in range(2))
+    for line in case.lines:
+        made[line.product] |= routes.on_line.get(line.line, 0)
+        if given is None or line.line in given:
+            made_by_given[line.product] |= routes.on_line.get(line.line, 0)
+    for order in (order for order in case.orders if order.product in made):
+        subject, bit = f"order '{order.order}' (reference '{order.reference}')", routes.bit[order.reference]
+        if order.line is None and not made[order.product] & bit:
+            message = f"no line in service can make {subject}{_why_no_line(case, order)}"
+            faults[order.order] = Fault(message, order.origin, "reference")
+        elif order.line is None and not made_by_given[order.product] & bit:
+            faults[order.order] = Fault(
+                f"none of the given lines can make {subject}", order.origin, "reference"
             )
+        elif pin := case.line_named.get(order.line or ""):
+            left_out = given is not None and pin.line not in given
+            if why := obstacle(case, order, pin) or "which is not among the given lines" * left_out:
+                message = f"order '{order.order}' is pinned to line '{order.line}', {why}"
+                faults[order.order] = Fault(message, order.origin, "line")
+    return faults
 
 
 def obstacle(case: Case, order: Order, line: Line) -> str | None:
@@ -95,6 +113,8 @@ def _why_no_line(case: Case, order: Order) -> str:
     fitting = [line for line in lines if not mould or mould.fits(line.line)]
     if mould and lines and not fitting:
         return f": its mould '{mould.mould}' fits only {listing(mould.lines)}"
+    if not lines and order.product:
+        return f": every line of product '{order.product}' is out of service"
     if any(line.rate is None for line in fitting) and not (mould and mould.rate):
         cycle = f"give mould '{mould.mould}' both cavities and cycle_seconds, " if mould else ""
         return f": it has no rate; {cycle}give a line a rate, or add a row to rates"

@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from cpsched.model.case import Case, Line, Order, PlannedJob, Product, Rate, Setup, Stop
+from cpsched.model.case import Case, Line, Order, PlannedJob, Product, Setup, Stop
 from cpsched.model.errors import InputError
 from cpsched.model.settings import Settings
 from cpsched.model.setups import Setups, State
@@ -48,8 +48,6 @@ def test_python_values_become_exact():
         ({"orders": [replace(WHITE, quantity=10**9)]}, "over the limit"),
         ({"orders": [replace(WHITE, weight=10**7)]}, "at most 1000000"),
         ({"orders": [replace(WHITE, release=date.max)]}, "95 years"),
-        ({"orders": [replace(WHITE, line="L1")], "rates": [Rate("L1", "W", 0)]}, "pinned to line 'L1'"),
-        ({"lines": [Line("L1", 0)]}, "no line in service"),
         ({"lines": [Line("L1", 1, running_quantity=5)]}, "no running reference"),
         ({"products": [Product("", max_order=0.0001)]}, "100,000 jobs"),
         ({"setups": [Setup("dark", "dark", 1)]}, "from 'clean' to 'W' (White, light)"),

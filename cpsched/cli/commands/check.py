@@ -8,6 +8,7 @@ import typer
 from cpsched.cli.console import print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json
+from cpsched.model.plan import falls_short
 
 
 def command(
@@ -29,4 +30,4 @@ def command(
         print_json(verdict_to_json(verdict))
     else:
         say("\n".join(verdict_lines(verdict)))
-    raise typer.Exit(1 if not verdict.valid else 3 if verdict.plan.late_orders else 0)
+    raise typer.Exit(1 if not verdict.valid else 3 if falls_short(verdict.plan) else 0)

@@ -4,10 +4,11 @@ import typer
 
 from cpsched.cli.console import interruptible, print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
-from cpsched.cli.solving import Json, Out, Solving, with_time_left
+from cpsched.cli.solving import Json, Out, Planning, with_time_left
+from cpsched.model.plan import falls_short
 
 
-def command(path: CasePath, out: Out, solving: Solving, reading: Reading, as_json: Json = False) -> None:
+def command(path: CasePath, out: Out, solving: Planning, reading: Reading, as_json: Json = False) -> None:
     """Make a checked plan: plan.json, plan.csv, plan.xlsx and report.html."""
     with interruptible() as stop:
         from cpsched.cli.live import live_progress
@@ -34,5 +35,5 @@ def command(path: CasePath, out: Out, solving: Solving, reading: Reading, as_jso
         print_json(plan_to_json(plan, case))
     else:
         say(summary(plan, written))
-    if plan.late_orders:
+    if falls_short(plan):
         raise typer.Exit(3)

@@ -6,14 +6,15 @@ from dataclasses import asdict
 from cpsched.cli.console import print_json, say
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json
-from cpsched.model.errors import Fault, InputError, Origin
+from cpsched.model.case import Case
+from cpsched.model.errors import Fault, ImpossibleError, InputError, Origin
+from cpsched.model.options import Options
 
 
 def command(case: CasePath, reading: Reading, as_json: Json = False) -> None:
     """Show how a case is read, list every error in it, and warn of what is probably a slip."""
     from cpsched.files.tables.account import account_lines, table_accounts
     from cpsched.files.tables.log import Log
-    from cpsched.validation import validate
 
     log = Log()
 
@@ -35,7 +36,7 @@ def command(case: CasePath, reading: Reading, as_json: Json = False) -> None:
 
     try:
         plant = reading.case(case, log=log)
-        warnings = validate(plant)
+        warnings = _warnings(plant)
     except InputError as error:
         report(error.faults, ())
         raise
@@ -47,6 +48,18 @@ def command(case: CasePath, reading: Reading, as_json: Json = False) -> None:
     size = f"{len(plant.orders)} order(s), {len(plant.lines)} line(s), {len(plant.maintenance)} stop(s)"
     size += f", {len(plant.moulds)} mould(s)" if plant.moulds else ""
     say(f"{case} is valid: {size}.")
+
+
+def _warnings(plant: Case) -> list[Fault]:
+    from cpsched.validation import validate
+
+    try:
+        return validate(plant)
+    except ImpossibleError:
+        from cpsched.planner.rest import suggesting_the_rest
+
+        with suggesting_the_rest(plant, Options()):
+            raise
 
 
 def _records(faults: Iterable[Fault]) -> list[dict[str, object]]:

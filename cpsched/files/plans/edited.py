@@ -9,7 +9,8 @@ from cpsched.files.plans.row_checksums import changed_rows
 from cpsched.files.sheets.sheet import Sheet
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError, Origin
-from cpsched.model.plan import Activity, Plan, ProductPlan, without_figures
+from cpsched.model.plan import Activity, Plan, ProductPlan, with_unplanned_of, without_figures
+from cpsched.model.unplanned import handed_back
 
 
 def read_edited_plan(sheets: Sequence[Sheet], file: str, case: Case | None) -> Plan:
@@ -26,11 +27,11 @@ def read_edited_plan(sheets: Sequence[Sheet], file: str, case: Case | None) -> P
         record = _stand_in(case, file)
         notices.append("the workbook has lost its hidden sheet: only lines with a job count as in use")
     products = {**record.products, **{line.line: line.product for line in (case.lines if case else ())}}
-    rows = EditedRows(edited, record, products, case)
+    rows = EditedRows(edited, record, products, case and handed_back(case, record.outline))
     faults = [*rows.faults, *_edits_elsewhere(named, checksums)]
     if faults:
         raise InputError(faults)
-    return Plan(
+    plan = Plan(
         products=tuple(_products(record.outline, rows.activities, products)),
         start=record.start,
         made=record.outline.made,
@@ -38,6 +39,7 @@ def read_edited_plan(sheets: Sequence[Sheet], file: str, case: Case | None) -> P
         notices=(*notices, *rows.notices),
         states_figures=False,
     )
+    return with_unplanned_of(record.outline, plan)
 
 
 def _edited_sheet(sheets: Sequence[Sheet], file: str) -> Sheet:

@@ -24,6 +24,7 @@ from cpsched.model.calendars import has_calendar, open_time
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError, Origin
 from cpsched.model.plan import Activity, Kind, Plan, ProductPlan, Statistics, Status
+from cpsched.model.unplanned import planned_part
 from cpsched.report.entry import state_of
 
 FORMAT = 1
@@ -35,11 +36,14 @@ def plan_to_json(plan: Plan, case: Case | None = None) -> dict[str, Any]:
     """With the case, each job also carries its order's due minute and extra columns, and the
     plan what it needs of units, moulds and calendars to be read alone.
     """
-    case = case and case.anchored(plan.start)
+    case = case and planned_part(case.anchored(plan.start), plan)
     return {
         "format": FORMAT,
         "start": plan.start and plan.start.isoformat(timespec="minutes"),
         **({"unit": case.settings.unit} if case and case.settings.unit else {}),
+        "unplanned_orders": list(plan.unplanned_orders),
+        "unplanned_reasons": dict(plan.unplanned_reasons),
+        "lines_given": plan.lines_given,
         "notices": list(plan.notices),
         "costs": dict(plan.costs),
         "made": {order: _exactly(quantity) for order, quantity in plan.made.items()},
@@ -108,6 +112,9 @@ def plan_from_json(data: object, file: str | None = None) -> Plan:
     plan = Plan(
         start=top.get("start", _moment, None),
         notices=top.get("notices", _texts, ()),
+        unplanned_orders=top.get("unplanned_orders", _texts, ()),
+        unplanned_reasons=top.get("unplanned_reasons", _reasons, {}),
+        lines_given=top.get("lines_given", as_flag, False),
         costs=top.get("costs", _costs, {}),
         made=top.get("made", _made, {}),
         case_checksums=top.get("case_checksums", _texts, ()),
@@ -187,6 +194,13 @@ def _costs(value: object) -> dict[str, float]:
         return {kind: float(as_number(amount)) for kind, amount in as_object(value).items()}
     except Expected:
         raise Expected("an object of amounts") from None
+
+
+def _reasons(value: object) -> dict[str, str]:
+    try:
+        return {order: as_text(reason) for order, reason in as_object(value).items()}
+    except Expected:
+        raise Expected("an object of texts in quotes") from None
 
 
 def _made(value: object) -> dict[str, Fraction]:
