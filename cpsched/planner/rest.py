@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from cpsched.formulation.requested_lines import given_lines, respelled
-from cpsched.model.case import Case
-from cpsched.model.errors import InputError
+from cpsched.model.case import Case, Order
+from cpsched.model.errors import Fault, InputError
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan
 from cpsched.model.quantities import spell
@@ -53,13 +53,19 @@ def split(case: Case, options: Options) -> Split:
     whole = taken_off(case, down)
     stranded = lineless_orders(whole, lines)
     stranded |= overlong_orders(without_orders(whole, stranded), lines)
-    reasons = {name: stranded[name].message for name in whole.order_named if name in stranded}
+    reasons = {row.order: _reason(row, stranded[row.order]) for row in whole.orders if row.order in stranded}
     return Split(whole, without_orders(whole, stranded), options, reasons, tuple(notices))
 
 
 def split_if_asked(case: Case, options: Options) -> Split:
     """Without `plan_the_rest`, nothing is left out."""
     return split(case, options) if options.plan_the_rest else Split(case, case, options, {})
+
+
+def _reason(order: Order, fault: Fault) -> str:
+    """It stands beside the order's name, so it need not repeat that."""
+    name = f"order '{order.order}'"
+    return fault.message.replace(f"{name} (reference '{order.reference}')", name).replace(name, "it")
 
 
 def _taken_off(case: Case, down: set[str]) -> Iterator[str]:

@@ -18,7 +18,7 @@ _LOAD_PAINTS = {"Production": "#8fb8de", "Setup": SETUP, "Maintenance": "#7b838f
 _LOAD_LINES = 40
 """Bars to a chart, so that each chart fits a page."""
 _OPEN_ROWS = 60
-_OPEN_UNPLANNED = 12
+_OPEN_UNPLANNED = 8
 _OPEN_MOULDS = 24
 """Longer tables, and taller charts by mould, are folded away."""
 
@@ -33,8 +33,10 @@ def _blocks(timetable: Timetable) -> Iterator[Block]:
     if timetable.unplanned:
         yield heading("Not planned")
         yield summary.UNPLANNED_EXPLAINED
-        table = summary.unplanned(timetable)
-        yield table if len(table.rows) <= _OPEN_UNPLANNED else folded(f"Show all {len(table.rows):,}", table)
+        left_out = summary.unplanned(timetable)
+        yield note_list(left_out[:_OPEN_UNPLANNED])
+        if others := left_out[_OPEN_UNPLANNED:]:
+            yield folded(f"Show the other {len(others):,}", note_list(others))
     if timetable.lines:
         yield gantt_block(ByLine(timetable))
     routine = summary.reading_notes(timetable)

@@ -9,8 +9,9 @@ from datetime import date, time
 from cpsched.model.calendars import holiday_span, hours_of
 from cpsched.model.case import MINUTES_PER_DAY, Case, Holiday, Repair, Shift, WorkingHours
 from cpsched.model.plan import ProductPlan, relative_gap
+from cpsched.model.quantities import unit_name
+from cpsched.model.wording import when
 from cpsched.report.page import Figure, ReportTable, shown
-from cpsched.report.phrases import quantity_header
 from cpsched.report.timetable import Timetable
 
 _ROUTINE = re.compile(r": (taken to be|skipped as|read as) |, going by |only pass(es)? through to the plan$")
@@ -47,13 +48,8 @@ def figures(timetable: Timetable) -> list[Figure]:
 
 
 def notes(timetable: Timetable) -> list[str]:
-    """For where the unplanned orders have no table of their own: they come first."""
-    left_out = [
-        f"NOT PLANNED: {order}, {shown(quantity)} of {reference}"
-        + (f", due {shown(due)}" if due else "")
-        + (f": {why}" if why else "")
-        for order, reference, quantity, due, why in unplanned(timetable).rows
-    ]
+    """For where the unplanned orders have no heading of their own: they come first."""
+    left_out = [f"NOT PLANNED: {each}" for each in unplanned(timetable)]
     return [*left_out, *[UNPLANNED_EXPLAINED] * bool(left_out), *notices(timetable)]
 
 
@@ -69,15 +65,14 @@ def reading_notes(timetable: Timetable) -> list[str]:
     return [note for note in dict.fromkeys(timetable.case.notices) if _ROUTINE.search(note)]
 
 
-def unplanned(timetable: Timetable) -> ReportTable:
-    case, reasons = timetable.case, timetable.plan.unplanned_reasons
-    rows = []
+def unplanned(timetable: Timetable) -> list[str]:
+    """Sentences, since a table would hide the reasons on a narrow screen."""
+    case, result = timetable.case, []
     for order in timetable.unplanned:
-        due = None if (minute := case.due_minute(order)) is None else timetable.clock(minute)
-        rows.append([order.order, order.reference, order.quantity, due, reasons.get(order.order)])
-    return ReportTable(
-        ["Order", "Reference", quantity_header(timetable), "Due", "Why"], rows, range(len(rows))
-    )
+        due = "" if (minute := case.due_minute(order)) is None else f", due {when(case, minute)}"
+        what = f"{order.order} ({shown(order.quantity)} {unit_name(case)} of {order.reference}{due})"
+        result.append(": ".join(filter(None, (what, timetable.plan.unplanned_reasons.get(order.order)))))
+    return result
 
 
 def quality(timetable: Timetable) -> ReportTable:

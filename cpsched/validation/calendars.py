@@ -16,6 +16,7 @@ from cpsched.model.quantities import piece, spell
 from cpsched.model.setups import Setups
 from cpsched.model.stop_windows import stop_windows
 from cpsched.model.wording import when
+from cpsched.validation.messages import backwards
 
 _ADVICE = "add rows to calendar"
 
@@ -24,8 +25,7 @@ def holiday_faults(case: Case) -> Iterator[Fault]:
     for holiday in case.holidays:
         start, end = holiday_span(case, holiday)
         if end <= start:
-            message = f"the holiday ends at {holiday.end}, not after its start at {holiday.start}"
-            yield Fault(message, holiday.origin, "end")
+            yield Fault(f"the holiday {backwards(case, start, end)}", holiday.origin, "end")
 
 
 def closing(case: Case, line: str) -> str:

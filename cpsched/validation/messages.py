@@ -2,12 +2,17 @@
 
 from collections.abc import Collection
 
-from cpsched.model.case import Mould, Row
+from cpsched.model.case import Case, Mould, Row
 from cpsched.model.errors import unknown
+from cpsched.model.wording import when
 
 
 def other_row(row: Row) -> str:
     return f"row {row.origin.row}" if row.origin and row.origin.row else "another row"
+
+
+def backwards(case: Case, start: int, end: int) -> str:
+    return f"ends at {when(case, end)}, not after its start at {when(case, start)}"
 
 
 def copies_of(mould: Mould) -> str:

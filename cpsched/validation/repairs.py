@@ -7,8 +7,7 @@ from cpsched.model.case import NO_MOULD, Case
 from cpsched.model.errors import Fault
 from cpsched.model.repairs import copies_away
 from cpsched.model.setups import running_state
-from cpsched.model.wording import when
-from cpsched.validation.messages import Known, copies_of
+from cpsched.validation.messages import Known, backwards, copies_of
 
 
 def repair_faults(case: Case) -> Iterator[Fault]:
@@ -23,8 +22,7 @@ def repair_faults(case: Case) -> Iterator[Fault]:
             message = f"{copies_of(moulds[row.mould])}, so {row.copies} cannot be away for repair"
             yield Fault(message, row.origin, "copies")
         if end <= start:
-            ends = f"ends at {when(case, end)}, not after its start at {when(case, start)}"
-            yield Fault(f"the repair of mould '{row.mould}' {ends}", row.origin, "end")
+            yield Fault(f"the repair of mould '{row.mould}' {backwards(case, start, end)}", row.origin, "end")
 
 
 def repair_mistakes(case: Case) -> Iterator[Fault]:

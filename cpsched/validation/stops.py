@@ -6,16 +6,15 @@ from itertools import pairwise
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault
 from cpsched.model.stop_windows import StopWindow, fitting_order, in_turn, stop_windows
-from cpsched.validation.messages import other_row
+from cpsched.model.wording import when
+from cpsched.validation.messages import backwards, other_row
 
 
 def stop_faults(case: Case) -> Iterator[Fault]:
     for stop in case.maintenance:
-        if case.minute(stop.end) <= case.minute(stop.start):
-            message = (
-                f"the stop on line '{stop.line}' ends at {stop.end}, not after its start at {stop.start}"
-            )
-            yield Fault(message, stop.origin, "end")
+        start, end = case.minute(stop.start), case.minute(stop.end)
+        if end <= start:
+            yield Fault(f"the stop on line '{stop.line}' {backwards(case, start, end)}", stop.origin, "end")
     for line in case.lines:
         for cluster in _clusters([window for window in stop_windows(case, line) if window.length > 0]):
             first = min(window.earliest for window in cluster)
@@ -24,8 +23,9 @@ def stop_faults(case: Case) -> Iterator[Fault]:
             ]
             if clashes and fitting_order(cluster, first) is None:
                 before, stop = clashes[0]
+                own, other = (when(case, case.minute(each.start)) for each in (stop, before))
                 message = (
-                    f"the stop on line '{line.line}' at {stop.start} overlaps the one at {before.start} "
+                    f"the stop on line '{line.line}' at {own} overlaps the one at {other} "
                     f"({other_row(before)}) by more than their tolerances allow; join them or move one"
                 )
                 yield Fault(message, stop.origin, "start")
