@@ -39,6 +39,11 @@ class Split:
             notices=tuple(dict.fromkeys((*self.notices, *plan.notices))),
         )
 
+    def restored(self, rest: Case) -> Case:
+        """`rest` with other settings and jobs, as a re-plan leaves it, and the stranded orders back in it."""
+        rows = (row for row in self.whole.jobs if row.order in self.reasons)
+        return replace(rest, orders=self.whole.orders, jobs=(*rest.jobs, *rows)) if self.reasons else rest
+
 
 def split(case: Case, options: Options) -> Split:
     """Whatever `options.plan_the_rest` says. InputError names what makes the tables senseless."""
