@@ -1,9 +1,12 @@
 """One mould's work as a problem of its own, in which each copy is a line."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from cpsched.engines.problem import CLEAN_STATE, NEVER, Head, Ints, Problem
-from cpsched.model.open_time import ALWAYS, any_open
+from cpsched.engines.problem import CLEAN_STATE, NEVER, Fixture, Head, Ints, Problem
+from cpsched.engines.resources import Moulds
+from cpsched.model.open_time import ALWAYS, Span, any_open, joined
 
 
 def on_copies(problem: Problem, mould: int, ends: Ints) -> tuple[Problem, list[int]]:
@@ -11,6 +14,8 @@ def on_copies(problem: Problem, mould: int, ends: Ints) -> tuple[Problem, list[i
 
     A copy works whenever a line that takes the mould does, at the pace of the fastest. It is held through
     every setup into one of its jobs. `ends` are the problem's `earliest_ends`.
+
+    Its fixtures are the times when every copy is away. Another repair could take any copy, so it is left out.
     """
     assert problem.moulds is not None
     has_it = np.array(problem.moulds.of_state) == mould
@@ -42,9 +47,21 @@ def on_copies(problem: Problem, mould: int, ends: Ints) -> tuple[Problem, list[i
         family=np.arange(len(states), dtype=np.int64),
         setup_tables=_setups(problem, states, has_it)[None],
         heads=tuple(Head(free, state, clock=clock, plant_clock=clock) for free, state in heads),
+        fixtures=tuple(
+            Fixture(line=copy, earliest=start, latest=start, length=end - start)
+            for copy in range(len(heads))
+            for start, end in _all_away(problem.moulds, mould)
+        ),
         clocks=(ALWAYS, time)[: clock + 1],
     )
     return relaxed, nodes
+
+
+def _all_away(moulds: Moulds, mould: int) -> list[Span]:
+    away = [(start, end) for start, end, own in moulds.repairs if own == mould]
+    steps = pairwise(sorted({minute for span in away for minute in span}))
+    gone = (step for step in steps if sum(a <= step[0] < b for a, b in away) >= moulds.copies[mould])
+    return list(joined(gone))
 
 
 def _holds(head: Head, has_it: Ints) -> bool:
@@ -60,4 +77,5 @@ def _setups(problem: Problem, states: list[int], has_it: Ints) -> Ints:
     table: Ints = np.minimum(into[states], mounting)
     idle = [head.state for head in problem.heads if has_it[head.state] and not head.free_at]
     table[CLEAN_STATE] = np.vstack([mounting, into[idle]]).min(axis=0)
+    table[:, CLEAN_STATE] = 0  # A copy leaves for repair as its job ends.
     return table

@@ -15,6 +15,7 @@ from cpsched.model.deadlines import deadline, release
 from cpsched.model.open_time import WEEK
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan
+from cpsched.model.repairs import copies_away
 from cpsched.studies.edits import change_order
 from cpsched.studies.probing import Least, on_time, tightest
 
@@ -109,5 +110,6 @@ def first_fit(case: Case, options: Options, order: str, window: int, date: int) 
 
 def _repeats_from(case: Case, plan: Plan) -> int:
     """From then on the plant is empty, and one week is like the next."""
-    ends = (activity.end for activity in plan.activities)
+    ends = [activity.end for activity in plan.activities]
+    ends += [end for spans in copies_away(case).values() for _, end in spans]
     return max(*ends, *(open_time(case, line).repeats_from for line in plan.lines))

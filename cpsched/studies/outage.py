@@ -60,13 +60,15 @@ def _is_pushed(case: Case, stop: Stop) -> bool:
 
 def _cleared_by(case: Case, name: str, minute: int) -> Case:
     """With the running order cut short enough for the purge to end by then."""
+    purge = Setups(case).minutes(name, _line_start(case, name).state, STOPPED) or 0
+    return running_until(case, name, last_setup_start(case, name, minute, purge))
+
+
+def running_until(case: Case, name: str, minute: int) -> Case:
+    """What the line's running order cannot make by then becomes an order."""
     line, start, time = case.line_named[name], _line_start(case, name), open_time(case, name)
-    purge = Setups(case).minutes(name, start.state, STOPPED) or 0
-    last_start = last_setup_start(case, name, minute, purge)
     resumes = next((held.start for held in start.under_way if held.kind == "running"), 0)
-    made = made_in(
-        case, max(0, time.between(resumes, last_start)), case.rate(line, start.state.reference or "")
-    )
+    made = made_in(case, max(0, time.between(resumes, minute)), case.rate(line, start.state.reference or ""))
     return cut_running(case, name, made // piece(case) * piece(case))
 
 

@@ -7,14 +7,16 @@ from fractions import Fraction
 import pytest
 
 from cpsched.model.calendars import open_time
-from cpsched.model.case import Holiday, Line, Mould, PlannedJob, Rate, Shift, WorkingHours, mould_for
+from cpsched.model.case import Holiday, Line, Mould, PlannedJob, Rate, Repair, Shift, WorkingHours, mould_for
 from cpsched.model.errors import InputError
+from cpsched.model.repairs import copies_away
+from cpsched.planner import solve
 from cpsched.studies import edits
 from cpsched.studies.calendar_edits import add_holiday, add_hours
 from cpsched.studies.mould_edits import mould_away, set_copies
 from cpsched.studies.outage import outage
 from cpsched.validation import require_valid
-from tests.small_plants import order, plant
+from tests.small_plants import PATIENT, order, plant
 
 DAY, WEEK = 1440, 7 * 1440
 TUESDAY, SATURDAY = date(2026, 3, 3), date(2026, 3, 7)
@@ -80,16 +82,40 @@ def test_a_holiday_frees_the_frozen_jobs_in_its_way():
     assert (hours(other), other.jobs) == ([40, 8], jobs)
 
 
-def test_a_mould_away_is_taken_off_and_its_orders_wait_for_the_longest_setup():
-    """It is back on Tuesday at 13:30. The change takes 30 minutes, and after S another 20 on Wednesday."""
-    orders = order("a", 100, mould="M"), order("b", 5, reference="S"), order("c", 5, release=WEEK)
-    tables = {"setups": [("S", "R", 20)], "rates": (Rate(None, "S", 1),)}
-    case = shop(*orders, lines=(RUNNING, "L2"), jobs=(PlannedJob("a", 100, "L1", DAY + 600, True),), **tables)
-    away = mould_away(case, "M", DAY + 810)
-    require_valid(away)
-    assert [away.minute(row.release or 0) for row in away.orders] == [2 * DAY + 380, 0, WEEK, 2 * DAY + 380]
+def test_a_mould_away_from_the_start_is_taken_off():
+    case = shop(lines=(RUNNING, "L2"), jobs=(PlannedJob("a", 100, "L1", DAY + 600, True),))
+    away = mould_away(case, "M", TUESDAY)
     assert (away.lines[0].running, away.lines[0].running_mould) == (False, "none")
-    assert (away.orders[3].quantity, away.orders[3].mould, away.jobs[0].frozen) == (600, "M", False)
+    assert (away.orders[1].quantity, away.orders[1].mould, away.jobs[0].frozen) == (600, "M", False)
+    assert min(job.setup_start for job in solve(away, PATIENT).activities) == 2 * DAY + 360
+
+
+def test_a_later_repair_cuts_the_running_order_which_resumes_after_it():
+    """Monday makes 480 and Tuesday 60 more. On Wednesday the mould is mounted from 06:00 to 06:30."""
+    away = mould_away(shop(lines=(RUNNING,)), "M", None, DAY + 420)
+    assert (away.lines[0].running_quantity, away.orders[1].quantity) == (540, 60)
+    jobs = [job for job in solve(away, replace(PATIENT, lines="all")).activities if job.kind == "order"]
+    assert [job.end - 2 * DAY for job in jobs] == [450, 550]
+
+
+def test_a_repair_of_one_copy_takes_the_one_that_is_needed_longer():
+    lines = RUNNING, replace(RUNNING, line="L2", running_quantity=200)
+    jobs = PlannedJob("a", 100, "L2", 560, True), PlannedJob("b", 100, "L1", DAY + 500, True)
+    orders = order("a", 100, mould="M"), order("b", 100, mould="M")
+    case = shop(*orders, lines=lines, jobs=jobs, moulds=(Mould("M", 2, 1, 60),))
+    away = mould_away(case, "M", DAY + 550, 400, copies=1)
+    assert [line.running_quantity for line in away.lines] == [40, 200]
+    assert [job.frozen for job in away.jobs] == [True, False]
+    assert solve(away, PATIENT).activities
+    for bad, message in (({"copies": 3}, "2 copies, so 3"), ({"start": 900}, "must end after")):
+        with pytest.raises(InputError, match=message):
+            mould_away(case, "M", 800, **bad)
+
+
+def test_a_further_copy_is_not_away_for_an_earlier_repair():
+    more = set_copies(shop(repairs=(Repair("M", 100, 300), Repair("M", 200, 400))), "M", 2)
+    assert copies_away(more) == {"M": ((100, 400),)}
+    assert "no further copy" in more.notices[0]
 
 
 def test_copies():

@@ -94,7 +94,7 @@ def test_edits_combine_in_the_order_written(scenarios, encoding):
         ('holiday = { start = 2026-03-04, line = "L22" }', "nearest is 'L2'"),
         ("holiday = { start = 2026-03-04, end = 2026-03-02 }", "must end after"),
         ('mould_copies = { mould = "M", copies = 2 }', "no moulds table"),
-        ('mould_away = { mould = "M", start = 60, end = 120 }', "only from the start"),
+        ('mould_away = { mould = "M", copies = 1 }', "give 'start', 'end' or both"),
         ("due = ", "not TOML"),
         ('[[scenario]]\nname = "x"', "two scenarios are named 'x'"),
     ],

@@ -57,8 +57,11 @@ class Refutation:
         return _solve(model, run)[0] == cp_model.INFEASIBLE
 
     def renumbered(self, nodes: Sequence[int]) -> "Refutation":
-        switches = {nodes[node]: switch for node, switch in self.switches.items()}
-        return Refutation(self.model, switches, frozenset(nodes[node] for node in self.given))
+        """Any further nodes have no counterpart there. They are facts, whose switches stay on."""
+        self.model.add_bool_and([switch for node, switch in self.switches.items() if node >= len(nodes)])
+        switches = {nodes[node]: switch for node, switch in self.switches.items() if node < len(nodes)}
+        given = frozenset(nodes[node] for node in self.given if node < len(nodes))
+        return Refutation(self.model, switches, given)
 
 
 def refute(problem: Problem, run: Run, by_lines: bool = True) -> Refutation | None:

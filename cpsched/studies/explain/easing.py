@@ -14,6 +14,7 @@ from cpsched.model.line_start import opens_at
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan
 from cpsched.model.quantities import spell
+from cpsched.model.repairs import copies_away
 from cpsched.model.wording import span, when
 from cpsched.studies.edits import mould_named, replace_stop, with_line
 from cpsched.studies.explain.requirements import Requirement
@@ -52,7 +53,7 @@ def eased_on_time(case: Case, options: Options, hint: Plan, budget: Budget) -> A
 
 
 def easing_of(requirement: Requirement, case: Case, options: Options, late: Plan) -> Easing:
-    """For every kind but due dates, lines, closed time and the lines that a mould fits."""
+    """For every kind but due dates, lines, closed time, repairs and the lines that a mould fits."""
     name = requirement.subject
 
     def outright(text: str, eased: Case) -> Easing:
@@ -87,7 +88,7 @@ def easing_of(requirement: Requirement, case: Case, options: Options, late: Plan
                 options,
                 lambda more: set_copies(case, name, copies + more),
                 lambda more, _: f"get {further_copies(case, name, more)}",
-                max(1, len(late.lines) - copies),
+                max(1, len(late.lines) - (0 if name in copies_away(case) else copies)),
             )
         case "early":
             days = floor(case.settings.max_days_early or 0)
@@ -113,9 +114,10 @@ def easing_of(requirement: Requirement, case: Case, options: Options, late: Plan
 
 def further_copies(case: Case, name: str, more: int) -> str:
     copies = mould_named(case, name).copies
+    spared = ", not away for repair" * (name in copies_away(case))
     if copies == more == 1:
-        return f"a second copy of mould {name}"
-    return f"{more} more {'copy' if more == 1 else 'copies'} of mould {name} ({copies + more} in all)"
+        return f"a second copy of mould {name}{spared}"
+    return f"{more} more {'copy' if more == 1 else 'copies'} of mould {name} ({copies + more} in all){spared}"
 
 
 def with_days_early(case: Case, days: int) -> Case:

@@ -26,6 +26,7 @@ from cpsched.studies.explain.dates import later_date, later_dates
 from cpsched.studies.explain.easing import Change, eased_on_time, easing_of
 from cpsched.studies.explain.moulds import more_copies, more_lines
 from cpsched.studies.explain.overtime import Overtime
+from cpsched.studies.explain.repairs import eased_repair
 from cpsched.studies.explain.requirements import Requirement
 from cpsched.studies.probing import (
     Answer,
@@ -78,7 +79,7 @@ class Fixer:
         attempts += [
             partial(self._eased, r)
             for r in shared
-            if r.kind not in ("due", "lines", "mould_lines") and not r.closure
+            if r.kind not in ("due", "lines", "mould_lines", "repair") and not r.closure
         ]
         attempts += self._of_moulds_and_hours(conflicts, shared)
         orders = [r.subject for r in shared if r.kind == "due" and (r.subject,) != self._late.late_orders]
@@ -111,6 +112,9 @@ class Fixer:
             yield attempt("overtime", Overtime(case, options, late, {o.order for o in orders}, dates).changes)
         for name in (r.subject for r in shared if r.kind == "mould_lines"):
             yield attempt("mould_lines", partial(more_lines, case, options, late, name))
+        suspects = [row for row in case.repairs if not conflicts and row.mould in scarce[0]]
+        for row in dict.fromkeys([*(r.repair for r in shared if r.repair), *suspects]):
+            yield attempt("repair", partial(eased_repair, case, options, late, row))
 
     def _of(self, kind: str, change: Change, surely_late: bool) -> Fix:
         """That one change fails shows that a smaller one does only while the jobs and the stops stay put."""

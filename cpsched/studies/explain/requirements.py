@@ -4,7 +4,7 @@ Lifting one never makes a plan harder to find. That is why no order or stop is e
 triangle inequality, it may be the quick way between two others. It only loses its date, or its window.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
@@ -18,7 +18,8 @@ from cpsched.formulation.requested_lines import costly_lines
 from cpsched.formulation.resources import with_resources
 from cpsched.formulation.sequencing import formulate_together
 from cpsched.model.arithmetic import max_order
-from cpsched.model.case import Case, Stop, mould_for
+from cpsched.model.calendars import holiday_span
+from cpsched.model.case import Case, Repair, Stop, mould_for
 from cpsched.model.deadlines import release
 from cpsched.model.line_start import line_start, opens_at
 from cpsched.model.options import Options
@@ -26,7 +27,9 @@ from cpsched.model.quantities import spell
 from cpsched.model.setups import Setups
 from cpsched.model.wording import listing, when
 from cpsched.studies.amounts import in_unit
+from cpsched.studies.edits import mould_named
 from cpsched.studies.explain.closures import Closure, closed_only_by, closures
+from cpsched.studies.mould_edits import copies_text, repair_text
 
 Kind: TypeAlias = Literal[
     "due",
@@ -45,18 +48,23 @@ Kind: TypeAlias = Literal[
     "hours",
     "closed",
     "holiday",
+    "repair",
 ]
 
 
 @dataclass(frozen=True)
 class Requirement:
-    """`subject` is the order, line, mould or setting that it is about. Some have a `stop` or a `closure`."""
+    """`subject` is the order, line, mould or setting that it is about.
+
+    Some have a `stop`, a `closure` or a `repair`.
+    """
 
     kind: Kind
     subject: str
     text: str
     stop: Stop | None = None
     closure: Closure | None = None
+    repair: Repair | None = None
 
 
 def closure_requirement(closure: Closure) -> Requirement:
@@ -106,7 +114,7 @@ class Requirements:
             for requirement, effect in source:
                 self._effects[requirement].append(effect)
         closed = map(closure_requirement, self._closures)
-        self.all = (*self._effects, *closed, *self._of_crews(), *self._of_lines_in_use())
+        self.all = (*self._effects, *closed, *self._of_repairs(), *self._of_crews(), *self._of_lines_in_use())
 
     def problem(self, kept: Collection[Requirement]) -> tuple[Problem, list[set[Requirement]]]:
         """The problem with all others lifted, and what gives each of its nodes a deadline or a window."""
@@ -148,7 +156,7 @@ class Requirements:
         return tuple(
             r
             for r in kept
-            if (r.kind in ("mould", "mould_lines") and r.subject not in moulds)
+            if (r.kind in ("mould", "mould_lines", "repair") and r.subject not in moulds)
             or (r.closure and r.closure.span[0] >= last)
         )
 
@@ -158,8 +166,12 @@ class Requirements:
         return "lines" in kinds or "crews" not in kinds or not self._has_costly_lines
 
     def _with_limits_of(self, kept: Collection[Requirement]) -> Case:
-        """The case with only these of its closures, crew rules and numbers of copies."""
+        """The case with only these of its closures, crew rules, numbers of copies and repairs.
+
+        Where the copies are lifted there is one for every line, whatever is away for repair.
+        """
         case, named = self._case, {(r.kind, r.subject) for r in kept}
+        repairs = {r.repair for r in kept}
         crews: dict[str, Any] = {
             name: None for name in ("setup_crews", "crew_minutes_per_day") if ("crews", name) not in named
         }
@@ -169,6 +181,7 @@ class Requirements:
                 row if ("mould", row.mould) in named else replace(row, copies=len(case.lines))
                 for row in case.moulds
             ),
+            repairs=tuple(row for row in case.repairs if row in repairs and ("mould", row.mould) in named),
             shifts=case.shifts if ("crews", "shifts") in named else (),
             settings=replace(case.settings, **crews),
         )
@@ -216,11 +229,20 @@ class Requirements:
         lines = self._open.lines
         for node, job in enumerate(self._open.jobs):
             if mould := mould_for(self._case, job.order.reference):
-                name, copies = mould.mould, f"{mould.copies} {'copy' if mould.copies == 1 else 'copies'}"
+                name, copies = mould.mould, copies_text(mould.copies)
                 yield Requirement("mould", name, f"mould {name} has only {copies}"), _Effect()
                 if barred := [number for number, line in enumerate(lines) if not mould.fits(line)]:
                     text = f"mould {name} fits only {listing(mould.lines)}"
                     yield Requirement("mould_lines", name, text), _Effect(jobs=[node], barred=barred)
+
+    def _of_repairs(self) -> Iterator[Requirement]:
+        """Equal rows are one requirement."""
+        case, needed = self._case, {r.subject for r in self._effects if r.kind == "mould"}
+        for row, times in Counter(case.repairs).items():
+            if row.mould in needed and holiday_span(case, row)[1] > 0:
+                copies = min(mould_named(case, row.mould).copies, (row.copies or 0) * times) or None
+                text = repair_text(case, replace(row, copies=copies))
+                yield Requirement("repair", row.mould, text, repair=row)
 
     def _of_frozen_jobs(self) -> Iterator[tuple[Requirement, _Effect]]:
         frozen = {replace(job, frozen=False) for job in self._case.jobs if job.frozen}

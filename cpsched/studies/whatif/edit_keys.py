@@ -137,17 +137,10 @@ def _mould_copies(value: object) -> Edit:
 
 
 def _mould_away(value: object) -> Edit:
-    fields = read.table(value, {"mould": read.text, "end": read.moment}, {"start": read.moment})
-
-    def edit(case: Case) -> Case:
-        if case.minute(fields.get("start", 0)) > 0:
-            raise InputError(
-                "a mould can be away only from the start of the plan: leave out 'start', or give the orders "
-                "that are to wait for the repair a 'release' with change_order"
-            )
-        return mould_away(case, fields["mould"], fields["end"])
-
-    return edit
+    fields = read.table(value, {"mould": read.text}, {**_PERIOD, "copies": read.whole})
+    if fields.keys().isdisjoint(_PERIOD):
+        raise InputError("give 'start', 'end' or both")
+    return partial(mould_away, name=fields.pop("mould"), **fields)
 
 
 def _set(value: object) -> Edit:
