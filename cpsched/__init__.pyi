@@ -16,6 +16,7 @@ from .model.case import Holiday as Holiday
 from .model.case import Line as Line
 from .model.case import Mould as Mould
 from .model.case import Order as Order
+from .model.case import OrderProgress as OrderProgress
 from .model.case import PlannedJob as PlannedJob
 from .model.case import Product as Product
 from .model.case import Rate as Rate

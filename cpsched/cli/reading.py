@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cpsched.cli.console import tell
-from cpsched.model.case import Case
+from cpsched.model.case import UNUSED_PROGRESS, Case
 from cpsched.model.errors import Fault, InputError
 
 if TYPE_CHECKING:
@@ -64,6 +64,17 @@ class Reading:
 
     def case(self, path: Path, validate: bool = True, log: "Log | None" = None) -> Case:
         """Read the case, and print the reader's notices. `log` is told how it was read."""
+        case = self._read(path, validate, log, None)
+        tell(case.notices)
+        return case
+
+    def case_to_replan(self, path: Path, progress: Path | None) -> Case:
+        """As `case`, with the progress in that file. Only the updated case has to be valid."""
+        case = self._read(path, False, None, progress)
+        tell([notice for notice in case.notices if notice != UNUSED_PROGRESS])
+        return case
+
+    def _read(self, path: Path, validate: bool, log: "Log | None", progress: Path | None) -> Case:
         from cpsched.files.cases.reader import read_logged
         from cpsched.files.tables.conventions import Choices
         from cpsched.files.tables.log import Log
@@ -75,9 +86,9 @@ class Reading:
             encoding=self.encoding,
         )
         settings = _pairs(self.settings or [], "--set takes SETTING=VALUE")
-        case = read_logged(path, self.orders, settings, self._mappings(), choices, validate, log or Log())
-        tell(case.notices)
-        return case
+        return read_logged(
+            path, self.orders, settings, self._mappings(), choices, validate, log or Log(), progress
+        )
 
     def _mappings(self) -> list[dict[str, str] | Path]:
         items = self.mapping or []

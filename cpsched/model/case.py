@@ -20,6 +20,7 @@ ANY = "*"
 NO_MOULD = "none"
 """As a `running_mould`: the running reference's mould has been taken off."""
 MINUTES_PER_DAY = 1440
+UNUSED_PROGRESS = "only replan reads the table progress; anything else takes it that nothing has been made"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -211,6 +212,18 @@ class PlannedJob(Row):
     frozen: bool = False
 
 
+@dataclass(frozen=True)
+class OrderProgress(Row):
+    """What has really been `made` of an order since the case's start, for a re-plan.
+
+    With a `line`, the order is running there now. A running order with no name is called "L1 running".
+    """
+
+    order: str
+    made: Fraction
+    line: str | None = None
+
+
 # The thesis's plant (R. Márquez Bueno, 2020).
 DEFAULT_COLOURS = tuple(
     Colour(name, "light" if name in ("White", "Yellow", "Gray") else "dark")
@@ -257,6 +270,7 @@ class Case(Coerced):
     holidays: tuple[Holiday, ...] = ()
     moulds: tuple[Mould, ...] = ()
     repairs: tuple[Repair, ...] = ()
+    progress: tuple[OrderProgress, ...] = ()
     settings: Settings = field(default_factory=Settings)
     name: str = field(default="", compare=False)
     sources: tuple[str, ...] = field(default=(), compare=False, repr=False)
@@ -266,6 +280,9 @@ class Case(Coerced):
         super().__post_init__()
         if common := _common_colours(self):
             object.__setattr__(self, "colours", self.colours + common)
+        if bool(self.progress) != (UNUSED_PROGRESS in self.notices):
+            others = (notice for notice in self.notices if notice != UNUSED_PROGRESS)
+            object.__setattr__(self, "notices", (*others, *[UNUSED_PROGRESS] * bool(self.progress)))
 
     @cached_property
     def start(self) -> datetime:

@@ -1,6 +1,6 @@
 """What a plan remembers of its case, so that a re-plan can tell what has been edited since."""
 
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache
 from hashlib import sha256
 from typing import Any
@@ -20,7 +20,8 @@ def case_checksums(case: Case) -> tuple[str, ...]:
 
 
 def of_case(case: Case) -> str:
-    return _checksum(_stated(case))
+    """Progress is no edit: no plan is made for it."""
+    return _checksum(_stated(replace(case, progress=()) if case.progress else case))
 
 
 def of_opening(case: Case, line: Line) -> str:

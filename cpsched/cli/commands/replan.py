@@ -25,6 +25,14 @@ def command(
     freeze: Annotated[
         float, typer.Option(metavar="HOURS", help="Jobs that start within this time stay where they are.")
     ] = 0,
+    progress: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="What was really made since the start of CASE: a table of order, made and line, "
+            "or plan.xlsx with its run sheets filled in.",
+        ),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Plan again from a later time, moving few jobs.
@@ -44,16 +52,14 @@ def command(
             moment = parse_moment(now)
         except InputError as error:
             raise InputError(Fault(f"--now: {fault}") for fault in error.faults) from None
-        options, case = solving.options(reading.encoding), reading.case(path, validate=False)
+        options, case = solving.options(reading.encoding), reading.case_to_replan(path, progress)
         inputs = [old, *solving.files()]
         outputs.require_room(case, out, inputs)
         followed = read_plan(old, case)
         in_background(preload)
         options = with_time_left(options, 1.5 * seconds_to_write(case))
-        with live_progress() as progress:
-            result = replan(
-                case, followed, moment, options, freeze_hours=freeze, progress=progress, stop=stop
-            )
+        with live_progress() as display:
+            result = replan(case, followed, moment, options, freeze_hours=freeze, progress=display, stop=stop)
         tell(result.plan.notices)
         outputs.write_replan(result, out, protect=inputs)
     if as_json:

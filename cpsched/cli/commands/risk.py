@@ -28,7 +28,9 @@ def command(
     repair: Annotated[float, typer.Option(metavar="MINUTES", help="Mean time of a repair.")] = 60.0,
     runs: Annotated[int, typer.Option(metavar="N", help="How many times to run the plan.")] = 10_000,
     seed: Seed = 0,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="A folder to write risk.csv to.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A folder for risk.csv and risk.html.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Give each order's chance of being on time, when rates and setups vary and lines break down."""

@@ -8,6 +8,7 @@ from typing import Any
 
 from cpsched.files.atomic import Location
 from cpsched.files.cases.advice import advise
+from cpsched.files.cases.filled_in import run_sheets_in, with_run_sheets
 from cpsched.files.cases.overrides import with_settings
 from cpsched.files.cases.public_sets import public_case
 from cpsched.files.sheets.sheet import Sheet
@@ -20,6 +21,7 @@ from cpsched.files.tables.catalogue import (
     MAPPING,
     MOULDS,
     ORDERS,
+    PROGRESS,
     RATES,
     REPAIRS,
     SETTINGS,
@@ -57,6 +59,7 @@ def read_case(
     path: Location,
     *,
     orders: Location | None = None,
+    progress: Location | None = None,
     settings: Mapping[str, object] | None = None,
     mapping: Mapping[str, str] | Location | None = None,
     decimal: DecimalMark | None = None,
@@ -70,6 +73,7 @@ def read_case(
     Args:
         path: A workbook, a folder of CSV files, or a public benchmark file.
         orders: A file whose orders replace the case's own.
+        progress: For `replan`, a file with that table, or a plan.xlsx with its run sheets filled in.
         settings: Settings that override the case's, as for `with_settings`.
         mapping: Our name for each of your sheets, columns and settings, or a file that lists them.
         decimal: The decimal mark, where `1.155` has two readings.
@@ -86,7 +90,7 @@ def read_case(
         InputError: With every fault and its file, sheet, row and column.
     """
     choices, mappings = Choices(decimal, dates, times, encoding), [] if mapping is None else [mapping]
-    return read_logged(Path(path), orders, settings or {}, mappings, choices, validate, Log())
+    return read_logged(Path(path), orders, settings or {}, mappings, choices, validate, Log(), progress)
 
 
 def read_logged(
@@ -97,22 +101,37 @@ def read_logged(
     choices: Choices,
     validate: bool,
     log: Log,
+    progress: Location | None = None,
 ) -> Case:
     """As `read_case`. The log tells how the files were read, even after an InputError."""
     encoding = choices.encoding
     reader = ColumnReader(Conventions(choices, log), log)
     sheets = finding.sheets_at(path, encoding)
     case, tables = public_case(path, sheets) if orders is None else None, list[Table]()
+    if case is not None and progress is not None:
+        raise InputError(Fault("a benchmark file takes no progress; convert it to a case", Origin(str(path))))
     if case is None:
         names, sources = _user_names(mappings, sheets, encoding, log)
-        weekly = None if orders is None else finding.single_table(Path(orders), ORDERS, names, encoding, log)
-        found = _found(path, sheets, weekly, names, log)
+        run_sheets = [] if progress is None else run_sheets_in(Path(progress), encoding)
+        given = {
+            schema: finding.single_table(Path(file), schema, names, encoding, log)
+            for schema, file in ((ORDERS, orders), (PROGRESS, None if run_sheets else progress))
+            if file is not None
+        }
+        found = _found(path, sheets, given, names, log)
         sources += [sheet.origin.file for sheet in found.values() if sheet.origin.file]
         tables = _tables(found, names, settings, log)
         _report_empty(tables, log)
         case = _case(tables, names, settings, reader)
         if len(tables) < len(found) or not case.lines or ORDERS not in found:
             raise_any(_in_order(log.faults))  # With a table missing, the checks across tables only echo that.
+        if run_sheets:
+            if case.progress:
+                log.leave_out("the progress comes from another file", found[PROGRESS].origin)
+            case = with_run_sheets(case, run_sheets, reader)
+            sources.append(str(progress))
+        elif PROGRESS in given and not case.progress and not log.faults:
+            log.notice("has no rows, so the floor is taken to have followed the plan", given[PROGRESS].origin)
         names.report_unused()
         name = path.resolve().name if path.is_dir() else path.stem
         case = replace(case, name=name, sources=tuple(dict.fromkeys(sources)))
@@ -140,11 +159,11 @@ def _user_names(
 
 
 def _found(
-    path: Path, sheets: list[Sheet], orders: Sheet | None, names: UserNames, log: Log
+    path: Path, sheets: list[Sheet], given: dict[Schema, Sheet], names: UserNames, log: Log
 ) -> dict[Schema, Sheet]:
-    found = finding.assign(sheets, names, log, orders)
+    found = finding.assign(sheets, names, log, given)
     finding.report_unopened(path, found, log)
-    if orders and JOBS in found:
+    if ORDERS in given and JOBS in found:
         log.leave_out("left out, since the orders come from another file", found.pop(JOBS).origin)
     _require_tables(path, sheets, [schema.name for schema in (ORDERS, LINES) if schema not in found], log)
     return {schema: found[schema] for schema in TABLES if schema in found}

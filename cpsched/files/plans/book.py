@@ -26,6 +26,7 @@ HEADER: Style = {"bold": True, "bg_color": "#dfe5ec", "bottom": 1, "text_wrap": 
 ALERTED: Style = {"font_color": ALERT, "bold": True}
 RULED: Style = {"bottom": 1, "bottom_color": "#d5d9df", "valign": "top", "indent": 1}
 
+_BOX: Style = {"locked": False, "border": 1, "bg_color": "#fff7dd", "align": "right", "valign": "top"}
 _A4 = 9
 _DAY = timedelta(days=1)
 _NAME_LENGTH = 31
@@ -83,6 +84,14 @@ class Sheet:
         paint = self.book.format(style)
         for column in columns:
             self.page.write_blank(row, column, None, paint)
+
+    def to_fill_in(self, rows: Sequence[int], column: int, hint: str) -> None:
+        """Boxes for quantities, which stay open when the sheet is locked."""
+        for row in rows:
+            self.fill(row, [column], _BOX)
+        if rows:
+            rule = {"validate": "decimal", "criteria": ">=", "value": 0, "input_message": hint}
+            self.page.data_validation(rows[0], column, rows[-1], column, rule)
 
     def merge(self, row: int, first: int, last: int, value: object, style: Style) -> None:
         self.page.merge_range(row, first, row, last, "", self.book.format(style))

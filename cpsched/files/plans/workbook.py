@@ -6,11 +6,13 @@ from typing import get_args
 from cpsched.files.plans.book import ALERTED, HEADER, TIME, TITLE, Book, Sheet, Style
 from cpsched.files.plans.gantt_sheet import gantt_sheet, mould_sheet
 from cpsched.files.plans.record import COLUMNS, EDITED_SHEET, NOTE_COLUMN, RECORD_SHEET, Record
+from cpsched.files.sheets.run_sheets import NAME_PREFIX, made_heading, title_of
 from cpsched.model.plan import Kind
 from cpsched.model.quantities import unit_name
 from cpsched.report import floor_tables, summary, tables
 from cpsched.report.entry import Entry
 from cpsched.report.page import ReportTable, shown
+from cpsched.report.phrases import quantity_header
 from cpsched.report.timetable import Timetable
 
 _HOW_TO_EDIT = f"""To change the plan, edit this sheet, save, and run
@@ -26,6 +28,11 @@ Quantities are in {{unit}}. The column '{NOTE_COLUMN}' is yours: check does not 
 The other sheets are locked, and do not follow your edits."""
 _WHERE_TO_EDIT = (
     f"To change the plan, edit the sheet '{EDITED_SHEET}'. The others show the plan as it was made."
+)
+
+_HOW_TO_REPORT = (
+    "What this job has made, from the time in the heading until the re-plan. A part-made job counts as "
+    "running. Blank means as planned. Then give this file to: cpsched replan --progress"
 )
 
 _TEXT: Style = {"num_format": "@"}
@@ -135,13 +142,18 @@ def _filtered(book: Book, name: str, table: ReportTable) -> Sheet:
 
 
 def _run_sheet(book: Book, timetable: Timetable, line: str) -> Sheet:
-    sheet = book.sheet(f"Run {line}")
-    product = timetable.case.line_named[line].product
-    sheet.put(0, 0, f"Line {line}" + (f", product {product}" if product else ""), TITLE)
+    sheet = book.sheet(NAME_PREFIX + line)
+    sheet.put(0, 0, title_of(line, timetable.case.line_named[line].product), TITLE)
     sheet.put(1, 0, f"{summary.title(timetable)}, from {shown(timetable.clock(0))}", {})
     if timetable.has_calendar:
         sheet.put(2, 0, f"Working hours: {summary.working_hours(timetable.case, line)}", {})
-    sheet.listing(3, floor_tables.run_sheet(timetable, line), compact=True)
+    steps, sizes = floor_tables.run_sheet(timetable, line), quantity_header(timetable)
+    made = sizes.replace("Quantity", made_heading(timetable.clock(0)), 1)
+    table = replace(steps, header=[*steps.header, made], rows=[[*row, None] for row in steps.rows])
+    sheet.listing(3, table, compact=True)
+    place = steps.header.index(sizes)
+    jobs = [number for number, row in enumerate(steps.rows, 4) if row[place] is not None]
+    sheet.to_fill_in(jobs, len(steps.header), _HOW_TO_REPORT)
     return sheet
 
 

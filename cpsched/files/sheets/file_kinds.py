@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
+from cpsched.files.sheets.run_sheets import as_issued
 from cpsched.files.sheets.sheet import Grid, Sheet
 from cpsched.files.sheets.text import read_text
 from cpsched.model import limits
@@ -25,8 +26,11 @@ _TITLE_AND_TAG = re.compile(rb"(?:[^<\n,;\t|]*\n)*[^<\n]*<[a-zA-Z]")
 _TABLE = re.compile(rb"<table[\s>]", re.IGNORECASE)
 
 
-def open_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
-    """The sheets of a workbook, or a text file as one sheet. Raises InputError, as does `Sheet.load`."""
+def open_sheets(path: Path, encoding: str | None = None, filled_in: bool = False) -> list[Sheet]:
+    """The sheets of a workbook, or a text file as one sheet. Raises InputError, as does `Sheet.load`.
+
+    A plan's run sheets have what was `filled_in` on them only on request.
+    """
     content, origin = read_bytes(path), Origin(str(path))
     is_binary = content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
     is_markup = not is_binary and _is_markup(content[:100_000].replace(b"\0", b"").replace(b"\r", b"\n"))
@@ -40,7 +44,8 @@ def open_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
             sheets = markup_sheets(content, path.stem, origin, encoding)
         else:
             sheets = _workbook_sheets(content, origin)
-    return [replace(sheet, load=_guarded(sheet)) for sheet in sheets]
+    sheets = [replace(sheet, load=_guarded(sheet)) for sheet in sheets]
+    return sheets if filled_in else list(map(as_issued, sheets))
 
 
 def _is_markup(top: bytes) -> bool:

@@ -19,6 +19,7 @@ from cpsched.files.tables.catalogue import (
     MOULDS,
     ORDERS,
     PRODUCTS,
+    PROGRESS,
     RATES,
     TABLES,
 )
@@ -38,6 +39,7 @@ from cpsched.model.case import (
     Line,
     Mould,
     Order,
+    OrderProgress,
     PlannedJob,
     Product,
     Rate,
@@ -63,6 +65,7 @@ _ROW_TYPES: dict[str, Any] = {
     "holidays": Holiday,
     "moulds": Mould,
     "repairs": Repair,
+    "progress": OrderProgress,
 }
 _STAND_INS = {"quantity": Fraction(1), "rate": STAND_IN_RATE, "minutes": 0}
 _FIGURES = {"cavities": STAND_IN_RATE, "cycle_seconds": Fraction(60)}
@@ -100,6 +103,7 @@ def _rows(table: Table, columns: Columns, elsewhere: RatesElsewhere, log: Log) -
     required = schema.required
     skipped = dict(_no_orders(table, columns)) if schema is ORDERS else {}
     skipped |= closed_days(columns) if schema is CALENDAR else {}
+    skipped |= _without_news(columns) if schema is PROGRESS else {}
     extra = _passing_through(table, log) if schema is ORDERS else {}
     for index, cells in enumerate(zip(*columns.values(), strict=True)):
         if index in skipped:
@@ -147,6 +151,16 @@ def _no_orders(table: Table, columns: Columns) -> Iterator[tuple[int, str]]:
         yield from (
             (at, "an order with nothing open") for at, size in enumerate(columns["quantity"]) if size == 0
         )
+
+
+def _without_news(columns: Columns) -> dict[int, str]:
+    """A list of all the orders may be filled in for only some."""
+    lines = columns.get("line") or [None] * len(columns["made"])
+    return {
+        index: "an order with nothing filled in"
+        for index, cells in enumerate(zip(columns["made"], lines, strict=True))
+        if cells == (None, None)
+    }
 
 
 def _ends_in_totals(columns: Columns) -> bool:

@@ -442,6 +442,30 @@ JOBS = Schema(
     ),
 )
 
+PROGRESS = Schema(
+    "progress",
+    "order progress, production progress, avance, progreso",
+    (
+        Column("order", Kind.NAME, "For replan: an order, or a line's running order.", _ORDER, required=True),
+        Column(
+            "made",
+            Kind.QUANTITY,
+            "In {quantity}: all that was made since the start of this case, and nothing from before.",
+            "quantity made, qty made, made qty, made quantity, made so far, produced, quantity produced, "
+            "qty produced, produced qty, good quantity, good qty, fabricado, producido, cantidad fabricada, "
+            "cantidad producida",
+            required=True,
+        ),
+        Column(
+            "line",
+            Kind.NAME,
+            "The line that it is running on now.",
+            f"{_LINE}, {_PRESS}, running on, now on",
+        ),
+    ),
+    recent=True,
+)
+
 SETTINGS = Schema(
     "settings",
     "setting, parameters, config, configuration, parámetros, ajustes, configuración",
@@ -472,6 +496,7 @@ TABLES = (
     PRODUCTS,
     SHIFTS,
     JOBS,
+    PROGRESS,
     SETTINGS,
 )
 

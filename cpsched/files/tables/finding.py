@@ -76,15 +76,16 @@ def mapping_sheets(sheets: list[Sheet]) -> list[Sheet]:
     return [sheet for sheet in sheets if key(sheet.name) in MAPPING.keys]
 
 
-def assign(sheets: list[Sheet], names: UserNames, log: Log, orders: Sheet | None) -> dict[Schema, Sheet]:
-    """The sheet of each table that is there. `orders` takes the place of the case's own."""
+def assign(
+    sheets: list[Sheet], names: UserNames, log: Log, given: dict[Schema, Sheet]
+) -> dict[Schema, Sheet]:
+    """The sheet of each table that is there. Those `given` take the place of the case's own."""
     mapped = {sheet: _mapped(sheet, names, _BY_NAME) for sheet in sheets}
-    found: dict[Schema, Sheet] = {ORDERS: orders} if orders else {}
-    strangers = []
+    found, strangers = dict(given), []
     for sheet in sorted(sheets, key=lambda sheet: mapped[sheet] is None):
         meaning = mapped[sheet]
         schema = _BY_NAME.get(meaning) if meaning else table_named(sheet.name)
-        if orders and sheet.origin == orders.origin:
+        if any(sheet.origin == other.origin for other in given.values()):
             continue
         if meaning == IGNORE:
             log.leave_out(_AS_MAPPED, sheet.origin, expected=True)
@@ -94,8 +95,11 @@ def assign(sheets: list[Sheet], names: UserNames, log: Log, orders: Sheet | None
             log.leave_out(lacking, sheet.origin)
         elif schema not in found:
             found[schema] = sheet
-        elif orders and schema is ORDERS:
-            log.leave_out("the orders come from another file", sheet.origin, expected=True)
+        elif schema in given:
+            verb = "come" if schema is ORDERS else "comes"
+            log.leave_out(
+                f"the {schema.name} {verb} from another file", sheet.origin, expected=schema is ORDERS
+            )
         elif mapped[found[schema]] and not meaning:
             log.leave_out(f"ignored, as '{label_of(found[schema])}' is mapped to {schema.name}", sheet.origin)
         else:
@@ -116,7 +120,7 @@ def assign(sheets: list[Sheet], names: UserNames, log: Log, orders: Sheet | None
             strangers.remove(fitting[0])
             candidates.remove(fitting[0])
     open_to_doubt = {
-        schema: sheet for schema, sheet in found.items() if sheet is not orders and not mapped[sheet]
+        schema: sheet for schema, sheet in found.items() if schema not in given and not mapped[sheet]
     }
     for sheet in strangers:
         report_stranger(sheet, found, open_to_doubt, names, log)

@@ -49,6 +49,7 @@ TABLE_NAMES = {
     "holidays": _keys("feiertage, betriebsferien", "jours fériés, fermetures", "festività, ferie", "férias"),
     "moulds": _keys("werkzeuge, formen", "moules, outillages", "stampi"),
     "repairs": _keys("reparaturen, werkzeugreparaturen", "réparations", "riparazioni", "reparações, reparos"),
+    "progress": _keys("fortschritt, rückmeldungen", "avancement", "avanzamento", "progresso"),
     "settings": _keys("einstellungen", "paramètres", "parametri, impostazioni", "configurações"),
 }
 
@@ -70,6 +71,12 @@ COLUMN_NAMES = {
         "quantité, qté, quantité commandée, qté commandée",
         "quantità, qtà, quantità ordinata, qtà ordinata",
         "quantidade, qtd, qtde, quantidade pedida",
+    ),
+    "made": _keys(
+        "gefertigt, produziert, gutmenge, istmenge",
+        "fabriqué, quantité produite, qté produite",
+        "quantità prodotta, qtà prodotta",
+        "produzido, quantidade produzida",
     ),
     "due": _keys(
         "liefertermin, lieferdatum, termin, fälligkeit, fällig am, wunschtermin",

@@ -1,7 +1,7 @@
 """Columns that their values give away: the user's own under one of our names, and ours under another."""
 
 from cpsched.files.sheets.sheet import Grid
-from cpsched.files.tables.catalogue import CALENDAR, HOLIDAYS, MOULDS, RATES, SETUPS
+from cpsched.files.tables.catalogue import CALENDAR, HOLIDAYS, MOULDS, PROGRESS, RATES, SETUPS
 from cpsched.files.tables.context import Context
 from cpsched.files.tables.field import Table
 from cpsched.files.tables.header import Header
@@ -12,7 +12,7 @@ from cpsched.files.tables.schema import Column, Kind
 from cpsched.files.tables.words import shown
 from cpsched.model.css_paints import is_paint
 
-_LINE_COLUMNS = {SETUPS: "line", RATES: "line", CALENDAR: "line", HOLIDAYS: "line", MOULDS: "lines"}
+_LINE_COLUMNS = dict.fromkeys((SETUPS, RATES, CALENDAR, HOLIDAYS, PROGRESS), "line") | {MOULDS: "lines"}
 
 
 def without_own_columns(header: Header, grid: Grid, context: Context) -> Header:
@@ -63,8 +63,5 @@ def report_unread_lines(table: Table, names: UserNames, context: Context, log: L
         if is_named and not names.meaning(heading, (), name):
             cures = f'--map "{heading}={name}.{column}" to read it, or --map "{heading}={name}.ignore"'
             tell = log.notice if table.schema[column].recent else log.fault
-            tell(
-                f"names lines, but without it each row is for every line; give {cures}",
-                table.source.origin,
-                heading,
-            )
+            effect = "no order is said to run" if table.schema is PROGRESS else "each row is for every line"
+            tell(f"names lines, but without it {effect}; give {cures}", table.source.origin, heading)

@@ -93,7 +93,7 @@ def respell(tables: Mapping[str, Columns], log: Log) -> None:
     colours = _Names(palette.get("colour") or [row.colour for row in DEFAULT_COLOURS], synonyms)
     idle = {name: None for name in lines.get("running_reference", ()) if _state(name) == CLEAN}
     _substitute(lines, "running_reference", idle)
-    for table in ("orders", "maintenance", "rates", "jobs", "setups", "calendar", "holidays"):
+    for table in ("orders", "maintenance", "rates", "jobs", "setups", "calendar", "holidays", "progress"):
         line_names.respell(tables[table], "line")
     _respell_moulds(tables, _Names(lines.get("line", ())))
     for table in ("lines", "orders", "products"):
@@ -110,6 +110,7 @@ def respell(tables: Mapping[str, Columns], log: Log) -> None:
     colours.respell(lines, "running_colour")
     tones.respell(palette, "tone")
     _Names(orders.get("order", ())).respell(tables["jobs"], "order")
+    _Names([*orders.get("order", ()), *lines.get("running_order", ())]).respell(tables["progress"], "order")
     for side in ("from", "to"):
         names = [name for name in dict.fromkeys(tables["setups"].get(side, ())) if isinstance(name, str)]
         _substitute(

@@ -33,7 +33,7 @@ def anchor(update: Update, old: Plan, freeze: int, as_it_was: bool = False) -> A
     So is a job whose setup is under way on a mould, since an idle line would not hold that.
     """
     case = _with_setup_weight(update.case, old)
-    wanted = {*old.lines, *(job.line for job in update.frozen)}
+    wanted = {*old.lines, *(job.line for job in update.frozen), *(a.line for a in case.lines if a.running)}
     in_use = [line.line for line in case.lines if line.in_service and line.line in wanted]
     jobs = sorted((job for job in update.ahead if job.kind == "order"), key=lambda job: (job.line, job.start))
     zone = {job for job in jobs if 0 <= job.start < freeze} | update.frozen

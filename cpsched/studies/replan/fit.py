@@ -10,7 +10,7 @@ from cpsched.model.case import Case, Order
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.plan import Plan
 from cpsched.model.quantities import size, spell
-from cpsched.model.wording import stamp
+from cpsched.model.wording import stamp, when
 from cpsched.studies.edits import idle
 from cpsched.validation import raise_any
 from cpsched.validation.moulds import mould_faults
@@ -37,7 +37,7 @@ def require_fit(case: Case, old: Plan, now: int) -> list[str]:
     repeated = list(_made_before(case, old))
     meant = len(repeated) == 1 and _is_raised(case, old, repeated[0][0])
     faults = [] if meant else [_listed_again(old, order, left) for order, left in repeated]
-    raise_any([*_senseless(old), *_strangers(case, old, now), *_running(case, old), *faults])
+    raise_any([*_senseless(case, old), *_strangers(case, old, now), *_running(case, old), *faults])
     return [
         f"order {order.order} now asks for {spell(order.quantity)} on top of what was made or begun before; "
         f"if that is its old total, set it back to {spell(left)}"
@@ -56,11 +56,11 @@ def _strangers(case: Case, old: Plan, now: int) -> Iterator[Fault]:
         )
 
 
-def _senseless(old: Plan) -> Iterator[Fault]:
+def _senseless(case: Case, old: Plan) -> Iterator[Fault]:
     for job in old.activities:
         sized = job.kind == "maintenance" or (job.quantity or 0) > 0
         if job.end <= job.start or not sized or (job.kind == "order" and not job.order):
-            where = f"on {job.line} at minute {job.start}"
+            where = f"on {job.line} at {when(case, job.start)}"
             yield Fault(f"the old plan has an activity {where} without a length, a quantity or an order")
 
 

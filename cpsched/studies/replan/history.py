@@ -1,6 +1,6 @@
 """How far a line has come, by its replay. Minutes count from the old start."""
 
-from collections.abc import Set
+from collections.abc import Mapping, Set
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from cpsched.model.case_checksums import of_opening
 from cpsched.model.errors import InputError
 from cpsched.model.line_start import opens_at
 from cpsched.model.plan import Activity
-from cpsched.model.quantities import piece, rate_units
+from cpsched.model.quantities import piece, rate_units, size
 from cpsched.model.setups import STOPPED, State, state_for
 from cpsched.planner.playout import Played
 from cpsched.studies.replan.replay import Replay
@@ -26,7 +26,10 @@ class Readiness(NamedTuple):
 
 
 class History:
-    """One line at `now`. Its jobs and its running order are `finished`, `current` or `ahead`."""
+    """One line at `now`. Its jobs and its running order are `finished`, `current` or `ahead`.
+
+    Once it is corrected by the progress, they may also be `left_short`, each by so much.
+    """
 
     def __init__(self, case: Case, replay: Replay, checksums: Set[str]) -> None:
         self.line, self.now, self.stops, self.replay = replay.line, replay.now, replay.stops, replay
@@ -39,6 +42,51 @@ class History:
         if left and (self._worked or left[0].step.activity.kind == "running"):
             self.current = left.pop(0).step.activity
         self.ahead = [each.step.activity for each in left]
+        self.left_short: dict[Activity, Fraction] = {}
+        self.passed: list[Activity] = []
+        """Unfinished work that the line has gone past, and which so has no place any more."""
+        self.is_reported = False
+        """Whether the progress says what the line is running."""
+        self._remainder: Fraction | None = None
+        self._begun: dict[Activity, bool] = {}
+
+    @property
+    def work(self) -> list[Activity]:
+        return [each.step.activity for each in self._work]
+
+    def made(self) -> dict[Activity, Fraction]:
+        """Of all its work, before any correction."""
+        made = dict.fromkeys(self.work, Fraction(0)) | {a: a.quantity or Fraction(0) for a in self.finished}
+        if job := self.current:
+            made[job] = (job.quantity or 0) - self.remainder(self.replay.state(job).reference or "")
+        return made
+
+    def correct(
+        self, made: Mapping[Activity, Fraction], running: Activity | None, moved: Set[Activity]
+    ) -> None:
+        """So much of its work is `made`, and some has `moved` away. What is `running` may be new to it."""
+        implied, was = self.made(), self.current
+        left = {job: (job.quantity or 0) - made.get(job, Fraction(0)) for job in (*self.work, running) if job}
+        if was and (was in moved or not size(left[was]) or (was.kind == "order" and not made[was])):
+            was = None
+        self.current, self.is_reported = running or was, running is not None
+        self._remainder = left[self.current] if self.current else None
+        others = [job for job in self.work if job != self.current]
+        self.finished = [job for job in others if not size(left[job])]
+        waiting = [job for job in others if size(left[job])]
+        self.ahead = [job for job in waiting if job.kind == "order" and not made[job] and job not in moved]
+        self.left_short = {job: left[job] for job in waiting if job not in self.ahead}
+        self._begun = {job: False for job in others if job in moved or (implied[job] and not made[job])}
+        if self.current is None:
+            self._begun |= {job: True for job in others if made[job] and job not in moved}
+        reached = [job.start for job in self.work if job == self.current or (made[job] and job not in moved)]
+        reached += [job.start for job in self._being_set_up()]
+        self.passed = [job for job in waiting if job.start < max(reached, default=0)]
+
+    def _being_set_up(self) -> set[Activity]:
+        """With nothing running, the jobs whose setups have begun."""
+        begun = (each for each in self._work if each.step.setup and self.has_begun(each))
+        return set() if self.current else {each.step.activity for each in begun}
 
     def _minutes_up(self, start: int, end: int) -> int:
         return max(0, self.replay.true_time.between(start, end))
@@ -67,6 +115,8 @@ class History:
         """What is left of the current job: whole pieces, or in as few decimals as keep its minutes."""
         assert self.current is not None
         case, quantity = self._case, self.current.quantity or Fraction(0)
+        if self._remainder is not None:
+            return self._remainder
         if not self._worked:
             return quantity
         rate, minutes = case.rate(self.line, reference), self.replay.minutes(self.current)
@@ -83,7 +133,8 @@ class History:
     def can_continue(self, reference: str) -> bool:
         """False at rate 0, in a stop, on a line that has been closed, or where it now takes another mould."""
         assert self.current is not None
-        stopped = any(end > max(self.now, self.current.start) for _, end in self.replay.down)
+        since = self.now if self.is_reported else max(self.now, self.current.start)
+        stopped = any(end > since for _, end in self.replay.down)
         has_mould = state_for(self._case, reference).mould in (None, self.replay.mould_then(reference))
         return (
             bool(self._case.rate(self.line, reference))
@@ -116,6 +167,7 @@ class History:
         ):
             return Readiness()
         left = self._minutes_up(self.now, last.setup_end) if last else 0
+        left = 0 if last and last.step.activity in self._begun else left
         setup_end = open_time(self._case, self.line.line).finish(self.now, left) if left else 0
         return self._after(last.step.activity if last else None)._replace(setup_end=setup_end)
 
@@ -126,7 +178,8 @@ class History:
 
     def has_begun(self, played: Played[int]) -> bool:
         first = played.setup_start if played.step.setup else played.start
-        return played.end <= self.now or self._minutes_up(first, self.now) > 0
+        by_replay = played.end <= self.now or self._minutes_up(first, self.now) > 0
+        return self._begun.get(played.step.activity, by_replay)
 
     def _after(self, activity: Activity | None) -> Readiness:
         state = self.replay.state(activity)

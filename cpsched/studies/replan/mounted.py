@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from cpsched.model.case import Case
+from cpsched.model.repairs import copies_away
 from cpsched.studies.replan.history import History
 
 
@@ -23,7 +24,7 @@ def lines_with_moulds(
     """There were so many `copies` until now. A line that needed one took it from the one idle longest.
 
     Where the case now has too few, they stay with the lines whose work `goes_on`, and of those with the ones
-    that are done with them first.
+    that are done with them first. What the progress says is running comes before all of that.
     """
     on: dict[str | None, dict[str, int]] = defaultdict(dict)
     last: dict[str, str | None] = {}
@@ -41,11 +42,17 @@ def lines_with_moulds(
         if state.mould and name in case.line_named and name in on[state.mould]:
             until = on[state.mould][name]
             rank = 0 if goes_on(history) else 1 if setup_end else 2 if until > history.now else 3
-            claims[state.mould].append((rank, until if until > history.now else -until, name))
+            rank -= history.is_reported and not rank
+            if history.is_reported or all(pause.end <= history.now for pause in history.replay.paused):
+                claims[state.mould].append((rank, until if until > history.now else -until, name))
+    now, away = histories[0].now, copies_away(case)
+    gone = {mould: sum(start <= now < end for start, end in spans) for mould, spans in away.items()}
     return {
         name
         for row in case.moulds
-        for name in [name for *_, name in sorted(claims[row.mould]) if row.fits(name)][: row.copies]
+        for name in [name for *_, name in sorted(claims[row.mould]) if row.fits(name)][
+            : row.copies - gone.get(row.mould, 0)
+        ]
     }
 
 
@@ -64,4 +71,7 @@ def _changes(history: History) -> Iterator[_Change]:
         # A running order keeps its mould through a stop that it waits for.
         if activity.kind != "running" and not (mounted and activity.start < 0):
             at = each.setup_start if each.step.setup else each.start
-            yield _Change(at, needed.get(activity, 0), line, replay.state(activity).mould)
+            until = needed.get(activity, 0)
+            yield _Change(min(at, history.now), until, line, replay.state(activity).mould)
+    if history.is_reported:
+        yield _Change(history.now, history.now + 1, line, replay.state(history.current).mould)

@@ -8,10 +8,13 @@ from cpsched.model.case import Case, Line
 from cpsched.model.earlier_terms import earlier_terms
 from cpsched.model.plan import Plan, by_line
 from cpsched.model.setups import Setups
+from cpsched.model.wording import when
 from cpsched.studies.replan.history import History
 from cpsched.studies.replan.hours import past_hours_notices, without_new_holidays
 from cpsched.studies.replan.mounted import lines_with_moulds
-from cpsched.studies.replan.replay import Replay, play_again
+from cpsched.studies.replan.repairs import first_pause
+from cpsched.studies.replan.replay import Holdups, Replay, play_again
+from cpsched.studies.replan.reported import Reported
 
 
 class Past:
@@ -28,18 +31,42 @@ class Past:
         self._earlier = earlier_terms(
             whole if checksums else without_new_holidays(whole, old), old.case_checksums
         )
-        replays = [
-            Replay(case, self._earlier, setups, line, sequences.get(line.line, []), now, checksums)
-            for line in whole.lines
-        ]
-        self._copies = play_again(case, self._earlier, replays)
-        self.histories = [History(case, replay, checksums) for replay in replays]
+        self._copies: dict[str, int] = {}
+
+        def played(holdups: Holdups) -> list[History]:
+            while True:
+                replays = [
+                    Replay(
+                        case,
+                        self._earlier,
+                        setups,
+                        line,
+                        sequences.get(line.line, []),
+                        now,
+                        checksums,
+                        holdups,
+                    )
+                    for line in whole.lines
+                ]
+                self._copies = play_again(case, self._earlier, replays)
+                if not (pause := first_pause(case, replays, self._copies)):
+                    return [History(case, replay, checksums) for replay in replays]
+                holdups = replace(holdups, pauses=(*holdups.pauses, pause))
+
+        self.reported = Reported(case, old, played)
+        self.histories = self.reported.histories
 
     def notices(self) -> Iterator[str]:
         yield from past_hours_notices(self._case, self._earlier.case, self._old.lines, self._now)
-        for history in (each for each in self.histories if each.behind):
+        for history in self.histories:
+            for line, mould, start, end in history.replay.paused:
+                period = f"from {when(self._case, start)} to {when(self._case, min(end, self._now))}"
+                yield f"{line} is taken to have stood still {period}, with mould {mould} away for repair"
+            if not history.behind or history.is_reported or history.replay.paused:
+                continue
             cause = "has been down" if history.has_been_down else "is held up by a mould"
             yield f"{history.line.line} {cause}, and is {history.behind:,} minutes behind its old plan"
+        yield from self.reported.notices
 
     def lines_with_moulds(self, goes_on: Callable[[History], bool]) -> set[str]:
         return lines_with_moulds(self._case, self.histories, self._copies, goes_on) if self._copies else set()

@@ -4,8 +4,10 @@ No job starts before its planned time, and work stands still only while its line
 for a mould. Minutes count from the old start.
 """
 
-from collections.abc import Collection, Sequence, Set
+from collections.abc import Collection, Mapping, Sequence, Set
+from dataclasses import dataclass, field
 from heapq import merge
+from typing import NamedTuple
 
 from cpsched.model.calendars import open_time
 from cpsched.model.case import Case, Line, mould_for
@@ -20,6 +22,27 @@ from cpsched.studies.replan.hours import true_hours
 from cpsched.studies.replan.stops import TrueStops
 
 
+class Pause(NamedTuple):
+    """A line stands still, because the mould that it has or needs is away."""
+
+    line: str
+    mould: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Holdups:
+    """What else is known to have happened.
+
+    The work that is still `running` has so many minutes left, and that which has `begun` waited for no mould.
+    """
+
+    pauses: tuple[Pause, ...] = ()
+    running: Mapping[Activity, int] = field(default_factory=dict)
+    begun: Set[Activity] = frozenset()
+
+
 class Replay:
     """The floor of one line as it really went. It was to work in `planned_time`, and did in `true_time`."""
 
@@ -32,13 +55,16 @@ class Replay:
         sequence: Sequence[Activity],
         now: int,
         checksums: Set[str],
+        holdups: Holdups,
     ) -> None:
-        self.line, self.sequence, self.now = line, sequence, now
+        self.line, self.sequence, self.now, self._holdups = line, sequence, now, holdups
         self._case, self._earlier, self._setups = case, earlier, setups
         self.stops = TrueStops(earlier.case, setups, line, sequence, now, checksums)
         self.down = joined(self.stops.begun)
         self.planned_time = open_time(earlier.case, line.line)
-        self.true_time = true_hours(case, line.line, self.planned_time, self.down, now)
+        self.paused = [pause for pause in holdups.pauses if pause.line == line.line]
+        lost = [*self.down, *((pause.start, pause.end) for pause in self.paused)]
+        self.true_time = true_hours(case, line.line, self.planned_time, lost, now)
         self.runs = list(mould_runs(sequence, lambda a: self.state(a).mould, self.state(None).mould))
         self.played: list[Played[int]] = []
         self._has_skipped = False
@@ -60,14 +86,20 @@ class Replay:
         waits = activity.kind == "order" and opens <= self.now
         setup_from = max(activity.setup_start if setup else 0, opens if waits else 0)
         step = Step(activity, setup, 0 if is_stop else self.minutes(activity), setup_from, activity.start)
-        self.played += play([step], self, last.end if last else 0, moulds)
+        if activity in self._holdups.begun:  # It had its mould, whichever line was to have that first.
+            free = moulds.take(activity, 0)
+            self.played += play([step], self, last.end if last else 0)
+            moulds.give_back(activity, max(free, self.played[-1].end))
+        else:
+            self.played += play([step], self, last.end if last else 0, moulds)
         self._has_skipped = False
 
     def set_up(self, step: Step, ready: int) -> tuple[int, int]:
         return ready, self.true_time.finish(ready, step.setup)
 
     def run(self, step: Step, ready: int) -> tuple[int, int]:
-        return ready, self.true_time.finish(ready, step.minutes)
+        end, left = self.true_time.finish(ready, step.minutes), self._holdups.running.get(step.activity)
+        return ready, max(end, self.true_time.finish(self.now, left)) if left else end
 
     def minutes(self, work: Activity) -> int:
         """The open minutes that the old plan gave it. A plan from elsewhere may have kept other hours."""

@@ -1,7 +1,7 @@
 """From the old plan and the edited case to the new plan."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import dataclass, replace
 from threading import Event
 from time import monotonic
@@ -14,7 +14,7 @@ from cpsched.model.changes import Change, changes
 from cpsched.model.deadlines import is_late
 from cpsched.model.errors import InputError
 from cpsched.model.options import Options
-from cpsched.model.plan import Plan, ProductPlan
+from cpsched.model.plan import Activity, Plan, ProductPlan
 from cpsched.model.progress import Progress
 from cpsched.model.wording import stamp
 from cpsched.planner import make_plan
@@ -43,7 +43,9 @@ def replan(
     progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
 ) -> Replan:
-    """Plan again from a later moment, moving few jobs. The floor is taken to have followed the old plan.
+    """Plan again from a later moment, moving few jobs.
+
+    The floor is taken to have followed the old plan, except where `case.progress` says otherwise.
 
     Args:
         case: The case that `old` was made from, with today's edits.
@@ -59,6 +61,8 @@ def replan(
         NoPlanError: As `solve` does.
     """
     began, options = monotonic(), options or Options()
+    if progress is not None and not callable(progress):
+        raise InputError("what was made goes into the case: read_case(..., progress=FILE), or Case.progress")
     case = case.anchored(old.start) if old.start else case
     minute, freeze = _minute(case, now), _freeze_minutes(freeze_hours)
     doubts = require_fit(case, old, minute)
@@ -67,6 +71,7 @@ def replan(
     require_valid(updated.case)
     same_lines = options.lines is None or set(options.lines) == set(old.lines)
     unchanged = of_case(case) in old.case_checksums and same_lines and options.colour_map is None
+    unchanged = unchanged and not updated.departs
     anchored = anchor(updated, old, freeze, as_it_was=unchanged)
     if unchanged and anchored.steady.valid:
         plan = _standing(anchored)
@@ -83,7 +88,13 @@ def replan(
         *plan.notices,
     )
     plan = replace(plan, notices=notices, made=updated.made)
-    return Replan(anchored.case, plan, changes(old, plan))
+    return Replan(anchored.case, plan, changes(_without(old, updated.early), plan))
+
+
+def _without(old: Plan, early: Set[Activity]) -> Plan:
+    """A job that has begun before its time is not dropped."""
+    parts = (replace(p, activities=tuple(a for a in p.activities if a not in early)) for p in old.products)
+    return replace(old, products=tuple(parts))
 
 
 def _standing(anchored: Anchored) -> Plan:

@@ -5,20 +5,36 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import ceil
+from typing import TypeVar
 
 from cpsched.model import arithmetic
 from cpsched.model.calendars import open_time
-from cpsched.model.case import NO_MOULD, Case, Line, Moment, Order, PlannedJob, Stop, mould_for
+from cpsched.model.case import (
+    NO_MOULD,
+    Case,
+    Holiday,
+    Line,
+    Moment,
+    Order,
+    PlannedJob,
+    Repair,
+    Stop,
+    mould_for,
+)
 from cpsched.model.line_start import opens_at, running_minutes
 from cpsched.model.plan import Activity, Plan
 from cpsched.model.quantities import piece, size, spell
 from cpsched.model.setups import Setups, state_for
 from cpsched.model.stop_windows import fitting_order, stop_windows
 from cpsched.model.wording import when
-from cpsched.studies.edits import as_order, free_name, idle
+from cpsched.studies.edits import as_order, idle
 from cpsched.studies.replan.history import History
 from cpsched.studies.replan.past import Past
+from cpsched.studies.replan.repairs import Cut, cuts_for_repairs, stop_to_take_off
+from cpsched.studies.replan.shares import running_name
 from cpsched.studies.replan.stops import unpushed
+
+_Period = TypeVar("_Period", Holiday, Repair)
 
 
 @dataclass(frozen=True)
@@ -26,7 +42,8 @@ class Update:
     """`ahead` is the rest of the old plan, in minutes from the new start, with the case's `frozen` jobs.
 
     The `jobs` table of `case` has only the rows of orders that the old plan does not know. The jobs that are
-    `begun` have their setup under way, and so hold their moulds.
+    `begun` have their setup under way, and so hold their moulds. The progress `departs` from the old plan or
+    not, and may say that some of its jobs started `early`.
     """
 
     case: Case
@@ -35,6 +52,8 @@ class Update:
     begun: frozenset[Activity]
     made: dict[str, Fraction]
     notices: tuple[str, ...]
+    departs: bool
+    early: frozenset[Activity]
 
 
 def update(case: Case, old: Plan, now: int) -> Update:
@@ -47,17 +66,25 @@ class _Updater:
         self._orders = dict(case.order_named)
         self._left = {order.order: order.quantity for order in case.orders}
         self._ahead: dict[str, list[Activity]] = defaultdict(list)
+        self._past = Past(case, old, now)
+        self._reported = self._past.reported
+        early = {(job.order, job.line, job.start) for job in self._reported.early}
         self._frozen_rows: dict[str, list[PlannedJob]] = defaultdict(list)
         for row in filter(_is_placed, case.jobs):
-            self._frozen_rows[row.order].append(row)
+            if (row.order, row.line, case.minute(row.start or 0)) not in early:
+                self._frozen_rows[row.order].append(row)
         self._frozen: set[Activity] = set()
-        self._past = Past(case, old, now)
         self._mounted = self._past.lines_with_moulds(self._goes_on)
         self._notices = list(self._past.notices())
 
     def run(self) -> Update:
         case, now = self._case, self._now
         histories = self._past.histories
+        for history in histories:
+            for job, rest in history.left_short.items():
+                self._take_back(history, job, rest)
+        for name, quantity in self._reported.beyond.items():
+            self._left[name] -= quantity
         for history in histories:
             for job in filter(self._is_wanted, history.finished):
                 self._left[job.order or ""] -= job.quantity or 0
@@ -67,6 +94,8 @@ class _Updater:
                 remainder = history.remainder(self._orders[job.order or ""].reference)
                 self._left[job.order or ""] -= (job.quantity or 0) - remainder
         lines = {history.line.line: self._line(history) for history in histories}
+        cuts = list(cuts_for_repairs(case, lines.values(), now))
+        lines |= {cut.line.line: self._cut(cut) for cut in cuts}
         orders = [order for name in self._orders if (order := self._order(name))]
         stops = (
             stop
@@ -79,16 +108,21 @@ class _Updater:
             lines=tuple(lines[line.line] for line in case.lines),
             maintenance=tuple(stop for stop in stops if stop.line in case.line_named),
             jobs=tuple(self._rows_of_new_orders()),
-            holidays=tuple(
-                replace(row, start=self._fixed(row.start) or row.start, end=self._fixed(row.end))
-                for row in case.holidays
-            ),
+            holidays=tuple(map(self._on_the_clock, case.holidays)),
+            repairs=tuple(map(self._on_the_clock, case.repairs)),
+            progress=(),
             settings=replace(
                 case.settings, start=case.clock(now), crew_minutes_used=self._past.crew_minutes_today()
             ),
         )
         updated = replace(updated, maintenance=tuple(self._stops(updated, histories)))
+        for cut in cuts:
+            if stop := stop_to_take_off(updated, cut, now):
+                updated = replace(updated, maintenance=(*updated.maintenance, stop))
+                self._notices.append(f"{stop.line} gets a stop of a minute, to take mould {cut.mould} off")
         ahead = [job for order in orders for job in self._jobs(order)]
+        passed = {(job.line, job.start) for history in histories for job in history.passed}
+        ahead = [job for job in ahead if job in self._frozen or (job.line, job.start) not in passed]
         ahead += (stop for history in histories for stop in history.stops.kept if stop.start > now)
         shifted = {
             a: replace(a, setup_start=a.setup_start - now, start=a.start - now, end=a.end - now)
@@ -98,12 +132,50 @@ class _Updater:
         setting_up = (each for each in histories if each.line.line in self._mounted and each.is_setting_up())
         starts = {(job.line, job.start) for each in setting_up for job in each.ahead[:1]}
         begun = frozenset(shifted[a] for a in ahead if a.kind == "order" and (a.line, a.start) in starts)
-        made = self._made(updated)
-        return Update(updated, tuple(shifted.values()), frozen, begun, made, tuple(self._notices))
+        return Update(
+            updated,
+            tuple(shifted.values()),
+            frozen,
+            begun,
+            self._made(updated),
+            tuple(self._notices),
+            self._reported.departs,
+            self._reported.early,
+        )
+
+    def _take_back(self, history: History, job: Activity, rest: Fraction) -> None:
+        """Work that is neither finished nor running on its line. What has moved is running on another."""
+        name, line = job.order or "", history.line
+        if job.kind == "running":
+            line = replace(line, running_reference=history.replay.state(job).reference)
+            line = replace(line, running_colour=line.running_colour or job.colour)
+            if job not in self._reported.moved and self._is_dropped(line, rest):
+                return
+            name = self._as_order(line, job, rest, history.replay.state(job).mould)
+        elif self._is_wanted(job):
+            self._left[name] -= (job.quantity or 0) - rest
+        else:
+            return
+        if job not in self._reported.moved:
+            self._plan_again(job, name, rest)
+
+    def _cut(self, cut: Cut) -> Line:
+        """The line, with only as much of its running order as it makes before its mould goes."""
+        line, rest = cut.line, cut.line.running_quantity - cut.kept
+        job = Activity(line=line.line, kind="running", setup_start=0, start=self._now - 1, end=cut.at)
+        name = self._as_order(line, job, rest, cut.mould)
+        self._notices.append(
+            f"mould {cut.mould} goes for repair at {when(self._case, cut.at)}, so {line.line} stops by then: "
+            f"the {spell(self._plan_again(job, name, rest))} left is planned again, as order {name}"
+        )
+        if cut.kept:
+            return replace(line, running_quantity=cut.kept, running_order=name)
+        return replace(idle(line), running_mould=NO_MOULD)
 
     def _rows_of_new_orders(self) -> Iterator[PlannedJob]:
         """And frozen rows without a place, for validation to refuse."""
         known = {activity.order for activity in self._old.activities}
+        known |= {row.order for row in self._case.progress if row.made or row.line}
         for row in self._case.jobs:
             if (
                 row.order in self._case.order_named
@@ -132,6 +204,8 @@ class _Updater:
         return not (history.behind or history.stops.new or is_slower)
 
     def _is_wanted(self, job: Activity) -> bool:
+        if job in self._reported.taken_over:
+            return True
         order = self._case.order_named.get(job.order or "")
         return job.kind == "order" and order is not None and job.reference in (None, order.reference)
 
@@ -160,7 +234,7 @@ class _Updater:
             available_from=self._case.clock(opens) if opens > now else None,
             setup_until=self._case.clock(busy) if busy > now and line.in_service else None,
         )
-        if job is None or reference is None:
+        if job is None or reference is None or (history.is_reported and not history.remainder(reference)):
             return idle(line)
         carry_on = self._carry_running if job.kind == "running" else self._carry_job
         return carry_on(history, job, line, history.remainder(reference)) or idle(line)
@@ -194,10 +268,16 @@ class _Updater:
         )
 
     def _carry_running(self, history: History, job: Activity, line: Line, remainder: Fraction) -> Line | None:
-        reference = line.running_reference or ""
         if line.running and self._can_continue(history, line):
             return replace(line, running_quantity=remainder)
-        # A line at rate 0 cannot have running columns, so there their absence cancels nothing.
+        if not self._is_dropped(line, remainder):
+            name = self._as_order(line, job, remainder, history.set_up_for().state.mould)
+            self._hand_back(history, name, remainder)
+        return None
+
+    def _is_dropped(self, line: Line, remainder: Fraction) -> bool:
+        """A line at rate 0 cannot have running columns, so there their absence cancels nothing."""
+        reference = line.running_reference or ""
         is_able = self._case.rate(line, reference) or (
             line.rate is None and not mould_for(self._case, reference)
         )
@@ -205,16 +285,18 @@ class _Updater:
             self._notices.append(
                 f"{line.line} no longer has a running order: the {spell(remainder)} left of it is dropped"
             )
-            return None
-        name = line.running_order or job.order
-        if name is None or (name in self._orders and self._orders[name].reference != reference):
-            name = free_name(self._case, f"{line.line} running")
+            return True
+        return False
+
+    def _as_order(self, line: Line, job: Activity, remainder: Fraction, mould: str | None) -> str:
+        """Adds so much of a running order to the orders, and gives its name there."""
+        reference = line.running_reference or ""
+        name = running_name(self._case, line, job, reference, self._orders)
         may_stay = line if self._case.rate(line, reference) else replace(line, running_pin=None)
-        mould = state_for(self._case, reference).mould or history.set_up_for().state.mould
+        mould = state_for(self._case, reference).mould or mould
         self._orders.setdefault(name, replace(as_order(may_stay, name, remainder), mould=mould))
         self._left[name] = self._left.get(name, Fraction(0)) + remainder
-        self._hand_back(history, name, remainder)
-        return None
+        return name
 
     def _has_new_order_for(self, reference: str) -> bool:
         """Then the planner has moved the remainder to the orders already."""
@@ -222,18 +304,22 @@ class _Updater:
         return any(order.reference == reference and order.order not in planned for order in self._case.orders)
 
     def _hand_back(self, history: History, name: str, remainder: Fraction) -> None:
-        """A piece that was begun is made again."""
         job, mould = history.current, history.set_up_for().state.mould
         assert job is not None
-        if piece(self._case) == 1:
-            self._left[name] += ceil(remainder) - remainder
-            remainder = Fraction(ceil(remainder))
-        self._ahead[name].append(replace(job, kind="order", order=name, quantity=remainder, setup=0))
+        remainder = self._plan_again(job, name, remainder)
         is_short = mould and self._goes_on(history) and job.line not in self._mounted
         why = f", as no copy of mould {mould} is left for it" if is_short else ""
         self._notices.append(
             f"{job.line} cannot go on{why}: the {spell(remainder)} left is planned again, as order {name}"
         )
+
+    def _plan_again(self, job: Activity, name: str, remainder: Fraction) -> Fraction:
+        """Gives how much that is: a piece that was begun is made again."""
+        if piece(self._case) == 1:
+            self._left[name] += ceil(remainder) - remainder
+            remainder = Fraction(ceil(remainder))
+        self._ahead[name].append(replace(job, kind="order", order=name, quantity=remainder, setup=0))
+        return remainder
 
     def _order(self, name: str) -> Order | None:
         order, left = self._orders[name], self._left[name]
@@ -287,6 +373,9 @@ class _Updater:
     def _fixed(self, moment: Moment | None) -> Moment | None:
         """Minutes count from the start, which is about to move."""
         return self._case.clock(moment) if isinstance(moment, int) else moment
+
+    def _on_the_clock(self, row: _Period) -> _Period:
+        return replace(row, start=self._fixed(row.start) or row.start, end=self._fixed(row.end))
 
     def _made(self, updated: Case) -> dict[str, Fraction]:
         made = defaultdict(Fraction, self._old.made)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import partial
+from heapq import merge
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +18,9 @@ from cpsched.model.deadlines import deadline, order_behind, release
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.line_start import line_start
 from cpsched.model.plan import Activity, Plan, by_line
+from cpsched.model.repairs import copies_away
 from cpsched.model.setups import Setups, running_state
-from cpsched.planner.mould_runs import begins_at, job_mould, mould_runs
+from cpsched.planner.mould_runs import MouldRun, begins_at, job_mould, mould_runs
 from cpsched.planner.playout import MouldQueue, Step, play
 from cpsched.studies.risk.floor import ChanceFloor
 from cpsched.validation import require_valid
@@ -107,15 +109,18 @@ def risk(
     case, variation = case.anchored(plan.start), variation or Variation()
     plan = _checked(case, plan, runs, seed)
     in_use = set(plan.lines)
-    activities = sorted(
-        (a for a in plan.activities if a.line in in_use),
-        key=lambda a: (begins_at(a) if case.moulds else a.setup_start, a.start),
-    )
+
+    def turn(activity: Activity) -> tuple[int, int]:
+        return begins_at(activity) if case.moulds else activity.setup_start, activity.start
+
+    activities, repairs = sorted((a for a in plan.activities if a.line in in_use), key=turn), _repairs(case)
+    away = (Step(run.work[0], 0, run.end - run.start, start_from=run.start) for run in repairs)
+    steps = merge(_steps(case, activities), away, key=lambda step: turn(step.activity))
     jobs_left = Counter(activity.order for activity in activities)
     ends: dict[str, tuple[int, Floats]] = {}
     orders, all_on_time = [], np.ones(runs, bool)
     floor, free = ChanceFloor(case, variation, runs, seed), np.zeros(runs)
-    for played in play(_steps(case, activities), floor, free, _mould_queue(case, activities, free)):
+    for played in play(steps, floor, free, _mould_queue(case, activities, repairs, free)):
         activity, end = played.step.activity, played.end
         order = order_behind(case, activity)
         if order is None:
@@ -188,7 +193,20 @@ def _steps(case: Case, activities: Iterable[Activity]) -> Iterator[Step]:
         free[activity.line] = activity.end
 
 
-def _mould_queue(case: Case, activities: Iterable[Activity], free: Floats) -> MouldQueue[Floats]:
+def _repairs(case: Case) -> list[MouldRun]:
+    """By start, each copy's time away: a stop that holds it, in a place of its own that is no line."""
+    spans = sorted((span, mould) for mould, away in copies_away(case).items() for span in away)
+    runs = []
+    for number, ((start, end), mould) in enumerate(spans):
+        place = f"\n{number}"
+        stop = Activity(line=place, kind="maintenance", setup_start=start, start=start, end=end)
+        runs.append(MouldRun(mould, (stop,), start, carries_on=False))
+    return runs
+
+
+def _mould_queue(
+    case: Case, activities: Iterable[Activity], repairs: list[MouldRun], free: Floats
+) -> MouldQueue[Floats]:
     def mould_of(mounted: str | None, activity: Activity) -> str | None:
         return mounted if activity.kind == "running" else job_mould(case, activity)
 
@@ -198,4 +216,4 @@ def _mould_queue(case: Case, activities: Iterable[Activity], free: Floats) -> Mo
         for mounted in [running_state(case, case.line_named[name]).mould]
         for run in mould_runs(sequence, partial(mould_of, mounted), mounted)
     ]
-    return MouldQueue(runs, {row.mould: row.copies for row in case.moulds}, free)
+    return MouldQueue([*runs, *repairs], {row.mould: row.copies for row in case.moulds}, free)
