@@ -32,7 +32,7 @@ _WHERE_TO_EDIT = (
 
 _HOW_TO_REPORT = (
     "What this job has made, from the time in the heading until the re-plan. A part-made job counts as "
-    "running. Blank means as planned. Then give this file to: cpsched replan --progress"
+    "running, and an order left all blank as on plan. Then give this file to: cpsched replan --progress"
 )
 
 _TEXT: Style = {"num_format": "@"}
