@@ -131,6 +131,8 @@ def read_logged(
             case = with_run_sheets(case, run_sheets, reader)
             sources.append(str(progress))
         elif PROGRESS in given and not case.progress and not log.faults:
+            if not any(table.schema is PROGRESS and table.fields for table in tables):
+                log.fault("is empty, without even a header", given[PROGRESS].origin)
             log.notice("has no rows, so the floor is taken to have followed the plan", given[PROGRESS].origin)
         names.report_unused()
         name = path.resolve().name if path.is_dir() else path.stem

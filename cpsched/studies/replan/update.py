@@ -1,14 +1,13 @@
 """The case as it stands at `now`: what is made is out, and what is under way is running."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import ceil
 from typing import TypeVar
 
 from cpsched.model import arithmetic
-from cpsched.model.calendars import open_time
 from cpsched.model.case import (
     NO_MOULD,
     Case,
@@ -18,21 +17,19 @@ from cpsched.model.case import (
     Order,
     PlannedJob,
     Repair,
-    Stop,
     mould_for,
 )
-from cpsched.model.line_start import opens_at, running_minutes
+from cpsched.model.line_start import opens_at
 from cpsched.model.plan import Activity, Plan
 from cpsched.model.quantities import piece, size, spell
-from cpsched.model.setups import Setups, state_for
-from cpsched.model.stop_windows import fitting_order, stop_windows
+from cpsched.model.setups import state_for
 from cpsched.model.wording import when
 from cpsched.studies.edits import as_order, idle
 from cpsched.studies.replan.history import History
 from cpsched.studies.replan.past import Past
 from cpsched.studies.replan.repairs import Cut, cuts_for_repairs, stop_to_take_off
 from cpsched.studies.replan.shares import running_name
-from cpsched.studies.replan.stops import unpushed
+from cpsched.studies.replan.stops_left import stops_left
 
 _Period = TypeVar("_Period", Holiday, Repair)
 
@@ -115,7 +112,9 @@ class _Updater:
                 case.settings, start=case.clock(now), crew_minutes_used=self._past.crew_minutes_today()
             ),
         )
-        updated = replace(updated, maintenance=tuple(self._stops(updated, histories)))
+        maintenance, notices = stops_left(case, updated, histories, self._old.lines)
+        updated = replace(updated, maintenance=tuple(maintenance))
+        self._notices += notices
         for cut in cuts:
             if stop := stop_to_take_off(updated, cut, now):
                 updated = replace(updated, maintenance=(*updated.maintenance, stop))
@@ -183,25 +182,6 @@ class _Updater:
                 and (row.frozen or row.order not in known)
             ):
                 yield replace(row, start=self._fixed(row.start))
-
-    def _stops(self, updated: Case, histories: Sequence[History]) -> Iterator[Stop]:
-        """The old plan may reach a stop by way of a job, and a breakdown may run into one."""
-        setups = Setups(updated)
-        for history in (each for each in histories if each.line.line in updated.line_named):
-            line = updated.line_named[history.line.line]
-            windows = stop_windows(updated, line)
-            if windows and fitting_order(windows, min(0, windows[0].planned)) is None:
-                self._notices.append(f"{line.line} is down when its next stop is due, so that stop follows")
-                yield from unpushed(updated, setups, line)
-            elif line.line in self._old.lines and self._is_on_plan(history, updated, line):
-                yield from unpushed(updated, setups, line)
-            else:
-                yield from (window.stop for window in windows)
-
-    def _is_on_plan(self, history: History, updated: Case, line: Line) -> bool:
-        job, time = history.current, open_time(self._case, line.line)
-        is_slower = job and time.finish(max(self._now, job.start), running_minutes(updated, line)) > job.end
-        return not (history.behind or history.stops.new or is_slower)
 
     def _is_wanted(self, job: Activity) -> bool:
         if job in self._reported.taken_over:

@@ -220,6 +220,21 @@ def test_a_file_takes_the_place_of_the_table_which_only_replan_reads(tmp_path):
     assert rows == (OrderProgress("W2", 1.5, "L1"),)
 
 
+def test_the_command_takes_progress_and_solve_says_that_it_does_not(cli, tmp_path):
+    case, old, made = tmp_path / "case", tmp_path / "old", tmp_path / "made.csv"
+    write_case(replace(CASE, progress=(OrderProgress("W2", 5),)), case)
+    write_plan(CASE, PLAN, old)
+    assert "only replan reads" in cli("solve", case, "--workers", 1, "--out", tmp_path / "fresh").stderr
+    command = ("replan", case, "--from", old, "--now", 150, "--progress", made, "--out", tmp_path / "new")
+    made.write_text("")
+    with pytest.raises(InputError, match="is empty"):
+        read_case(case, progress=made)
+    made.write_text("order,made\nW2,80\n")
+    assert "only replan reads" not in cli(*command, "--workers", 1).stderr
+    updated = read_case(tmp_path / "new" / "case")
+    assert (updated.progress, updated.lines[0].running_quantity) == ((), 20)
+
+
 @pytest.mark.parametrize(
     ("repair", "now", "expected"),
     [
