@@ -58,6 +58,7 @@ from .studies.export import ExportedModel as ExportedModel
 from .studies.export import export_model as export_model
 from .studies.generate import Recipe as Recipe
 from .studies.generate import generate as generate
+from .studies.promise.outputs import write_promise as write_promise
 from .studies.promise.study import Promise as Promise
 from .studies.promise.study import promise as promise
 from .studies.replan.outputs import write_replan as write_replan

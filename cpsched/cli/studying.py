@@ -1,4 +1,4 @@
-"""What the commands that make many runs share: their options, their progress lines and their exit codes."""
+"""What the studies' commands share: their options, their progress lines and their exit codes."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from cpsched.cli.reading import Reading
 from cpsched.cli.solving import ColourMapFile, Lines, Solving
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError
+from cpsched.model.plan import Plan
 
 if TYPE_CHECKING:
     from cpsched.studies.compare.arms import Arm
@@ -20,6 +21,10 @@ if TYPE_CHECKING:
 
 CasePaths = Annotated[
     list[Path], typer.Argument(metavar="CASE...", help="Workbooks, or folders of CSV files.")
+]
+FromPlan = Annotated[
+    Path | None,
+    typer.Option("--from", metavar="PLAN", help="The plan on the floor, in place of a fresh one."),
 ]
 
 
@@ -96,6 +101,24 @@ def read_cases(paths: Iterable[Path], reading: Reading) -> list[Case]:
     if faults:
         raise InputError(dict.fromkeys(faults))
     return cases
+
+
+def read_with_plan(path: Path, issued: Path | None, reading: Reading) -> tuple[Case, Plan | None]:
+    """A plan may have left out orders that no line can make, so its case need not be plannable."""
+    if issued is None:
+        return reading.case(path), None
+    from cpsched.files.plans.reader import read_plan
+    from cpsched.validation import case_faults, raise_any
+
+    case = reading.case(path, validate=False)
+    raise_any(case_faults(case))
+    plan = read_plan(issued, case)
+    return case.anchored(plan.start), plan
+
+
+def plan_inputs(issued: Path | None) -> list[Path]:
+    """The file that `--from` stands for, which no result may replace."""
+    return [] if issued is None else [issued / "plan.json" if issued.is_dir() else issued]
 
 
 def show_trial(trial: "Trial", done: int, total: int) -> None:

@@ -3,15 +3,16 @@
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from fractions import Fraction
-from itertools import count
 from math import floor
 from typing import Any
 
 from cpsched.model import limits
-from cpsched.model.case import NO_MOULD, Case, Line, Moment, Mould, Order, Rate, Stop, mould_for
+from cpsched.model.case import Case, Line, Moment, Mould, Order, Rate, Stop, mould_for
 from cpsched.model.errors import Fault, InputError, unknown
 from cpsched.model.quantities import spell
-from cpsched.model.setups import state_for
+from cpsched.model.unplanned import as_order as as_order
+from cpsched.model.unplanned import idle as idle
+from cpsched.model.unplanned import spelt_out, unused_name, without_orders
 
 
 def shift_due(case: Case, minutes: int, orders: Collection[str] | None = None) -> Case:
@@ -84,7 +85,7 @@ def change_order(case: Case, name: str, **fields: Any) -> Case:
     require_known("line", [fields["line"]] if fields.get("line") else [], case.line_named)
     if fields.get("mould"):
         mould_named(case, fields["mould"])
-    case = _spelt_out(case, order.reference)
+    case = spelt_out(case, [order.reference])
     if "reference" in fields:
         fields.setdefault("colour", case.colour_of.get(fields["reference"]))
         fields.setdefault("mould", _mould_of(case, fields["reference"]))
@@ -97,30 +98,7 @@ def change_order(case: Case, name: str, **fields: Any) -> Case:
 
 
 def cancel_order(case: Case, name: str) -> Case:
-    case = _spelt_out(case, order_named(case, name).reference)
-    return replace(
-        case,
-        orders=tuple(order for order in case.orders if order.order != name),
-        jobs=tuple(job for job in case.jobs if job.order != name),
-    )
-
-
-def _spelt_out(case: Case, reference: str) -> Case:
-    """The colour and the mould on every row of the reference, to outlive the one order that gave them."""
-    colour, mould = case.colour_of.get(reference), state_for(case, reference).mould
-    return replace(
-        case,
-        orders=tuple(
-            replace(o, colour=colour, mould=o.mould or mould) if o.reference == reference else o
-            for o in case.orders
-        ),
-        lines=tuple(
-            replace(line, running_colour=colour, running_mould=line.running_mould or mould)
-            if line.running_reference == reference
-            else line
-            for line in case.lines
-        ),
-    )
+    return without_orders(case, [order_named(case, name).order])
 
 
 def take_down(case: Case, name: str) -> Case:
@@ -238,31 +216,9 @@ def line_named(case: Case, name: str) -> Line:
     return case.line_named[name]
 
 
-def as_order(line: Line, name: str, quantity: Fraction) -> Order:
-    """So much of the line's running order, to be planned again."""
-    return Order(
-        name,
-        line.running_reference or "",
-        quantity,
-        line.running_colour,
-        due=line.running_due,
-        product=line.product,
-        weight=1 if line.running_weight is None else line.running_weight,
-        line=line.line if line.running_pin == line.line else None,
-        mould=None if line.running_mould == NO_MOULD else line.running_mould,
-    )
-
-
-def idle(line: Line) -> Line:
-    """Without its running order, but still set up for it."""
-    unnamed = replace(line, running_order=None, running_due=None, running_weight=None, running_pin=None)
-    return replace(unnamed, running_quantity=Fraction(0))
-
-
 def free_name(case: Case, wanted: str) -> str:
     """`wanted`, numbered if an order has that name."""
-    names = (wanted if number == 1 else f"{wanted} {number}" for number in count(1))
-    return next(name for name in names if name not in case.order_named)
+    return unused_name(wanted, case.order_named)
 
 
 def with_line(case: Case, name: str, **fields: Any) -> Case:

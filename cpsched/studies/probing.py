@@ -51,18 +51,27 @@ Probe: TypeAlias = Callable[[int, Plan, Budget], Answer]
 Item = TypeVar("Item")
 
 
-def base_plan(case: Case, options: Options, share: float, stop: Event | None) -> tuple[Plan, Budget]:
-    """The case solved in a share of the time limit, and the time that this leaves."""
+def base_plan(
+    case: Case, options: Options, share: float, stop: Event | None, issued: Plan | None = None
+) -> tuple[Plan, Budget]:
+    """The `issued` plan, or else the case solved in a share of the time limit; and the time that is left."""
+    if issued is not None:
+        return issued, Budget(options.time_limit, Clock(stop), options.repeatable)
     plan = solve(case, replace(options, time_limit=options.time_limit * share), stop=stop)
     spent = options.time_limit * share if options.repeatable else plan.statistics.seconds
     return plan, Budget(options.time_limit - spent, Clock(stop), options.repeatable)
+
+
+def without_unplanned(plan: Plan) -> Plan:
+    """As a plan of its `planned_part` of the case."""
+    return replace(plan, unplanned_orders=(), unplanned_reasons={}, lines_given=False)
 
 
 def held_to(options: Options, plan: Plan) -> Options:
     """The options with the plan's lines and, in two-phase, its colour map."""
     if options.method == "two-phase" and options.colour_map is None:
         options = replace(options, colour_map=colour_map_of(plan))
-    return replace(options, lines=plan.lines)
+    return replace(options, lines=plan.lines, plan_the_rest=False)
 
 
 def within(options: Options, budget: Budget) -> Options:

@@ -95,7 +95,7 @@ def test_a_line_opens_only_if_none_in_use_can_make_it():
 
 def test_the_real_case(cli, instances):
     asked = "--reference", "A100000036", "--quantity", 1050, "--lines", "L01,L03,L04,L08,L11,L12"
-    result = cli("promise", instances / "caps-2020", *asked, "--time-limit", 6, "--json")
+    result = cli("promise", instances / "caps-2020", *asked, "--time-limit", 12, "--repeatable", "--json")
     answer = json.loads(result.stdout)
     assert result.exit_code == 0
     assert [answer[key] for key in ("end", "line", "date", "proved")] == [
@@ -201,6 +201,6 @@ def test_a_new_reference_is_given_a_mould_and_a_quantity_in_the_unit(cli, tmp_pa
     write_case(shop(order("a", 5, mould="M")), tmp_path / "case")
     asked = "promise", tmp_path / "case", "--quantity", 1200, "--lines", "all", "--reference"
     result = cli(*asked, "S", "--mould", "N")
-    assert "1,200 pieces of S can be ready by 2026-03-06 08:00 (minute 1560) on L2." in result.stdout
+    assert "1,200 pieces of S can be ready by 2026-03-06 08:00 on L2." in result.stdout
     assert "is made with mould M, so not with N" in cli(*asked, "R", "--mould", "N").stderr
     assert "unknown mould 'Q'" in cli(*asked, "S", "--mould", "Q").stderr

@@ -10,8 +10,9 @@ import typer
 from cpsched.cli.console import interruptible, say, show, tell
 from cpsched.cli.reading import CasePath, Reading
 from cpsched.cli.solving import Json, Solving
-from cpsched.cli.studying import Executing
+from cpsched.cli.studying import Executing, FromPlan, plan_inputs, read_with_plan
 from cpsched.model.errors import InputError
+from cpsched.model.plan import falls_short
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ def command(
         bool, typer.Option("--breaking-point", help="Find how far dates can tighten before an order is late.")
     ] = False,
     as_json: Json = False,
+    issued: FromPlan = None,
 ) -> None:
     """Solve scenarios side by side: earlier dates, a rush order, a line down, overtime."""
     from cpsched.studies.whatif.scenario_file import read_scenarios
@@ -46,8 +48,9 @@ def command(
     if due_earlier is None and scenarios is None and not breaking_point:
         raise InputError("say what to try: --due-earlier, --scenarios or --breaking-point")
     with interruptible() as stop:
+        plant, plan = read_with_plan(case, issued, reading)
         study = whatif(
-            reading.case(case),
+            plant,
             read_scenarios(scenarios) if scenarios else (),
             solving.options(reading.encoding),
             due_earlier=() if due_earlier is None else _days(due_earlier),
@@ -57,14 +60,16 @@ def command(
             parallel=executing.parallel,
             progress=lambda result: say(f"{result.name}: {result.status}", err=True),
             stop=stop,
+            from_plan=plan,
+            protect=[*solving.files(), *plan_inputs(issued)],
         )
     tell(f"{each.name}: {notice}" for each in study.with_base for notice in notices(each, study.base))
-    tell([*study.notices, *([f"the table, the page and the plans are in {out}"] if out else [])])
+    tell([*study.notices, *([f"the tables, the page and the plans are in {out}"] if out else [])])
     show(as_json, whatif_json(study), whatif_text(study))
     if stop.is_set():
         raise typer.Exit(130)
     plans = [result.plan for result in study.scenarios]
-    raise typer.Exit(1 if None in plans else 3 if any(plan and plan.late_orders for plan in plans) else 0)
+    raise typer.Exit(1 if None in plans else 3 if any(each and falls_short(each) for each in plans) else 0)
 
 
 def _days(text: str) -> list[Fraction]:

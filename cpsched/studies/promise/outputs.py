@@ -1,19 +1,28 @@
-"""A promise as text and as JSON."""
+"""A promise as text, as JSON and as files."""
 
+from collections.abc import Iterable
+from pathlib import Path
+
+from cpsched.files.atomic import Location
+from cpsched.model.changes import changes
 from cpsched.model.plan import colour_map_of
 from cpsched.model.quantities import spell, unit_name
 from cpsched.model.wording import certainty, lines_in_use, listing, when
+from cpsched.report.verdict import unplanned_lines
 from cpsched.studies.amounts import in_unit
 from cpsched.studies.promise.study import Promise
+from cpsched.studies.replan.outputs import write_replan
+from cpsched.studies.replan.study import Replan
 
 
 def promise_text(answer: Promise) -> str:
     case, new = answer.case, answer.case.order_named[answer.order]
     limit = "" if answer.end == answer.bound else f"; not before {when(case, answer.bound)}"
     scope = lines_in_use(answer.plan.lines, bool(colour_map_of(answer.plan)))
+    scope += ", with the plan's jobs and no order later than it allows" * answer.base_is_given
     rows = [
         f"{in_unit(case, new.quantity)} of {new.reference} can be ready by {when(case, answer.end)} "
-        f"(minute {answer.end}) on {answer.line}.",
+        f"on {answer.line}.",
         f"That is the earliest on {scope} ({certainty(answer.proved)}{limit}).",
         *(
             f"  {in_unit(case, job.quantity or 0)} on {job.line}, "
@@ -29,12 +38,30 @@ def promise_text(answer: Promise) -> str:
     rows += [f"  {move}" for move in answer.moves if move.kind != "earlier"]
     if earlier := sum(move.kind == "earlier" for move in answer.moves):
         rows.append(f"  jobs that keep their place and end earlier: {earlier}")
-    return "\n".join(rows)
+    if answer.moves and (job := answer.without_moves):
+        rows.append(f"With no job moved, it can be ready by {when(case, job.end)} on {job.line}.")
+    return "\n".join([*rows, *unplanned_lines(answer.plan)])
+
+
+def write_promise(answer: Promise, folder: Location, *, protect: Iterable[Location] = ()) -> list[Path]:
+    """Write the plan that keeps a promise as `write_replan` does, with the new order in the folder `case`.
+
+    Args:
+        answer: What `promise` gave.
+        folder: Where to write. It is made if need be.
+        protect: Files that no result may replace, besides those of the case.
+
+    Raises:
+        InputError, OutputError: As `write_replan` does.
+    """
+    issue = Replan(answer.case, answer.plan, changes(answer.base, answer.plan))
+    return write_replan(issue, folder, protect=protect)
 
 
 def promise_json(answer: Promise) -> dict[str, object]:
-    new = answer.case.order_named[answer.order]
+    new, calm = answer.case.order_named[answer.order], answer.without_moves
     return {
+        "order": new.order,
         "reference": new.reference,
         "quantity": float(new.quantity),
         "unit": unit_name(answer.case),
@@ -53,4 +80,6 @@ def promise_json(answer: Promise) -> dict[str, object]:
         "lines": answer.plan.lines,
         "late_orders": answer.plan.late_orders,
         "moves": [move.to_json() for move in answer.moves],
+        "without_moves": calm and {"end": calm.end, "date": when(answer.case, calm.end), "line": calm.line},
+        "unplanned_orders": answer.plan.unplanned_orders,
     }

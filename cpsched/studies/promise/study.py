@@ -1,30 +1,38 @@
 """The earliest end of a new order that leaves every other order as punctual as it was."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from fractions import Fraction
+from itertools import islice
 from threading import Event
 
 from cpsched.checker import check
 from cpsched.engines.run import Budget
-from cpsched.model import arithmetic
 from cpsched.model.calendars import open_time, plant_clock
 from cpsched.model.case import Case, Order, mould_for
-from cpsched.model.changes import Change, changes
+from cpsched.model.case_checksums import case_checksums
+from cpsched.model.changes import Change
 from cpsched.model.errors import InputError, NoPlanError
 from cpsched.model.line_start import lines_for
-from cpsched.model.matching import plan_matches
 from cpsched.model.options import Options
-from cpsched.model.plan import Activity, Plan, by_line
+from cpsched.model.plan import Activity, Plan, with_unplanned_of
 from cpsched.model.quantities import spell
+from cpsched.model.unplanned import handed_back, without_orders
 from cpsched.model.wording import listing
-from cpsched.planner import solve
-from cpsched.planner.retiming import Retimer, draft_of
+from cpsched.planner.rest import split_if_asked
 from cpsched.studies import edits, probing
-from cpsched.studies.early_limit import earliest_date, early_minutes, first_fit, with_fixed_releases
-from cpsched.studies.promise.new_order import new_order
+from cpsched.studies.early_limit import (
+    earliest_date,
+    early_minutes,
+    first_fit,
+    first_start,
+    with_fixed_releases,
+)
+from cpsched.studies.issued import on_its_own_terms
+from cpsched.studies.promise.fitting import fitted_in
+from cpsched.studies.promise.moves import least_disturbing, moves, moving_little
+from cpsched.studies.promise.new_order import new_name, new_order
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +40,11 @@ class Promise:
     """The new order's last job ends at minute `end`, on `line`. It is proved that none can before `bound`.
 
     `proved` says that `end` is the earliest, and that the orders late already could be no less late.
-    `plan` keeps the promise in `case`, which holds the new `order`. `moves` are the other jobs that differ
-    from the `base` plan.
+    `plan` keeps the promise in `case`, which holds the new `order`, due at `end`. `moves` are the other jobs
+    that differ from the `base` plan.
+
+    If the `base_is_given`, nothing is claimed of how late it is. `without_moves` is then the order's last job
+    in the best place found that leaves every other job as it is.
     """
 
     order: str
@@ -44,6 +55,8 @@ class Promise:
     base: Plan
     moves: tuple[Change, ...]
     notices: tuple[str, ...] = ()
+    base_is_given: bool = False
+    without_moves: Activity | None = None
 
     @property
     def jobs(self) -> tuple[Activity, ...]:
@@ -73,6 +86,8 @@ def promise(
     product: str | None = None,
     mould: str | None = None,
     stop: Event | None = None,
+    from_plan: Plan | None = None,
+    name: str | None = None,
 ) -> Promise:
     """Find the earliest date for a new order that makes no other order late, on the lines that `solve` uses.
 
@@ -88,50 +103,68 @@ def promise(
         product: Its product, where the case has several.
         mould: The mould of a reference that the case does not know.
         stop: Setting it ends the study with the earliest date so far.
+        from_plan: The plan on the floor, to measure against in place of a fresh one. Its lines are used,
+            and its jobs keep their sizes and move as little as the date allows.
+        name: The new order's; by default "new order".
 
     Raises:
-        InputError: If the case or the new order is at fault, or no given line can make it.
+        InputError: If the case or the new order is at fault, no given line can make it, or `from_plan`
+            is not a plan of the case.
         NoPlanError: If no place for it is found in time, or no date that `max_days_early` allows.
     """
-    case, options = case.anchored(), options or Options()
-    new = new_order(case, reference, quantity, colour, product, mould)
-    base, budget = probing.base_plan(case, options, 0.35, stop)
-    # The base may leave an order of weight 0 later than it must be.
-    free = {order.order for order in case.orders if not order.weight}
+    case, options = case.anchored(from_plan.start if from_plan else None), options or Options()
+    issued = from_plan and on_its_own_terms(case, from_plan, options)
+    whole, unplanned = _whole(case, options, issued)
+    name = new_name(whole, issued.made if issued else (), name)
+    new = new_order(whole, reference, quantity, colour, product, mould, name, unplanned)
+    base, budget = probing.base_plan(case, options, 0.35, stop, issued)
+    case = without_orders(whole, unplanned)
+    if issued:  # Its jobs keep their sizes, and its lines stay the only ones for which orders are stranded.
+        case = replace(case, jobs=probing.planned_jobs(case, issued))
+        options = replace(options, lines=issued.lines) if issued.lines_given else options
+    # A fresh base may leave an order of weight 0 later than it must be.
+    free = {order.order for order in case.orders if not order.weight and not issued}
     guarded, punctual, settled = probing.dates_to_meet(
         with_fixed_releases(probing.strict(case)),
         probing.held_to(options, base),
-        base,
+        probing.without_unplanned(base),
         free,
-        budget.share(0.2),
+        budget.share(0 if issued else 0.2),
     )
-    settled = settled and probing.is_least_late(base)
-    guarded, real = edits.add_order(guarded, new), edits.add_order(case, new)
-    tries = _lines_to_try(real, new, options, base)
-    placed = ((_placed(guarded, new, held, punctual, budget.share(0.5)), held, said) for held, said in tries)
-    first, options, notices = next((each for each in placed if each[0]), (None, options, ()))
-    if first is None:
+    settled = bool(issued) or (settled and probing.is_least_late(base))
+    guarded, real = edits.add_order(guarded, new), edits.add_order(whole, new)
+    placed = (
+        (_placed(guarded, new, held, punctual, budget.share(0.5), bool(issued)), held, said)
+        for held, said in _lines_to_try(real, new, options, base)
+    )
+    plans, options, notices = next((each for each in placed if each[0]), (list[Plan](), options, ()))
+    if not plans:
         ends = any(not open_time(case, line).weekly for line in base.lines)
         raise NoPlanError(
             "no place for the new order was found in the time given" + ", before the calendar ends" * ends
         )
 
     # With its deadline at minute 0, the shift that the new order needs is its end.
-    guarded = edits.change_order(guarded, new.order, due=case.clock(-case.settings.max_tardiness))
-    window = early_minutes(case)
-    least = earliest_date(guarded, options, new.order, window, first, budget.share(0.7))
+    guarded = edits.change_order(guarded, name, due=case.clock(-case.settings.max_tardiness))
+    window, first = early_minutes(case), min(plans, key=lambda plan: _last_job(plan, name).end)
+    least = earliest_date(guarded, options, name, window, first, budget.share(0.7))
     if least is None:
         raise NoPlanError(_no_date(case, guarded, options, new))
     if window is not None:
-        guarded = edits.change_order(guarded, new.order, release=case.clock(max(0, least.shift - window)))
-    calm = _moving_little(
-        edits.shift_due(guarded, least.shift, [new.order]), options, base, least.plan, budget
-    )
-    # Only an order with a date may be cut into equal parts, or is held back.
-    if window is not None or new.order in _recut_orders(guarded, calm):
-        end = max(job.end for job in calm.activities if job.kind == "order" and job.order == new.order)
-        real = edits.change_order(real, new.order, due=case.clock(end))
-    plan = probing.repriced(real, calm)
+        guarded = edits.change_order(guarded, name, release=case.clock(max(0, least.shift - window)))
+    guarded = edits.shift_due(guarded, least.shift, [name])
+    if issued:
+        if window is not None:
+            plans += fitted_in(guarded, new, options, punctual, budget.share(0.3))
+        opens = 0 if window is None else least.shift - window
+        in_time = (
+            p for p in plans if _last_job(p, name).end <= least.shift and first_start(p, name) >= opens
+        )
+        calm = least_disturbing(guarded, options, base, least.plan, in_time, budget)
+    else:
+        calm = moving_little(guarded, options, base, least.plan, budget)
+    real = edits.change_order(real, name, due=case.clock(_last_job(calm, name).end))
+    real, plan = _to_issue(real, base, calm, bool(issued))
     if not settled:
         notices += ("the late orders are held to the best plan found, which is not proved the least late",)
     if new.colour is None:
@@ -139,17 +172,26 @@ def promise(
     if case.moulds and new.mould is None:
         notices += (f"reference {reference} has no known mould; give one if it needs it",)
     bound = plant_clock(case, new.product).finish(least.bound - 1, 1)  # No job ends in closed time.
-    moves = tuple(change for change in changes(base, plan) if change.order != new.order)
     return Promise(
-        order=new.order,
+        order=name,
         bound=bound,
         proved=least.shift <= bound and settled,
         case=real,
         plan=plan,
         base=base,
-        moves=moves,
+        moves=moves(base, plan),
         notices=notices,
+        base_is_given=bool(issued),
+        without_moves=_without_moves(case, name, base, [plan, *plans]) if issued else None,
     )
+
+
+def _whole(case: Case, options: Options, issued: Plan | None) -> tuple[Case, Collection[str]]:
+    """The case with the work of broken lines handed back, and its orders that the base leaves unplanned."""
+    if issued:
+        return handed_back(case, issued), issued.unplanned_orders
+    parts = split_if_asked(case, options)
+    return parts.whole, parts.reasons.keys()
 
 
 def _no_date(case: Case, guarded: Case, options: Options, new: Order) -> str:
@@ -196,61 +238,40 @@ def _on_the_map(
     )
 
 
-def _placed(case: Case, new: Order, options: Options, plan: Plan, budget: Budget) -> Plan | None:
-    """The plan with the new order in it, and nothing late. Failing all else, its jobs come last."""
-    found = probing.least_late(case, options, plan, budget)
+def _placed(
+    case: Case, new: Order, options: Options, plan: Plan, budget: Budget, is_issued: bool
+) -> list[Plan]:
+    """Plans with the new order in it, and nothing late. An issued plan has it fitted in before any solve."""
+    if is_issued and (fitted := list(fitted_in(case, new, options, plan, budget.share(0.4)))):
+        return fitted
+    found = probing.least_late(case, options, plan, budget.share(0.9))
     if found is not None and not found.late_orders:
-        return found
-    in_use, sequences = options.lines or (), by_line(plan.activities)
-    pairs = options.colour_map if new.colour else None
-    able = [
-        line.line
-        for line in case.lines_of(new.product)
-        if line.line in in_use
-        and case.rate(line, new.reference)
-        and (pairs is None or (new.colour, line.line) in pairs)
-    ]
-    sizes = [job.quantity for job in arithmetic.jobs(case, new.product) if job.order.order == new.order]
-    for line in able:
-        last = Activity(line=line, kind="order", order=new.order, setup_start=0, start=0, end=0)
-        jobs = [replace(last, quantity=size, end=number) for number, size in enumerate(sizes)]
-        others = [activity for activity in plan.activities if activity.line != line]
-        own = sequences.get(line, [])
-        retimer = Retimer(case, [*plan.activities, *jobs])
-        retimer.cancel(own)
-        timed = retimer.retime(line, [*own, *jobs], held=own if line in plan.lines else ()) or {}
-        verdict = check(case, draft_of(case, [*others, *timed.values()], in_use))
-        if verdict.valid and not verdict.plan.late_orders:
-            maps = {part.product: part.colour_map for part in plan.products}
-            return replace(
-                verdict.plan,
-                products=tuple(replace(p, colour_map=maps[p.product]) for p in verdict.plan.products),
-            )
+        return [found]
+    return list(islice(fitted_in(case, new, options, plan, budget), 1))
+
+
+def _last_job(plan: Plan, order: str) -> Activity:
+    own = (job for job in plan.activities if job.kind == "order" and job.order == order)
+    return max(own, key=lambda job: job.end)
+
+
+def _without_moves(case: Case, order: str, base: Plan, plans: Iterable[Plan]) -> Activity | None:
+    """The order's last job in the best of those that move nothing, if its end holds as the due date."""
+    for plan in sorted(plans, key=lambda plan: _last_job(plan, order).end):
+        job, window = _last_job(plan, order), early_minutes(case)
+        if (window is None or first_start(plan, order) >= job.end - window) and not moves(base, plan):
+            return job
     return None
 
 
-def _recut_orders(case: Case, plan: Plan) -> set[str]:
-    return {match.order.order for match in plan_matches(case, plan) if match.is_recut}
-
-
-def _moving_little(case: Case, options: Options, base: Plan, found: Plan, budget: Budget) -> Plan:
-    """A good plan with the same dates. Moving a job costs `move_price`, or else what the mean job costs."""
-    recut, planned = _recut_orders(case, base) | _recut_orders(case, found), probing.planned_jobs(case, base)
-    # The default size of a job follows the order book where moulds set the pace, so the cuts may differ.
-    before, after = (
-        Counter((job.order, job.quantity) for job in plan.activities if job.kind == "order")
-        for plan in (base, found)
-    )
-    recut |= {order for order, _ in before - after if order}
-    price = case.settings.move_price or base.objective // max(1, len(planned))
-    rows = [
-        *(row for row in planned if row.order not in recut),
-        *(row for row in case.jobs if row.order in recut),
-    ]
-    case = replace(case, jobs=tuple(rows), settings=replace(case.settings, move_price=price))
-    share = budget.share(at_most=max(1.0, len(case.orders) / 20))
-    try:
-        plan = solve(case, probing.within(options, share), stop=budget.clock.stop, start_from=found)
-    except NoPlanError:
-        return found
-    return found if plan.late_orders else plan
+def _to_issue(case: Case, base: Plan, plan: Plan, is_issued: bool) -> tuple[Case, Plan]:
+    """With what the next re-plan needs. The jobs of an issued plan get rows if it takes that to keep them."""
+    plan = replace(with_unplanned_of(base, plan), made=base.made, states_figures=False)
+    if is_issued and (case.jobs or not check(case, plan).valid):
+        stranded = (row for row in case.jobs if row.order in plan.unplanned_orders)
+        rows = (
+            replace(row, start=case.clock(case.minute(row.start or 0)))
+            for row in probing.planned_jobs(case, plan)
+        )
+        case = replace(case, jobs=(*rows, *stranded))
+    return case, replace(probing.repriced(case, plan), case_checksums=case_checksums(case))

@@ -6,14 +6,17 @@ from cpsched.model.case import Case
 from cpsched.model.changes import Change
 from cpsched.model.plan import Plan
 from cpsched.studies.whatif.breaking_point import BreakingPoint
+from cpsched.studies.whatif.ends import OrderEnd
 
 
 @dataclass(frozen=True, kw_only=True)
 class ScenarioResult:
-    """`status` is the plan's, or else no plan, timeout, crash or interrupted, with a `note` on why.
+    """`status` is the plan's; "given" for a base that was not solved; or else no plan, timeout, crash or
+    interrupted, with a `note` on why.
 
-    `changes` is what moved against the base. `objective_change` is None unless both plans have the same
-    lines, setup weights, start and plant clock; the `note` then says which differ.
+    `changes` is what moved against the base, and `ends` has each order's end and slack in both.
+    `objective_change` is None unless both plans have the same lines, setup weights, start, plant clock and
+    unplanned orders; the `note` then says which differ.
     """
 
     name: str
@@ -23,6 +26,7 @@ class ScenarioResult:
     changes: tuple[Change, ...] = ()
     objective_change: int | None = None
     note: str = ""
+    ends: tuple[OrderEnd, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,10 +1,11 @@
 """Solves the base, then each scenario starting from the base's plan, so that what moves had a reason to."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from threading import Event
+from typing import TypeVar
 
 from cpsched.files.atomic import Location
 from cpsched.formulation.requested_lines import given_lines
@@ -14,16 +15,27 @@ from cpsched.model.changes import changes
 from cpsched.model.errors import Fault, InputError, NoPlanError
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan
-from cpsched.planner import solve
+from cpsched.model.unplanned import handed_back, planned_part
+from cpsched.planner import make_plan, solve
+from cpsched.planner.rest import split_if_asked
+from cpsched.studies.issued import checked_against, on_its_own_terms
+from cpsched.studies.probing import without_unplanned
 from cpsched.studies.running.executor import Pool, Result, Task, hard_stop, open_pool
 from cpsched.studies.running.warm_up import warm_up
 from cpsched.studies.whatif.breaking_point import BreakingPoint, find_breaking_point
+from cpsched.studies.whatif.ends import order_ends
 from cpsched.studies.whatif.outputs import require_room, write_whatif
 from cpsched.studies.whatif.results import ScenarioResult, WhatIf
 from cpsched.studies.whatif.scenario import BASE, Scenario, combined
 from cpsched.validation import require_valid
 
 _DEFAULT_SECONDS = 5
+_GIVEN = "given"
+Value = TypeVar("Value")
+_NOT_SOLVED = (
+    "the base is the plan as given, and the scenarios are solved, so part of a difference may be solving "
+    "alone; a scenario with only a name shows how much"
+)
 
 
 @dataclass(frozen=True)
@@ -45,12 +57,15 @@ def whatif(
     parallel: int | None = None,
     progress: Callable[[ScenarioResult], None] | None = None,
     stop: Event | None = None,
+    from_plan: Plan | None = None,
+    protect: Iterable[Location] = (),
 ) -> WhatIf:
     """Solve a case and changed copies of it, each from the base's plan, and set them side by side.
 
     Args:
         case: The base.
-        scenarios: The changes to try. All are checked before any is solved.
+        scenarios: The changes to try. All are checked before any is solved. One that strands an order
+            plans the rest, and its plan lists that order as unplanned.
         options: As for `solve`. The time limit is for each solve; without options, 5 seconds.
         due_earlier: Days by which to bring every due date forward. Each scenario is run at each.
         breaking_point: Whether to find how far every date can tighten before an order is late.
@@ -59,27 +74,41 @@ def whatif(
         parallel: The most solves at once.
         progress: Hears each result.
         stop: Setting it ends the study, and marks what is unfinished as interrupted.
+        from_plan: The plan on the floor. It is the base as it is, and each scenario starts with its lines.
+        protect: Files that no result may replace, besides those of the case and the scenarios.
 
     Raises:
-        InputError: If the case or a scenario is at fault. One that has no plan says so in its result.
+        InputError: If the case or a scenario is at fault, or `from_plan` is not a plan of the case.
+            A scenario that has no plan says so in its result.
         OutputError: If a file cannot be written.
     """
-    case, options = case.anchored(), options or Options(time_limit=_DEFAULT_SECONDS)
-    require_valid(case)
-    given_lines(case, options)
+    case = case.anchored(from_plan.start if from_plan else None)
+    options = options or Options(time_limit=_DEFAULT_SECONDS)
+    if issued := from_plan and checked_against(case, from_plan):
+        case = handed_back(case, issued)
+        lines = options.lines or (issued.lines if issued.lines_given else None)
+        options = replace(options, lines=lines, plan_the_rest=True)
+    _require_solvable(case, options)
     asked = combined(scenarios, due_earlier)
     base = next((scenario for scenario in asked if not scenario.edits and not scenario.lines), BASE)
     listed = asked if base in asked else [base, *asked]
     questions = _questions(case, listed, options)
-    protect = (*case.sources, *(s.origin.file for s in scenarios if s.origin and s.origin.file))
+    protect = (*protect, *case.sources, *(s.origin.file for s in scenarios if s.origin and s.origin.file))
     if out is not None:
         require_room(out, [question.name for question in questions], protect)
     with open_pool(cluster, parallel, options.workers) as pool:
         questions = [replace(q, options=replace(q.options, workers=pool.workers)) for q in questions]
         first = questions.pop(listed.index(base))
-        (reference,) = _answers(pool, [first], None, progress, stop)
+        if issued:
+            given = ScenarioResult(name=first.name, case=case, status=_GIVEN)
+            reference = replace(_with_plan(given, issued, None), status=_GIVEN)
+        else:
+            first = replace(first, options=replace(first.options, plan_the_rest=options.plan_the_rest))
+            (reference,) = _answers(pool, [first], None, progress, stop)
         results = _answers(pool, questions, reference, progress, stop)
         point, notices = _breaking_point(pool, first, reference, stop) if breaking_point else (None, ())
+    if issued and results:
+        notices += (_NOT_SOLVED,)
     if base in asked:
         results.insert(asked.index(base), reference)
     study = WhatIf(base=reference, scenarios=tuple(results), breaking_point=point, notices=notices)
@@ -102,8 +131,9 @@ def _questions(case: Case, scenarios: Sequence[Scenario], options: Options) -> l
                 found += error.faults
         try:
             if not found:
-                require_valid(edited)
-                questions.append(_Question(scenario.name, edited, _options(case, edited, scenario, options)))
+                own = _options(case, edited, scenario, options)
+                _require_solvable(edited, own)
+                questions.append(_Question(scenario.name, edited, own))
         except InputError as error:
             found += error.faults
         faults += [Fault(f"scenario '{scenario.name}': {fault}", scenario.origin) for fault in found]
@@ -120,13 +150,25 @@ def _options(case: Case, edited: Case, scenario: Scenario, options: Options) -> 
     if lines is not None and lines != "all":
         lines = tuple(line for line in lines if line not in down)
     pairs = options.colour_map and tuple(pair for pair in options.colour_map if pair[1] not in down)
-    options = replace(options, lines=lines, colour_map=pairs)
-    given_lines(edited, options)
-    return options
+    return replace(options, lines=lines, colour_map=pairs, plan_the_rest=True)
 
 
-def _solve_from(case: Case, options: Options, start: Plan | None) -> Plan:
-    return solve(case, options, start_from=start)
+def _require_solvable(case: Case, options: Options) -> None:
+    parts = split_if_asked(case, options)
+    require_valid(parts.rest)
+    given_lines(parts.rest, parts.options)
+
+
+def _solve_from(case: Case, options: Options, start: Plan | None, keeps_its_lines: bool) -> Plan:
+    if start is None or not keeps_its_lines:
+        return solve(case, options, start_from=start)
+    lines = [line.line for line in case.lines if line.in_service and line.line in start.lines]
+    return make_plan(case, options, start_from=start, base_lines=lines)
+
+
+def _task(function: Callable[..., Value], question: _Question, *arguments: object) -> Task[Value]:
+    case, options = question.case, question.options
+    return Task(function, (case, options, *arguments), hard_stop(options), warm_up)
 
 
 def _answers(
@@ -137,7 +179,7 @@ def _answers(
     stop: Event | None,
 ) -> list[ScenarioResult]:
     start = base.plan if base else None
-    tasks = [Task(_solve_from, (q.case, q.options, start), hard_stop(q.options), warm_up) for q in questions]
+    tasks = [_task(_solve_from, q, start, base is not None and base.status == _GIVEN) for q in questions]
     results = [ScenarioResult(name=q.name, case=q.case, status="interrupted") for q in questions]
     for index, run in pool.run(tasks, stop):
         if base is None and isinstance(run.error, InputError) and not isinstance(run.error, NoPlanError):
@@ -149,11 +191,15 @@ def _answers(
 
 
 def _result(pending: ScenarioResult, run: Result[Plan], base: ScenarioResult | None) -> ScenarioResult:
-    """Without a `base`, it is the base's own."""
-    plan = run.value
-    if plan is None:
+    if run.value is None:
         return replace(pending, status="no plan" if run.ending == "refused" else run.ending, note=run.message)
-    result = replace(pending, status=plan.status, plan=plan)
+    return _with_plan(pending, run.value, base)
+
+
+def _with_plan(pending: ScenarioResult, plan: Plan, base: ScenarioResult | None) -> ScenarioResult:
+    """Without a `base`, it is the base's own."""
+    ends = order_ends(pending.case, plan, base.ends if base else None)
+    result = replace(pending, status=plan.status, plan=plan, ends=ends)
     base = base or result
     if base.plan is None:
         return replace(result, note="not comparable: the base has no plan")
@@ -173,6 +219,7 @@ def _differences(base: Plan, plan: Plan, cases: tuple[Case, Case]) -> list[str]:
         "other setup weight": weights[0] != weights[1],
         "other start": base.start != plan.start,
         "other plant clock": base.start == plan.start and clocks[0] != clocks[1],
+        "other orders unplanned": set(base.unplanned_orders) != set(plan.unplanned_orders),
     }
     return [reason for reason, different in differs.items() if different]
 
@@ -182,11 +229,11 @@ def _breaking_point(
 ) -> tuple[BreakingPoint | None, tuple[str, ...]]:
     reason = "the base has no plan"
     if base.plan is not None:
-        arguments = question.case, question.options, base.plan
-        reason = "interrupted"
-        for _, run in pool.run(
-            [Task(find_breaking_point, arguments, hard_stop(question.options), warm_up)], stop
-        ):
+        plan = base.plan
+        if base.status == _GIVEN:
+            plan = on_its_own_terms(question.case, plan, replace(question.options, lines=None))
+        question, reason = replace(question, case=planned_part(question.case, plan)), "interrupted"
+        for _, run in pool.run([_task(find_breaking_point, question, without_unplanned(plan))], stop):
             if run.value is not None:
                 return run.value, ()
             reason = run.message

@@ -1,9 +1,11 @@
 """A what-if study as rows: for whatif.csv, for JSON and for people."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from datetime import datetime
 
-from cpsched.model.wording import aligned
+from cpsched.model.wording import aligned, listing, stamp
+from cpsched.studies.whatif.ends import OrderEnd, ends_in_sum
 from cpsched.studies.whatif.results import ScenarioResult, WhatIf
 
 COLUMNS = (
@@ -23,10 +25,13 @@ COLUMNS = (
     "late_order_names",
     "note",
 )
+END_COLUMNS = (*ends_in_sum(()), "unplanned_orders", "unplanned_order_names")
+ORDER_COLUMNS = ("order", "end", "base_end", "delay", "slack", "base_slack")
+_MOST_NAMED = 5
 
 
 def row(result: ScenarioResult) -> dict[str, object]:
-    cells: dict[str, object] = dict.fromkeys(COLUMNS)
+    cells: dict[str, object] = dict.fromkeys((*COLUMNS, *END_COLUMNS))
     cells |= {"scenario": result.name, "status": result.status, "note": result.note}
     if (plan := result.plan) is None:
         return cells
@@ -44,7 +49,43 @@ def row(result: ScenarioResult) -> dict[str, object]:
         "changed_jobs": len(result.changes),
         "line_names": plan.lines,
         "late_order_names": plan.late_orders,
+        **{name: _stamped(value) for name, value in ends_in_sum(result.ends).items()},
+        "unplanned_orders": len(plan.unplanned_orders),
+        "unplanned_order_names": plan.unplanned_orders,
     }
+
+
+def order_row(end: OrderEnd) -> dict[str, object]:
+    return {name: _stamped(getattr(end, name)) for name in ORDER_COLUMNS}
+
+
+def _stamped(value: object) -> object:
+    return stamp(value) if isinstance(value, datetime) else value
+
+
+def _signed(change: object) -> str:
+    return "" if change is None else f"{change:+,}" if change else "same"
+
+
+def end_summary(results: Sequence[ScenarioResult]) -> tuple[list[str], list[list[object]]]:
+    """The ends and the slack that people are shown. Changes are in minutes, against the base."""
+    header = {
+        "scenario": "scenario",
+        "later_orders": "end later",
+        "earlier_orders": "end earlier",
+        "last_end": "last end",
+        "last_end_change": "change min",
+        "least_slack": "least slack min",
+        "least_slack_change": "change min",
+        "least_slack_order": "for order",
+    }
+    if any(result.plan and result.plan.unplanned_orders for result in results):
+        header["unplanned_orders"] = "unplanned"
+    rows = [
+        [_signed(cells[key]) if key.endswith("_change") else cells[key] for key in header]
+        for cells in map(row, results)
+    ]
+    return list(header.values()), rows
 
 
 def summary(results: Sequence[ScenarioResult]) -> tuple[list[str], list[list[object]]]:
@@ -61,11 +102,7 @@ def summary(results: Sequence[ScenarioResult]) -> tuple[list[str], list[list[obj
     ]
     rows = []
     for result in results:
-        change = (
-            result.note
-            if result.objective_change is None
-            else f"{result.objective_change:+,}".replace("+0", "same")
-        )
+        change = _signed(result.objective_change) or result.note
         rows.append([*list(row(result).values())[: len(header) - 1], change])
     return header, rows
 
@@ -78,19 +115,39 @@ def notices(result: ScenarioResult, base: ScenarioResult) -> list[str]:
 
 
 def whatif_text(study: WhatIf) -> str:
-    header, rows = summary(study.with_base)
-    cells = [header, *([f"{v:,}" if isinstance(v, int) else str(v or "") for v in values] for values in rows)]
-    lines = aligned(cells, "<>>>>><<")
+    results = study.with_base
+    lines = [*_aligned(*summary(results), "<>>>>><<"), "", *_aligned(*end_summary(results), "<>><>>><>")]
+    if named := [line for result in results for line in _orders_named(result)]:
+        lines += ["", *named]
     if study.breaking_point:
         lines += ["", f"Breaking point. {study.breaking_point}"]
     return "\n".join(lines)
+
+
+def _aligned(header: Sequence[str], rows: Sequence[Sequence[object]], sides: str) -> list[str]:
+    cells = [[f"{v:,}" if isinstance(v, int) else str(v or "") for v in values] for values in rows]
+    return aligned([header, *cells], sides)
+
+
+def _orders_named(result: ScenarioResult) -> Iterator[str]:
+    moved = sorted(((row.delay, row.order) for row in result.ends if row.delay), key=lambda m: -abs(m[0]))
+    groups = {
+        "NOT PLANNED": list(result.plan.unplanned_orders if result.plan else ()),
+        "later": [f"{order} by {delay:,} min" for delay, order in moved if delay > 0],
+        "earlier": [f"{order} by {-delay:,} min" for delay, order in moved if delay < 0],
+    }
+    for label, names in groups.items():
+        more = [f"{len(names) - _MOST_NAMED:,} more"] * (len(names) > _MOST_NAMED)
+        yield from [f"{result.name}, {label}: {listing([*names[:_MOST_NAMED], *more])}"] * bool(names)
 
 
 def whatif_json(study: WhatIf) -> dict[str, object]:
     point = study.breaking_point
     return {
         "scenarios": [
-            row(each) | {"changes": [c.to_json() for c in each.changes]} for each in study.scenarios
+            row(each)
+            | {"changes": [c.to_json() for c in each.changes], "orders": list(map(order_row, each.ends))}
+            for each in study.scenarios
         ],
         "breaking_point": point and asdict(point) | {"proved": point.proved},
     }
