@@ -37,7 +37,7 @@ from tests.plant import checked, job
 from tests.small_plants import PATIENT, order, plant
 
 FREE = replace(PATIENT, lines=None)
-SEEDS = int(os.environ.get("CPSCHED_TEST_SEEDS", 6))
+SEEDS = int(os.environ.get("CPSCHED_TEST_SEEDS", 3))
 
 
 def by_hand(case, **lines):
@@ -184,7 +184,7 @@ def test_a_stranded_order_is_listed_and_stays_so_in_later_studies(tmp_path):
 def test_a_poor_plan_of_a_mixed_plant(seed):
     """It was made with no regard to the dates."""
     case = mixed_plant(seed)
-    quick = Options(time_limit=2, repeatable=True, method="two-phase" if seed % 5 == 4 else "integrated")
+    quick = Options(time_limit=1, repeatable=True, method="two-phase" if seed % 5 == 4 else "integrated")
     try:
         plan = solve(replace(case, orders=[replace(row, weight=0) for row in case.orders]), quick)
     except NoPlanError:

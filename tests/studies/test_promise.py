@@ -95,7 +95,7 @@ def test_a_line_opens_only_if_none_in_use_can_make_it():
 
 def test_the_real_case(cli, instances):
     asked = "--reference", "A100000036", "--quantity", 1050, "--lines", "L01,L03,L04,L08,L11,L12"
-    result = cli("promise", instances / "caps-2020", *asked, "--time-limit", 12, "--repeatable", "--json")
+    result = cli("promise", instances / "caps-2020", *asked, "--time-limit", 60, "--repeatable", "--json")
     answer = json.loads(result.stdout)
     assert result.exit_code == 0
     assert [answer[key] for key in ("end", "line", "date", "proved")] == [

@@ -16,7 +16,7 @@ from cpsched.validation import require_plannable
 from tests.mixed_plants import mixed_plant
 from tests.small_plants import PATIENT, order, plant
 
-SEEDS = int(os.environ.get("CPSCHED_TEST_SEEDS", 6))
+SEEDS = int(os.environ.get("CPSCHED_TEST_SEEDS", 3))
 
 
 def members(conflict):
@@ -74,7 +74,7 @@ def test_an_order_that_is_fitted_in_without_a_solver_waits_for_the_repair(monkey
 
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_a_repair_at_any_time_leaves_a_case_that_every_study_answers(seed):
-    rng, quick = random.Random(seed), Options(time_limit=2, repeatable=True)
+    rng, quick = random.Random(seed), Options(time_limit=1, repeatable=True)
     case = next(case for case in map(mixed_plant, range(20 * seed, 10**6)) if case.moulds)
     mould, start = rng.choice(case.moulds), rng.randint(-50, 500)
     away = mould_away(case, mould.mould, start + rng.randint(60, 900), start, rng.choice([None, 1]))

@@ -12,7 +12,9 @@ from cpsched.report.palette import ALERT
 from cpsched.studies.whatif.results import ScenarioResult
 from cpsched.studies.whatif.table import row
 
-_BLUE, _PAPER_WIDTH, _LABEL_LIMIT = "#1f5c99", 800, alt.ExprRef("width")
+_BLUE, _PAPER_WIDTH = "#1f5c99", 800
+_MOST_DAYS = 28
+"""One far-off date would squeeze all other marks together."""
 
 
 def slack_chart(results: Sequence[ScenarioResult]) -> Html:
@@ -23,6 +25,7 @@ def slack_chart(results: Sequence[ScenarioResult]) -> Html:
             "Order": each.order,
             "Ends": stamp(each.end),
             "Slack (days)": round(each.slack / MINUTES_PER_DAY, 2),
+            "days": min(_MOST_DAYS, each.slack / MINUTES_PER_DAY),
             "late": each.slack < 0,
         }
         for result in results
@@ -32,7 +35,8 @@ def slack_chart(results: Sequence[ScenarioResult]) -> Html:
     if not marks:
         return totals_chart(results)
     y = alt.Y("Scenario:N", axis=None).scale(domain=[result.name for result in results])
-    x = alt.X("Slack (days):Q", title="Each order's slack, in days; below 0 is late")
+    capped = f", up to {_MOST_DAYS}" * any(mark["days"] == _MOST_DAYS for mark in marks)
+    x = alt.X("days:Q", title=f"Each order's slack in days{capped}; below 0 is late")
     points = (
         alt.Chart(alt.InlineData(values=marks))
         .mark_tick(thickness=2, size=14, yOffset=8, opacity=0.8)
@@ -67,7 +71,9 @@ def totals_chart(results: Sequence[ScenarioResult]) -> Html:
         layers = (
             sized.mark_bar(height=10, yOffset=7, color=_BLUE),
             sized.mark_text(align="left", dx=4, dy=7).encode(alt.Text("value:Q", format=",")),
-            base.mark_text(align="left", dy=-7, limit=_LABEL_LIMIT).encode(x=alt.value(0), text="scenario:N"),
+            base.mark_text(align="left", dy=-7, limit=alt.ExprRef("width")).encode(
+                x=alt.value(0), text="scenario:N"
+            ),
         )
         charts.append(_fitted(alt.layer(*layers, title=alt.Title(title, anchor="start")), 32 * len(results)))
     return Html("".join(charts))

@@ -6,13 +6,29 @@ from cpsched.model.plan import Plan, falls_short
 from cpsched.model.wording import listing, span, when
 from cpsched.report.gantt import gantt_block
 from cpsched.report.gantt_lines import ByLine
-from cpsched.report.page import Block, Link, ReportTable, folded, heading, note_list, render_page
+from cpsched.report.page import (
+    Block,
+    Figure,
+    Link,
+    ReportTable,
+    folded,
+    heading,
+    headline,
+    note_list,
+    render_page,
+)
 from cpsched.report.timetable import Timetable
 from cpsched.studies.whatif.charts import slack_chart, totals_chart
 from cpsched.studies.whatif.ends import OrderEnd
 from cpsched.studies.whatif.results import ScenarioResult, WhatIf
-from cpsched.studies.whatif.table import end_summary, notices, summary
+from cpsched.studies.whatif.table import end_summary, notices, row, summary
 
+_FIGURES = {
+    "last_end": "Last end",
+    "least_slack": "Least slack (min)",
+    "later_orders": "Orders that end later",
+    "earlier_orders": "Earlier",
+}
 _HOW_TO_READ = (
     "Slack is the time from an order's end to its due date plus max_tardiness. Ends and slack are on the "
     "wall clock, and can always be compared. An objective is set against the base's only where both have the "
@@ -53,6 +69,8 @@ def _blocks(study: WhatIf, places: Mapping[str, str]) -> Iterator[Block]:
 
 def _details(result: ScenarioResult, plan: Plan, base: ScenarioResult) -> Iterator[Block]:
     case = result.case
+    cells = row(result)
+    yield headline(Figure(label, cells[key]) for key, label in _FIGURES.items() if cells[key] is not None)
     yield f"Lines: {listing(plan.lines) or 'none'}."
     unplanned = [
         ": ".join(filter(None, [f"{order} is not planned", plan.unplanned_reasons.get(order)]))
