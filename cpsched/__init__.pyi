@@ -64,6 +64,8 @@ from .studies.promise.study import promise as promise
 from .studies.replan.outputs import write_replan as write_replan
 from .studies.replan.study import Replan as Replan
 from .studies.replan.study import replan as replan
+from .studies.retime.study import Retimed as Retimed
+from .studies.retime.study import retime as retime
 from .studies.risk.outputs import write_risk as write_risk
 from .studies.risk.study import Risk as Risk
 from .studies.risk.study import Variation as Variation

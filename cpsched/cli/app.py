@@ -16,7 +16,7 @@ from cpsched.cli.console import NoteHandler, fail, say
 from cpsched.model.errors import InputError, NoPlanError, OutputError
 
 PANELS = {
-    "Plan": ("solve", "check", "replan", "balance"),
+    "Plan": ("solve", "check", "retime", "replan", "balance"),
     "Files": ("example", "validate", "convert"),
     "Ask what if": ("whatif", "explain", "promise", "risk", "tradeoff"),
     "Research": ("compare", "benchmark", "generate", "export"),

@@ -5,6 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import TypeAlias
 
@@ -26,6 +27,13 @@ def require_writable(folder: Location, names: Iterable[str], protect: Iterable[L
         problems = [f"{folder}: {_reason(error)}"]
     if any(problems):
         raise InputError(Fault(f"cannot write: {problem}") for problem in dict.fromkeys(problems) if problem)
+
+
+def free_name(folder: Location, stem: str, suffix: str, protect: Iterable[Location]) -> str:
+    """For a file that is worth no refusal: a number is added if an input or a folder has the name."""
+    inputs = {_identity(source) for source in protect} - {None}
+    paths = (Path(folder, f"{stem}{f'-{number}' * (number > 1)}{suffix}") for number in count(1))
+    return next(path.name for path in paths if _identity(path) not in inputs and not os.path.isdir(path))  # noqa: PTH112
 
 
 def write_file(path: Location, content: bytes, protect: Iterable[Location] = (), source: str = "") -> Path:

@@ -21,12 +21,15 @@ from cpsched.planner.mould_runs import MouldRun
 
 
 class Retimer:
-    """Times the lines of `activities` anew. Those that are booked hold their crews and moulds meanwhile."""
+    """Times the lines of `activities` anew. Those that are booked hold their crews and moulds meanwhile.
 
-    def __init__(self, case: Case, activities: Sequence[Activity]) -> None:
+    `coming` is what will be timed besides. It is not booked, but the shifts must reach as far as it does.
+    """
+
+    def __init__(self, case: Case, activities: Sequence[Activity], coming: Iterable[Activity] = ()) -> None:
         self._case, self._setups = case, Setups(case)
         self._starts = {line.line: line_start(case, line, self._setups) for line in case.lines}
-        self._floor = BookedFloor(case, self._starts, self._far(activities))
+        self._floor = BookedFloor(case, self._starts, self._far([*activities, *coming]))
         self._booked: dict[str, tuple[list[Activity], list[MouldRun]]] = {}
         self.book(activities)
 
@@ -84,6 +87,16 @@ class Retimer:
         for each in done.values():
             each.cancel()
         return {line: done[line].timed for line in sequences if line in done}
+
+    def first_misfit(
+        self, line: str, sequence: Sequence[Activity], frozen: Container[Activity] = ()
+    ) -> Activity | None:
+        """What `retime` cannot get past; None if it can time the line."""
+        timing = LineTiming(self._case, self._setups, self._floor, self._starts[line], sequence, (), frozen)
+        while not timing.is_done and timing.advance():
+            pass
+        timing.cancel()
+        return None if timing.is_done else next((a for a in sequence if a not in timing.timed), None)
 
     def _in_turns(self, timings: Sequence[LineTiming]) -> dict[str, LineTiming]:
         """Those that get to their end, and so stay booked."""

@@ -2,18 +2,66 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
+from cpsched.checker import check
+from cpsched.files.plans.edit import Edit
 from cpsched.files.plans.edited_rows import EditedRows, find_header
 from cpsched.files.plans.record import COLUMNS, EDITED_SHEET, RECORD_SHEET, Record
 from cpsched.files.plans.row_checksums import changed_rows
+from cpsched.files.plans.row_order import is_as_issued, sequences_of
 from cpsched.files.sheets.sheet import Sheet
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError, Origin
 from cpsched.model.plan import Activity, Plan, ProductPlan, with_unplanned_of, without_figures
 from cpsched.model.unplanned import handed_back
 
+STALE = (
+    f"'{EDITED_SHEET}' was edited, but the run sheets and the other files still show the old plan; "
+    "issue them afresh with: cpsched retime CASE plan.xlsx --out DIR"
+)
+REORDERED = (
+    "rows were moved, but only their times count here; "
+    "to run each line's jobs in the order of the rows: cpsched retime CASE plan.xlsx --out DIR"
+)
+
 
 def read_edited_plan(sheets: Sequence[Sheet], file: str, case: Case | None) -> Plan:
+    """The plan as its times have it."""
+    plan, rows, record = _read(sheets, file, case, timed=True)
+    sequences = sequences_of(rows.rows, record)[0].values()
+    is_reordered = any(a.activity.start > b.activity.start for own in sequences for a, b in pairwise(own))
+    notices = [STALE] * _is_edited(plan, record, case) + [REORDERED] * is_reordered
+    return replace(plan, notices=(*plan.notices, *notices))
+
+
+def read_edited_order(sheets: Sequence[Sheet], file: str, case: Case) -> Edit:
+    """The plan as its rows have it."""
+    plan, rows, record = _read(sheets, file, case, timed=False)
+    sequences, notices = sequences_of(rows.rows, record)
+    typed = _with_recorded_figures(plan, record) or plan
+    return Edit(typed, sequences, record.issued, (*plan.notices, *notices))
+
+
+def _is_edited(plan: Plan, record: Record, case: Case | None) -> bool:
+    """An older workbook can tell only by its figures."""
+    if record.issued:
+        return not is_as_issued(plan.activities, record.issued)
+    stated = _with_recorded_figures(plan, record)
+    return bool(case and stated and not check(case, stated).valid)
+
+
+def _with_recorded_figures(plan: Plan, record: Record) -> Plan | None:
+    activities = {product.product: product.activities for product in plan.products}
+    if list(activities) != [product.product for product in record.outline.products]:
+        return None
+    products = (replace(each, activities=activities[each.product]) for each in record.outline.products)
+    return replace(record.outline, products=tuple(products), start=record.start)
+
+
+def _read(
+    sheets: Sequence[Sheet], file: str, case: Case | None, timed: bool
+) -> tuple[Plan, EditedRows, Record]:
     named = {sheet.name: sheet for sheet in sheets}
     hidden = named.pop(RECORD_SHEET, None)
     record = None
@@ -27,7 +75,7 @@ def read_edited_plan(sheets: Sequence[Sheet], file: str, case: Case | None) -> P
         record = _stand_in(case, file)
         notices.append("the workbook has lost its hidden sheet: only lines with a job count as in use")
     products = {**record.products, **{line.line: line.product for line in (case.lines if case else ())}}
-    rows = EditedRows(edited, record, products, case and handed_back(case, record.outline))
+    rows = EditedRows(edited, record, products, case and handed_back(case, record.outline), timed)
     faults = [*rows.faults, *_edits_elsewhere(named, checksums)]
     if faults:
         raise InputError(faults)
@@ -39,7 +87,7 @@ def read_edited_plan(sheets: Sequence[Sheet], file: str, case: Case | None) -> P
         notices=(*notices, *rows.notices),
         states_figures=False,
     )
-    return with_unplanned_of(record.outline, plan)
+    return with_unplanned_of(record.outline, plan), rows, record
 
 
 def _edited_sheet(sheets: Sequence[Sheet], file: str) -> Sheet:

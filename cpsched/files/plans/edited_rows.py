@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, timedelta
 from fractions import Fraction
 from math import isclose
 from typing import Any, get_args
 
+from cpsched.files.plans.edit import TIMES, Row
 from cpsched.files.plans.json_format import LONGEST
 from cpsched.files.plans.record import COLUMNS, NOTE_COLUMN, Record
 from cpsched.files.plans.row_checksums import nearest_minute
@@ -34,19 +35,16 @@ def find_header(rows: Sequence[Sequence[Cell]]) -> int | None:
     )
 
 
-@dataclass(frozen=True)
-class _Row:
-    """An activity whose `blank` times stand at its start until they are worked out."""
-
-    activity: Activity
-    blank: tuple[str, ...]
-    origin: Origin
-
-
 class EditedRows:
-    """Reads the whole sheet at once, gathering `faults` and `notices` as it goes."""
+    """Reads the whole sheet at once, gathering `faults` and `notices` as it goes.
 
-    def __init__(self, sheet: Sheet, record: Record, products: Mapping[str, str], case: Case | None) -> None:
+    Unless it is `timed`, no time is needed or worked out, and one that cannot be read counts as blank.
+    """
+
+    def __init__(
+        self, sheet: Sheet, record: Record, products: Mapping[str, str], case: Case | None, timed: bool
+    ) -> None:
+        self._timed = timed
         self.faults: list[Fault] = []
         self.notices: list[str] = []
         grid = sheet.load()
@@ -54,9 +52,10 @@ class EditedRows:
         self._ratios = record.ratios
         self._lines = {line.casefold(): line for line in products} | {line: line for line in products}
         self._case = case and case.anchored(record.start)
-        self.activities = list(self._completed(list(self._rows(grid.rows, sheet.origin))))
+        self.rows = list(self._rows(grid.rows, sheet.origin))
+        self.activities = list(self._completed(self.rows))
 
-    def _rows(self, rows: Sequence[Sequence[Cell]], origin: Origin) -> Iterator[_Row]:
+    def _rows(self, rows: Sequence[Sequence[Cell]], origin: Origin) -> Iterator[Row]:
         top = find_header(rows) or 0
         header = [_key(cell) for cell in (rows[top] if rows else ())]
         for name in COLUMNS:
@@ -80,7 +79,7 @@ class EditedRows:
             ):
                 yield read
 
-    def _row(self, cells: Mapping[str, Cell], origin: Origin) -> _Row | None:
+    def _row(self, cells: Mapping[str, Cell], origin: Origin) -> Row | None:
         readers: dict[str, Callable[[Cell], Any]] = {
             "line": self._line,
             "kind": _kind,
@@ -96,8 +95,9 @@ class EditedRows:
                 if cell != "":
                     values[name] = readers.get(name, self._minute)(cell)
             except InputError as error:
-                faults[name] = str(error)
-        needed = ["line", "kind", "start", *(() if self._case else ("setup_start", "end"))]
+                if self._timed or name not in TIMES:
+                    faults[name] = str(error)
+        needed = ["line", "kind", *(() if not self._timed else ("start",) if self._case else TIMES)]
         needed += ["order", "quantity"] if values.get("kind") == "order" else []
         faults |= {name: "a value is needed" for name in needed if name not in values and name not in faults}
         if values.get("kind") == "maintenance":
@@ -107,8 +107,8 @@ class EditedRows:
         self.faults += [Fault(message, origin, name) for name, message in faults.items()]
         if faults:
             return None
-        blank = tuple(name for name in ("setup_start", "end") if name not in values)
-        return _Row(Activity(**values, **dict.fromkeys(blank, values["start"])), blank, origin)
+        blank = tuple(name for name in TIMES if name not in values)
+        return Row(Activity(**values, **dict.fromkeys(blank, values.get("start", 0))), blank, origin)
 
     def _line(self, cell: Cell) -> str:
         name = _text(cell)
@@ -136,10 +136,10 @@ class EditedRows:
                 return since // timedelta(minutes=1)
         raise InputError(f"'{cell}' is not a date and time in this plan, such as {stamp(self._start)}")
 
-    def _completed(self, rows: Sequence[_Row]) -> Iterator[Activity]:
+    def _completed(self, rows: Sequence[Row]) -> Iterator[Activity]:
         """Work out the times left empty: each job's own length, and its setup directly before it."""
         case = self._case
-        if case is None:
+        if case is None or not self._timed:
             yield from (row.activity for row in rows)
             return
         setups = Setups(case)

@@ -4,12 +4,15 @@ import gc
 import posixpath
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import fields
 from importlib import import_module
 from pathlib import Path
 from threading import Thread
 
 from cpsched.files.atomic import Location, write_files
 from cpsched.files.plans.json_format import plan_json_bytes
+from cpsched.files.plans.own_workbook import own_workbook_files
+from cpsched.files.plans.record import IssuedPlan
 from cpsched.files.safe_text import csv_bytes
 from cpsched.model.arithmetic import jobs
 from cpsched.model.calendars import has_calendar
@@ -25,6 +28,8 @@ PLAN_FILES = ("plan.json", "plan.csv", "plan.xlsx", "report.html")
 def write_plan(case: Case, plan: Plan, folder: Location, *, protect: Iterable[Location] = ()) -> list[Path]:
     """Write plan.json, plan.csv, plan.xlsx and report.html, and return their paths.
 
+    If the orders were read from an xlsx or xlsm workbook, a copy of it with their lines and times follows.
+
     Args:
         case: The case that the plan was made for.
         plan: The plan, which is not checked here.
@@ -35,7 +40,9 @@ def write_plan(case: Case, plan: Plan, folder: Location, *, protect: Iterable[Lo
         InputError: If a result would replace one of those files, or the plan has a line that the case lacks.
         OutputError: If a file cannot be written. The message says where the results went instead.
     """
-    return write_files(folder, plan_files(case, plan), (*case.sources, *protect))
+    inputs = (*case.sources, *protect)
+    files = {**plan_files(case, plan), **own_workbook_files(case, plan, folder, inputs)}
+    return write_files(folder, files, inputs)
 
 
 @contextmanager
@@ -55,7 +62,9 @@ def plan_files(case: Case, plan: Plan, folder: str = "") -> dict[str, bytes]:
     from cpsched.files.plans.workbook import workbook_bytes
     from cpsched.report.plan_page import plan_page
 
-    timetable = Timetable(case, plan)
+    timetable = Timetable(
+        case, IssuedPlan(**{f.name: getattr(plan, f.name) for f in fields(Plan)}, whole=plan)
+    )
     activities = tables.activities(timetable)
     contents = (
         plan_json_bytes(plan, case),

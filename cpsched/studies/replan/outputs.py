@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from cpsched.files.atomic import Location, require_writable, write_files
+from cpsched.files.atomic import Location, free_name, require_writable, write_files
 from cpsched.files.cases.writer import case_files
 from cpsched.files.plans.json_format import plan_to_json
+from cpsched.files.plans.own_workbook import own_workbook_files
 from cpsched.files.plans.writer import PLAN_FILES, plan_files
 from cpsched.files.safe_text import csv_bytes
 from cpsched.model.case import Case
@@ -27,6 +28,9 @@ _MOST_SHOWN = 20
 def write_replan(replan: Replan, folder: Location, *, protect: Iterable[Location] = ()) -> list[Path]:
     """Write the plan's four files, changes.csv, and the updated case in the folder `case`.
 
+    A case that was read from a workbook is written as case.xlsx too. The workbook that had the orders gets
+    a copy with their new lines and times, as in `write_plan`.
+
     Args:
         replan: What `replan` gave.
         folder: Where to write. It is made if need be.
@@ -37,10 +41,15 @@ def write_replan(replan: Replan, folder: Location, *, protect: Iterable[Location
         OutputError: If a file cannot be written. The message says where the results went instead.
     """
     rows = [_row(replan.case, change) for change in replan.changes]
-    files = {**plan_files(replan.case, replan.plan), **_case_files(replan.case)}
-    return write_files(
-        folder, {**files, "changes.csv": csv_bytes(_HEADER, rows)}, (*replan.case.sources, *protect)
-    )
+    case, inputs = replan.case, (*replan.case.sources, *protect)
+    files = {
+        **plan_files(case, replan.plan),
+        **_case_files(case),
+        "changes.csv": csv_bytes(_HEADER, rows),
+        **_case_workbook(case, folder, inputs),
+        **own_workbook_files(case, replan.plan, folder, inputs),
+    }
+    return write_files(folder, files, inputs)
 
 
 def require_room(case: Case, folder: Location, protect: Iterable[Location]) -> None:
@@ -49,6 +58,14 @@ def require_room(case: Case, folder: Location, protect: Iterable[Location]) -> N
 
 def _case_files(case: Case) -> dict[str, bytes]:
     return {f"case/{name}": content for name, content in case_files(case).items()}
+
+
+def _case_workbook(case: Case, folder: Location, inputs: Iterable[Location]) -> dict[str, bytes]:
+    if not any(line.origin and line.origin.sheet for line in case.lines):
+        return {}
+    from cpsched.files.cases.workbook import case_workbook
+
+    return {free_name(folder, "case", ".xlsx", inputs): case_workbook(case)}
 
 
 def _row(case: Case, change: Change) -> list[object]:

@@ -85,7 +85,7 @@ def test_sorting_renaming_a_title_and_moved_columns_change_nothing(book, read):
     for row in (["Week 1"], rows[0][::-1], *(row[::-1] for row in rows[:0:-1])):
         sheet.append(row)
     sheet.title = "Mine"
-    assert check(CASE, read()).plan == PLAN
+    assert replace(check(CASE, read()).plan, notices=()) == PLAN
 
 
 def test_stray_seconds_and_lost_formats_read_as_the_nearest_minute(book, read):
@@ -136,6 +136,15 @@ def test_a_row_deleted_from_a_run_sheet_is_noticed(book, read):
     book["Run L1"].delete_rows(6)
     with pytest.raises(InputError, match="sheet Run L1: this sheet was changed"):
         read()
+
+
+def test_an_edit_is_told_to_be_retimed(book, read):
+    assert read().notices == ()
+    type_in(book[SHEET], E6=None, F6=MONDAY + timedelta(minutes=30), G6=None)
+    assert check(CASE, read()).valid
+    (notice,) = read().notices
+    assert "run sheets and the other files still show the old plan" in notice
+    assert "cpsched retime" in notice
 
 
 def test_a_copy_of_the_sheet_leaves_it_unclear_which_is_meant(book, read):

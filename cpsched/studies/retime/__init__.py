@@ -1,0 +1,1 @@
+"""An edited plan, timed again under every rule."""
