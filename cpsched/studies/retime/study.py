@@ -15,7 +15,7 @@ from cpsched.model.errors import Fault, InputError, unknown
 from cpsched.model.line_start import LineStart, line_start, start_notices
 from cpsched.model.plan import Activity, Plan, Statistics, by_line, unproved, with_unplanned_of
 from cpsched.model.setups import Setups
-from cpsched.model.unplanned import planned_part
+from cpsched.model.unplanned import handed_back, planned_part
 from cpsched.model.wording import stamp
 from cpsched.planner.retiming import draft_of
 from cpsched.studies.retime import faults, notices
@@ -76,7 +76,7 @@ def retime(case: Case, edited: Plan | Location, before: Plan | Location | None =
     draft, said = _timed_plan(part, sequences, base, _unsound(verdict, None if old else edit.typed))
     final = check(case, with_unplanned_of(base, draft))
     _refuse(faults.at_rows(final.violations, sequences))
-    plan = replace(final.plan, case_checksums=_checksums(case))
+    plan = replace(final.plan, case_checksums=_checksums(handed_back(case, draft)))
     said = [*edit.notices, *said]
     if old is None:
         outline = tuple(replace(product, activities=()) for product in edit.typed.products)
@@ -136,11 +136,11 @@ def _line_starts(case: Case) -> Mapping[str, LineStart]:
 
 def _as_it_was(case: Case, plan: Plan) -> Plan:
     """What was proved of another case does not hold for this one."""
-    own = (_checksums(each)[0] for each in (case, planned_part(case, plan)))
-    if not plan.case_checksums or any(checksum in plan.case_checksums for checksum in own):
+    checksums = _checksums(handed_back(case, plan))
+    if not plan.case_checksums or checksums[0] in plan.case_checksums:
         return plan
     products = tuple(replace(unproved(product), lines_proved=False) for product in plan.products)
-    return replace(plan, products=products, notices=(), case_checksums=_checksums(case))
+    return replace(plan, products=products, notices=(), case_checksums=checksums)
 
 
 def _unsound(verdict: Verdict, typed: Plan | None) -> set[str | None]:
