@@ -46,6 +46,7 @@ def inlined(function: Function) -> Function:
 
 
 for _shared in (
+    hours.pauses,
     hours.worked_by,
     hours.start_of,
     step.finish,

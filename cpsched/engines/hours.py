@@ -17,7 +17,8 @@ from numpy.typing import NDArray
 from cpsched.model.open_time import NEVER, WEEK, OpenTime
 
 _Ints: TypeAlias = NDArray[np.int64]
-Hours: TypeAlias = Sequence[int] | _Ints
+Hours: TypeAlias = Sequence[int] | _Ints | None
+"""None where no line ever closes. The kernels are then compiled apart, with nothing of calendars in them."""
 
 _REACH, _WEEK_IN, _WEEK_OUT, _BLOCKS = range(4)
 _BLOCK_BITS = 6
@@ -28,6 +29,8 @@ _WEEKS_LAID_OUT = 9
 @lru_cache(maxsize=16)
 def pack(clocks: tuple[OpenTime, ...]) -> Hours:
     """The first clock is always open, and is never read."""
+    if len(clocks) == 1:
+        return None
     hours = [0] * 2 * len(clocks)
     for number, clock in enumerate(clocks[1:], 1):
         reach = clock.repeats_from + _WEEKS_LAID_OUT * WEEK
@@ -43,7 +46,15 @@ def pack(clocks: tuple[OpenTime, ...]) -> Hours:
     return hours
 
 
-def along(hours: Hours, ramp: int, given: int) -> int:
+def as_array(hours: Hours) -> _Ints | None:
+    return None if hours is None else np.array(hours, np.int64)
+
+
+def pauses(hours: Hours, clock: int) -> bool:
+    return hours is not None and clock != 0
+
+
+def along(hours: Sequence[int] | _Ints, ramp: int, given: int) -> int:
     at, weeks, given = hours[ramp], 0, max(0, given)
     if given >= hours[at + _REACH]:
         weeks = (given - hours[at + _REACH]) // hours[at + _WEEK_IN] + 1
@@ -56,11 +67,15 @@ def along(hours: Hours, ramp: int, given: int) -> int:
 
 def worked_by(hours: Hours, clock: int, minute: int) -> int:
     """As `OpenTime.worked_by`."""
+    if hours is None:
+        return minute
     return along(hours, 2 * clock, minute) if clock else minute
 
 
 def start_of(hours: Hours, clock: int, worked: int) -> int:
     """As `OpenTime.start_of`."""
+    if hours is None:
+        return worked
     return along(hours, 2 * clock + 1, worked) if clock else worked
 
 

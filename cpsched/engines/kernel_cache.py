@@ -62,7 +62,10 @@ class _Files(IndexDataCacheFile):  # type: ignore[misc]
     def load(self, key: object) -> object:
         with suppress(Exception):
             zipped = super().load(key)
-            return zipped and pickle.loads(gzip.decompress(zipped))
+            # Two processes that compile different signatures at once may give them one file.
+            saved_for, data = pickle.loads(gzip.decompress(zipped)) if zipped else (key, None)
+            if saved_for == key:
+                return data
         with suppress(OSError):
             self.flush()
         return None
@@ -71,4 +74,4 @@ class _Files(IndexDataCacheFile):  # type: ignore[misc]
         for path in self._folder.glob(f"{self._kernel}-*.nb[ic]*"):
             if self._digest not in path.name:
                 path.unlink(missing_ok=True)
-        super().save(key, gzip.compress(dumps(data)))
+        super().save(key, gzip.compress(dumps((key, data))))

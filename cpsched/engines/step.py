@@ -5,7 +5,7 @@ So it keeps to what Numba compiles, and does not import Numba.
 
 from typing import Protocol
 
-from cpsched.engines.hours import Hours, start_of, worked_by
+from cpsched.engines.hours import Hours, pauses, start_of, worked_by
 from cpsched.engines.problem import Node
 
 
@@ -22,7 +22,7 @@ class LineClock(Protocol):
 
 def finish(hours: Hours, line: LineClock, start: int, minutes: int) -> int:
     """When so many minutes of work on the line end, if they may begin at `start`."""
-    if line.clock and minutes:
+    if pauses(hours, line.clock) and minutes:
         return finish_with_pauses(hours, line.clock, start, minutes)
     return start + minutes
 
@@ -44,7 +44,7 @@ def step(
     Setups and jobs pause while the line is closed; stops do not.
     """
     begins = ready_at(line, free, is_job)
-    if line.clock:
+    if pauses(hours, line.clock):
         return step_with_pauses(
             hours, line.clock, line.plant_clock, begins, setup, not_before, minutes, is_job
         )

@@ -9,6 +9,7 @@ from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import given_lines
 from cpsched.formulation.resources import shared_by_products
 from cpsched.model import arithmetic
+from cpsched.model.calendars import lines_close
 from cpsched.model.case import Case
 from cpsched.model.errors import NoPlanError
 from cpsched.model.line_start import start_notices
@@ -32,7 +33,9 @@ class PlantPlanner:
     def plan(self, case: Case, run: Run, start_from: Plan | None) -> Plan:
         given = given_lines(case, self.options)
         most_jobs = max(len(arithmetic.jobs(case, product)) for product in given)
-        self.sequencer.prepare(most_jobs, run.budget, lambda: self.reporter.begin("", "compiling"))
+        self.sequencer.prepare(
+            most_jobs, lines_close(case), run.budget, lambda: self.reporter.begin("", "compiling")
+        )
         hint = start_from.activities if start_from else ()
         planners = {
             product: ProductPlanner(

@@ -8,6 +8,7 @@ import numpy as np
 
 from cpsched.engines.bound.setups import least_entries, shortest_setups
 from cpsched.engines.compiled import Index, Records, node_records
+from cpsched.engines.hours import Hours, as_array
 from cpsched.engines.problem import NEVER, Floats, Ints, Node, Problem, Solution
 from cpsched.engines.timing import Column, latest_ends
 
@@ -40,7 +41,7 @@ class Track(NamedTuple):
     opens: int
     clock: int
     plant_clock: int
-    hours: Ints
+    hours: Hours
     setup_price: int
     move_price: int
     allowed_lateness: int
@@ -141,7 +142,7 @@ def _track(goal: Goal, line: int, latest: Ints, far: int, most_ticks: int) -> Tr
         opens=head.opens,
         clock=head.clock,
         plant_clock=head.plant_clock,
-        hours=np.array(problem.hours, np.int64),
+        hours=as_array(problem.hours),
         setup_price=problem.setup_price(line),
         move_price=problem.move_price,
         allowed_lateness=goal.allowed_lateness,

@@ -1,6 +1,7 @@
 """Books the crews for a walk's setups, one by one."""
 
 from cpsched.engines.compiled import inlined, routine
+from cpsched.engines.hours import Hours
 from cpsched.engines.problem import NEVER, Ints
 from cpsched.engines.resources import DAY
 from cpsched.engines.search.records import Line, Roster
@@ -34,7 +35,7 @@ def _in_a_shift(shifts: Ints, start: int, minutes: int) -> int:
 
 
 @routine
-def first_start(hours: Ints, roster: Roster, own: Line, start: int, minutes: int) -> int:
+def first_start(hours: Hours, roster: Roster, own: Line, start: int, minutes: int) -> int:
     """The first from `start` on that keeps a setup within a shift, open time and each day's cap."""
     while start <= roster.horizon:
         in_shift = _in_a_shift(roster.shifts, start, minutes)

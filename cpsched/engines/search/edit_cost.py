@@ -8,7 +8,7 @@ exactly where the pieces hold it. Other lines' fixtures are passed over.
 from typing import NamedTuple
 
 from cpsched.engines.compiled import inlined, routine
-from cpsched.engines.hours import start_of, worked_by
+from cpsched.engines.hours import pauses, start_of, worked_by
 from cpsched.engines.problem import NEVER, Ints, Node
 from cpsched.engines.search.records import Line, Piece, Plant, Progress, Slot, Tally, Walk
 from cpsched.engines.step import cost_of, finish, step
@@ -78,7 +78,7 @@ def _shifted(
     here, clock = walk.slots[line, at], plant.lines[line].clock
     shift, to = tip.end - here.end, min(here.reach, stop - 1)
     last_end = clear_by - shift
-    if clock and to > at:
+    if pauses(plant.hours, clock) and to > at:
         shift = worked_by(plant.hours, clock, tip.end) - worked_by(plant.hours, clock, here.end)
         if clear_by < NEVER:
             last_end = start_of(plant.hours, clock, worked_by(plant.hours, clock, clear_by) - shift)
@@ -88,7 +88,7 @@ def _shifted(
     objective = tip.objective + there.objective - here.objective + shift * (there.weight - here.weight)
     late = there.lateness - here.lateness + shift * (there.late_weight - here.late_weight)
     end = there.end + shift
-    if clock:
+    if pauses(plant.hours, clock):
         if to == at:
             return tip, at
         end = start_of(plant.hours, clock, worked_by(plant.hours, clock, there.end) + shift - 1) + 1

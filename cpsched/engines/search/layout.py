@@ -4,6 +4,7 @@ import numpy as np
 
 from cpsched.engines.compiled import Records, node_records, records
 from cpsched.engines.construct import latest_starts
+from cpsched.engines.hours import as_array
 from cpsched.engines.problem import NEVER, Ints, Problem, Solution
 from cpsched.engines.resources import DAY, NO_MOULD, Crews, Moulds
 from cpsched.engines.search import records as kinds
@@ -59,7 +60,7 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
         lines=lines,
         length=np.ascontiguousarray(problem.node_length),
         setups=np.ascontiguousarray(problem.setup_tables).reshape(-1, problem.num_families),
-        hours=np.array(problem.hours, np.int64),
+        hours=as_array(problem.hours),
         chain=np.array(chain, np.int64),
         kin=kin,
         able=np.ascontiguousarray(able, np.int64),

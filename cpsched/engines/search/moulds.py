@@ -1,7 +1,8 @@
 """Hands out the copies of moulds. A copy is free from some minute on, or NEVER while a line keeps it."""
 
 from cpsched.engines.compiled import inlined
-from cpsched.engines.problem import NEVER, Ints
+from cpsched.engines.hours import Hours
+from cpsched.engines.problem import NEVER
 from cpsched.engines.resources import NO_MOULD
 from cpsched.engines.search.crews import best_of
 from cpsched.engines.search.records import Line, PlantNode, Progress, Roster
@@ -52,7 +53,7 @@ def keepers_turn(roster: Roster, mould: int) -> int:
 
 @inlined
 def wait_for_repairs(
-    hours: Ints, roster: Roster, own: Line, mould: int, ready: int, not_before: int, minutes: int
+    hours: Hours, roster: Roster, own: Line, mould: int, ready: int, not_before: int, minutes: int
 ) -> None:
     """A copy that a run of so many minutes would keep from its repair is not free until that is over."""
     for number in range(len(roster.repairs)):

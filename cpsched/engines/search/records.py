@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from cpsched.engines.compiled import Index, Records
+from cpsched.engines.hours import Hours
 from cpsched.engines.problem import Ints, Node
 
 
@@ -41,7 +42,7 @@ class Plant(NamedTuple):
     lines: Records[Line]
     length: Ints  # By node and line; 0 where a job may not run.
     setups: Ints  # From family to family, one table below another.
-    hours: Ints
+    hours: Hours
     chain: Ints  # The fixtures, line by line.
     kin: Ints  # The jobs, by family and state.
     able: Ints  # Each job's lines. Where most jobs can go to most lines, all share one list of every line.

@@ -48,5 +48,5 @@ def _search_and_prove(
     from cpsched.engines.strategy.stages import Stages
     from cpsched.engines.strategy.warm_up import kernels_ready
 
-    if kernels_ready(run.budget):
+    if kernels_ready(problem.hours is not None, run.budget):
         Stages(problem, backend, incumbent, run, start).run()

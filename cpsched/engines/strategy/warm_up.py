@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from numba.core import event
@@ -15,12 +15,13 @@ from cpsched.engines.problem import Head, Problem
 from cpsched.engines.run import Budget
 from cpsched.engines.search.layout import lay_out_plant
 from cpsched.engines.search.walker import Round, Walker
+from cpsched.model.open_time import ALWAYS
 
-_compilations = event.RecordingListener()
+_compilations = {False: event.RecordingListener(), True: event.RecordingListener()}
 
 
-def compile_all() -> None:
-    """Run every kernel once, on two jobs."""
+def compile_all(with_calendars: bool) -> None:
+    """Run every kernel once, on two jobs. Those for problems with calendars are a set of their own."""
     ones, setups = np.ones(2, np.int64), np.ones((1, 1, 1), np.int64)
     problem = Problem(
         duration=np.ones((2, 2), np.int64),
@@ -33,9 +34,10 @@ def compile_all() -> None:
         family=ones * 0,
         setup_tables=setups,
         heads=(Head(), Head()),
+        clocks=(ALWAYS,) * (1 + with_calendars),
     )
     start, budget = construct(problem), Budget(1, repeatable=True)
-    with event.install_listener("numba:compile", _compilations):
+    with event.install_listener("numba:compile", _compilations[with_calendars]):
         walker = Walker(problem, lay_out_plant(problem, start), seed=0)
         walker.load(start.sequences)
         walker.cool(Round(moves=1, hot=1, cold=1), budget)
@@ -45,18 +47,21 @@ def compile_all() -> None:
 
 
 @cache
-def _readying() -> Future[None]:
-    return in_background(compile_all)
+def _readying(with_calendars: bool) -> Future[None]:
+    return in_background(partial(compile_all, with_calendars))
 
 
-def kernels_ready(budget: Budget, on_compiling: Callable[[], None] = lambda: None) -> bool:
+def kernels_ready(
+    with_calendars: bool, budget: Budget, on_compiling: Callable[[], None] = lambda: None
+) -> bool:
     """False only if the run is cancelled first."""
-    if not finishes(_readying(), lambda: budget.cancelled or bool(_compilations.buffer)):
+    readying, compilations = _readying(with_calendars), _compilations[with_calendars].buffer
+    if not finishes(readying, lambda: budget.cancelled or bool(compilations)):
         if budget.cancelled:
             return False
         on_compiling()
         with budget.clock.paused():
-            if not finishes(_readying(), lambda: budget.cancelled):
+            if not finishes(readying, lambda: budget.cancelled):
                 return False
-    _readying().result()
+    readying.result()
     return True

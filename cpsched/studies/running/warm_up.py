@@ -9,7 +9,7 @@ from cpsched.model.options import Options
 from cpsched.model.settings import Settings
 
 
-def warm_up(options: Options | None = None) -> None:
+def warm_up(options: Options | None = None, with_calendars: bool = False) -> None:
     """Meant as a task's `prepare`. A tiny plant goes through the engines that `options` call for."""
     from cpsched.planner import solve
 
@@ -17,7 +17,7 @@ def warm_up(options: Options | None = None) -> None:
     if options.search:  # So small a plant is solved without the compiled kernels.
         from cpsched.engines.strategy.warm_up import compile_all
 
-        compile_all()
+        compile_all(with_calendars)
     colours = ("White", "Blue", "Red", "Yellow")
     case = Case(
         orders=tuple(
