@@ -240,7 +240,11 @@ def brute_force(problem):
                         [*holds, *[(mould, hold)] * (mould >= 0)],
                         (cost[0] + late, cost[1] + added),
                     )
-                    break
+                    # A run may have to pass up a gap that its first job alone would fit.
+                    if mould in (-1, of_state[state]) or all(
+                        m != mould or s.stop <= begins for m, s in holds
+                    ):
+                        break
 
     heads = [(head.free_at, head.state) for head in problem.heads]
     extend(

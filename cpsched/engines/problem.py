@@ -89,6 +89,7 @@ class Problem:
     inequality need not hold. It starts once the node before has ended, and may end before a release.
     A job with a `home_line` (else -1) is a move when it runs elsewhere or starts after `home_start`.
     A line's fixtures are listed in an order that fits with no jobs; their windows may allow others.
+    `tooling` is no rule but advice to the search: states with one number share a mould, and go well together.
     """
 
     duration: Ints
@@ -106,6 +107,7 @@ class Problem:
     move_price: int = 0
     resources: tuple[Resource, ...] = ()
     clocks: tuple[OpenTime, ...] = (ALWAYS,)
+    tooling: Ints | None = None
 
     @property
     def lines_are_independent(self) -> bool:

@@ -116,6 +116,7 @@ def formulate_together(
         setup_weight=max(weights.values()),
         move_price=case.settings.move_price or 0,
         clocks=clocks.distinct,
+        tooling=_tooling(list(states), tables.family),
     )
     problem = with_resources(case, problem, list(states), list(index))
     sources = tuple(source for own in tied for _, source in own)
@@ -148,6 +149,15 @@ def _fixtures(
     if order is None:
         raise InputError(f"the frozen jobs of order {frozen[0].order.order}'s line cannot all start on time")
     return [tied[place] for place in order]
+
+
+def _tooling(states: Sequence[State], family: Ints) -> Ints | None:
+    """A state without a mould goes with its family."""
+    if not any(state.mould for state in states):
+        return None
+    numbers: dict[str | int, int] = {}
+    keys = (state.mould or own for state, own in zip(states, family.tolist(), strict=True))
+    return _ints([numbers.setdefault(key, len(numbers)) for key in keys])
 
 
 def _ints(values: Sequence[int]) -> Ints:

@@ -195,7 +195,7 @@ class ProductPlanner:
         self.colour_map = colour_map
         what = (
             f"lines_per_colour is raised from {first} to {raised}"
-            if raised > first
+            if raised > first and not self.case.moulds  # With moulds, step 1 scales that limit by itself.
             else "colours get further lines"
         )
         self.notices.append(f"{self._label}no on-time plan was found under step 1's colour map, so {what}")

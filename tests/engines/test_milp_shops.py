@@ -92,8 +92,7 @@ def test_it_agrees_with_brute_force(seed):
     problem = shop(seed)
     start = any_fitting(problem, np.random.default_rng(seed)) if seed % 2 else None
     cost, best = proved_cost(problem, "highs" if seed % 5 == 0 else "scip", start), brute_force(problem)
-    # Brute force misses a plan in which a run passes up a gap that its first job alone would fit.
-    assert cost == best or (problem.moulds and cost is not None and (best is None or cost < best))
+    assert cost == best
 
 
 def any_fitting(problem, rng):

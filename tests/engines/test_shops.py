@@ -11,6 +11,7 @@ from ortools.sat.python import cp_model
 from cpsched.engines import hours
 from cpsched.engines.bound.floor import lateness_floor, objective_floor
 from cpsched.engines.bound.proof import Proof
+from cpsched.engines.bound.recombination import recombined
 from cpsched.engines.bound.setups import has_fixed_order
 from cpsched.engines.construct import construct
 from cpsched.engines.cpsat import CpSat
@@ -24,7 +25,7 @@ from cpsched.engines.search.layout import lay_out_plant
 from cpsched.engines.search.walker import Round, Walker
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.engines.subsets import solve_by_subsets
-from cpsched.engines.timing import horizon
+from cpsched.engines.timing import columns_of, horizon, timed
 from cpsched.engines.waits import without_waits
 from cpsched.model.open_time import ALWAYS, WEEK, open_in
 from tests.oracle import make_problem
@@ -168,3 +169,16 @@ def test_bounds_hold_and_proofs_close(seed):
             proof.close_gap(run)
         outcome = incumbent.outcome
         assert outcome.solution.cost == (outcome.lateness_bound, outcome.bound) == optimum
+
+
+@pytest.mark.parametrize("count", [3, 100])
+def test_lines_are_recombined_without_a_clash_of_moulds(count):
+    """The two long jobs share a mould."""
+    problem = make_problem([[30, 30]] * 2 + [[5, 5]] * 2, state=[1, 1, 2, 2])
+    shared = replace(problem, resources=(Moulds((-1, 0, -1, -1, -1), (1,)),))
+    poor = timed(problem, [[0, 1, 2, 3], []])
+    others = timed(problem, [[2, 0], [3, 1]]), timed(problem, [[2, 0, 1], [3]])
+    columns = [column for each in others for column in columns_of(problem, each)]
+    assert recombined(problem, poor, columns, count, Run(Budget(120))).objective == 5 + 35 + 5 + 35
+    found = recombined(shared, poor, columns, 100, Run(Budget(120)))
+    assert true_cost(shared, found) == (0, 5 + 35 + 65 + 5)

@@ -35,6 +35,7 @@ def seconds_per_round(problem: Problem) -> float:
     able, family = (problem.duration > 0).T, problem.family[problem.state]
     foreign = [len(np.unique(family)) - len(np.unique(family[jobs])) for jobs in able]
     pricing = 3e-6 * able.sum(axis=1) @ (2 + problem.num_families - np.array(foreign))
+    pricing *= 2 if problem.lines_close else 1
     return float(1e-3 + pricing + 1e-8 * problem.num_jobs**3)
 
 

@@ -1,5 +1,6 @@
 """Picks one sequence per line so that every job is done once: a set partition, for CP-SAT."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from cpsched.engines.bound.layout import Goal
 from cpsched.engines.cpsat.solver import FOUND, proved_bound, solve_model
-from cpsched.engines.problem import Solution
+from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.engines.timing import Column, timed
 
@@ -23,7 +24,7 @@ def distinct(columns: Iterable[Column]) -> list[Column]:
 def partition(goal: Goal, columns: Sequence[Column], at_most: int, run: Run) -> tuple[Solution | None, int]:
     """The least that the goal can be, up to `at_most`; and a bound on it.
 
-    The bound holds for these columns, and is at most `at_most` + 1.
+    The bound holds for these columns, and is at most `at_most` + 1. No line waits for a mould.
     """
     problem = goal.problem
     model = cp_model.CpModel()
@@ -41,6 +42,8 @@ def partition(goal: Goal, columns: Sequence[Column], at_most: int, run: Run) -> 
     model.add(late <= goal.allowed_lateness)
     model.add(value <= at_most)
     model.minimize(value)
+    if problem.moulds:
+        _share_moulds(model, problem, columns, chosen)
 
     solver = cp_model.CpSolver()
     # Only the linear relaxation says much here, and probing thousands of columns takes longer than solving.
@@ -56,3 +59,19 @@ def partition(goal: Goal, columns: Sequence[Column], at_most: int, run: Run) -> 
         column for column, literal in zip(columns, chosen, strict=True) if solver.boolean_value(literal)
     )
     return timed(problem, [column.nodes for column in picked]), proved_bound(solver)
+
+
+def _share_moulds(
+    model: cp_model.CpModel, problem: Problem, columns: Sequence[Column], chosen: Sequence[cp_model.IntVar]
+) -> None:
+    moulds, holds = problem.moulds, defaultdict(list)
+    assert moulds is not None
+    for start, end, mould in moulds.fixed_holds(problem):
+        holds[mould].append(model.new_fixed_size_interval_var(start, end - start, ""))
+    for column, literal in zip(columns, chosen, strict=True):
+        alone = timed(problem, [*[()] * column.line, column.nodes])
+        assert alone is not None
+        for start, end, mould in moulds.holds(problem, alone, column.line):
+            holds[mould].append(model.new_optional_fixed_size_interval_var(start, end - start, literal, ""))
+    for mould, intervals in holds.items():
+        model.add_cumulative(intervals, [1] * len(intervals), moulds.copies[mould])

@@ -16,6 +16,7 @@ BATCH = 256
 """Moves to each ruin, and to each change of temperature and penalty."""
 
 _OVERRUN_WEIGHT = 100
+_CREDIT_HALVINGS = 8
 
 
 class Cooling(NamedTuple):
@@ -76,6 +77,8 @@ def _try_move(plant: Plant, walk: Walk, roster: Roster) -> None:
         change += weighed(tally, walk.edits[side].objective, walk.edits[side].lateness)
     # What the resources cost at present is the most that they can give back.
     waiting = _true_cost(tally) - weighed(tally, tally.objective, tally.lateness)
+    if len(roster.copy_free_at):  # Each wait for a mould involves a few lines only, so few moves save much.
+        waiting /= 1 << below(tally, _CREDIT_HALVINGS)
     if sides == 0 or change - waiting > 15 * tally.temperature:
         return
     allowed = allowance(tally)

@@ -1,7 +1,7 @@
 """Keeps a walk's slots and totals true as edits are made and undone, and remembers its best solution."""
 
 from cpsched.engines.compiled import inlined, routine
-from cpsched.engines.hours import worked_by
+from cpsched.engines.hours import pauses, worked_by
 from cpsched.engines.problem import NEVER
 from cpsched.engines.search.edit_cost import followed_by, tip_of
 from cpsched.engines.search.records import Plant, Walk
@@ -27,7 +27,8 @@ def retime(plant: Plant, walk: Walk, line: int, keep: int, count: int) -> None:
     tally.objective += walk.slots[line, count].objective
     tally.lateness += walk.slots[line, count].lateness
     reach, slack, clock = count, NEVER, plant.lines[line].clock
-    adds_up = clock == plant.lines[line].plant_clock  # Or else a shift moves counted ends by varying amounts.
+    # Or else a shift moves the counted ends by varying amounts.
+    adds_up = not pauses(plant.hours, clock) or clock == plant.lines[line].plant_clock
     for at in range(count, 0, -1):
         slot = walk.slots[line, at]
         slot.reach, slot.slack = reach, slack

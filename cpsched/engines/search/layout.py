@@ -22,8 +22,9 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
     nodes["is_plain"][:jobs] = (problem.release <= 0) & (problem.home_line < 0)
     mould_of = np.array(problem.moulds.of_state if problem.moulds else [NO_MOULD] * len(problem.family))
     nodes["mould"], longest_setup = mould_of[problem.node_state], problem.most_setups.max(axis=0)
-    kin = np.lexsort((problem.state, nodes["family"][:jobs])).astype(np.int64)
-    for name in ("state", "family"):
+    nodes["block"] = (problem.family if problem.tooling is None else problem.tooling)[problem.node_state]
+    kin = np.lexsort((problem.state, nodes["block"][:jobs])).astype(np.int64)
+    for name in ("state", "block"):
         _, first, group, count = np.unique(
             nodes[name][kin], return_index=True, return_inverse=True, return_counts=True
         )
@@ -65,6 +66,7 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
         kin=kin,
         able=np.ascontiguousarray(able, np.int64),
         near=_near(problem),
+        has_tooling=problem.tooling is not None,
         jobs=jobs,
         move_price=problem.move_price,
     )
@@ -72,7 +74,7 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
 
 def _near(problem: Problem) -> Ints:
     families, jobs = np.unique(problem.family[problem.state], return_index=True)
-    count = _NEAR_FAMILIES if len(families) > _NEAR_FAMILIES else 0
+    count = _NEAR_FAMILIES if len(families) > _NEAR_FAMILIES and problem.tooling is None else 0
     is_own = np.arange(problem.num_families)[:, None] == families
     setups = problem.least_setups[:, families] + NEVER * is_own
     return np.ascontiguousarray(jobs[np.argsort(setups, axis=1, kind="stable")[:, :count]], np.int64)

@@ -6,11 +6,11 @@ from cpsched.engines.search.records import Plant, Walk
 from cpsched.engines.search.rng import below
 
 ONE, RUN, BLOCK, FEW, MANY, TAIL, NONE = range(7)
-"""Stretches: a node; its run of one reference; its block of one family; a few or many nodes; the rest."""
+"""Stretches: a node; its run of one reference; its block; a few or many nodes; the rest."""
 
 
 @inlined
-def extent(walk: Walk, line: int, at: int, shape: int, way: int) -> int:
+def extent(plant: Plant, walk: Walk, line: int, at: int, shape: int, way: int) -> int:
     """The last position of a stretch that begins at `at` and goes forwards (1) or backwards (-1)."""
     limit = walk.rows[line].count if way > 0 else 1
     if shape == ONE:
@@ -23,23 +23,32 @@ def extent(walk: Walk, line: int, at: int, shape: int, way: int) -> int:
     first = walk.slots[line, at]
     while at != limit:
         following = walk.slots[line, at + way]
-        if following.state != first.state and (shape == RUN or following.family != first.family):
+        if following.state != first.state and (
+            shape == RUN or plant.nodes[following.node].block != plant.nodes[first.node].block
+        ):
             break
         at += way
     return at
 
 
 @inlined
-def _shape(walk: Walk) -> int:
+def run_or_block(plant: Plant, walk: Walk) -> int:
+    return BLOCK if plant.has_tooling and below(walk.tally[0], 2) else RUN
+
+
+@inlined
+def _shape(plant: Plant, walk: Walk) -> int:
     draw = below(walk.tally[0], 100)
-    return ONE if draw < 42 else RUN if draw < 72 else BLOCK if draw < 78 else FEW if draw < 92 else MANY
+    if 42 <= draw < 72:
+        return run_or_block(plant, walk)
+    return ONE if draw < 42 else BLOCK if draw < 78 else FEW if draw < 92 else MANY
 
 
 @inlined
 def relative(plant: Plant, walk: Walk, node: int, same_state: bool) -> int:
-    """A random job with the node's reference, or else of its family."""
+    """A random job with the node's reference, or else of its block."""
     own = plant.nodes[node]
-    start, stop = (own.state_from, own.state_to) if same_state else (own.family_from, own.family_to)
+    start, stop = (own.state_from, own.state_to) if same_state else (own.block_from, own.block_to)
     return int(plant.kin[start + below(walk.tally[0], stop - start)])
 
 
@@ -62,10 +71,14 @@ def _gap_for(plant: Plant, walk: Walk, node: int, time: int) -> tuple[int, int, 
     tally = walk.tally[0]
     draw, way = below(tally, 100), 2 * below(tally, 2) - 1
     if draw < 50:
-        other = relative(plant, walk, node, draw < 35)
+        other = relative(plant, walk, node, draw < (15 if plant.has_tooling else 35))
         if other != node:
             line, at = walk.places[other].line, walk.places[other].position
-            return line, extent(walk, line, at, RUN, way) if draw & 1 else at, way
+            return (
+                line,
+                extent(plant, walk, line, at, run_or_block(plant, walk), way) if draw & 1 else at,
+                way,
+            )
     own, line = plant.nodes[node], walk.places[node].line
     if draw < 88:
         line = plant.able[own.lines_from + below(tally, own.lines_to - own.lines_from)]
@@ -89,14 +102,15 @@ def propose(plant: Plant, walk: Walk) -> int:
         return _by_short_setups(plant, walk, line, at - 1, mode)
     other_line, anchor, way = _gap_for(plant, walk, node, walk.slots[line, at - 1].end)
     kind = below(tally, 100)
-    shape = TAIL if kind < 8 else _shape(walk)
-    other_shape = TAIL if kind < 6 else NONE if kind < 45 else shape if kind < 70 else _shape(walk)
+    shape = TAIL if kind < 8 else _shape(plant, walk)
+    other_shape = TAIL if kind < 6 else NONE if kind < 45 else shape if kind < 70 else _shape(plant, walk)
     # The stretch leads with the node, or its run, so that this is what comes to lie beside the anchor.
-    near = extent(walk, line, at, RUN, -way) if shape != ONE and kind & 3 else at
-    far = extent(walk, line, at, shape, way)
+    lead = BLOCK if shape == BLOCK and plant.has_tooling else RUN
+    near = extent(plant, walk, line, at, lead, -way) if shape != ONE and kind & 3 else at
+    far = extent(plant, walk, line, at, shape, way)
     other_start = other_stop = anchor + (way > 0)
     if other_shape != NONE and 1 <= anchor + way <= walk.rows[other_line].count:
-        other_far = extent(walk, other_line, anchor + way, other_shape, way)
+        other_far = extent(plant, walk, other_line, anchor + way, other_shape, way)
         other_start, other_stop = min(anchor + way, other_far), max(anchor + way, other_far) + 1
     return _exchange(
         walk, line, min(near, far), max(near, far) + 1, other_line, other_start, other_stop, mode
@@ -124,7 +138,7 @@ def _by_short_setups(plant: Plant, walk: Walk, line: int, at: int, mode: int) ->
             break
         end = 0
     if not end:
-        end = min(last, extent(walk, other, begin, _shape(walk), 1) + 1)
+        end = min(last, extent(plant, walk, other, begin, _shape(plant, walk), 1) + 1)
     return _exchange(walk, line, at + 1, at + 1, other, begin, end, mode) if begin < end else 0
 
 

@@ -16,8 +16,9 @@ class PlantNode(Node):
     mould: int  # The one that it may have to wait for, or NO_MOULD.
     state_from: int  # Where in `Plant.kin` the jobs of its state begin,
     state_to: int  # and end.
-    family_from: int  # The same for its family.
-    family_to: int
+    block: int  # Jobs of one block go well together: they have one mould, or else one family.
+    block_from: int  # Where its block begins and ends in `Plant.kin`.
+    block_to: int
     lines_from: int  # And for its lines, in `Plant.able`.
     lines_to: int
 
@@ -44,9 +45,10 @@ class Plant(NamedTuple):
     setups: Ints  # From family to family, one table below another.
     hours: Hours
     chain: Ints  # The fixtures, line by line.
-    kin: Ints  # The jobs, by family and state.
+    kin: Ints  # The jobs, by block and state.
     able: Ints  # Each job's lines. Where most jobs can go to most lines, all share one list of every line.
     near: Ints  # With many families: for each, a job of each of those that are quickest to change to.
+    has_tooling: bool  # Blocks are moulds, so they are short, and matter more than references do.
     jobs: int
     move_price: int
 

@@ -22,6 +22,8 @@ from cpsched.engines.timing import Column, columns_of
 
 # The moves in a round, per job squared. Lateness is searched in shorter rounds, and often ends in the first.
 _FIRST, _LONGEST, _CHILD = 100, 400, 30
+_WITH_TOOLING = 50
+"""With moulds a longer round gains little, and crossing the lines of several gains much."""
 _LATE_SEED, _LATE_CHILD, _LATE_FIRST_PER_JOB = 30, 12, 300
 
 
@@ -129,13 +131,18 @@ class Search:
     def _for_objective(self, number: int, possible: float, random: Generator) -> tuple[Solution, Round]:
         """A large problem gets one round of all the time there is; a smaller one, many."""
         start, heat = self._best, _heat(number, random)
-        moves = self._size * min(_LONGEST, _FIRST * 2.0 ** min(number, 30))
+        longest = _LONGEST if self._problem.tooling is None else _WITH_TOOLING
+        moves = self._size * min(longest, _FIRST * 2.0 ** min(number, 30))
         if random.random() < 0.9 and (child := self._elite.child(random)):
             start, moves, heat = child, _CHILD * self._size, heat / 4
-        elif possible < 2 * _LONGEST * self._size:
+        elif possible < 2 * longest * self._size:
             moves = possible
             heat /= 4 if number > 1 and possible < _FIRST * self._size else 1
-        if self._problem.crews and random.random() < 0.5:  # Rounds are slow, and the start is nearly right.
+        if (
+            self._problem.moulds and number < 2
+        ):  # The best so far may be far from the start, which is nearly right.
+            start, heat = self._start, heat / (3 + 3 * number)
+        elif self._problem.crews and random.random() < 0.5:  # Rounds are slow, and the start is nearly right.
             heat /= 4
         slack = random.uniform(0, 2) if number > 1 else number
         return start, self._temperatures.for_objective(moves, heat, self._best.lateness, slack)

@@ -5,7 +5,7 @@ import math
 from cpsched.engines.compiled import inlined, routine
 from cpsched.engines.search.apply_edits import commit, save
 from cpsched.engines.search.edit_cost import FLOWING, add_piece, begin_edit, price, price_exactly, weighed
-from cpsched.engines.search.moves import FEW, RUN, extent, relative
+from cpsched.engines.search.moves import FEW, extent, relative, run_or_block
 from cpsched.engines.search.records import Plant, Walk
 from cpsched.engines.search.rng import below
 
@@ -39,9 +39,11 @@ def _ruin(plant: Plant, walk: Walk) -> None:
     for _ in range(2 + below(tally, 3)):
         line, at = walk.places[job].line, walk.places[job].position
         if line != pool:
-            shape = RUN if below(tally, 2) else FEW
-            start = extent(walk, line, at, RUN, -1) if shape == RUN else at
-            stop = min(extent(walk, line, at, shape, 1) + 1, start + _MOST_REMOVED - walk.rows[pool].count)
+            shape = run_or_block(plant, walk) if below(tally, 2) else FEW
+            start = extent(plant, walk, line, at, shape, -1) if shape != FEW else at
+            stop = min(
+                extent(plant, walk, line, at, shape, 1) + 1, start + _MOST_REMOVED - walk.rows[pool].count
+            )
             _remove(plant, walk, line, start, stop)
         if walk.rows[pool].count:
             job = walk.slots[pool, 1 + below(tally, walk.rows[pool].count)].node

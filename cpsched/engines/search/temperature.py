@@ -19,6 +19,9 @@ class Temperatures:
         setups = problem.setup_tables[problem.setup_tables > 0]
         short_setup = float(np.quantile(setups, 0.2)) if len(setups) else 0.0
         self._setup_cost = max(problem.setup_weight * short_setup, problem.move_price / 10)
+        # A run of one mould moves only at the price of a change, which also delays half of a line's jobs.
+        delayed = float(problem.weight.sum()) / problem.num_lines / 2
+        self._change_cost = 0.0 if problem.tooling is None else (problem.setup_weight + delayed) * short_setup
 
     def for_lateness(self, moves: float, heat: float, target: int, lateness: int) -> Round:
         """A move changes lateness in step with the number of late jobs, which grows as its square root."""
@@ -31,8 +34,8 @@ class Temperatures:
         jobs = self._problem.num_jobs
         return Round(
             moves,
-            hot=heat * (0.25 * self._setup_cost + 0.6 * self._job_cost),
-            warm=heat * 0.03 * self._setup_cost,
+            hot=heat * (max(0.25 * self._setup_cost, self._change_cost) + 0.6 * self._job_cost),
+            warm=heat * max(0.03 * self._setup_cost, 0.22 * self._change_cost),
             cold=0.03 * self._job_cost,
             target=target,
             penalty=(2 * self._setup_cost + 20 * self._job_cost) / self._minutes,

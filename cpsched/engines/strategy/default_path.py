@@ -9,13 +9,17 @@ from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
+from cpsched.engines.timing import Column
 
 TINY_JOBS = 6
 """CP-SAT proves so few sooner than the compiled code loads."""
 
 
 def default_path(problem: Problem, backend: Backend, run: Run, start: Solution | None) -> Outcome:
-    start = start or construct(problem)
+    return _solved(problem, backend, run, start or construct(problem), set())
+
+
+def _solved(problem: Problem, backend: Backend, run: Run, start: Solution, columns: set[Column]) -> Outcome:
     run = run.share()
     incumbent = Incumbent(run)
     incumbent.merge(Outcome(None, lateness_floor(problem), objective_floor(problem)))
@@ -28,25 +32,26 @@ def default_path(problem: Problem, backend: Backend, run: Run, start: Solution |
     if run.budget.cancelled or not problem.num_jobs:
         return incumbent.outcome
     if problem.lines_are_independent:
-        _search_and_prove(problem, backend, incumbent, run, start)
+        _search_and_prove(problem, backend, incumbent, run, start, columns)
         return incumbent.outcome
-    _search_and_prove(problem, backend, incumbent, run.share(0.01), start)  # So that there is a plan early.
+    _search_and_prove(problem, backend, incumbent, run.share(0.01), start, set())  # For a plan early on.
     incumbent.serve(run)
     # Without resources the search is many times faster, and what is proved still holds.
-    relaxed = default_path(replace(problem, resources=()), backend, run.share(0.5).unwatched(), start)
+    share = 0.5 if problem.crews else 0.65  # Runs of one mould seldom clash, but setups often do.
+    relaxed = _solved(replace(problem, resources=()), backend, run.share(share).unwatched(), start, columns)
     assert relaxed.solution is not None
     incumbent.rely_on(relaxed)
     if problem.fits_resources(relaxed.solution):
         incumbent.offer(relaxed.solution)
-    _search_and_prove(problem, backend, incumbent, run, relaxed.solution)
+    _search_and_prove(problem, backend, incumbent, run, relaxed.solution, columns)
     return incumbent.outcome
 
 
 def _search_and_prove(
-    problem: Problem, backend: Backend, incumbent: Incumbent, run: Run, start: Solution
+    problem: Problem, backend: Backend, incumbent: Incumbent, run: Run, start: Solution, columns: set[Column]
 ) -> None:
     from cpsched.engines.strategy.stages import Stages
     from cpsched.engines.strategy.warm_up import kernels_ready
 
     if kernels_ready(problem.hours is not None, run.budget):
-        Stages(problem, backend, incumbent, run, start).run()
+        Stages(problem, backend, incumbent, run, start, columns).run()

@@ -7,6 +7,7 @@ import numpy as np
 from cpsched.engines.backend import Backend
 from cpsched.engines.bound.floor import objective_floor
 from cpsched.engines.bound.proof import Proof, seconds_to_bound
+from cpsched.engines.bound.recombination import recombined
 from cpsched.engines.cpsat.model import count_arcs
 from cpsched.engines.cpsat.neighbourhoods import improve_nearby
 from cpsched.engines.cpsat.sequence import sequence
@@ -14,18 +15,27 @@ from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.engines.search.rounds import Search
+from cpsched.engines.timing import Column
 
 _SMALL_JOBS, _SMALL_ARCS = 35, 6000
 """Up to here, CP-SAT on the whole model has a chance of a proof."""
-_COLUMNS_RECOMBINED = 2500
+_COLUMNS_RECOMBINED, _SECONDS_TO_RECOMBINE = 2500, 5
 
 
 class Stages:
     """Lateness first, then the objective. The incumbent ends a stage's budget as soon as it is settled."""
 
     def __init__(
-        self, problem: Problem, backend: Backend, incumbent: Incumbent, run: Run, start: Solution
+        self,
+        problem: Problem,
+        backend: Backend,
+        incumbent: Incumbent,
+        run: Run,
+        start: Solution,
+        columns: set[Column],
     ) -> None:
+        """`columns` has lines of good solutions found so far, with or without resources, and gains more."""
+        self._columns = columns
         self._problem, self._backend, self._incumbent, self._run = problem, backend, incumbent, run
         self._search = Search(problem, start, incumbent, run)
         self._random = np.random.default_rng(run.seed)
@@ -58,6 +68,8 @@ class Stages:
                 self._incumbent.merge(sequence(problem, alone, self._incumbent.outcome))
         if proof is not None and not run.lateness_only:
             self._search_and_recombine(proof, run)
+        elif problem.tooling is not None and not problem.crews and not run.lateness_only:
+            self._recombine_without_a_bound(run)
         search.improve(run.share(1 if is_small else 0.97))
         while not run.budget.over() and (best := self._incumbent.outcome.solution) is not None:
             self._incumbent.offer(improve_nearby(problem, best, self._random, run))
@@ -88,3 +100,15 @@ class Stages:
                 with self._search.alongside(run.share(0.4)) as alone:
                     proof.recombine(self._search.collected(), _COLUMNS_RECOMBINED, alone.share(0.5))
                     proof.close_gap(alone)
+
+    def _recombine_without_a_bound(self, run: Run) -> None:
+        """In a mould shop each job has few lines, so good lines of different solutions often fit together."""
+        self._search.columns = self._columns
+        for share in (0.5, 0.85):
+            self._search.improve(run.share(share))
+            if not run.budget.over() and (best := self._incumbent.outcome.solution) is not None:
+                with self._search.alongside(run.share(0.9, _SECONDS_TO_RECOMBINE)) as alone:
+                    columns = self._search.collected()
+                    self._incumbent.offer(
+                        recombined(self._problem, best, columns, _COLUMNS_RECOMBINED, alone)
+                    )

@@ -11,6 +11,7 @@ from cpsched.engines.cores import all_cores
 from cpsched.engines.process.child import send_to_parent
 from cpsched.formulation.resources import shared_by_products
 from cpsched.model import arithmetic
+from cpsched.model.calendars import lines_close
 from cpsched.model.case import Case
 from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
@@ -64,7 +65,12 @@ class Entry:
         return fingerprint(self, versions(), source_digest())
 
     def task(self) -> Task[Plan]:
-        return Task(_solve, (self,), hard_stop(self.options), partial(_prepare, self.arm, self.options))
+        return Task(
+            _solve,
+            (self,),
+            hard_stop(self.options),
+            partial(_prepare, self.arm, self.options, lines_close(self.case)),
+        )
 
     def trial(self, result: Result[Any]) -> Trial:
         host = next((item for item in result.reports if isinstance(item, Host)), Host("", ""))
@@ -126,11 +132,11 @@ def _backend(arm: Arm, options: Options) -> Backend:
     return backend_for(options)
 
 
-def _prepare(arm: Arm, options: Options) -> None:
+def _prepare(arm: Arm, options: Options, with_calendars: bool) -> None:
     used = {name: number for name, number in versions().items() if name != "pyjobshop" or arm.backend == name}
     machine = f"{platform.system()} {platform.machine()}, {all_cores()} cores"
     send_to_parent(Host("; ".join(f"{name} {number}" for name, number in used.items()), machine))
-    warm_up(options)
+    warm_up(options, with_calendars)
     _backend(arm, options)
 
 
