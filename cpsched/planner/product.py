@@ -31,8 +31,8 @@ _OBSTACLES = {
     ),
     Moulds: (
         "to the moulds' copies",
-        "some mould is needed on more lines at once than it has copies",
-        "more copies or fewer frozen jobs",
+        "some mould is needed on more lines than it has copies, or is carried on into its repair",
+        "more copies, fewer frozen jobs, or a running_mould of none on idle lines",
     ),
     LastDays: ("within the calendar", "its dates end before the work does", "more days in the calendar"),
 }

@@ -171,7 +171,7 @@ def test_bounds_hold_and_proofs_close(seed):
         assert outcome.solution.cost == (outcome.lateness_bound, outcome.bound) == optimum
 
 
-@pytest.mark.parametrize("count", [3, 100])
+@pytest.mark.parametrize("count", [5, 100])
 def test_lines_are_recombined_without_a_clash_of_moulds(count):
     """The two long jobs share a mould."""
     problem = make_problem([[30, 30]] * 2 + [[5, 5]] * 2, state=[1, 1, 2, 2])
