@@ -195,7 +195,9 @@ def test_every_study_answers(seed, tmp_path):
     assert set(answer.plan.late_orders) <= set(answer.base.late_orders)
 
     # Under max_days_early, a job that is too long is late whatever its date.
-    if any(row.due is not None for row in case.orders) and not (plan.late_orders and case.settings.max_days_early):
+    if any(row.due is not None for row in case.orders) and not (
+        plan.late_orders and case.settings.max_days_early
+    ):
         point = find_breaking_point(case, quick, plan)
         beyond = solve(shift_due(case, -point.bound - 1), replace(quick, lines=plan.lines))
         assert point.minutes <= point.bound

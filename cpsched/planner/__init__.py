@@ -9,7 +9,7 @@ from cpsched.engines.cores import all_cores
 from cpsched.engines.run import Budget, Clock, Run
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import respelled
-from cpsched.model.case import Case
+from cpsched.model.case import UNUSED_PROGRESS, Case
 from cpsched.model.case_checksums import case_checksums
 from cpsched.model.options import Options
 from cpsched.model.plan import ColourMap, Plan
@@ -94,6 +94,8 @@ def make_plan(
         raise
     if options.plan_the_rest:
         plan = checked(parts.whole, parts.listed_in(plan))
+    if case.progress:
+        plan = replace(plan, notices=(*plan.notices, UNUSED_PROGRESS))
     return replace(plan, statistics=reporter.close(), case_checksums=case_checksums(parts.whole))
 
 

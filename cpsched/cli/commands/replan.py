@@ -7,8 +7,9 @@ import typer
 
 from cpsched.cli.console import interruptible, print_json, say, tell
 from cpsched.cli.reading import CasePath, Reading
-from cpsched.cli.solving import Json, Out, Solving, with_time_left
+from cpsched.cli.solving import Json, Out, Planning, with_time_left
 from cpsched.model.errors import Fault, InputError
+from cpsched.model.plan import falls_short
 
 
 def command(
@@ -20,7 +21,7 @@ def command(
         str, typer.Option(metavar="TIME", help='Such as "2020-11-20 21:15", or minutes from the old start.')
     ],
     out: Out,
-    solving: Solving,
+    solving: Planning,
     reading: Reading,
     freeze: Annotated[
         float, typer.Option(metavar="HOURS", help="Jobs that start within this time stay where they are.")
@@ -67,5 +68,5 @@ def command(
     else:
         say("\n".join(outputs.replan_lines(result)))
         say(f"The plan and changes.csv are in {out}. Start the next re-plan from {out / 'case'}")
-    if result.plan.late_orders:
+    if falls_short(result.plan):
         raise typer.Exit(3)

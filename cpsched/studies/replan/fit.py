@@ -87,7 +87,11 @@ def _made_before(case: Case, old: Plan) -> Iterator[tuple[Order, Fraction]]:
             planned[job.order] += job.quantity or 0
     for order in case.orders:
         made, left = old.made.get(order.order), planned[order.order]
-        if made and (not left or size(order.quantity) == size(made + left)):
+        if (
+            made
+            and order.order not in old.unplanned_orders
+            and (not left or size(order.quantity) == size(made + left))
+        ):
             yield order, left
 
 

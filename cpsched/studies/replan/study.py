@@ -16,11 +16,14 @@ from cpsched.model.errors import InputError
 from cpsched.model.options import Options
 from cpsched.model.plan import Activity, Plan, ProductPlan
 from cpsched.model.progress import Progress
+from cpsched.model.unplanned import as_issued
 from cpsched.model.wording import stamp
 from cpsched.planner import make_plan
+from cpsched.planner.plant import checked
+from cpsched.planner.rest import Split, split_if_asked, suggesting_the_rest
 from cpsched.studies.replan.anchors import Anchored, anchor
 from cpsched.studies.replan.fit import require_fit
-from cpsched.studies.replan.update import update
+from cpsched.studies.replan.update import Update, update
 from cpsched.validation import require_valid
 
 
@@ -63,12 +66,15 @@ def replan(
     began, options = monotonic(), options or Options()
     if progress is not None and not callable(progress):
         raise InputError("what was made goes into the case: read_case(..., progress=FILE), or Case.progress")
-    case = case.anchored(old.start) if old.start else case
+    case = as_issued(case.anchored(old.start) if old.start else case, old)
     minute, freeze = _minute(case, now), _freeze_minutes(freeze_hours)
     doubts = require_fit(case, old, minute)
     old = replace(old, start=case.start)
     updated = update(case, old, minute)
-    require_valid(updated.case)
+    parts = split_if_asked(updated.case, options)
+    with suggesting_the_rest(updated.case, options):
+        require_valid(parts.rest)
+    updated, options = _for_the_rest(updated, parts), replace(parts.options, plan_the_rest=False)
     same_lines = options.lines is None or set(options.lines) == set(old.lines)
     unchanged = of_case(case) in old.case_checksums and same_lines and options.colour_map is None
     unchanged = unchanged and not updated.departs
@@ -79,7 +85,8 @@ def replan(
         if not options.repeatable:
             left = max(options.time_limit - (monotonic() - began), options.time_limit / 2)
             options = replace(options, time_limit=left)
-        plan = _solved(anchored, options, progress, stop)
+        with suggesting_the_rest(anchored.case, options):
+            plan = _solved(anchored, options, progress, stop)
     notices = (
         *doubts,
         *updated.notices,
@@ -87,8 +94,15 @@ def replan(
         *_late_running(anchored.case, plan),
         *plan.notices,
     )
-    plan = replace(plan, notices=notices, made=updated.made)
-    return Replan(anchored.case, plan, changes(_without(old, updated.early), plan))
+    case = parts.restored(anchored.case)
+    plan = replace(plan, notices=notices, made=updated.made, case_checksums=case_checksums(case))
+    plan = checked(case, parts.listed_in(plan)) if parts.reasons else parts.listed_in(plan)
+    return Replan(case, plan, changes(_without(old, updated.early), plan))
+
+
+def _for_the_rest(updated: Update, parts: Split) -> Update:
+    ahead = tuple(activity for activity in updated.ahead if activity.order not in parts.reasons)
+    return replace(updated, case=parts.rest, ahead=ahead, frozen=updated.frozen.intersection(ahead))
 
 
 def _without(old: Plan, early: Set[Activity]) -> Plan:

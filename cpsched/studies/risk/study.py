@@ -20,6 +20,7 @@ from cpsched.model.line_start import line_start
 from cpsched.model.plan import Activity, Plan, by_line
 from cpsched.model.repairs import copies_away
 from cpsched.model.setups import Setups, running_state
+from cpsched.model.unplanned import planned_part
 from cpsched.planner.mould_runs import MouldRun, begins_at, job_mould, mould_runs
 from cpsched.planner.playout import MouldQueue, Step, play
 from cpsched.studies.risk.floor import ChanceFloor
@@ -108,6 +109,7 @@ def risk(
     """
     case, variation = case.anchored(plan.start), variation or Variation()
     plan = _checked(case, plan, runs, seed)
+    case = planned_part(case, plan)
     in_use = set(plan.lines)
 
     def turn(activity: Activity) -> tuple[int, int]:
@@ -139,11 +141,13 @@ def risk(
     orders.sort(key=lambda row: (row.on_time.value, math.inf if row.due is None else row.due - row.end_90))
     capped = case.settings.crew_minutes_per_day is not None
     notices = ("crew_minutes_per_day is not simulated: a delayed setup may take a day past it",) * capped
+    if plan.unplanned_orders:
+        notices += (f"no chance counts the unplanned orders: {', '.join(plan.unplanned_orders)}",)
     return Risk(tuple(orders), _chance(all_on_time), runs, seed, variation, notices)
 
 
 def _checked(case: Case, plan: Plan, runs: int, seed: int) -> Plan:
-    require_valid(case)
+    require_valid(planned_part(case, plan))
     verdict = check(case, replace(plan, states_figures=False))
     faults = [f"the plan is not valid for this case: {violation}" for violation in verdict.violations]
     if not 1 <= runs <= MOST_RUNS:
