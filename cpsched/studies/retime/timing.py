@@ -31,6 +31,8 @@ def best_timing(case: Case, starts: Mapping[str, LineStart], edits: Mapping[str,
     """Edited lines fit around the others. Those give way only where that fails, or makes orders later."""
     touched = [line for line, edit in edits.items() if edit.is_touched]
     best = _timed(case, starts, edits, touched)
+    if any(_timed(case, starts, {line: edits[line]}, [line]).failed for line in best.failed):
+        return best  # A line that fails with the plant to itself is not helped by any giving way.
     sharing = _sharing_moulds(case, edits, touched)
     if len(sharing) > len(touched) and (best.failed or lateness(case, best.activities)):
         other = _timed(case, starts, edits, sharing)
