@@ -130,6 +130,9 @@ class CrewBookings(Bookings):
 
     def slot(self, earliest: int, minutes: int, open_time: OpenTime = ALWAYS) -> int | None:
         """The first start that is allowed for a setup; None if there is none."""
+        cap = self._crews.minutes_per_day
+        if cap is not None and cap < DAY and minutes > 2 * cap:  # It could use two days at most.
+            return None
         for _ in range(_MOST_TRIES if minutes else 0):
             # An unbroken setup ends no sooner than one that pauses.
             end = open_time.finish(earliest, minutes)

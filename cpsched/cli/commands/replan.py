@@ -62,11 +62,12 @@ def command(
         with live_progress() as display:
             result = replan(case, followed, moment, options, freeze_hours=freeze, progress=display, stop=stop)
         tell(result.plan.notices)
-        outputs.write_replan(result, out, protect=inputs)
+        written = outputs.write_replan(result, out, protect=inputs)
     if as_json:
         print_json(outputs.replan_to_json(result))
     else:
         say("\n".join(outputs.replan_lines(result)))
-        say(f"The plan and changes.csv are in {out}. Start the next re-plan from {out / 'case'}")
+        updated = out / "case.xlsx" if out / "case.xlsx" in written else out / "case"
+        say(f"The plan and changes.csv are in {out}. Start the next re-plan from {updated}")
     if falls_short(result.plan):
         raise typer.Exit(3)

@@ -20,13 +20,6 @@ _CELL_LENGTH = 8000
 
 
 @dataclass(frozen=True, kw_only=True)
-class IssuedPlan(Plan):
-    """A plan whose outline, in a `Record`, still knows the `whole` of it."""
-
-    whole: Plan
-
-
-@dataclass(frozen=True, kw_only=True)
 class Record:
     """What the edited sheet cannot say, kept as JSON on a hidden sheet.
 
@@ -49,7 +42,7 @@ class Record:
             "ratios": [ratio.as_integer_ratio() for ratio in self.ratios],
             "seals": dict(self.checksums),
         }
-        if issued := self.outline.whole if isinstance(self.outline, IssuedPlan) else self.issued:
+        if issued := self.issued:
             activities = [list(map(_packed, product.activities)) for product in issued.products]
             data["issued"] = {"notices": issued.notices, "activities": activities}
         text = json.dumps(data, separators=(",", ":"))

@@ -17,13 +17,13 @@ from cpsched.report.timetable import Timetable
 
 _HOW_TO_EDIT = f"""To change the plan, edit this sheet, save, and run
 
-    cpsched check CASE plan.xlsx
+    cpsched retime CASE plan.xlsx --out DIR
 
-Change a line or a time; insert, delete or sort rows as you like.
+Each line runs its rows from top to bottom. Move a row to change the order; type another line to use it.
 
-Leave setup_start or end empty, and check works it out.
+Leave the times as they are: retime works them out again.
 
-Quantities are in {{unit}}. The column '{NOTE_COLUMN}' is yours: check does not read it.
+Quantities are in {{unit}}. The column '{NOTE_COLUMN}' is yours: it is not read.
 
 The other sheets are locked, and do not follow your edits."""
 _WHERE_TO_EDIT = (
@@ -167,6 +167,7 @@ def _record(book: Book, timetable: Timetable, checksums: dict[str, str]) -> None
         products={line.line: line.product for line in timetable.case.lines},
         ratios=sorted(quantity for quantity in quantities if 10**6 % quantity.denominator),
         checksums=checksums,
+        issued=plan,
     )
     sheet = book.sheet(RECORD_SHEET)
     for row, cell in enumerate(record.to_cells()):

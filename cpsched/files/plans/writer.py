@@ -4,7 +4,6 @@ import gc
 import posixpath
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import fields
 from importlib import import_module
 from pathlib import Path
 from threading import Thread
@@ -12,7 +11,6 @@ from threading import Thread
 from cpsched.files.atomic import Location, write_files
 from cpsched.files.plans.json_format import plan_json_bytes
 from cpsched.files.plans.own_workbook import own_workbook_files
-from cpsched.files.plans.record import IssuedPlan
 from cpsched.files.safe_text import csv_bytes
 from cpsched.model.arithmetic import jobs
 from cpsched.model.calendars import has_calendar
@@ -62,9 +60,7 @@ def plan_files(case: Case, plan: Plan, folder: str = "") -> dict[str, bytes]:
     from cpsched.files.plans.workbook import workbook_bytes
     from cpsched.report.plan_page import plan_page
 
-    timetable = Timetable(
-        case, IssuedPlan(**{f.name: getattr(plan, f.name) for f in fields(Plan)}, whole=plan)
-    )
+    timetable = Timetable(case, plan)
     activities = tables.activities(timetable)
     contents = (
         plan_json_bytes(plan, case),

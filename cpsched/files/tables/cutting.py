@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from cpsched.files.plans.planned_columns import PLANNED_COLUMNS
 from cpsched.files.sheets.sheet import Grid, Sheet
 from cpsched.files.tables.body import unmerged
 from cpsched.files.tables.catalogue import ORDERS, RATES, SETUPS
@@ -75,6 +76,10 @@ def _cut(
     if found is None:
         return None
     table, cut, others = found
+    if schema is ORDERS:  # What an earlier plan wrote into the sheet is no part of the case.
+        planned = {place for place, (heading, _) in others.items() if heading in PLANNED_COLUMNS}
+        others = {place: column for place, column in others.items() if place not in planned}
+        cut = replace(cut, columns={*cut.columns, *planned})
     for heading, cells in others.values():
         table.extra[free_heading(heading, list(table.extra), context)] = cells
     if schema is not ORDERS:

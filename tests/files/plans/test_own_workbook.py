@@ -1,7 +1,6 @@
 """The planner's own workbook comes back with the plan in it."""
 
 import io
-from dataclasses import replace
 from datetime import timedelta
 from zipfile import ZipFile
 
@@ -62,11 +61,6 @@ def added(path):
     return [row[5:] for row in openpyxl.load_workbook(path)["orders"].values]
 
 
-def plain(case):
-    own = ({k: v for k, v in order.extra.items() if k not in PLANNED_COLUMNS} for order in case.orders)
-    return replace(case, orders=tuple(replace(o, extra=e) for o, e in zip(case.orders, own, strict=True)))
-
-
 @pytest.mark.parametrize("options", [{}, {"table": True, "date_1904": True}])
 def test_each_order_gets_its_times_and_nothing_is_lost(tmp_path, options):
     source = tmp_path / "week.xlsx"
@@ -84,7 +78,7 @@ def test_each_order_gets_its_times_and_nothing_is_lost(tmp_path, options):
     old, new = ZipFile(io.BytesIO(before)), ZipFile(copy)
     changed = {name.rpartition("/")[2] for name in old.namelist() if old.read(name) != new.read(name)}
     assert changed - {"table1.xml"} == {"sheet1.xml", "styles.xml", "workbook.xml"}
-    assert plain(read_case(copy, mapping=NAMES)) == case
+    assert read_case(copy, mapping=NAMES) == case
 
 
 def test_a_second_run_fills_the_same_columns_and_spares_its_source(tmp_path):
