@@ -14,7 +14,7 @@ from cpsched.model.case import MINUTES_PER_DAY, Case
 from cpsched.model.deadlines import deadline, release
 from cpsched.model.open_time import WEEK
 from cpsched.model.options import Options
-from cpsched.model.plan import Plan
+from cpsched.model.plan import Activity, Plan
 from cpsched.model.repairs import copies_away
 from cpsched.studies.edits import change_order
 from cpsched.studies.probing import Least, on_time, tightest
@@ -38,6 +38,11 @@ def early_minutes(case: Case) -> int | None:
 
 def first_start(plan: Plan, order: str) -> int:
     return min(job.start for job in plan.activities if job.kind == "order" and job.order == order)
+
+
+def last_job(plan: Plan, order: str) -> Activity:
+    own = (job for job in plan.activities if job.kind == "order" and job.order == order)
+    return max(own, key=lambda job: job.end)
 
 
 def earliest_date(

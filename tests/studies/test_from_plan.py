@@ -110,6 +110,17 @@ def test_a_job_changes_its_line_only_where_the_date_needs_it():
     assert (answer.end, [str(move) for move in answer.moves]) == (20, ["a: moves from L1 to L2"])
 
 
+def test_a_date_that_reshuffles_the_floor_is_named_but_not_promised():
+    """To start at once on L1, the order would have to send twelve jobs that are just in time to L2."""
+    orders = [order(name, 1, number + 1) for number, name in enumerate("abcdefghijkl")]
+    case = plant(*orders, order("z", 1), lines=2, rates=[Rate("L2", "N", 0)])
+    plan = by_hand(case, L1="abcdefghijkl", L2=[50, "z"])
+    answer = promise(case, "N", 20, FREE, colour="Red", from_plan=plan)
+    assert (answer.sooner, answer.bound, answer.proved) == (20, 20, False)
+    assert 22 <= answer.end <= 32
+    assert len(answer.moves) <= 10
+
+
 def test_a_promise_is_written_so_that_the_week_goes_on(cli, tmp_path):
     case = plant(order("a", 100, 400), order("b", 200, 500), order("c", 30, 900))
     write_case(case, tmp_path / "case")

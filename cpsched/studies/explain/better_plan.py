@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from cpsched.model.case import Case
 from cpsched.model.plan import Activity, Plan
+from cpsched.studies.early_limit import last_job
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,10 +23,10 @@ class Avoidable:
 
 def avoidable_orders(plan: Plan, better: Plan) -> Iterator[Avoidable]:
     for order in (order for order in plan.late_orders if order not in better.late_orders):
-        if (here := _last_job(plan, order)) and (there := _last_job(better, order)):
-            still = {order, *_ahead_of(better, there)}
-            behind = tuple(name for name in _ahead_of(plan, here) if name not in still)
-            yield Avoidable(order=order, end=there.end, line=there.line, behind=behind)
+        there = last_job(better, order)
+        still = {order, *_ahead_of(better, there)}
+        behind = tuple(name for name in _ahead_of(plan, last_job(plan, order)) if name not in still)
+        yield Avoidable(order=order, end=there.end, line=there.line, behind=behind)
 
 
 def with_lateness_bounds(case: Case, plan: Plan, of: Plan) -> Plan:
@@ -38,11 +39,6 @@ def with_lateness_bounds(case: Case, plan: Plan, of: Plan) -> Plan:
     bounds = {product: part.lateness_bound for product, part in found.items()}
     parts = (replace(part, lateness_bound=bounds.get(part.product, 0)) for part in plan.products)
     return replace(plan, products=tuple(parts))
-
-
-def _last_job(plan: Plan, order: str) -> Activity | None:
-    jobs = (job for job in plan.activities if job.kind == "order" and job.order == order)
-    return max(jobs, key=lambda job: job.end, default=None)
 
 
 def _ahead_of(plan: Plan, job: Activity) -> list[str]:

@@ -22,13 +22,18 @@ def moves(base: Plan, plan: Plan) -> tuple[Change, ...]:
     return tuple(change for change in changes(base, plan) if change.order in known)
 
 
-def recut_orders(case: Case, plan: Plan) -> set[str]:
+def displaced(base: Plan, plan: Plan) -> int:
+    """How many jobs have another line, or another turn on theirs."""
+    return sum(move.kind not in ("later", "earlier") for move in moves(base, plan))
+
+
+def _recut_orders(case: Case, plan: Plan) -> set[str]:
     return {match.order.order for match in plan_matches(case, plan) if match.is_recut}
 
 
 def moving_little(case: Case, options: Options, base: Plan, found: Plan, budget: Budget) -> Plan:
     """A good plan with the same dates. Moving a job costs `move_price`, or else what the mean job costs."""
-    recut, planned = recut_orders(case, base) | recut_orders(case, found), probing.planned_jobs(case, base)
+    recut, planned = _recut_orders(case, base) | _recut_orders(case, found), probing.planned_jobs(case, base)
     # The default size of a job follows the order book where moulds set the pace, so the cuts may differ.
     before, after = (
         Counter((job.order, job.quantity) for job in plan.activities if job.kind == "order")
@@ -71,8 +76,7 @@ def _solved(case: Case, options: Options, found: Plan, budget: Budget) -> Plan:
 def _disturbance(base: Plan, plan: Plan) -> tuple[int, int, int]:
     """First the jobs with another line or turn, then all that move, then by how much."""
     moved = moves(base, plan)
-    displaced = sum(move.kind not in ("later", "earlier") for move in moved)
-    return displaced, len(moved), sum(abs(move.delay) for move in moved)
+    return displaced(base, plan), len(moved), sum(abs(move.delay) for move in moved)
 
 
 def _held_back(case: Case, base: Plan, plan: Plan) -> Plan:

@@ -10,6 +10,7 @@ from cpsched.model.quantities import spell, unit_name
 from cpsched.model.wording import certainty, lines_in_use, listing, when
 from cpsched.report.verdict import unplanned_lines
 from cpsched.studies.amounts import in_unit
+from cpsched.studies.promise.search import MOST_DISPLACED
 from cpsched.studies.promise.study import Promise
 from cpsched.studies.replan.outputs import write_replan
 from cpsched.studies.replan.study import Replan
@@ -19,11 +20,12 @@ def promise_text(answer: Promise) -> str:
     case, new = answer.case, answer.case.order_named[answer.order]
     limit = "" if answer.end == answer.bound else f"; not before {when(case, answer.bound)}"
     scope = lines_in_use(answer.plan.lines, bool(colour_map_of(answer.plan)))
+    calm = " with so few moves" * (answer.sooner is not None)
     scope += ", with the plan's jobs and no order later than it allows" * answer.base_is_given
     rows = [
         f"{in_unit(case, new.quantity)} of {new.reference} can be ready by {when(case, answer.end)} "
         f"on {answer.line}.",
-        f"That is the earliest on {scope} ({certainty(answer.proved)}{limit}).",
+        f"That is the earliest{calm} on {scope} ({certainty(answer.proved)}{limit}).",
         *(
             f"  {in_unit(case, job.quantity or 0)} on {job.line}, "
             f"{when(case, job.start)} to {when(case, job.end)}"
@@ -38,6 +40,11 @@ def promise_text(answer: Promise) -> str:
     rows += [f"  {move}" for move in answer.moves if move.kind != "earlier"]
     if earlier := sum(move.kind == "earlier" for move in answer.moves):
         rows.append(f"  jobs that keep their place and end earlier: {earlier}")
+    if answer.sooner is not None:
+        rows.append(
+            f"It could be ready by {when(case, answer.sooner)} if more than {MOST_DISPLACED} jobs changed "
+            "line or turn; for such a plan, leave out --from."
+        )
     if answer.moves and (job := answer.without_moves):
         rows.append(f"With no job moved, it can be ready by {when(case, job.end)} on {job.line}.")
     return "\n".join([*rows, *unplanned_lines(answer.plan)])
@@ -81,5 +88,6 @@ def promise_json(answer: Promise) -> dict[str, object]:
         "late_orders": answer.plan.late_orders,
         "moves": [move.to_json() for move in answer.moves],
         "without_moves": calm and {"end": calm.end, "date": when(answer.case, calm.end), "line": calm.line},
+        "sooner": answer.sooner,
         "unplanned_orders": answer.plan.unplanned_orders,
     }

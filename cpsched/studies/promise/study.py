@@ -1,6 +1,6 @@
 """The earliest end of a new order that leaves every other order as punctual as it was."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from fractions import Fraction
@@ -23,16 +23,16 @@ from cpsched.model.wording import listing
 from cpsched.planner.rest import split_if_asked
 from cpsched.studies import edits, probing
 from cpsched.studies.early_limit import (
-    earliest_date,
     early_minutes,
     first_fit,
-    first_start,
+    last_job,
     with_fixed_releases,
 )
 from cpsched.studies.issued import on_its_own_terms
 from cpsched.studies.promise.fitting import fitted_in
-from cpsched.studies.promise.moves import least_disturbing, moves, moving_little
+from cpsched.studies.promise.moves import moves
 from cpsched.studies.promise.new_order import new_name, new_order
+from cpsched.studies.promise.search import Search
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +44,8 @@ class Promise:
     that differ from the `base` plan.
 
     If the `base_is_given`, nothing is claimed of how late it is. `without_moves` is then the order's last job
-    in the best place found that leaves every other job as it is.
+    in the best place found that leaves every other job as it is. `sooner` is an earlier end that was found,
+    and passed over because it gives more than ten jobs another line or turn.
     """
 
     order: str
@@ -57,6 +58,7 @@ class Promise:
     notices: tuple[str, ...] = ()
     base_is_given: bool = False
     without_moves: Activity | None = None
+    sooner: int | None = None
 
     @property
     def jobs(self) -> tuple[Activity, ...]:
@@ -144,45 +146,33 @@ def promise(
             "no place for the new order was found in the time given" + ", before the calendar ends" * ends
         )
 
-    # With its deadline at minute 0, the shift that the new order needs is its end.
-    guarded = edits.change_order(guarded, name, due=case.clock(-case.settings.max_tardiness))
-    window, first = early_minutes(case), min(plans, key=lambda plan: _last_job(plan, name).end)
-    least = earliest_date(guarded, options, name, window, first, budget.share(0.7))
-    if least is None:
+    search = Search(guarded, new, options, base, early_minutes(case))
+    found = search.from_issued(plans, budget) if issued else search.from_fresh(plans[0], budget)
+    if found is None:
         raise NoPlanError(_no_date(case, guarded, options, new))
-    if window is not None:
-        guarded = edits.change_order(guarded, name, release=case.clock(max(0, least.shift - window)))
-    guarded = edits.shift_due(guarded, least.shift, [name])
-    if issued:
-        if window is not None:
-            plans += fitted_in(guarded, new, options, punctual, budget.share(0.3))
-        opens = 0 if window is None else least.shift - window
-        in_time = (
-            p for p in plans if _last_job(p, name).end <= least.shift and first_start(p, name) >= opens
-        )
-        calm = least_disturbing(guarded, options, base, least.plan, in_time, budget)
-    else:
-        calm = moving_little(guarded, options, base, least.plan, budget)
-    real = edits.change_order(real, name, due=case.clock(_last_job(calm, name).end))
-    real, plan = _to_issue(real, base, calm, bool(issued))
+    end = last_job(found.plan, name).end
+    real, plan = _to_issue(
+        edits.change_order(real, name, due=case.clock(end)), base, found.plan, bool(issued)
+    )
     if not settled:
         notices += ("the late orders are held to the best plan found, which is not proved the least late",)
     if new.colour is None:
         notices += (f"reference {reference} has no known colour; give one if its setups depend on it",)
     if case.moulds and new.mould is None:
         notices += (f"reference {reference} has no known mould; give one if it needs it",)
-    bound = plant_clock(case, new.product).finish(least.bound - 1, 1)  # No job ends in closed time.
+    bound = plant_clock(case, new.product).finish(found.bound - 1, 1)  # No job ends in closed time.
     return Promise(
         order=name,
         bound=bound,
-        proved=least.shift <= bound and settled,
+        proved=end <= bound and settled,
         case=real,
         plan=plan,
         base=base,
         moves=moves(base, plan),
         notices=notices,
         base_is_given=bool(issued),
-        without_moves=_without_moves(case, name, base, [plan, *plans]) if issued else None,
+        sooner=found.sooner,
+        without_moves=search.without_moves([plan, *plans]) if issued else None,
     )
 
 
@@ -248,20 +238,6 @@ def _placed(
     if found is not None and not found.late_orders:
         return [found]
     return list(islice(fitted_in(case, new, options, plan, budget), 1))
-
-
-def _last_job(plan: Plan, order: str) -> Activity:
-    own = (job for job in plan.activities if job.kind == "order" and job.order == order)
-    return max(own, key=lambda job: job.end)
-
-
-def _without_moves(case: Case, order: str, base: Plan, plans: Iterable[Plan]) -> Activity | None:
-    """The order's last job in the best of those that move nothing, if its end holds as the due date."""
-    for plan in sorted(plans, key=lambda plan: _last_job(plan, order).end):
-        job, window = _last_job(plan, order), early_minutes(case)
-        if (window is None or first_start(plan, order) >= job.end - window) and not moves(base, plan):
-            return job
-    return None
 
 
 def _to_issue(case: Case, base: Plan, plan: Plan, is_issued: bool) -> tuple[Case, Plan]:
