@@ -253,6 +253,8 @@ def shop_can_be_on_time(case, is_open=None):
         )
         for row in case.lines
     }
-    return extend(
-        [*case.orders, *case.maintenance], heads, [(mould, 0, end) for end, _, mould in heads.values()]
-    )
+    held = [(mould, 0, end) for end, _, mould in heads.values()]
+    for row in case.repairs:
+        mould = moulds[row.mould]
+        held += [(mould, case.minute(row.start), case.minute(row.end))] * (row.copies or mould.copies)
+    return extend([*case.orders, *case.maintenance], heads, held)

@@ -13,7 +13,7 @@ from cpsched.engines.problem import NEVER
 from cpsched.engines.run import Budget, Run
 from cpsched.files.cases.writer import write_case
 from cpsched.formulation.sequencing import formulate
-from cpsched.model.case import Holiday, Line, Mould, PlannedJob, Product, Stop
+from cpsched.model.case import Holiday, Line, Mould, PlannedJob, Product, Repair, Stop
 from cpsched.studies.edits import shift_due
 from cpsched.studies.explain.study import explain
 from tests import shop_oracle
@@ -229,6 +229,7 @@ def shop_can_hold(case, requirements):
     lifted = replace(
         lifted,
         jobs=[job for job in case.jobs if ("frozen", job.order) in kept],
+        repairs=[replace(each.repair, copies=1) for each in requirements if each.repair],
         moulds=[
             replace(
                 row,
@@ -257,6 +258,10 @@ def a_little_less(case, fix):
     if fix.kind == "early" and fix.case.settings.max_days_early >= 1:
         days = fix.case.settings.max_days_early - 1
         yield replace(fix.case, settings=replace(fix.case.settings, max_days_early=days))
+    if fix.kind == "repair":
+        (row,) = case.repairs
+        back = case.minute(fix.case.repairs[0].end) if fix.case.repairs else row.start
+        yield replace(case, repairs=[replace(row, end=back + 1)])
     if fix.kind == "overtime":
         before, after = (
             {line: open_minutes(each, line) for line in case.line_named} for each in (case, fix.case)
@@ -276,9 +281,14 @@ def a_little_less(case, fix):
         )
 
 
+@pytest.mark.parametrize("repaired", [False, True])
 @pytest.mark.parametrize("seed", range(SEEDS))
-def test_conflicts_and_fixes_are_true_of_a_shop(seed):
+def test_conflicts_and_fixes_are_true_of_a_shop(seed, repaired):
     case = random_shop(seed)
+    if repaired:  # A mounted mould would be held through the repair.
+        start = (0, 20, 45, DAY)[seed % 4]
+        lines = (Line("L1", Fraction(1000)), case.lines[1])
+        case = replace(case, lines=lines, repairs=[Repair("M", start, start + 25 + seed % 3 * 700)])
     explanation = explain(case, PATIENT)
     assert explanation.complete
     assert bool(explanation.conflicts) == bool(explanation.fixes) == (not shop_can_be_on_time(case))

@@ -34,7 +34,7 @@ from cpsched.studies.explain.outputs import explanation_text
 from cpsched.studies.running.executor import Pool, Result
 from tests.mixed_plants import mixed_plant
 from tests.plant import checked, job
-from tests.small_plants import PATIENT, order, plant
+from tests.small_plants import PATIENT, order, outcomes, plant, random_plant
 
 FREE = replace(PATIENT, lines=None)
 SEEDS = int(os.environ.get("CPSCHED_TEST_SEEDS", 3))
@@ -99,6 +99,17 @@ def test_a_promise_keeps_to_the_plans_lines_and_moves_only_what_it_must():
     assert (answer.end, answer.line, answer.proved) == (25, "L2", True)
     assert [str(move) for move in answer.moves] == ["d: ends 5 min later"]
     assert (answer.without_moves.line, answer.without_moves.end) == ("L1", 55)
+
+
+@pytest.mark.parametrize("seed", range(2 * SEEDS))
+def test_a_promise_is_the_earliest_that_the_given_plan_allows(seed):
+    case = random_plant(seed, orders=3)
+    plan = solve(replace(case, orders=[replace(row, due=None) for row in case.orders]), PATIENT)
+    ends = {job.order: job.end for job in plan.activities}
+    allowed = {row.order: max(row.due, ends[row.order]) for row in case.orders if row.due}
+    answer = promise(case, "A", 20, PATIENT, from_plan=plan)
+    harmless = (e for e in outcomes(answer.case, PATIENT.lines) if all(e[o] <= allowed[o] for o in allowed))
+    assert (answer.end, answer.proved) == (min(each[answer.order] for each in harmless), True)
 
 
 def test_a_job_changes_its_line_only_where_the_date_needs_it():
