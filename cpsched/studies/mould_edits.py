@@ -98,16 +98,16 @@ def _running_too_long(case: Case, mould: Mould) -> Iterator[tuple[str, int]]:
 
 def _taken_off(case: Case, mould: Mould, line: Line, away: Span) -> Case:
     """A run cannot outlast a repair of every copy. Only other work or a stop ends it, so one may be added."""
-    setups, state = Setups(case), running_state(case, line)
-    if state.mould != mould.mould or not line.in_service or _spare(case, mould, away[0]):
+    start = line_start(case, line, setups := Setups(case))
+    if start.state.mould != mould.mould or not line.in_service or _spare(case, mould, away[0]):
         return case
     if not away[0]:
         return with_line(case, line.line, running_mould=NO_MOULD)
     orders = (order for order in case.orders_of(line.product) if order.line in (None, line.line))
     moulds = {mould_for(case, order.reference) for order in orders if case.rate(line, order.reference)}
-    purged = purged_by(case, line.line, away[0], state, setups)
-    stops = line_start(case, line, setups).stops
-    if moulds != {mould} or purged >= NEVER or any(stop.latest + stop.length >= away[0] for stop in stops):
+    purged = purged_by(case, line.line, away[0], start.state, setups)
+    has_stop = any(stop.latest + stop.length >= away[0] for stop in start.stops)
+    if moulds != {mould} or purged >= NEVER or has_stop:
         return case
     notice = f"{line.line} has no other work, so a stop at {when(case, purged)} takes mould {mould.mould} off"
     stop = Stop(line.line, case.clock(purged), case.clock(purged + 1), max(0, away[1] - purged))

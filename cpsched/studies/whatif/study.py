@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from threading import Event
 from typing import TypeVar
 
 from cpsched.files.atomic import Location
 from cpsched.formulation.requested_lines import given_lines
-from cpsched.model.calendars import plant_clock
+from cpsched.model.calendars import lines_close, plant_clock
 from cpsched.model.case import Case
 from cpsched.model.changes import changes
 from cpsched.model.errors import Fault, InputError, NoPlanError
@@ -168,7 +169,8 @@ def _solve_from(case: Case, options: Options, start: Plan | None, keeps_its_line
 
 def _task(function: Callable[..., Value], question: _Question, *arguments: object) -> Task[Value]:
     case, options = question.case, question.options
-    return Task(function, (case, options, *arguments), hard_stop(options), warm_up)
+    prepare = partial(warm_up, with_calendars=lines_close(case))
+    return Task(function, (case, options, *arguments), hard_stop(options), prepare)
 
 
 def _answers(
