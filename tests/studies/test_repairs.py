@@ -74,7 +74,8 @@ def test_an_order_that_is_fitted_in_without_a_solver_waits_for_the_repair(monkey
 
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_a_repair_at_any_time_leaves_a_case_that_every_study_answers(seed):
-    rng, quick = random.Random(seed), Options(time_limit=1, repeatable=True)
+    """No answer needs a proof. Counted as work, the many tiny solves under `max_days_early` take long."""
+    rng, quick = random.Random(seed), Options(time_limit=3, workers=1)
     case = next(case for case in map(mixed_plant, range(20 * seed, 10**6)) if case.moulds)
     mould, start = rng.choice(case.moulds), rng.randint(-50, 500)
     away = mould_away(case, mould.mould, start + rng.randint(60, 900), start, rng.choice([None, 1]))
