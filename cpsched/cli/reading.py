@@ -10,6 +10,7 @@ import typer
 from cpsched.cli.console import tell
 from cpsched.model.case import UNUSED_PROGRESS, Case
 from cpsched.model.errors import Fault, InputError
+from cpsched.model.plan import Plan
 
 if TYPE_CHECKING:
     from cpsched.files.tables.log import Log
@@ -102,3 +103,12 @@ def _pairs(items: list[str], usage: str) -> dict[str, str]:
     if faults:
         raise InputError(faults)
     return {name: value for name, _, value in (item.rpartition("=") for item in items)}
+
+
+def read_given_plan(path: Path, case: Case) -> Plan:
+    """Says what of a workbook's edits does not count."""
+    from cpsched.files.plans.reader import read_plan
+
+    plan = read_plan(path, case)
+    tell(() if plan.states_figures else plan.notices)
+    return plan

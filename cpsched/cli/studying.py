@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cpsched.cli.console import say, tell
-from cpsched.cli.reading import Reading
+from cpsched.cli.reading import Reading, read_given_plan
 from cpsched.cli.solving import ColourMapFile, Lines, Solving
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError
@@ -107,12 +107,11 @@ def read_with_plan(path: Path, issued: Path | None, reading: Reading) -> tuple[C
     """A plan may have left out orders that no line can make, so its case need not be plannable."""
     if issued is None:
         return reading.case(path), None
-    from cpsched.files.plans.reader import read_plan
     from cpsched.validation import case_faults, raise_any
 
     case = reading.case(path, validate=False)
     raise_any(case_faults(case))
-    plan = read_plan(issued, case)
+    plan = read_given_plan(issued, case)
     return case.anchored(plan.start), plan
 
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from cpsched.cli.console import print_json, say, tell
-from cpsched.cli.reading import CasePath, Reading
+from cpsched.cli.console import print_json, say
+from cpsched.cli.reading import CasePath, Reading, read_given_plan
 from cpsched.cli.solving import Json
 from cpsched.model.plan import falls_short
 
@@ -19,12 +19,10 @@ def command(
 ) -> None:
     """Check a plan against every rule of a case, and work out its figures afresh."""
     from cpsched.checker import check
-    from cpsched.files.plans.reader import read_plan
     from cpsched.report.verdict import verdict_lines, verdict_to_json
 
     plant = reading.case(case)
-    planned = read_plan(plan, plant)
-    tell(() if planned.states_figures else planned.notices)
+    planned = read_given_plan(plan, plant)
     verdict = check(plant, planned)
     if as_json:
         print_json(verdict_to_json(verdict))

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cpsched.cli.console import interruptible, print_json, say, tell
-from cpsched.cli.reading import CasePath, Reading
+from cpsched.cli.reading import CasePath, Reading, read_given_plan
 from cpsched.cli.solving import Json, Out, Planning, with_time_left
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.plan import falls_short
@@ -43,7 +43,6 @@ def command(
     with interruptible() as stop:
         from cpsched.cli.live import live_progress
         from cpsched.engines.background import in_background
-        from cpsched.files.plans.reader import read_plan
         from cpsched.files.plans.writer import preload, seconds_to_write
         from cpsched.files.typed_values import parse_moment
         from cpsched.studies.replan import outputs
@@ -56,7 +55,7 @@ def command(
         options, case = solving.options(reading.encoding), reading.case_to_replan(path, progress)
         inputs = [old, *solving.files()]
         outputs.require_room(case, out, inputs)
-        followed = read_plan(old, case)
+        followed = read_given_plan(old, case)
         in_background(preload)
         options = with_time_left(options, 1.5 * seconds_to_write(case))
         with live_progress() as display:

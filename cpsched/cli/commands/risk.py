@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from cpsched.cli.console import show, tell
-from cpsched.cli.reading import CasePath, Reading
+from cpsched.cli.reading import CasePath, Reading, read_given_plan
 from cpsched.cli.solving import Json, Seed
 
 
@@ -34,7 +34,6 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Give each order's chance of being on time, when rates and setups vary and lines break down."""
-    from cpsched.files.plans.reader import read_plan
     from cpsched.studies.risk.outputs import risk_lines, write_risk
     from cpsched.studies.risk.study import Variation, risk
 
@@ -42,7 +41,7 @@ def command(
         rate_spread=rate_spread, setup_spread=setup_spread, mtbf_hours=mtbf, repair_minutes=repair
     )
     plant = reading.case(case)
-    planned = read_plan(plan, plant)
+    planned = read_given_plan(plan, plant)
     plant = plant.anchored(planned.start)
     result = risk(plant, planned, variation, runs=runs, seed=seed)
     if out is not None:

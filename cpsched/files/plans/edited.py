@@ -15,6 +15,7 @@ from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError, Origin
 from cpsched.model.plan import Activity, Plan, ProductPlan, with_unplanned_of, without_figures
 from cpsched.model.unplanned import handed_back
+from cpsched.model.wording import stamp
 
 STALE = (
     f"'{EDITED_SHEET}' was edited, but the run sheets and the other files still show the old plan; "
@@ -77,6 +78,10 @@ def _read(
     products = {**record.products, **{line.line: line.product for line in (case.lines if case else ())}}
     rows = EditedRows(edited, record, products, case and handed_back(case, record.outline), timed)
     faults = [*rows.faults, *_edits_elsewhere(named, checksums)]
+    if rows.faults and case and case.settings.start and record.start != case.start:
+        starts = f"the plan starts at {stamp(record.start)}, the case at {stamp(case.start)}"
+        advice = "give the case that it was made from; after a re-plan, that is the `case` beside it"
+        raise InputError(Fault(f"{starts}; {advice}", Origin(file)))
     if faults:
         raise InputError(faults)
     plan = Plan(
