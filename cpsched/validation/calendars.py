@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import groupby
 
 from cpsched.model.arithmetic import Job, duration, jobs, made_in, open_in_horizon
-from cpsched.model.calendars import has_calendar, holiday_span, open_time
+from cpsched.model.calendars import has_calendar, open_time
 from cpsched.model.case import Case, Line, Order
 from cpsched.model.deadlines import release
 from cpsched.model.errors import Fault
@@ -16,16 +16,15 @@ from cpsched.model.quantities import piece, spell
 from cpsched.model.setups import Setups
 from cpsched.model.stop_windows import stop_windows
 from cpsched.model.wording import when
-from cpsched.validation.messages import backwards
+from cpsched.validation.messages import backwards_days
 
 _ADVICE = "add rows to calendar"
 
 
 def holiday_faults(case: Case) -> Iterator[Fault]:
     for holiday in case.holidays:
-        start, end = holiday_span(case, holiday)
-        if end <= start:
-            yield Fault(f"the holiday {backwards(case, start, end)}", holiday.origin, "end")
+        if fault := backwards_days(case, holiday):
+            yield Fault(f"the holiday {fault}", holiday.origin, "end")
 
 
 def closing(case: Case, line: str) -> str:

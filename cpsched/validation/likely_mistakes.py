@@ -18,8 +18,9 @@ from cpsched.model.open_time import NEVER, WEEK
 from cpsched.model.unplanned import without_orders
 from cpsched.model.wording import counted, ungrouped, when
 from cpsched.validation.calendars import calendar_mistakes
+from cpsched.validation.hours import hours_mistakes
 from cpsched.validation.messages import Known
-from cpsched.validation.moulds import mould_mistakes
+from cpsched.validation.moulds import mould_mistakes, moulds_as_references
 from cpsched.validation.paints import paint_mistakes
 from cpsched.validation.repairs import repair_mistakes
 from cpsched.validation.routes import lineless_orders
@@ -41,6 +42,7 @@ def likely_mistakes(case: Case) -> list[Fault]:
         _leading_zeros,
         _calendar,
         calendar_mistakes,
+        hours_mistakes,
         mould_mistakes,
         repair_mistakes,
         idle_rules,
@@ -59,6 +61,7 @@ def chief_mistakes(case: Case) -> Iterator[Fault]:
         _due_dates,
         _calendar,
         calendar_mistakes,
+        hours_mistakes,
         mould_mistakes,
         repair_mistakes,
     ):
@@ -222,6 +225,7 @@ def idle_rules(case: Case) -> Iterator[Fault]:
     if dues and midnights == dues and case.settings.due_time != time():
         yield Fault("every due date has the time 00:00 written out, so due_time does not apply")
     yield from _unmatched_names(case)
+    yield from moulds_as_references(case)
     yield from _setups_to_the_same(case)
     yield from _rates_that_leave_gaps(case)
     yield from paint_mistakes(case)

@@ -1,8 +1,10 @@
 """Pieces that the messages share."""
 
 from collections.abc import Collection
+from datetime import date
 
-from cpsched.model.case import Case, Mould, Row
+from cpsched.model.calendars import holiday_span
+from cpsched.model.case import Case, Holiday, Mould, Repair, Row
 from cpsched.model.errors import unknown
 from cpsched.model.wording import when
 
@@ -13,6 +15,16 @@ def other_row(row: Row) -> str:
 
 def backwards(case: Case, start: int, end: int) -> str:
     return f"ends at {when(case, end)}, not after its start at {when(case, start)}"
+
+
+def backwards_days(case: Case, row: Holiday | Repair) -> str | None:
+    """Of a row that ends too soon. A last day is named as it was typed, not by the midnight after it."""
+    start, end = holiday_span(case, row)
+    if end > start:
+        return None
+    if type(row.end) is date:
+        return f"ends on {row.end}, not after its start at {when(case, start)}"
+    return backwards(case, start, end)
 
 
 def copies_of(mould: Mould) -> str:

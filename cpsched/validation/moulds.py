@@ -49,6 +49,23 @@ def mould_mistakes(case: Case) -> Iterator[Fault]:
     yield from _pieces_taken_for_a_measure(case)
 
 
+def moulds_as_references(case: Case) -> Iterator[Fault]:
+    """Rows of `rates` and `setups` go by reference, so one that names a mould would silently not apply."""
+    moulds = {row.mould for row in case.moulds} | {order.mould for order in case.orders}
+    moulds -= {order.reference for order in case.orders} | {line.running_reference for line in case.lines}
+    if rate := next((row for row in case.rates if row.reference in moulds), None):
+        message = f"'{rate.reference}' is a mould, not a reference, so its rates are not used"
+        advice = "give a row for each of its references, or its cycle and lines in moulds"
+        yield Fault(f"{message}; {advice}", rate.origin, "reference")
+    moulds -= {*case.colour_of.values(), *(row.tone for row in case.colours)}
+    for row in case.setups if moulds else ():
+        for name, column in ((row.source, "from"), (row.target, "to")):
+            if name in moulds:
+                message = f"'{name}' is a mould, not a reference, colour or tone, so its setups are not used"
+                yield Fault(f"{message}; give its change_minutes in moulds", row.origin, column)
+                return
+
+
 def _names(lines: Sequence[Line]) -> str:
     return listing([f"'{line.line}'" for line in lines])
 

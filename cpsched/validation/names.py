@@ -1,5 +1,6 @@
 """Names that are missing, doubled, unknown, or given two meanings."""
 
+import re
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
 from typing import Any
@@ -76,7 +77,11 @@ def _unknown_lines(case: Case) -> Iterator[Fault]:
     for rows in (case.orders, case.maintenance, case.rates, case.setups, case.calendar, case.holidays):
         for row in rows:
             if row.line is not None and row.line not in lines:
-                yield Fault(lines.unknown(row.line), row.origin, "line")
+                parts = re.findall(r"[^\s,;/+&]+", row.line), re.split(r"\s*[,;/+&]\s*", row.line)
+                if any(len(names) > 1 and all(name in lines for name in names) for names in parts):
+                    yield Fault(f"'{row.line}' names several lines, but a row takes one", row.origin, "line")
+                else:
+                    yield Fault(lines.unknown(row.line), row.origin, "line")
 
 
 def _unknown_products(case: Case) -> Iterator[Fault]:

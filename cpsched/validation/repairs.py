@@ -7,22 +7,21 @@ from cpsched.model.case import NO_MOULD, Case
 from cpsched.model.errors import Fault
 from cpsched.model.repairs import copies_away
 from cpsched.model.setups import running_state
-from cpsched.validation.messages import Known, backwards, copies_of
+from cpsched.validation.messages import Known, backwards_days, copies_of
 
 
 def repair_faults(case: Case) -> Iterator[Fault]:
     moulds = {row.mould: row for row in case.moulds}
     known = Known("mould", moulds)
     for row in case.repairs:
-        start, end = holiday_span(case, row)
         if row.mould not in known:
             why = "" if moulds else "; the case has no moulds table"
             yield Fault(known.unknown(row.mould) + why, row.origin, "mould")
         elif (row.copies or 0) > moulds[row.mould].copies > 0:
             message = f"{copies_of(moulds[row.mould])}, so {row.copies} cannot be away for repair"
             yield Fault(message, row.origin, "copies")
-        if end <= start:
-            yield Fault(f"the repair of mould '{row.mould}' {backwards(case, start, end)}", row.origin, "end")
+        if fault := backwards_days(case, row):
+            yield Fault(f"the repair of mould '{row.mould}' {fault}", row.origin, "end")
 
 
 def repair_mistakes(case: Case) -> Iterator[Fault]:

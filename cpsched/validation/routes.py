@@ -117,5 +117,7 @@ def _why_no_line(case: Case, order: Order) -> str:
         return f": every line of product '{order.product}' is out of service"
     if any(line.rate is None for line in fitting) and not (mould and mould.rate):
         cycle = f"give mould '{mould.mould}' both cavities and cycle_seconds, " if mould else ""
+        if case.moulds and not mould:
+            cycle = "name its mould, "
         return f": it has no rate; {cycle}give a line a rate, or add a row to rates"
     return ""

@@ -28,6 +28,8 @@ def setup_faults(case: Case, routes: Routes) -> Iterator[Fault]:
         message = f"no row of setups matches the change from {_label(case, source)} to {_label(case, target)}"
         if line is not None:
             message += f" on line '{line}'"
+        elif any(row.line for row in case.setups):
+            message += " on the lines with no rows of their own"
         suspect = max((target, source), key=lambda state: (causes[state] is not None, blame[state]))
         cause = causes[suspect]
         if cause is None:

@@ -11,12 +11,16 @@ _EVERY = ("all", "any", "*", "todas", "todos", "alle", "toutes", "tutte")
 _AND = ("and", "or", "y", "o", "und", "oder", "et", "ou", "e")
 
 
+def is_every_line(text: str, find: Callable[[str], str | None]) -> bool:
+    return unaccented(text) in _EVERY and not find(text)
+
+
 def line_list(text: str, lines: Collection[str], find: Callable[[str], str | None]) -> tuple[str, ...]:
     """A name may hold spaces or commas itself, so the longest wins. No name at all is every line.
 
     A word that names no line stays, for its fault to be told.
     """
-    if unaccented(text) in _EVERY and not find(text):
+    if is_every_line(text, find):
         return ()
     listed = [find(name) for name in text.split(", ")]
     if all(listed):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
-from cpsched.files.tables.line_lists import line_list
+from cpsched.files.tables.line_lists import is_every_line, line_list
 from cpsched.files.tables.log import Log
 from cpsched.files.tables.words import unaccented
 from cpsched.model.case import ANY, CLEAN, DEFAULT_COLOURS, NO_MOULD
@@ -93,6 +93,10 @@ def respell(tables: Mapping[str, Columns], log: Log) -> None:
     colours = _Names(palette.get("colour") or [row.colour for row in DEFAULT_COLOURS], synonyms)
     idle = {name: None for name in lines.get("running_reference", ()) if _state(name) == CLEAN}
     _substitute(lines, "running_reference", idle)
+    for table in ("rates", "setups", "calendar", "holidays"):
+        named = (name for name in set(tables[table].get("line", ())) if isinstance(name, str))
+        every = (name for name in named if is_every_line(name, line_names.find))
+        _substitute(tables[table], "line", dict.fromkeys(every))
     for table in ("orders", "maintenance", "rates", "jobs", "setups", "calendar", "holidays", "progress"):
         line_names.respell(tables[table], "line")
     _respell_moulds(tables, _Names(lines.get("line", ())))
