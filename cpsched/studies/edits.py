@@ -10,9 +10,7 @@ from cpsched.model import limits
 from cpsched.model.case import Case, Line, Moment, Mould, Order, Rate, Stop, mould_for
 from cpsched.model.errors import Fault, InputError, unknown
 from cpsched.model.quantities import spell
-from cpsched.model.unplanned import as_order as as_order
-from cpsched.model.unplanned import idle as idle
-from cpsched.model.unplanned import spelt_out, unused_name, without_orders
+from cpsched.model.unplanned import as_order, idle, spelt_out, unused_name, without_orders
 
 
 def shift_due(case: Case, minutes: int, orders: Collection[str] | None = None) -> Case:

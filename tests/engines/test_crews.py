@@ -2,25 +2,15 @@ from dataclasses import replace
 
 import pytest
 
-from cpsched.engines.construct import construct
 from cpsched.engines.cpsat import CpSat
 from cpsched.engines.resources import Crews
 from cpsched.engines.run import Budget, Run
-from cpsched.engines.search.layout import lay_out_plant
-from cpsched.engines.search.walker import Round, Walker
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.engines.timing import timed
+from tests.engines.test_shops import annealed
 from tests.oracle import brute_force_with_crews, crew_allows, make_problem, random_crew_problem, setup_between
 
 TWO_SETUPS = make_problem([[10, 0], [0, 10]], family_setup=[[0, 20, 30], [0, 0, 0], [0, 0, 0]])
-
-
-def annealed(problem):
-    start = construct(problem)
-    walker = Walker(problem, lay_out_plant(problem, start), 0)
-    walker.load(start.sequences)
-    walker.cool(Round(30_000, hot=3000, cold=5, penalty=3), Budget(100, repeatable=True))
-    return walker.best()
 
 
 def assert_crews_allow(problem, solution):

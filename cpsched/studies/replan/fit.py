@@ -10,8 +10,8 @@ from cpsched.model.case import Case, Order
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.plan import Plan
 from cpsched.model.quantities import size, spell
+from cpsched.model.unplanned import idle
 from cpsched.model.wording import stamp, when
-from cpsched.studies.edits import idle
 from cpsched.validation import raise_any
 from cpsched.validation.moulds import mould_faults
 from cpsched.validation.names import name_faults

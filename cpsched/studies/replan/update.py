@@ -23,8 +23,8 @@ from cpsched.model.line_start import opens_at
 from cpsched.model.plan import Activity, Plan
 from cpsched.model.quantities import piece, size, spell
 from cpsched.model.setups import state_for
+from cpsched.model.unplanned import as_order, idle
 from cpsched.model.wording import when
-from cpsched.studies.edits import as_order, idle
 from cpsched.studies.replan.history import History
 from cpsched.studies.replan.past import Past
 from cpsched.studies.replan.repairs import Cut, cuts_for_repairs, stop_to_take_off
