@@ -5,14 +5,15 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from cpsched.model.arithmetic import made_in
+from cpsched.model.arithmetic import duration, made_in
 from cpsched.model.calendars import open_time
-from cpsched.model.case import Case, Line, Stop
-from cpsched.model.line_start import running_minutes
+from cpsched.model.case import Case, Line, Order, Stop
+from cpsched.model.deadlines import release
+from cpsched.model.line_start import line_start, running_minutes
 from cpsched.model.open_time import Span, without
 from cpsched.model.quantities import piece
 from cpsched.model.repairs import copies_away
-from cpsched.model.setups import running_state, state_for
+from cpsched.model.setups import Setups, running_state, state_for
 from cpsched.studies.replan.replay import Pause, Replay
 
 
@@ -84,21 +85,46 @@ def cuts_for_repairs(case: Case, lines: Iterable[Line], now: int) -> Iterator[Cu
                 yield Cut(line, mould.mould, at, min(backs), made // piece(case) * piece(case))
 
 
-def stop_to_take_off(updated: Case, cut: Cut, now: int) -> Stop | None:
-    """A line holds its mould until a stop or another mould. With neither, the rest could not run."""
-    line, at = updated.line_named[cut.line.line], cut.at - now
-    order = updated.order_named.get(line.running_order or "")
-    if order is None:
-        return None
-    stops = (stop for stop in updated.maintenance if stop.line == line.line)
-    if any(updated.minute(stop.start) < cut.back - now for stop in stops):
-        return None
-    others = [each for each in updated.lines_of(line.product) if each is not line and order.line is None]
-    if any(updated.rate(other, order.reference) for other in others) or any(
-        state_for(updated, each.reference).mould != cut.mould
-        and each.line in (None, line.line)
-        and updated.rate(line, each.reference)
-        for each in updated.orders_of(line.product)
-    ):
-        return None
-    return Stop(line.line, updated.clock(at), updated.clock(at + 1), cut.back - cut.at - 1)
+def stops_to_take_off(updated: Case, cuts: Iterable[Cut], now: int) -> Iterator[tuple[Stop, str]]:
+    """Each with its mould. A line holds that until a stop or another mould; with neither, work is stuck."""
+    cut_at = {cut.line.line: (cut.at - now, cut.back - now) for cut in cuts}
+    for line in updated.lines if updated.repairs else ():
+        mould = running_state(updated, line).mould
+        away = cut_at.get(line.line) or _all_away(updated, mould)
+        if not (mould and away and line.in_service):
+            continue
+        at, back = away
+        if any(stop.line == line.line and updated.minute(stop.start) < back for stop in updated.maintenance):
+            continue
+        orders = [order for order in updated.orders_of(line.product) if _can_make(updated, line, order)]
+        if any(state_for(updated, order.reference).mould != mould for order in orders):
+            continue
+        others = [each for each in updated.lines_of(line.product) if each is not line]
+        own = [order for order in orders if not any(_can_make(updated, each, order) for each in others)]
+        if own and _end_of(updated, line, own) > at:
+            yield Stop(line.line, updated.clock(at), updated.clock(at + 1), back - at - 1), mould
+
+
+def _all_away(case: Case, name: str | None) -> Span | None:
+    """The first time after the start that the mould has no copy."""
+    away = copies_away(case).get(name or "", ())
+    copies = next((mould.copies for mould in case.moulds if mould.mould == name), 0)
+    starts = sorted(start for start, _ in away if start > 0)
+    return next(((at, min(backs)) for at in starts if len(backs := _backs(away, at)) >= copies), None)
+
+
+def _can_make(case: Case, line: Line, order: Order) -> bool:
+    return order.line in (None, line.line) and bool(case.rate(line, order.reference))
+
+
+def _end_of(case: Case, line: Line, orders: Iterable[Order]) -> int:
+    """When the line is done with them, taking them as they are released."""
+    setups, time = Setups(case), open_time(case, line.line)
+    start = line_start(case, line, setups)
+    end, before = max(start.free, start.opens), start.state
+    for order in sorted(orders, key=lambda order: (release(case, order), order.reference)):
+        state = state_for(case, order.reference)
+        ready = time.finish(end, setups.minutes(line.line, before, state) or 0)
+        minutes = duration(case, order.quantity, case.rate(line, order.reference))
+        end, before = time.finish(max(ready, release(case, order)), minutes), state
+    return end

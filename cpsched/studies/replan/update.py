@@ -27,7 +27,7 @@ from cpsched.model.unplanned import as_order, idle
 from cpsched.model.wording import when
 from cpsched.studies.replan.history import History
 from cpsched.studies.replan.past import Past
-from cpsched.studies.replan.repairs import Cut, cuts_for_repairs, stop_to_take_off
+from cpsched.studies.replan.repairs import Cut, cuts_for_repairs, stops_to_take_off
 from cpsched.studies.replan.shares import running_name
 from cpsched.studies.replan.stops_left import stops_left
 
@@ -115,10 +115,9 @@ class _Updater:
         maintenance, notices = stops_left(case, updated, histories, self._old.lines)
         updated = replace(updated, maintenance=tuple(maintenance))
         self._notices += notices
-        for cut in cuts:
-            if stop := stop_to_take_off(updated, cut, now):
-                updated = replace(updated, maintenance=(*updated.maintenance, stop))
-                self._notices.append(f"{stop.line} gets a stop of a minute, to take mould {cut.mould} off")
+        for stop, mould in list(stops_to_take_off(updated, cuts, now)):
+            updated = replace(updated, maintenance=(*updated.maintenance, stop))
+            self._notices.append(f"{stop.line} gets a stop of a minute, to take mould {mould} off")
         ahead = [job for order in orders for job in self._jobs(order)]
         passed = {(job.line, job.start) for history in histories for job in history.passed}
         ahead = [job for job in ahead if job in self._frozen or (job.line, job.start) not in passed]

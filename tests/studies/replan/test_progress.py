@@ -300,3 +300,15 @@ def test_whatever_was_made_the_rest_is_planned_once(seed):
         assert left(result) == wanted
         ends = risk(case, plan, Variation(rate_spread=0, setup_spread=0, mtbf_hours=0), runs=1).orders
         assert [row.end_90 for row in ends] == [row.planned_end for row in ends]
+
+
+@pytest.mark.parametrize(("goes", "stops", "mounted_at"), [(150, 1, 295), (210, 0, 105)])
+def test_a_repair_between_two_jobs_of_the_only_line(goes, stops, mounted_at):
+    """The running order is over in time, but W2 could follow it only by carrying the mould on."""
+    orders = [order("W1", 100, mould="M"), order("W2", 100, mould="M")]
+    case = plant(orders, [line("L1", "W", 10)], moulds=[Mould("M")])
+    plan = planned(case, running("L1", 0, 10), job("L1", "W1", 10, 10, 110), job("L1", "W2", 110, 110, 210))
+    result = again(case, plan, 5, repairs=(Repair("M", goes, 300),))
+    assert len(result.case.maintenance) == stops
+    jobs = [each for each in result.plan.activities if each.kind == "order"]
+    assert [each.setup_start for each in jobs] == [5, mounted_at]
