@@ -30,13 +30,14 @@ _OBSTACLES = {
         "more crews or longer shifts",
     ),
     Moulds: (
-        "to the moulds' copies",
-        "some mould is needed on more lines than it has copies, or is carried on into its repair",
-        "more copies, fewer frozen jobs, or a running_mould of none on idle lines",
+        "the moulds' copies",
+        "some mould is needed on more lines than it has copies, or is carried on into its repair "
+        "(a stop, or on an idle line a running_mould of none, takes it off)",
+        "more copies or fewer frozen jobs",
     ),
-    LastDays: ("within the calendar", "its dates end before the work does", "more days in the calendar"),
+    LastDays: ("the calendar", "its dates end before the work does", "more days in the calendar"),
 }
-"""For each resource: what a plan must keep, why none can, and what would help."""
+"""For each resource: what a plan must keep to, why none can, and what would help."""
 
 
 @dataclass
@@ -269,5 +270,5 @@ class ProductPlanner:
             return "the solver alone found no plan; allow more time, or leave out --no-search"
         rules, causes, remedies = zip(*obstacles, strict=True)
         if attempt.outcome.infeasible:
-            return f"no plan on {listing(self.lines)} can keep {listing(rules)}: {'; or '.join(causes)}"
-        return f"no plan that keeps {listing(rules)} was found; allow more time, {', or '.join(remedies)}"
+            return f"no plan on {listing(self.lines)} can keep to {listing(rules)}: {'; or '.join(causes)}"
+        return f"no plan that keeps to {listing(rules)} was found; allow more time, {', or '.join(remedies)}"

@@ -29,7 +29,9 @@ ONE_COPY = {**ONE_MOULD, "resources": (Moulds((-1, 0), (1,)),)}
 def shop(seed, **given):
     """With one copy of each mould. Every third has a line not in use that works longer."""
     problem = random_shop(seed, crews=False, calendars="shared" if seed % 4 else "none", **given)
-    resources = [replace(r, copies=(1, 1)) if isinstance(r, Moulds) else r for r in problem.resources]
+    resources = [
+        replace(r, copies=(1, 1), repairs=()) if isinstance(r, Moulds) else r for r in problem.resources
+    ]
     heads, clocks = problem.heads, problem.clocks
     if seed % 3 == 0 and problem.lines_close:
         clocks = (*clocks, any_open([problem.open_time(0), OVERTIME]))
@@ -46,8 +48,13 @@ def proved_cost(problem, name="scip", start=None):
     return outcome.solution.cost
 
 
+def test_it_refuses_repairs_by_name():
+    with pytest.raises(InputError, match="cannot honour repairs"):
+        proved_cost(ON_PAPER["a repair"][0])
+
+
 WORKED = {
-    **{name: case for name, case in ON_PAPER.items() if name != "two copies"},
+    **{name: case for name, case in ON_PAPER.items() if name not in ("two copies", "a repair")},
     # The first ends at 190, which reads 100. The second must wait for it, and ends at 210, which reads 110.
     "two stops in one break": (
         in_days([[5]], release=[400], fixtures=(Fixture(0, 100, 100, 90), Fixture(0, 150, 195, 20))),
