@@ -57,6 +57,7 @@ for _shared in (
 ):
     inlined(_shared)
 inlined(hours.along)
+inlined(hours.in_a_shop)
 routine(step.finish_with_pauses)
 routine(step.step_with_pauses)
 

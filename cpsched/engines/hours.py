@@ -18,7 +18,7 @@ from cpsched.model.open_time import NEVER, WEEK, OpenTime
 
 _Ints: TypeAlias = NDArray[np.int64]
 Hours: TypeAlias = Sequence[int] | _Ints | None
-"""None where no line ever closes. The kernels are then compiled apart, with nothing of calendars in them."""
+"""None unless the problem is a shop. Kernels are compiled apart for None, with a shop's rules left out."""
 
 _REACH, _WEEK_IN, _WEEK_OUT, _BLOCKS = range(4)
 _BLOCK_BITS = 6
@@ -29,8 +29,6 @@ _WEEKS_LAID_OUT = 9
 @lru_cache(maxsize=16)
 def pack(clocks: tuple[OpenTime, ...]) -> Hours:
     """The first clock is always open, and is never read."""
-    if len(clocks) == 1:
-        return None
     hours = [0] * 2 * len(clocks)
     for number, clock in enumerate(clocks[1:], 1):
         reach = clock.repeats_from + _WEEKS_LAID_OUT * WEEK
@@ -48,6 +46,11 @@ def pack(clocks: tuple[OpenTime, ...]) -> Hours:
 
 def as_array(hours: Hours) -> _Ints | None:
     return None if hours is None else np.array(hours, np.int64)
+
+
+def in_a_shop(hours: Hours) -> bool:
+    """In a kernel this is a constant, so what it guards costs other plants nothing."""
+    return hours is not None
 
 
 def pauses(hours: Hours, clock: int) -> bool:

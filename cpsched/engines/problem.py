@@ -146,9 +146,15 @@ class Problem:
     def lines_close(self) -> bool:
         return any(head.clock for head in self.heads)
 
+    @property
+    def is_shop(self) -> bool:
+        """Whether it needs the kernels that know of calendars, moulds and setups by line."""
+        has_moulds = self.tooling is not None or self.moulds is not None
+        return has_moulds or len(self.clocks) > 1 or len(self.setup_tables) > 1 or self.last_days is not None
+
     @cached_property
     def hours(self) -> Hours:
-        return pack(self.clocks)
+        return pack(self.clocks) if self.is_shop else None
 
     @cached_property
     def least_setups(self) -> Ints:

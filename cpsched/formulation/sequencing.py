@@ -14,7 +14,7 @@ from cpsched.formulation.resources import with_resources
 from cpsched.formulation.setup_tables import setup_tables
 from cpsched.model import arithmetic
 from cpsched.model.arithmetic import Job
-from cpsched.model.calendars import plant_clock
+from cpsched.model.calendars import open_time, plant_clock
 from cpsched.model.case import Case, Line, Order, Stop, mould_for
 from cpsched.model.deadlines import release, target
 from cpsched.model.errors import Fault, InputError
@@ -53,6 +53,12 @@ class Formulation:
             seen[name] += 1
             keys.append((name, seen[name]))
         return tuple(keys)
+
+
+def is_a_shop(case: Case) -> bool:
+    """Whether its problems are likely to be `Problem.is_shop`."""
+    closes = any(not open_time(case, line.line).is_always for line in case.lines if line.in_service)
+    return closes or bool(case.moulds) or any(row.line for row in case.setups)
 
 
 def formulate(

@@ -23,10 +23,6 @@ def has_calendar(case: Case) -> bool:
     return bool(case.calendar or case.holidays)
 
 
-def lines_close(case: Case) -> bool:
-    return any(not open_time(case, line.line).is_always for line in case.lines if line.in_service)
-
-
 def open_time(case: Case, line: str) -> OpenTime:
     """When the line works."""
     return _by_line(case).get(line, ALWAYS) if has_calendar(case) else ALWAYS

@@ -8,8 +8,8 @@ from cpsched.engines.run import Run
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import given_lines
 from cpsched.formulation.resources import shared_by_products
+from cpsched.formulation.sequencing import is_a_shop
 from cpsched.model import arithmetic
-from cpsched.model.calendars import lines_close
 from cpsched.model.case import Case
 from cpsched.model.errors import NoPlanError
 from cpsched.model.line_start import start_notices
@@ -34,7 +34,7 @@ class PlantPlanner:
         given = given_lines(case, self.options)
         most_jobs = max(len(arithmetic.jobs(case, product)) for product in given)
         self.sequencer.prepare(
-            most_jobs, lines_close(case), run.budget, lambda: self.reporter.begin("", "compiling")
+            most_jobs, is_a_shop(case), run.budget, lambda: self.reporter.begin("", "compiling")
         )
         hint = start_from.activities if start_from else ()
         planners = {

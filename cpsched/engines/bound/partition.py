@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 from cpsched.engines.bound.layout import Goal
 from cpsched.engines.cpsat.solver import FOUND, proved_bound, solve_model
 from cpsched.engines.problem import Problem, Solution
-from cpsched.engines.run import Run
+from cpsched.engines.run import Budget, Run
 from cpsched.engines.timing import Column, timed
 
 
@@ -43,7 +43,7 @@ def partition(goal: Goal, columns: Sequence[Column], at_most: int, run: Run) -> 
     model.add(value <= at_most)
     model.minimize(value)
     if problem.moulds:
-        _share_moulds(model, problem, columns, chosen)
+        _share_moulds(model, problem, columns, chosen, run.budget)
 
     solver = cp_model.CpSolver()
     # Only the linear relaxation says much here, and probing thousands of columns takes longer than solving.
@@ -62,13 +62,20 @@ def partition(goal: Goal, columns: Sequence[Column], at_most: int, run: Run) -> 
 
 
 def _share_moulds(
-    model: cp_model.CpModel, problem: Problem, columns: Sequence[Column], chosen: Sequence[cp_model.IntVar]
+    model: cp_model.CpModel,
+    problem: Problem,
+    columns: Sequence[Column],
+    chosen: Sequence[cp_model.IntVar],
+    budget: Budget,
 ) -> None:
+    """Left unfinished once the budget is over, when no model is solved."""
     moulds, holds = problem.moulds, defaultdict(list)
     assert moulds is not None
     for start, end, mould in moulds.fixed_holds(problem):
         holds[mould].append(model.new_fixed_size_interval_var(start, end - start, ""))
     for column, literal in zip(columns, chosen, strict=True):
+        if budget.over():
+            return
         alone = timed(problem, [*[()] * column.line, column.nodes])
         assert alone is not None
         for start, end, mould in moulds.holds(problem, alone, column.line):

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from cpsched.engines.compiled import inlined, kernel, routine
+from cpsched.engines.hours import in_a_shop
 from cpsched.engines.problem import Ints
 from cpsched.engines.search.apply_edits import commit, record_if_best, retime, save, settle
 from cpsched.engines.search.dispatch import time_with_resources
@@ -77,7 +78,8 @@ def _try_move(plant: Plant, walk: Walk, roster: Roster) -> None:
         change += weighed(tally, walk.edits[side].objective, walk.edits[side].lateness)
     # What the resources cost at present is the most that they can give back.
     waiting = _true_cost(tally) - weighed(tally, tally.objective, tally.lateness)
-    if len(roster.copy_free_at):  # Each wait for a mould involves a few lines only, so few moves save much.
+    if in_a_shop(plant.hours) and len(roster.copy_free_at):
+        # Each wait for a mould involves a few lines only, so few moves save much.
         waiting /= 1 << below(tally, _CREDIT_HALVINGS)
     if sides == 0 or change - waiting > 15 * tally.temperature:
         return

@@ -1,6 +1,7 @@
 """Times a walk's sequences with the resources: setups claim crews and moulds, the most pressing first."""
 
 from cpsched.engines.compiled import inlined, routine
+from cpsched.engines.hours import in_a_shop
 from cpsched.engines.problem import NEVER
 from cpsched.engines.resources import DAY, NO_MOULD
 from cpsched.engines.search.crews import book, crew_for, first_start
@@ -29,10 +30,10 @@ def _queue(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
         index = walk.slots[line, done.at].node
         node, is_fixture = plant.nodes[index], index >= plant.jobs
         if not is_fixture or node.rank >= done.taken:
-            setup, ready = setup_between(plant.setups, own, done, node), done.end
-            if node.mould != done.mould:
+            setup, ready = setup_between(plant, own, done, node), done.end
+            if in_a_shop(plant.hours) and node.mould != done.mould:
                 give_back(roster, done)
-            if mounts(done, node):
+            if mounts(plant, done, node):
                 ready = max(ready, own.opens, node.earliest - setup, done.waits_until)
                 done.asks_at = finish(plant.hours, own, ready, 1) - 1 - walk.places[index].lead
             else:
@@ -48,9 +49,9 @@ def _queue(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
 @inlined
 def _setup(plant: Plant, roster: Roster, own: Line, done: Progress, node: PlantNode) -> tuple[int, int]:
     """When the node's setup can start, and its minutes."""
-    minutes = setup_between(plant.setups, own, done, node)
+    minutes = setup_between(plant, own, done, node)
     ready = ready_at(own, done.end, node.is_work)
-    if mounts(done, node):
+    if mounts(plant, done, node):
         ready = mould_ready(roster, node.mould, ready)
     if not minutes or not roster.has_crews or ready >= NEVER:
         return ready, minutes
@@ -67,7 +68,7 @@ def _choose(plant: Plant, roster: Roster, line: int, index: int) -> tuple[int, i
         first = plant.chain[own.first_fixture + done.taken]
         fixture = plant.nodes[first]
         end = step(plant.hours, own, begins, setup, node.earliest, plant.length[index, line], True)[1]
-        purge = setup_between(plant.setups, own, node, fixture)
+        purge = setup_between(plant, own, node, fixture)
         if purge and roster.has_crews:
             end = first_start(plant.hours, roster, own, end, purge)
         if finish(plant.hours, own, end, purge) > fixture.cutoff:
@@ -80,15 +81,15 @@ def _look_out_for_repairs(plant: Plant, walk: Walk, roster: Roster, line: int) -
     """If the line's next node mounts a mould: for as long as its run will take, were there no waits."""
     own, done = plant.lines[line], roster.lines[line]
     first = before = plant.nodes[walk.slots[line, done.at].node]
-    if not mounts(done, first):
+    if not mounts(plant, done, first):
         return
-    minutes = setup_between(plant.setups, own, done, first)
+    minutes = setup_between(plant, own, done, first)
     ready, not_before = ready_at(own, done.end, True), first.earliest - minutes
     for at in range(done.at, walk.rows[line].count + 1):
         index = walk.slots[line, at].node
         if plant.nodes[index].mould != first.mould:
             break
-        minutes += setup_between(plant.setups, own, before, plant.nodes[index]) + plant.length[index, line]
+        minutes += setup_between(plant, own, before, plant.nodes[index]) + plant.length[index, line]
         before = plant.nodes[index]
     wait_for_repairs(plant.hours, roster, own, first.mould, ready, not_before, minutes)
 
@@ -96,7 +97,7 @@ def _look_out_for_repairs(plant: Plant, walk: Walk, roster: Roster, line: int) -
 @inlined
 def _do_next(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
     own, done, tally = plant.lines[line], roster.lines[line], walk.tally[0]
-    if len(roster.repairs):
+    if in_a_shop(plant.hours) and len(roster.repairs):
         _look_out_for_repairs(plant, walk, roster, line)
     index, begins, setup = _choose(plant, roster, line, walk.slots[line, done.at].node)
     if begins >= NEVER:
@@ -105,16 +106,17 @@ def _do_next(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
     elif setup and roster.has_crews:
         book(roster, begins, setup)
     node, place = plant.nodes[index], walk.places[index]
-    if node.mould != done.mould:
+    if in_a_shop(plant.hours) and node.mould != done.mould:
         give_back(roster, done)
-    held_from = begins if mounts(done, node) else done.end
-    if node.mould != NO_MOULD and done.kept < 0:
+    held_from = begins if mounts(plant, done, node) else done.end
+    if in_a_shop(plant.hours) and node.mould != NO_MOULD and done.kept < 0:
         tally.overrun += min(_HOPELESS, take(roster, done, node.mould, held_from))
     minutes = plant.length[index, line]
     start, end, counted = step(plant.hours, own, begins, setup, node.earliest, minutes, node.is_work)
-    tally.overrun += repair_missed(roster, done.kept, held_from, end)
+    if in_a_shop(plant.hours):
+        tally.overrun += repair_missed(roster, done.kept, held_from, end)
+        tally.overrun += max(0, end - own.closes) if index < plant.jobs else 0
     if index < plant.jobs:
-        tally.overrun += max(0, end - own.closes)
         done.at += 1
     else:
         tally.overrun += max(0, start - node.latest)
@@ -131,7 +133,7 @@ def _asks_again(plant: Plant, walk: Walk, roster: Roster, line: int) -> bool:
     """A line whose mould is not free yet asks for a crew only once it is."""
     done = roster.lines[line]
     node = plant.nodes[walk.slots[line, done.at].node]
-    if not mounts(done, node):
+    if not mounts(plant, done, node):
         return False
     ready = max(done.end, done.waits_until)
     free = mould_ready(roster, node.mould, ready)
@@ -173,7 +175,7 @@ def _begin(plant: Plant, walk: Walk, roster: Roster) -> None:
         tally.true_objective += head.objective
         tally.true_lateness += head.lateness
         _queue(plant, walk, roster, line)
-    for line in range(len(plant.lines)):
+    for line in range(len(plant.lines) if in_a_shop(plant.hours) else 0):
         done = roster.lines[line]
         is_idle = done.mould != NO_MOULD and not done.end and walk.rows[line].count > 0
         if is_idle and plant.nodes[walk.slots[line, 1].node].mould == done.mould:
@@ -185,7 +187,7 @@ def time_with_resources(plant: Plant, walk: Walk, roster: Roster) -> None:
     """Set the tally's true figures and overrun, and each node's times."""
     _begin(plant, walk, roster)
     first, left = 0, len(plant.nodes)
-    has_both = roster.has_crews and len(roster.copy_free_at) > 0
+    has_both = in_a_shop(plant.hours) and roster.has_crews and len(roster.copy_free_at) > 0
     while left:
         if roster.lines[first].asks_at > -NEVER:
             first = _first_to_ask(roster, first)

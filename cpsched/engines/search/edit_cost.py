@@ -8,8 +8,8 @@ exactly where the pieces hold it. Other lines' fixtures are passed over.
 from typing import NamedTuple
 
 from cpsched.engines.compiled import inlined, routine
-from cpsched.engines.hours import pauses, start_of, worked_by
-from cpsched.engines.problem import NEVER, Ints, Node
+from cpsched.engines.hours import in_a_shop, pauses, start_of, worked_by
+from cpsched.engines.problem import NEVER, Node
 from cpsched.engines.search.records import Line, Piece, Plant, Progress, Slot, Tally, Walk
 from cpsched.engines.step import cost_of, finish, step
 
@@ -33,15 +33,19 @@ def tip_of(slot: Slot) -> Tip:
 
 
 @inlined
-def setup_between(setups: Ints, own: Line, source: Tip | Progress | Node, target: Node) -> int:
-    return 0 if source.state == target.state else setups[own.first_row + source.family, target.family]
+def setup_between(plant: Plant, own: Line, source: Tip | Progress | Node, target: Node) -> int:
+    if source.state == target.state:
+        return 0
+    row = own.first_row + source.family if in_a_shop(plant.hours) else source.family
+    minutes: int = plant.setups[row, target.family]
+    return minutes
 
 
 @inlined
 def followed_by(plant: Plant, line: int, tip: Tip, index: int, is_fixture: bool) -> Tip:
     """The line after one more node. It ends NEVER if that is a fixture which misses its window."""
     own, node = plant.lines[line], plant.nodes[index]
-    setup, is_work = setup_between(plant.setups, own, tip, node), not is_fixture or node.is_work
+    setup, is_work = setup_between(plant, own, tip, node), not is_fixture or node.is_work
     start, end, counted = step(
         plant.hours, own, tip.end, setup, node.earliest, plant.length[index, line], is_work
     )
@@ -57,13 +61,13 @@ def _is_better_before(
     plant: Plant, walk: Walk, own: Line, tip: Tip, fixture: Node, piece: Piece, at: int
 ) -> bool:
     """Whether the job at `at` needs no more setup time before the fixture than after it."""
-    setups, job = plant.setups, plant.nodes[walk.slots[piece.line, at].node]
-    before = setup_between(setups, own, tip, job) + setup_between(setups, own, job, fixture)
-    after = setup_between(setups, own, tip, fixture) + setup_between(setups, own, fixture, job)
+    job = plant.nodes[walk.slots[piece.line, at].node]
+    before = setup_between(plant, own, tip, job) + setup_between(plant, own, job, fixture)
+    after = setup_between(plant, own, tip, fixture) + setup_between(plant, own, fixture, job)
     if at + 1 < piece.stop:
         following = plant.nodes[walk.slots[piece.line, at + 1].node]
-        before += setup_between(setups, own, fixture, following)
-        after += setup_between(setups, own, job, following)
+        before += setup_between(plant, own, fixture, following)
+        after += setup_between(plant, own, job, following)
     return before <= after
 
 
@@ -124,7 +128,7 @@ def _through(
             fixture, goes_first = plant.nodes[first], tip.taken < held
             if not is_literal:
                 clears = (
-                    finish(plant.hours, own, ahead.end, setup_between(plant.setups, own, ahead, fixture))
+                    finish(plant.hours, own, ahead.end, setup_between(plant, own, ahead, fixture))
                     <= fixture.cutoff
                 )
                 goes_first = not clears or (

@@ -1,17 +1,17 @@
 """Hands out the copies of moulds. A copy is free from some minute on, or NEVER while a line keeps it."""
 
 from cpsched.engines.compiled import inlined
-from cpsched.engines.hours import Hours
+from cpsched.engines.hours import Hours, in_a_shop
 from cpsched.engines.problem import NEVER
 from cpsched.engines.resources import NO_MOULD
 from cpsched.engines.search.crews import best_of
-from cpsched.engines.search.records import Line, PlantNode, Progress, Roster
+from cpsched.engines.search.records import Line, Plant, PlantNode, Progress, Roster
 from cpsched.engines.step import finish
 
 
 @inlined
-def mounts(done: Progress, node: PlantNode) -> bool:
-    return node.mould != NO_MOULD and node.mould != done.mould
+def mounts(plant: Plant, done: Progress, node: PlantNode) -> bool:
+    return in_a_shop(plant.hours) and node.mould != NO_MOULD and node.mould != done.mould
 
 
 @inlined

@@ -1,12 +1,25 @@
 """Proposes moves. Each exchanges two stretches of nodes, of which one may be empty."""
 
 from cpsched.engines.compiled import inlined
+from cpsched.engines.hours import in_a_shop
 from cpsched.engines.search.edit_cost import FLOWING, LITERAL, add_piece, begin_edit
-from cpsched.engines.search.records import Plant, Walk
+from cpsched.engines.search.records import Plant, Slot, Walk
 from cpsched.engines.search.rng import below
 
 ONE, RUN, BLOCK, FEW, MANY, TAIL, NONE = range(7)
 """Stretches: a node; its run of one reference; its block; a few or many nodes; the rest."""
+
+
+@inlined
+def has_tooling(plant: Plant) -> bool:
+    return in_a_shop(plant.hours) and plant.has_tooling
+
+
+@inlined
+def _in_one_block(plant: Plant, one: Slot, other: Slot) -> bool:
+    if has_tooling(plant):
+        return plant.nodes[one.node].block == plant.nodes[other.node].block
+    return one.family == other.family
 
 
 @inlined
@@ -23,9 +36,7 @@ def extent(plant: Plant, walk: Walk, line: int, at: int, shape: int, way: int) -
     first = walk.slots[line, at]
     while at != limit:
         following = walk.slots[line, at + way]
-        if following.state != first.state and (
-            shape == RUN or plant.nodes[following.node].block != plant.nodes[first.node].block
-        ):
+        if following.state != first.state and (shape == RUN or not _in_one_block(plant, first, following)):
             break
         at += way
     return at
@@ -33,7 +44,7 @@ def extent(plant: Plant, walk: Walk, line: int, at: int, shape: int, way: int) -
 
 @inlined
 def run_or_block(plant: Plant, walk: Walk) -> int:
-    return BLOCK if plant.has_tooling and below(walk.tally[0], 2) else RUN
+    return BLOCK if has_tooling(plant) and below(walk.tally[0], 2) else RUN
 
 
 @inlined
@@ -71,7 +82,7 @@ def _gap_for(plant: Plant, walk: Walk, node: int, time: int) -> tuple[int, int, 
     tally = walk.tally[0]
     draw, way = below(tally, 100), 2 * below(tally, 2) - 1
     if draw < 50:
-        other = relative(plant, walk, node, draw < (15 if plant.has_tooling else 35))
+        other = relative(plant, walk, node, draw < (15 if has_tooling(plant) else 35))
         if other != node:
             line, at = walk.places[other].line, walk.places[other].position
             return (
@@ -105,7 +116,7 @@ def propose(plant: Plant, walk: Walk) -> int:
     shape = TAIL if kind < 8 else _shape(plant, walk)
     other_shape = TAIL if kind < 6 else NONE if kind < 45 else shape if kind < 70 else _shape(plant, walk)
     # The stretch leads with the node, or its run, so that this is what comes to lie beside the anchor.
-    lead = BLOCK if shape == BLOCK and plant.has_tooling else RUN
+    lead = BLOCK if shape == BLOCK and has_tooling(plant) else RUN
     near = extent(plant, walk, line, at, lead, -way) if shape != ONE and kind & 3 else at
     far = extent(plant, walk, line, at, shape, way)
     other_start = other_stop = anchor + (way > 0)

@@ -53,5 +53,5 @@ def _search_and_prove(
     from cpsched.engines.strategy.stages import Stages
     from cpsched.engines.strategy.warm_up import kernels_ready
 
-    if kernels_ready(problem.hours is not None, run.budget):
+    if kernels_ready(problem.is_shop, run.budget):
         Stages(problem, backend, incumbent, run, start, columns).run()

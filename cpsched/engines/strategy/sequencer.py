@@ -23,14 +23,12 @@ class Sequencer:
     backend: Backend
     search: bool = True
 
-    def prepare(
-        self, jobs: int, with_calendars: bool, budget: Budget, on_compiling: Callable[[], None]
-    ) -> None:
+    def prepare(self, jobs: int, is_shop: bool, budget: Budget, on_compiling: Callable[[], None]) -> None:
         """Load the compiled code now, so that it does not eat up some short share of the time later."""
         if self.search and jobs > TINY_JOBS:
             from cpsched.engines.strategy.warm_up import kernels_ready
 
-            kernels_ready(with_calendars, budget, on_compiling)
+            kernels_ready(is_shop, budget, on_compiling)
 
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
         """`start` need not fit the resources."""

@@ -104,7 +104,7 @@ class Stages:
     def _recombine_without_a_bound(self, run: Run) -> None:
         """In a mould shop each job has few lines, so good lines of different solutions often fit together."""
         self._search.columns = self._columns
-        for share in (0.5, 0.85):
+        for share in (0.5, 0.85) if self._problem.lines_are_independent else (0.6,):
             self._search.improve(run.share(share))
             if not run.budget.over() and (best := self._incumbent.outcome.solution) is not None:
                 with self._search.alongside(run.share(0.9, _SECONDS_TO_RECOMBINE)) as alone:

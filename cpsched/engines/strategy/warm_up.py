@@ -20,8 +20,8 @@ from cpsched.model.open_time import ALWAYS
 _compilations = {False: event.RecordingListener(), True: event.RecordingListener()}
 
 
-def compile_all(with_calendars: bool) -> None:
-    """Run every kernel once, on two jobs. Those for problems with calendars are a set of their own."""
+def compile_all(is_shop: bool) -> None:
+    """Run every kernel once, on two jobs. Those for a shop are a set of their own."""
     ones, setups = np.ones(2, np.int64), np.ones((1, 1, 1), np.int64)
     problem = Problem(
         duration=np.ones((2, 2), np.int64),
@@ -34,10 +34,10 @@ def compile_all(with_calendars: bool) -> None:
         family=ones * 0,
         setup_tables=setups,
         heads=(Head(), Head()),
-        clocks=(ALWAYS,) * (1 + with_calendars),
+        clocks=(ALWAYS,) * (1 + is_shop),
     )
     start, budget = construct(problem), Budget(1, repeatable=True)
-    with event.install_listener("numba:compile", _compilations[with_calendars]):
+    with event.install_listener("numba:compile", _compilations[is_shop]):
         walker = Walker(problem, lay_out_plant(problem, start), seed=0)
         walker.load(start.sequences)
         walker.cool(Round(moves=1, hot=1, cold=1), budget)
@@ -47,15 +47,13 @@ def compile_all(with_calendars: bool) -> None:
 
 
 @cache
-def _readying(with_calendars: bool) -> Future[None]:
-    return in_background(partial(compile_all, with_calendars))
+def _readying(is_shop: bool) -> Future[None]:
+    return in_background(partial(compile_all, is_shop))
 
 
-def kernels_ready(
-    with_calendars: bool, budget: Budget, on_compiling: Callable[[], None] = lambda: None
-) -> bool:
+def kernels_ready(is_shop: bool, budget: Budget, on_compiling: Callable[[], None] = lambda: None) -> bool:
     """False only if the run is cancelled first."""
-    readying, compilations = _readying(with_calendars), _compilations[with_calendars].buffer
+    readying, compilations = _readying(is_shop), _compilations[is_shop].buffer
     if not finishes(readying, lambda: budget.cancelled or bool(compilations)):
         if budget.cancelled:
             return False

@@ -10,8 +10,8 @@ from cpsched.engines.backend import Backend, backend_for
 from cpsched.engines.cores import all_cores
 from cpsched.engines.process.child import send_to_parent
 from cpsched.formulation.resources import shared_by_products
+from cpsched.formulation.sequencing import is_a_shop
 from cpsched.model import arithmetic
-from cpsched.model.calendars import lines_close
 from cpsched.model.case import Case
 from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
@@ -69,7 +69,7 @@ class Entry:
             _solve,
             (self,),
             hard_stop(self.options),
-            partial(_prepare, self.arm, self.options, lines_close(self.case)),
+            partial(_prepare, self.arm, self.options, is_a_shop(self.case)),
         )
 
     def trial(self, result: Result[Any]) -> Trial:
@@ -132,11 +132,11 @@ def _backend(arm: Arm, options: Options) -> Backend:
     return backend_for(options)
 
 
-def _prepare(arm: Arm, options: Options, with_calendars: bool) -> None:
+def _prepare(arm: Arm, options: Options, is_shop: bool) -> None:
     used = {name: number for name, number in versions().items() if name != "pyjobshop" or arm.backend == name}
     machine = f"{platform.system()} {platform.machine()}, {all_cores()} cores"
     send_to_parent(Host("; ".join(f"{name} {number}" for name, number in used.items()), machine))
-    warm_up(options, with_calendars)
+    warm_up(options, is_shop)
     _backend(arm, options)
 
 

@@ -10,7 +10,7 @@ from threading import Event
 from cpsched.engines.backend import backend_for
 from cpsched.files.atomic import Location, require_writable, write_files
 from cpsched.files.plans.json_format import plan_json_bytes
-from cpsched.model.calendars import lines_close
+from cpsched.formulation.sequencing import is_a_shop
 from cpsched.model.case import Case
 from cpsched.model.errors import InputError
 from cpsched.model.options import Options
@@ -139,8 +139,8 @@ class _Study:
 
     def _run(self, entries: Sequence[Entry]) -> Iterator[Trial]:
         if any(entry.arm.search for entry in entries):  # Apart, or the compiler's memory would be a run's.
-            for with_calendars in {lines_close(entry.case) for entry in entries}:
-                list(self._pool.run([Task(warm_up, (None, with_calendars), PREPARING_SECONDS)], self._stop))
+            for is_shop in {is_a_shop(entry.case) for entry in entries}:
+                list(self._pool.run([Task(warm_up, (None, is_shop), PREPARING_SECONDS)], self._stop))
         for index, result in self._pool.run([entry.task() for entry in entries], self._stop):
             entry = entries[index]
             key, trial = entry.key(), entry.trial(result)

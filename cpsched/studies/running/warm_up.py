@@ -9,7 +9,7 @@ from cpsched.model.options import Options
 from cpsched.model.settings import Settings
 
 
-def warm_up(options: Options | None = None, with_calendars: bool = False) -> None:
+def warm_up(options: Options | None = None, is_shop: bool = False) -> None:
     """Meant as a task's `prepare`. A tiny plant goes through the engines that `options` call for."""
     from cpsched.planner import solve
 
@@ -17,7 +17,7 @@ def warm_up(options: Options | None = None, with_calendars: bool = False) -> Non
     if options.search:  # So small a plant is solved without the compiled kernels.
         from cpsched.engines.strategy.warm_up import compile_all
 
-        compile_all(with_calendars)
+        compile_all(is_shop)
     colours = ("White", "Blue", "Red", "Yellow")
     case = Case(
         orders=tuple(

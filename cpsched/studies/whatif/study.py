@@ -10,7 +10,8 @@ from typing import TypeVar
 
 from cpsched.files.atomic import Location
 from cpsched.formulation.requested_lines import given_lines
-from cpsched.model.calendars import lines_close, plant_clock
+from cpsched.formulation.sequencing import is_a_shop
+from cpsched.model.calendars import plant_clock
 from cpsched.model.case import Case
 from cpsched.model.changes import changes
 from cpsched.model.errors import Fault, InputError, NoPlanError
@@ -169,7 +170,7 @@ def _solve_from(case: Case, options: Options, start: Plan | None, keeps_its_line
 
 def _task(function: Callable[..., Value], question: _Question, *arguments: object) -> Task[Value]:
     case, options = question.case, question.options
-    prepare = partial(warm_up, with_calendars=lines_close(case))
+    prepare = partial(warm_up, is_shop=is_a_shop(case))
     return Task(function, (case, options, *arguments), hard_stop(options), prepare)
 
 
