@@ -17,7 +17,7 @@ _SECONDS_BETWEEN_LOG_LINES = 3
 
 def describe(progress: Progress, age: float = 0) -> str:
     if progress.stage == "compiling":
-        return f"first run: compiling for up to a minute, outside the time limit ({age:.0f} s)"
+        return f"first run: compiling for a minute or so, outside the time limit ({age:.0f} s)"
     parts = [f"{progress.product}: {progress.stage}" if progress.product else progress.stage]
     figures = ("lateness", progress.lateness), ("best", progress.objective), ("bound", progress.bound)
     parts += [f"{name} {value:,}" for name, value in figures if value]
