@@ -112,9 +112,10 @@ def test_a_link_stays_a_link_and_a_file_keeps_its_mode(out, tmp_path):
 
 
 SIGNALLED = f"""
-import itertools, os, sys
+import itertools, os, signal, sys
 from cpsched.files.atomic import write_files
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job inherits it as ignored.
 folder, number, step = sys.argv[1], *map(int, sys.argv[2:])
 steps = itertools.count()
 
