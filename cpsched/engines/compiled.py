@@ -46,6 +46,8 @@ def inlined(function: Function) -> Function:
 
 
 for _shared in (
+    hours.along,
+    hours.in_a_shop,
     hours.pauses,
     hours.worked_by,
     hours.start_of,
@@ -56,8 +58,6 @@ for _shared in (
     step.cost_of,
 ):
     inlined(_shared)
-inlined(hours.along)
-inlined(hours.in_a_shop)
 routine(step.finish_with_pauses)
 routine(step.step_with_pauses)
 

@@ -18,7 +18,7 @@ def on_copies(problem: Problem, mould: int, ends: Ints) -> tuple[Problem, list[i
     Its fixtures are the times when every copy is away. Another repair could take any copy, so it is left out.
     """
     assert problem.moulds is not None
-    has_it = np.array(problem.moulds.of_state) == mould
+    has_it = problem.mould_of == mould
     nodes = np.flatnonzero(has_it[problem.node_state]).tolist()
     lengths = problem.node_length[nodes]
     time = any_open(map(problem.open_time, np.flatnonzero(lengths.any(axis=0)).tolist()))

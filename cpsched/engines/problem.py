@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpsched.engines.hours import Hours, pack
-from cpsched.engines.resources import Crews, LastDays, Moulds, Resource
+from cpsched.engines.resources import NO_MOULD, Crews, LastDays, Moulds, Resource
 from cpsched.model.open_time import ALWAYS, OpenTime
 from cpsched.model.open_time import NEVER as NEVER
 
@@ -195,6 +195,11 @@ class Problem:
         """Minutes by node and line; 0 where the node may not be."""
         fixtures = (fixture.length * (np.arange(self.num_lines) == fixture.line) for fixture in self.fixtures)
         return np.vstack([self.duration, *fixtures])
+
+    @cached_property
+    def mould_of(self) -> Ints:
+        """By state, the mould that a line may have to wait for, or NO_MOULD."""
+        return np.array(self.moulds.of_state if self.moulds else [NO_MOULD] * len(self.family), np.int64)
 
     @cached_property
     def head_state(self) -> Ints:

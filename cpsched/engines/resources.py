@@ -94,10 +94,6 @@ class Crews(Resource):
         }
         return [name for name, limit in limits.items() if limit is not None]
 
-    def holds(self, solution: "Solution") -> Iterable[Span]:
-        setups = zip(solution.setup_start, solution.setup, strict=True)
-        return ((start, start + minutes) for start, minutes in setups if minutes)
-
     def allows(self, problem: "Problem", solution: "Solution") -> bool:
         bookings = self.bookings()
         for start, minutes, line in sorted(

@@ -96,7 +96,7 @@ class _Holdings:
         for bookings, start, end in self._held_by(line):
             bookings.cancel(start, end)
         free, state = head.free_at, head.state
-        for mould, group in groupby(nodes, lambda node: self._mould_of(problem.nodes[node].state)):
+        for mould, group in groupby(nodes, lambda node: int(problem.mould_of[problem.nodes[node].state])):
             run = list(group)
             if (run_end := self._book_run(line, run, mould, free, state)) is None:
                 return False
@@ -115,12 +115,9 @@ class _Holdings:
         for start, end, mould in problem.moulds.holds(problem, solution, line) if problem.moulds else ():
             yield self._moulds[mould], start, end
 
-    def _mould_of(self, state: int) -> int:
-        return self._problem.moulds.of_state[state] if self._problem.moulds else NO_MOULD
-
     def _book_run(self, line: int, run: Sequence[int], mould: int, free: int, state: int) -> int | None:
         """Returns its end. A run that carries a mould on cannot wait for it."""
-        carries_on = mould == self._mould_of(state)
+        carries_on = mould == self._problem.mould_of[state]
         while True:
             setups: list[tuple[int, int]] = []
             times = self._book_setups(line, run, free, state, setups)

@@ -33,7 +33,8 @@ class _Priced:
 def seconds_per_round(problem: Problem) -> float:
     """Roughly, on one core: pricing every line's relaxation, and solving the master."""
     able, family = (problem.duration > 0).T, problem.family[problem.state]
-    foreign = [len(np.unique(family)) - len(np.unique(family[jobs])) for jobs in able]
+    families = len(np.unique(family))
+    foreign = [families - len(np.unique(family[jobs])) for jobs in able]
     pricing = 3e-6 * able.sum(axis=1) @ (2 + problem.num_families - np.array(foreign))
     pricing *= 2 if problem.lines_close else 1
     return float(1e-3 + pricing + 1e-8 * problem.num_jobs**3)

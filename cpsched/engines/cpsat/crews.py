@@ -28,7 +28,8 @@ class CrewRules:
         self._latest = [max(0, end) for end in latest]
         self.setup_start = [model.new_int_var(0, end, "") for end in self._latest]
         self._end = [model.new_int_var(0, end, "") for end in self._latest]
-        self._minutes = [model.new_int_var(0, int(problem.most_setups.max()), "") for _ in latest]
+        longest = int(problem.most_setups.max())
+        self._minutes = [model.new_int_var(0, longest, "") for _ in latest]
         self._needed = [model.new_bool_var("") for _ in latest]
         self._in_day: dict[tuple[int, int], tuple[IntVar, IntVar]] = {}
         self._on_clock: dict[tuple[int, int], IntVar] = {}

@@ -125,7 +125,6 @@ class SequenceModel:
                 self._keep_apart(line, before, node, setup, literal)
             if setup:
                 self._setups.append((line, node, literal, setup))
-                self.times.note_setup(node, problem.heads[line].clock, literal, setup)
         if not problem.line_fixtures[line]:
             for job in jobs:  # Or the jobs could form a circuit of their own.
                 model.add_implication(self.on[job, line], ~self.arcs[line, DEPOT, DEPOT])
@@ -177,6 +176,8 @@ class SequenceModel:
 
     def _runs_hold_their_moulds(self) -> MouldRules:
         rules = MouldRules(self.model, self.problem, self.times, self._latest_end)
+        for line, node, arc, minutes in self._setups:
+            self.times.note_setup(node, self.problem.heads[line].clock, arc, minutes)
         with_setups = {literal.index for _, _, literal, _ in self._setups}
         for (line, before, node), arc in self.arcs.items():
             require_time(self._budget)

@@ -11,7 +11,7 @@ from cpsched.engines.milp.open_clock import last_open_start, open_by, wall_ends
 from cpsched.engines.milp.setups import ArcSetups, kinds_of_line
 from cpsched.engines.milp.stops import StopsAtBreaks
 from cpsched.engines.milp.time_bounds import TimeBounds, ready_times
-from cpsched.engines.milp.turns import may_be_first, moulds_of, timed_in_turn
+from cpsched.engines.milp.turns import may_be_first, timed_in_turn
 from cpsched.engines.problem import NEVER, Floats, Ints, Problem, Solution
 from cpsched.engines.resources import NO_MOULD, LastDays, Moulds
 from cpsched.engines.step import is_moved
@@ -35,7 +35,7 @@ def size_of(problem: Problem, times: TimeBounds) -> int:
     nodes, kinds = problem.num_nodes, len(kinds_of_line(problem))
     sharing = int((times.fits.sum(axis=0) ** 2).sum())
     pairs = max(min(sharing, nodes**2) * min(kinds, 2), kinds * nodes**2 // 10)
-    moulds = moulds_of(problem, problem.node_state)
+    moulds = problem.mould_of[problem.node_state]
     turns = 3 * int((np.bincount(moulds[moulds != NO_MOULD]) ** 2).sum())
     breaks = sum(len(crossing.after) for crossing in crossings(problem, times).values())
     return sharing // 2 + pairs + turns + breaks + sum(len(knots.wall) for knots in times.stops.values())

@@ -11,14 +11,10 @@ from cpsched.engines.resources import NO_MOULD
 from cpsched.engines.timing import timed
 
 
-def moulds_of(problem: Problem, states: Ints) -> Ints:
-    return np.array(problem.moulds.of_state)[states] if problem.moulds else np.full(len(states), NO_MOULD)
-
-
 def same_mould(problem: Problem, states: Ints) -> Bools:
     """For each of these states and each node."""
-    moulds = moulds_of(problem, problem.node_state)
-    same: Bools = (moulds_of(problem, states)[:, None] == moulds) & (moulds != NO_MOULD)
+    moulds = problem.mould_of[problem.node_state]
+    same: Bools = (problem.mould_of[states, None] == moulds) & (moulds != NO_MOULD)
     return same
 
 
@@ -39,7 +35,7 @@ def timed_in_turn(
     problem: Problem, sequences: Sequence[Sequence[int]], ends: Ints | Floats
 ) -> Solution | None:
     """As early as can be, with each mould going round in the order of these ends. None if a rule breaks."""
-    moulds, waits = moulds_of(problem, problem.node_state), released(problem)
+    moulds, waits = problem.mould_of[problem.node_state], released(problem)
     order = np.lexsort((ends, moulds)).tolist()
     turns = [(one, other) for one, other in pairwise(order) if moulds[one] == moulds[other] != NO_MOULD]
     follows = {pair for sequence in sequences for pair in pairwise(sequence)}

@@ -20,8 +20,7 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
     """Fixtures keep the order that they have in `start`."""
     jobs, nodes = problem.num_jobs, node_records(kinds.PlantNode, problem.nodes)
     nodes["is_plain"][:jobs] = (problem.release <= 0) & (problem.home_line < 0)
-    mould_of = np.array(problem.moulds.of_state if problem.moulds else [NO_MOULD] * len(problem.family))
-    nodes["mould"], longest_setup = mould_of[problem.node_state], problem.most_setups.max(axis=0)
+    nodes["mould"], longest_setup = problem.mould_of[problem.node_state], problem.most_setups.max(axis=0)
     nodes["block"] = (problem.family if problem.tooling is None else problem.tooling)[problem.node_state]
     kin = np.lexsort((problem.state, nodes["block"][:jobs])).astype(np.int64)
     for name in ("state", "block"):
@@ -44,7 +43,7 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
         fixtures = [node for node in sequence if node >= jobs]
         head, own = problem.heads[line], lines[line]
         own.opens, own.clock, own.plant_clock = head.opens, head.clock, head.plant_clock
-        own.first_row, own.mould = head.table * problem.num_families, mould_of[head.state]
+        own.first_row, own.mould = head.table * problem.num_families, problem.mould_of[head.state]
         own.closes = problem.last_days.closes[line] if problem.last_days else NEVER
         own.setup_price, own.first_fixture, own.fixtures = (
             problem.setup_price(line),
@@ -74,15 +73,16 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
 
 def _near(problem: Problem) -> Ints:
     families, jobs = np.unique(problem.family[problem.state], return_index=True)
-    count = _NEAR_FAMILIES if len(families) > _NEAR_FAMILIES and problem.tooling is None else 0
+    if len(families) <= _NEAR_FAMILIES or problem.tooling is not None:
+        return np.zeros((problem.num_families, 0), np.int64)
     is_own = np.arange(problem.num_families)[:, None] == families
     setups = problem.least_setups[:, families] + NEVER * is_own
-    return np.ascontiguousarray(jobs[np.argsort(setups, axis=1, kind="stable")[:, :count]], np.int64)
+    return np.ascontiguousarray(jobs[np.argsort(setups, axis=1, kind="stable")[:, :_NEAR_FAMILIES]], np.int64)
 
 
 def _fixed_copies(problem: Problem) -> tuple[list[int], Records[kinds.Repair]]:
     """The copy that each head at work holds, and the repairs, each with its copy."""
-    moulds, kept = problem.moulds or Moulds((NO_MOULD,) * len(problem.family), ()), []
+    moulds, kept = problem.moulds or Moulds((), ()), []
     first = np.cumsum([0, *moulds.copies])
     free_at = np.zeros(first[-1], np.int64)
 
@@ -92,7 +92,7 @@ def _fixed_copies(problem: Problem) -> tuple[list[int], Records[kinds.Repair]]:
         return copy
 
     for head in problem.heads:
-        mould = moulds.of_state[head.state]
+        mould = problem.mould_of[head.state]
         kept.append(take(mould, head.free_at) if head.free_at and mould != NO_MOULD else -1)
     repairs = records(kinds.Repair, len(moulds.repairs))
     for number, (start, end, mould) in enumerate(sorted(moulds.repairs)):

@@ -138,9 +138,8 @@ class Search:
         elif possible < 2 * longest * self._size:
             moves = possible
             heat /= 4 if number > 1 and possible < _FIRST * self._size else 1
-        if (
-            self._problem.moulds and number < 2
-        ):  # The best so far may be far from the start, which is nearly right.
+        if self._problem.moulds and number < 2:
+            # The best so far may be far from the start, which is nearly right.
             start, heat = self._start, heat / (3 + 3 * number)
         elif self._problem.crews and random.random() < 0.5:  # Rounds are slow, and the start is nearly right.
             heat /= 4
