@@ -18,6 +18,11 @@ class BackendChoice(StrEnum):
     MILP = "milp"
 
 
+class FormulationChoice(StrEnum):
+    STRONG = "strong"
+    BASIC = "basic"
+
+
 class MethodChoice(StrEnum):
     INTEGRATED = "integrated"
     TWO_PHASE = "two-phase"
@@ -33,6 +38,9 @@ Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to w
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Wall-clock time for the whole command.")]
 BackendOption = Annotated[BackendChoice, typer.Option(help="Constraint programming, or the MILP.")]
+FormulationOption = Annotated[
+    FormulationChoice, typer.Option(help="basic leaves out what only helps the solver to bound and scale.")
+]
 MethodOption = Annotated[MethodChoice, typer.Option(help="two-phase keeps jobs to the colour map.")]
 SolverOption = Annotated[SolverChoice, typer.Option(help="The solver of the MILP.")]
 Lines = Annotated[str | None, typer.Option(metavar="all|L01,L03", help="Use exactly these lines.")]
@@ -42,6 +50,9 @@ ColourMapFile = Annotated[
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores for one solve; all by default.")]
 NoSearch = Annotated[bool, typer.Option("--no-search", help="Run the solver without the local search.")]
+OneCall = Annotated[
+    bool, typer.Option("--one-call", help="As --no-search, but give the solver only the whole model.")
+]
 Repeatable = Annotated[
     bool, typer.Option("--repeatable", help="Count work instead of time, to get the same plan twice.")
 ]
@@ -68,6 +79,8 @@ class Solving(Balancing):
     method: MethodOption = MethodChoice.INTEGRATED
     colour_map: ColourMapFile = None
     no_search: NoSearch = False
+    one_call: OneCall = False
+    formulation: FormulationOption = FormulationChoice.STRONG
 
     def files(self) -> list[Path]:
         """The inputs named here, which no result may replace."""
@@ -91,6 +104,8 @@ class Solving(Balancing):
             seed=self.seed,
             workers=self.workers,
             search=not self.no_search,
+            one_call=self.one_call,
+            formulation=self.formulation.value,
             repeatable=self.repeatable,
         )
 

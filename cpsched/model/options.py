@@ -8,6 +8,7 @@ from cpsched.model.errors import Fault, InputError, unknown
 from cpsched.model.plan import ColourMap
 
 BackendName = Literal["cpsat", "milp"]
+FormulationName = Literal["strong", "basic"]
 Method = Literal["integrated", "two-phase"]
 SolverName = Literal["scip", "highs", "gurobi"]
 Lines = Literal["all"] | tuple[str, ...]
@@ -15,7 +16,10 @@ Lines = Literal["all"] | tuple[str, ...]
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The options of `cpsched solve`, under the same names. `workers` defaults to every core."""
+    """The options of `cpsched solve`, under the same names.
+
+    `workers` defaults to every core. `one_call` switches the `search` off.
+    """
 
     time_limit: float = 30.0
     backend: BackendName = "cpsat"
@@ -28,10 +32,13 @@ class Options:
     search: bool = True
     repeatable: bool = False
     plan_the_rest: bool = False
+    formulation: FormulationName = "strong"
+    one_call: bool = False
 
     def __post_init__(self) -> None:
         choices = (
             ("backend", self.backend, get_args(BackendName)),
+            ("formulation", self.formulation, get_args(FormulationName)),
             ("method", self.method, get_args(Method)),
             ("solver", self.solver, get_args(SolverName)),
         )
@@ -46,3 +53,5 @@ class Options:
             faults.append(f"lines must be 'all' or a tuple of names, not '{self.lines}'")
         if faults:
             raise InputError(map(Fault, faults))
+        if self.one_call:
+            object.__setattr__(self, "search", False)
