@@ -6,10 +6,15 @@ from cpsched.engines.balance.loads import Loads, Shares
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
+from cpsched.model.engine_names import Engine
 from cpsched.model.options import Options
 
 
 class Backend(Protocol):
+    @property
+    def name(self) -> Engine:
+        """The caller of `sequence` credits this with whatever has no name yet."""
+
     @property
     def is_default(self) -> bool:
         """The default is helped by every engine; others by the search alone, so that proofs are their own."""

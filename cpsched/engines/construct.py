@@ -88,7 +88,7 @@ def construct(problem: Problem, begun: Sequence[Iterable[int]] = ()) -> Solution
     kept = [[node for node in nodes if problem.length(node, line)] for line, nodes in enumerate(begun)]
     placed = {node for nodes in kept for node in nodes}
     if kept and len(placed) == problem.num_nodes and (solution := timed(problem, kept)):
-        return solution
+        return solution.credited("greedy start")
     builder = _Builder(problem)
     for line, nodes in enumerate(kept):
         for node in nodes:
@@ -104,4 +104,4 @@ def construct(problem: Problem, begun: Sequence[Iterable[int]] = ()) -> Solution
             builder.take_fixture(line)
     solution = timed(problem, builder.sequences)
     assert solution is not None
-    return solution
+    return solution.credited("greedy start")

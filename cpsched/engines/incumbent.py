@@ -5,6 +5,7 @@ from threading import Lock
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Solution
 from cpsched.engines.run import Run
+from cpsched.model.engine_names import Engine
 
 
 class Incumbent:
@@ -36,11 +37,12 @@ class Incumbent:
             if after.settles(self._run):
                 self._run.budget.cancel()
 
-    def offer(self, solution: Solution | None) -> None:
-        self.merge(Outcome(solution))
+    def offer(self, solution: Solution | None, by: Engine | None = None) -> None:
+        """`by` is needed unless the solution is credited already."""
+        self.merge(Outcome(solution.credited(by) if solution and by else solution))
 
-    def bound(self, value: int, of_lateness: bool) -> None:
-        self.merge(Outcome(lateness_bound=value) if of_lateness else Outcome(bound=value))
+    def bound(self, value: int, of_lateness: bool, by: Engine) -> None:
+        self.merge((Outcome(lateness_bound=value) if of_lateness else Outcome(bound=value)).credited(by))
 
     def bound_on(self, lateness: bool) -> int:
         return self.outcome.lateness_bound if lateness else self.outcome.bound or 0

@@ -4,7 +4,7 @@ A *node* is something to sequence: jobs are 0 to n - 1, and fixture k is n + k.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import TypeAlias
 
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from cpsched.engines.hours import Hours, pack
 from cpsched.engines.resources import NO_MOULD, Crews, LastDays, Moulds, Resource
+from cpsched.model.engine_names import Engine, Engines
 from cpsched.model.open_time import ALWAYS, OpenTime
 from cpsched.model.open_time import NEVER as NEVER
 
@@ -296,7 +297,10 @@ class Problem:
 
 @dataclass(frozen=True)
 class Solution:
-    """Each line's nodes in order, and each node's `line`, `setup` minutes and times. See `engines.timing`."""
+    """Each line's nodes in order, and each node's `line`, `setup` minutes and times. See `engines.timing`.
+
+    `found_by` is empty until it is `credited`. It goes by line, so that groups of lines keep their own names.
+    """
 
     sequences: Sequences
     line: tuple[int, ...]
@@ -306,7 +310,15 @@ class Solution:
     end: tuple[int, ...]
     lateness: int
     objective: int
+    found_by: Engines = field(default=(), compare=False)
 
     @property
     def cost(self) -> tuple[int, int]:
         return self.lateness, self.objective
+
+    def credited(self, engine: Engine) -> "Solution":
+        """As this engine's find, unless it is another's already."""
+        return self if self.found_by else replace(self, found_by=(engine,) * len(self.sequences))
+
+    def credited_like(self, source: "Solution") -> "Solution":
+        return replace(self, found_by=source.found_by)

@@ -33,7 +33,7 @@ def solve_by_subsets(problem: Problem, budget: Budget) -> Outcome:
         budget.spend(_SECONDS_PER_STEP * 3**problem.num_jobs)
     solution = timed(problem, best[(1 << problem.num_jobs) - 1][2])
     assert solution is not None
-    return Outcome(solution, *solution.cost)
+    return Outcome(solution, *solution.cost).credited("enumeration of subsets")
 
 
 def _best_on_line(problem: Problem, line: int, budget: Budget) -> _Best | None:

@@ -15,6 +15,7 @@ from cpsched.formulation.sequencing import Formulation
 from cpsched.model import arithmetic
 from cpsched.model.calendars import plant_clock
 from cpsched.model.case import Case
+from cpsched.model.engine_names import Engine
 from cpsched.model.plan import Activity, ProductPlan
 from cpsched.model.stop_windows import stops_as_planned
 
@@ -31,7 +32,8 @@ class Attempt:
         return float("inf") if self.outcome.solution is None else self.outcome.solution.lateness
 
     def without_waits(self) -> "Attempt":
-        solution = self.outcome.solution and without_waits(self.formulation.problem, self.outcome.solution)
+        found = self.outcome.solution
+        solution = found and without_waits(self.formulation.problem, found).credited_like(found)
         return replace(self, outcome=replace(self.outcome, solution=solution))
 
     @property
@@ -109,15 +111,18 @@ def carried_over(formulation: Formulation, attempts: Iterable[Attempt]) -> Solut
     nodes = {key: node for node, key in enumerate(formulation.keys)}
     sequences: dict[str, list[int]] = {name: [] for name in formulation.lines}
     setup_starts = [0] * len(nodes)
+    finders: dict[str, Engine] = {}
     for attempt in attempts:
         if (solution := attempt.outcome.solution) is None:
             continue
+        finders.update(zip(attempt.formulation.lines, solution.found_by, strict=False))
         for name, sequence in zip(attempt.formulation.lines, solution.sequences, strict=True):
             for theirs in sequence if name in sequences else ():
                 node = nodes[attempt.formulation.keys[theirs]]
                 sequences[name].append(node)
                 setup_starts[node] = solution.setup_start[theirs]
-    return _completed(formulation.problem, list(sequences.values()), setup_starts)
+    found_by = [finders.get(name, "greedy start") for name in formulation.lines]
+    return _completed(formulation.problem, list(sequences.values()), setup_starts, found_by)
 
 
 def start_solution(formulation: Formulation, activities: Sequence[Activity]) -> Solution | None:
@@ -158,18 +163,27 @@ def start_solution(formulation: Formulation, activities: Sequence[Activity]) -> 
             left.remove(node)
             sequences[line].append(node)
             setup_starts[node] = activity.setup_start
-    return _completed(problem, sequences, setup_starts)
+    return _completed(problem, sequences, setup_starts, ["given plan"] * len(sequences))
 
 
 def _completed(
-    problem: Problem, sequences: Sequence[Sequence[int]], setup_starts: Sequence[int]
+    problem: Problem,
+    sequences: Sequence[Sequence[int]],
+    setup_starts: Sequence[int],
+    found_by: Sequence[Engine],
 ) -> Solution | None:
-    """None if the sequences have nothing to say."""
+    """None if the sequences have nothing to say. A line keeps its finder if it keeps its jobs."""
     if not any(sequences):
         return None
     solution = construct(problem, sequences)
-    return (
-        solution
-        if problem.lines_are_independent
-        else timed(problem, solution.sequences, setup_starts) or solution
+    if not problem.lines_are_independent:
+        solution = timed(problem, solution.sequences, setup_starts) or solution
+
+    def jobs(nodes: Sequence[int]) -> list[int]:
+        return [node for node in nodes if node < problem.num_jobs]
+
+    lines = zip(found_by, sequences, solution.sequences, strict=True)
+    return replace(
+        solution,
+        found_by=tuple(name if jobs(old) == jobs(new) else "greedy start" for name, old, new in lines),
     )

@@ -101,7 +101,7 @@ class JointPlanner:
         # Unlike the plans apart, the earlier plan may fit the resources.
         given = start_solution(formulation, self._planners[0].hint)
         fits = given is not None and formulation.problem.fits_resources(given)
-        return Attempt(formulation, outcome.merged(Outcome(given)) if fits else outcome)
+        return Attempt(formulation, Outcome(given).merged(outcome) if fits else outcome)
 
     def _part(self, joint: Attempt, planner: ProductPlanner, own: ProductPlan) -> ProductPlan:
         plan = product_plan(self._case, own.product, joint)

@@ -12,6 +12,7 @@ from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.problem import Problem
 from cpsched.engines.run import Run
 from cpsched.engines.timing import Column
+from cpsched.model.engine_names import Engine
 
 _FIRST_LISTED, _MOST_LISTED = 6000, 400_000
 _WIDEST, _MOST_PARTITIONED = 80_000, 10_000
@@ -37,8 +38,8 @@ class Proof:
         self._listed, self._tried = _FIRST_LISTED, 0
         self._is_exact = of_lateness or incumbent.outcome.least_late
 
-    def _tell(self, bound: int) -> None:
-        self._incumbent.bound(min(bound, self._goal.value), self._goal.of_lateness)
+    def _tell(self, bound: int, by: Engine = "column generation") -> None:
+        self._incumbent.bound(min(bound, self._goal.value), self._goal.of_lateness, by)
 
     def _to_beat(self) -> int:
         best = self._incumbent.outcome.solution
@@ -88,6 +89,6 @@ class Proof:
 
     def _partition(self, columns: list[Column], at_most: int, run: Run, proves: bool) -> None:
         solution, bound = partition(self._goal, distinct(columns), at_most, run)
-        self._incumbent.offer(solution)
+        self._incumbent.offer(solution, "set partition")
         if proves:
-            self._tell(bound)
+            self._tell(bound, "set partition")

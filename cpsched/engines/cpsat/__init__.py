@@ -7,9 +7,11 @@ from cpsched.engines.cpsat.sequence import sequence
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
+from cpsched.model.engine_names import Engine
 
 
 class CpSat:
+    name: Engine = "CP-SAT"
     is_default = True
 
     def refuse_unsupported(self, problem: Problem) -> None:

@@ -10,6 +10,7 @@ from cpsched.engines.milp.solver import require_installed, solve_linear
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
+from cpsched.model.engine_names import Engine
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.options import SolverName
 
@@ -20,6 +21,7 @@ class Milp:
     def __init__(self, solver: SolverName = "scip") -> None:
         require_installed(solver)
         self._solver = solver
+        self.name: Engine = solver
 
     def refuse_unsupported(self, problem: Problem) -> None:
         if rules := unsupported_rules(problem):

@@ -24,6 +24,7 @@ from cpsched.model.errors import Fault, InputError
 class PyJobShop(CpSat):
     """Step 1 is no scheduling problem, so it stays ours."""
 
+    name = "PyJobShop"
     is_default = False
 
     def refuse_unsupported(self, problem: Problem) -> None:

@@ -45,7 +45,8 @@ class Search:
     def take_start(self) -> None:
         """Offer the start as it is once the resources have been handed out."""
         self._walkers[0].load(self._start.sequences)
-        self._incumbent.offer(self._walkers[0].best())
+        if (fitted := self._walkers[0].best()) is not None:
+            self._incumbent.offer(fitted.credited_like(self._start))
 
     def collected(self) -> set[Column]:
         return set(self.columns or ())
@@ -95,7 +96,7 @@ class Search:
             walker.load(start.sequences)
             walker.cool(plan, run.budget, between_calls)
             if (found := walker.best()) is not None:
-                self._incumbent.offer(found)
+                self._incumbent.offer(found, "annealing")
                 self._elite.offer(found)
                 if self.columns is not None:
                     self.columns.update(columns_of(self._problem, found))

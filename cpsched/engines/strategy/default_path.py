@@ -22,13 +22,14 @@ def default_path(problem: Problem, backend: Backend, run: Run, start: Solution |
 def _solved(problem: Problem, backend: Backend, run: Run, start: Solution, columns: set[Column]) -> Outcome:
     run = run.share()
     incumbent = Incumbent(run)
-    incumbent.merge(Outcome(None, lateness_floor(problem), objective_floor(problem)))
+    incumbent.merge(Outcome(None, lateness_floor(problem), objective_floor(problem)).credited("floor"))
     if problem.fits_resources(start):
         incumbent.offer(start)
     if problem.num_jobs <= TINY_JOBS and not run.budget.over():
-        incumbent.merge(
-            backend.sequence(problem, run.share(0.5 if problem.num_jobs else 1), incumbent.outcome.solution)
+        outcome = backend.sequence(
+            problem, run.share(0.5 if problem.num_jobs else 1), incumbent.outcome.solution
         )
+        incumbent.merge(outcome.credited(backend.name))
     if run.budget.cancelled or not problem.num_jobs:
         return incumbent.outcome
     if problem.lines_are_independent:

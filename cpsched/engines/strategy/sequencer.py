@@ -14,6 +14,7 @@ from cpsched.engines.run import Budget, Run, Watcher
 from cpsched.engines.strategy.default_path import TINY_JOBS, default_path
 from cpsched.engines.subsets import MOST_JOBS, solve_by_subsets
 from cpsched.engines.timing import timed
+from cpsched.model.engine_names import Engine, each_once
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Sequencer:
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
         """`start` need not fit the resources."""
         self.backend.refuse_unsupported(problem)
+        start = start and start.credited("given plan")
         groups = _groups(problem) if problem.lines_are_independent else []
         if len(groups) < 2:
             return self._whole(problem, run, start)
@@ -50,17 +52,18 @@ class Sequencer:
 
     def _whole(self, problem: Problem, run: Run, start: Solution | None) -> Outcome:
         if not problem.num_nodes:
-            empty = timed(problem, problem.line_fixtures)
-            return Outcome(empty, problem.fixed_lateness, problem.fixed_objective)
+            empty = start or construct(problem)
+            return Outcome(empty, problem.fixed_lateness, problem.fixed_objective).credited("floor")
         if self.search and self._suits_subsets(problem):
             return self._by_subsets(problem, run, start)
         if self.search:
             return default_path(problem, self.backend, run, start)
         if start is not None and not problem.fits_resources(start):
             start = None
-        if Outcome(start, problem.fixed_lateness).settles(run):
-            return Outcome(start, problem.fixed_lateness)
-        return self.backend.sequence(problem, run, start)
+        known = Outcome(start, problem.fixed_lateness).credited("floor")
+        if known.settles(run):
+            return known
+        return known.merged(self.backend.sequence(problem, run, start).credited(self.backend.name))
 
     def _suits_subsets(self, problem: Problem) -> bool:
         in_fixed_order = all(has_fixed_order(problem, line) for line in range(problem.num_lines))
@@ -70,10 +73,10 @@ class Sequencer:
         exact = solve_by_subsets(problem, run.budget.share(0.6))
         if exact.solution is None:
             return default_path(problem, self.backend, run, start)
-        if problem.fits_resources(exact.solution):
-            return exact
         if start is None or not problem.fits_resources(start):
             start = exact.solution
+        if problem.fits_resources(exact.solution):
+            return Outcome(start).merged(exact)
         return default_path(problem, self.backend, run, start).bounded_by(exact)
 
 
@@ -112,6 +115,7 @@ class _Part:
         if start is not None:
             own = {node: number for number, node in enumerate(self.nodes)}
             solution = timed(self.problem, [[own[node] for node in start.sequences[line]] for line in lines])
+            solution = solution and replace(solution, found_by=tuple(start.found_by[line] for line in lines))
         self.outcome = Outcome(solution)
         self.cost = solution.cost if solution else None
         self.bound = self.problem.fixed_objective
@@ -140,15 +144,21 @@ class _PartWatcher(Watcher):
 
 def _joined(problem: Problem, parts: Sequence[_Part]) -> Outcome:
     sequences: list[list[int]] = [[] for _ in problem.heads]
+    found_by: dict[int, Engine] = {}
     for part in parts:
         assert part.outcome.solution is not None
         for line, nodes in zip(part.lines, part.outcome.solution.sequences, strict=True):
             sequences[line] = [part.nodes[node] for node in nodes]
+        found_by.update(zip(part.lines, part.outcome.solution.found_by, strict=True))
+    solution = timed(problem, sequences)
     # While one group might be less late, another might be later, and then its own bound would not hold.
     bounds = [part.outcome.bound for part in parts]
     holds = all(part.outcome.least_late for part in parts) and None not in bounds
+    with_jobs = [part for part in parts if part.problem.num_jobs] or parts
     return Outcome(
-        timed(problem, sequences),
+        solution and replace(solution, found_by=tuple(found_by[line] for line in range(problem.num_lines))),
         sum(part.outcome.lateness_bound for part in parts),
         sum(bound or 0 for bound in bounds) if holds else None,
+        lateness_bound_by=each_once(name for part in parts for name in part.outcome.lateness_bound_by),
+        bound_by=each_once(name for part in with_jobs for name in part.outcome.bound_by) if holds else (),
     )

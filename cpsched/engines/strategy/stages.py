@@ -51,7 +51,9 @@ class Stages:
     def _stage(self, run: Run) -> None:
         self._incumbent.serve(run)
         if not run.lateness_only and (best := self._incumbent.outcome.solution) is not None:
-            self._incumbent.bound(objective_floor(self._problem, best.lateness), of_lateness=False)
+            self._incumbent.bound(
+                objective_floor(self._problem, best.lateness), of_lateness=False, by="floor"
+            )
         if not self._backend.is_default:
             self._with_another_backend(run)
             return
@@ -65,22 +67,23 @@ class Stages:
         proof = self._bound(run) if can_bound and not run.budget.over() else None
         if is_small and not run.budget.over():
             with search.alongside(run.share(0.6 if problem.num_jobs < 20 else 0.3)) as alone:
-                self._incumbent.merge(sequence(problem, alone, self._incumbent.outcome))
+                self._incumbent.merge(
+                    sequence(problem, alone, self._incumbent.outcome).credited(self._backend.name)
+                )
         if proof is not None and not run.lateness_only:
             self._search_and_recombine(proof, run)
         elif problem.tooling is not None and not problem.crews and not run.lateness_only:
             self._recombine_without_a_bound(run)
         search.improve(run.share(1 if is_small else 0.97))
         while not run.budget.over() and (best := self._incumbent.outcome.solution) is not None:
-            self._incumbent.offer(improve_nearby(problem, best, self._random, run))
+            self._incumbent.offer(improve_nearby(problem, best, self._random, run), self._backend.name)
 
     def _with_another_backend(self, run: Run) -> None:
         """The search gets any time that it leaves."""
         self._search.improve(run.share(0.3), rounds=6)
         if not run.budget.over():
-            self._incumbent.merge(
-                self._backend.sequence(self._problem, run.share(), self._incumbent.outcome.solution)
-            )
+            outcome = self._backend.sequence(self._problem, run.share(), self._incumbent.outcome.solution)
+            self._incumbent.merge(outcome.credited(self._backend.name))
         self._search.improve(run)
 
     def _bound(self, run: Run) -> Proof:
@@ -109,6 +112,5 @@ class Stages:
             if not run.budget.over() and (best := self._incumbent.outcome.solution) is not None:
                 with self._search.alongside(run.share(0.9, _SECONDS_TO_RECOMBINE)) as alone:
                     columns = self._search.collected()
-                    self._incumbent.offer(
-                        recombined(self._problem, best, columns, _COLUMNS_RECOMBINED, alone)
-                    )
+                    found = recombined(self._problem, best, columns, _COLUMNS_RECOMBINED, alone)
+                    self._incumbent.offer(found, "set partition")

@@ -9,6 +9,7 @@ from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.process.child import send_to_parent
 from cpsched.engines.run import Run, Watcher
+from cpsched.model.engine_names import Engine
 
 
 class ModelSize(NamedTuple):
@@ -19,6 +20,10 @@ class ModelSize(NamedTuple):
 @dataclass(frozen=True)
 class Measured:
     backend: Backend
+
+    @property
+    def name(self) -> Engine:
+        return self.backend.name
 
     @property
     def is_default(self) -> bool:
