@@ -11,6 +11,7 @@ import typer
 from cpsched import cli
 from cpsched.cli.console import tell
 from cpsched.model.options import Options
+from cpsched.model.solver_options import parse_solver_options
 
 
 class BackendChoice(StrEnum):
@@ -43,6 +44,10 @@ FormulationOption = Annotated[
 ]
 MethodOption = Annotated[MethodChoice, typer.Option(help="two-phase keeps jobs to the colour map.")]
 SolverOption = Annotated[SolverChoice, typer.Option(help="The solver of the MILP.")]
+SolverParameters = Annotated[
+    list[str] | None,
+    typer.Option(metavar="[SOLVER:]NAME=VALUE", help="A parameter for the solver of step 2. Repeatable."),
+]
 Lines = Annotated[str | None, typer.Option(metavar="all|L01,L03", help="Use exactly these lines.")]
 ColourMapFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A table of colour and line, in place of step 1.")
@@ -81,18 +86,20 @@ class Solving(Balancing):
     no_search: NoSearch = False
     one_call: OneCall = False
     formulation: FormulationOption = FormulationChoice.STRONG
+    solver_option: SolverParameters = None
 
     def files(self) -> list[Path]:
         """The inputs named here, which no result may replace."""
         return [] if self.colour_map is None else [self.colour_map]
 
     def options(self, encoding: str | None = None) -> Options:
+        from cpsched.engines.parameters import check_solver_options
         from cpsched.files.colour_map import read_colour_map
 
         if self.backend != BackendChoice.MILP and self.solver != SolverChoice.SCIP:
             tell([f"--solver {self.solver} is not used without --backend milp"])
         names = tuple(name.strip() for name in (self.lines or "").split(",") if name.strip())
-        return Options(
+        options = Options(
             time_limit=self.time_limit,
             backend=self.backend.value,
             method=self.method.value,
@@ -107,7 +114,10 @@ class Solving(Balancing):
             one_call=self.one_call,
             formulation=self.formulation.value,
             repeatable=self.repeatable,
+            solver_options=parse_solver_options(self.solver_option or ()),
         )
+        check_solver_options(options.solver_options, [options.solver_in_use])
+        return options
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,15 @@
 """What an engine is given besides the problem: time, cores, a seed and someone to tell."""
 
-from collections.abc import Iterator
+import logging
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cache
 from threading import Event
 from time import monotonic
+from typing import TypeAlias
+
+from cpsched.model.solver_options import SolverOptions, Value
 
 
 class Clock:
@@ -86,10 +91,34 @@ class Watcher:
 
 
 @dataclass(frozen=True)
+class SolverCall:
+    """One call of a solver, once it has ended. `parameters` are all that were set, ours and the user's.
+
+    A call on a part is told of only to be counted: it has no parameters and no log.
+    """
+
+    solver: str
+    version: str
+    parameters: Mapping[str, Value]
+    log: str
+    is_part: bool = False
+
+
+SolverLog: TypeAlias = Callable[[SolverCall], None]
+"""Hears of each call, on any thread."""
+
+
+@cache
+def _warn_once(notice: str) -> None:
+    logging.getLogger(__name__).warning("%s", notice)
+
+
+@dataclass(frozen=True)
 class Run:
     """With `lateness_only`, the objective does not matter, and a lateness of `enough` or less will do.
 
-    With `yes_or_no` as well, so will a proof that `enough` cannot be reached.
+    With `yes_or_no` as well, so will a proof that `enough` cannot be reached. `notify` takes what the user
+    must be told, however often it is said.
     """
 
     budget: Budget
@@ -99,9 +128,28 @@ class Run:
     lateness_only: bool = False
     enough: int = 0
     yes_or_no: bool = False
+    solver_options: SolverOptions = ()
+    solver_log: SolverLog | None = None
+    is_part: bool = False
+    notify: Callable[[str], None] = _warn_once
+
+    @property
+    def keeps_logs(self) -> bool:
+        return self.solver_log is not None and not self.is_part
 
     def share(self, fraction: float = 1.0, at_most: float = float("inf"), at_least: float = 0) -> "Run":
         return replace(self, budget=self.budget.share(fraction, at_most, at_least))
 
     def unwatched(self) -> "Run":
         return replace(self, watcher=Watcher())
+
+    def on_part(self) -> "Run":
+        """For one of many small calls: it takes the solver options, and is counted but not logged."""
+        return replace(self, is_part=True)
+
+    def record(self, solver: str, parameters: Mapping[str, Value], log: str) -> None:
+        if self.solver_log is not None:
+            from cpsched.engines.parameters import solver_version
+
+            told = ({}, "") if self.is_part else (parameters, log)
+            self.solver_log(SolverCall(solver, solver_version(solver), *told, self.is_part))

@@ -6,6 +6,7 @@ from typing import Literal, get_args
 
 from cpsched.model.errors import Fault, InputError, unknown
 from cpsched.model.plan import ColourMap
+from cpsched.model.solver_options import SolverOptions, as_pairs
 
 BackendName = Literal["cpsat", "milp"]
 FormulationName = Literal["strong", "basic"]
@@ -18,7 +19,8 @@ Lines = Literal["all"] | tuple[str, ...]
 class Options:
     """The options of `cpsched solve`, under the same names.
 
-    `workers` defaults to every core. `one_call` switches the `search` off.
+    `workers` defaults to every core. `one_call` switches the `search` off. `solver_options` are parameters
+    for the solver of step 2, such as `{"linearization_level": 2}`; they are kept as pairs of texts.
     """
 
     time_limit: float = 30.0
@@ -34,6 +36,11 @@ class Options:
     plan_the_rest: bool = False
     formulation: FormulationName = "strong"
     one_call: bool = False
+    solver_options: SolverOptions = ()
+
+    @property
+    def solver_in_use(self) -> str:
+        return self.solver if self.backend == "milp" else self.backend
 
     def __post_init__(self) -> None:
         choices = (
@@ -53,5 +60,6 @@ class Options:
             faults.append(f"lines must be 'all' or a tuple of names, not '{self.lines}'")
         if faults:
             raise InputError(map(Fault, faults))
+        object.__setattr__(self, "solver_options", as_pairs(self.solver_options))
         if self.one_call:
             object.__setattr__(self, "search", False)

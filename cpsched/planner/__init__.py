@@ -3,14 +3,18 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from threading import Event
+from typing import cast
 
 from cpsched.engines.backend import Backend, backend_for
 from cpsched.engines.cores import all_cores
-from cpsched.engines.run import Budget, Clock, Run
+from cpsched.engines.parameters import check_solver_options
+from cpsched.engines.parameters.step_two import StepTwoOnly
+from cpsched.engines.run import Budget, Clock, Run, SolverLog
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import respelled
 from cpsched.model.case import UNUSED_PROGRESS, Case
 from cpsched.model.case_checksums import case_checksums
+from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
 from cpsched.model.plan import ColourMap, Plan
 from cpsched.model.progress import Progress
@@ -74,28 +78,40 @@ def make_plan(
     start_map: ColourMap | None = None,
     enough: int | None = None,
     yes_or_no: bool = False,
+    solver_log: SolverLog | None = None,
 ) -> Plan:
-    """`solve`, with what studies need: their own backend, or lines and a first map in place of step 1's."""
+    """`solve`, with what studies need: their own backend, or lines and a first map in place of step 1's.
+
+    A study that gives a `backend` checks the solver options itself, against all its solvers.
+    """
     budget = Budget(options.time_limit, Clock(stop), options.repeatable)
     parts = split_if_asked(case.anchored(), options)
     case = parts.rest
     require_plannable(case)
     options = respelled(case, parts.options)
     reporter = Reporter(budget, progress)
-    planner = PlantPlanner(
-        options, Sequencer(backend or backend_for(options), options.search), reporter, base_lines, start_map
-    )
+    if backend is None:
+        backend = backend_for(options)
+        check_solver_options(options.solver_options, [options.solver_in_use])
+    if options.solver_options or solver_log is not None:
+        backend = cast(Backend, StepTwoOnly(backend))
+    planner = PlantPlanner(options, Sequencer(backend, options.search), reporter, base_lines, start_map)
     workers = options.workers or all_cores()
     run = Run(budget, options.seed, workers, reporter, enough is not None, enough or 0, yes_or_no)
+    notices: list[str] = []
+    run = replace(run, solver_options=options.solver_options, solver_log=solver_log, notify=notices.append)
     try:
         plan = refined(planner, case, run.share(1, budget.left() - _seconds_to_check(case)), start_from)
-    except BaseException:
+    except BaseException as error:
         budget.cancel()  # Such as KeyboardInterrupt: no thread is left at work.
+        if notices and type(error) is NoPlanError:
+            raise NoPlanError("\n".join([*dict.fromkeys(notices), str(error)])) from error
         raise
     if options.plan_the_rest:
         plan = checked(parts.whole, parts.listed_in(plan))
     if case.progress:
-        plan = replace(plan, notices=(*plan.notices, UNUSED_PROGRESS))
+        notices.append(UNUSED_PROGRESS)
+    plan = replace(plan, notices=(*plan.notices, *dict.fromkeys(notices)))
     return replace(plan, statistics=reporter.close(), case_checksums=case_checksums(parts.whole))
 
 

@@ -148,13 +148,6 @@ def test_a_solver_that_fails_leaves_the_start_and_says_so(monkeypatch, caplog):
     assert "scip failed: out of memory" in caplog.text
 
 
-def test_says_what_to_do_without_gurobi(monkeypatch):
-    monkeypatch.setattr(solver, "_news", lambda *_: [Failure("no library")])
-    solver.require_installed.cache_clear()
-    with pytest.raises(InputError, match=r"Gurobi cannot be used.*--solver scip"):
-        Milp("gurobi")
-
-
 def test_refuses_each_crew_rule_by_name():
     problem = make_problem([[1]], resources=(Crews(copies=1, minutes_per_day=60, shifts=((0, 480),)),))
     with pytest.raises(InputError, match=r"(?s)setup_crews.*crew_minutes_per_day.*shifts"):

@@ -1,9 +1,7 @@
 """One call of MathOpt, on its protocol buffers: its Python objects are slow to load and to fill."""
 
 import re
-import time
 from collections.abc import Callable
-from datetime import timedelta
 from decimal import Decimal
 from math import isfinite
 from pathlib import Path
@@ -16,13 +14,14 @@ from ortools.math_opt.solution_pb2 import SOLUTION_STATUS_FEASIBLE
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from cpsched.engines.linear import Answer, Linear
-from cpsched.engines.milp.messages import Bound, Cost, Incumbent, Request
+from cpsched.engines.milp.messages import Bound, Cost, Incumbent, Logged, Request, Started
+from cpsched.engines.parameters.bundled import SCIP_EMPHASES, Letter, Long
 from cpsched.engines.problem import Floats
+from cpsched.model.solver_options import Value
 
 _SOLVERS = {
     "scip": parameters_pb2.SOLVER_TYPE_GSCIP,
     "highs": parameters_pb2.SOLVER_TYPE_HIGHS,
-    "gurobi": parameters_pb2.SOLVER_TYPE_GUROBI,
 }
 _SOUND = (
     result_pb2.TERMINATION_REASON_OPTIMAL,
@@ -42,12 +41,15 @@ def solve(request: Request, interrupter: SolveInterrupter, tell: Callable[[objec
 
     So it solves without, and a proof stands only as far as a second solve, with presolve, bears it out.
     """
-    answer, is_proved = _solve(request, _parameters(request), interrupter, tell)
+    answer, is_proved = _solve(request, _settings(request), interrupter, tell)
     if request.solver != "highs" or not is_proved:
         return answer
-    parameters = _parameters(request)
-    parameters.highs.string_options["presolve"] = "on"
-    second, _ = _solve(request, parameters, interrupter, lambda news: None)
+
+    def tell_log(news: object) -> None:
+        if isinstance(news, Started | Logged):
+            tell(news)
+
+    second, _ = _solve(request, _settings(request) | {"presolve": "on"}, interrupter, tell_log)
     points = [values for values in (answer.values, second.values) if values is not None]
     best = min(points, key=lambda values: float(request.linear.cost @ values), default=None)
     return Answer(best, min(answer.bound, second.bound))
@@ -55,25 +57,21 @@ def solve(request: Request, interrupter: SolveInterrupter, tell: Callable[[objec
 
 def _solve(
     request: Request,
-    parameters: parameters_pb2.SolveParametersProto,
+    settings: dict[str, Value],
     interrupter: SolveInterrupter,
     tell: Callable[[object], None],
 ) -> tuple[Answer, bool]:
     """The answer, and whether the solver came to an end by itself."""
-    listener = _Listener(request, tell)
-    events = callback_pb2.CallbackRegistrationProto()
-    if request.solver == "gurobi":
-        events.request_registration.append(callback_pb2.CALLBACK_EVENT_MIP_SOLUTION)
-        events.mip_solution_filter.skip_zero_values = True
+    tell(Started(settings))
     result = core.solve(
         _model(request.linear),
         _SOLVERS[request.solver],
         parameters_pb2.SolverInitializerProto(),
-        parameters,
+        _parameters(request, settings),
         _hinted(request.hint),
-        listener.read_log,
-        events,
-        listener.on_solution if events.request_registration else None,
+        _Listener(request, tell).read_log,
+        callback_pb2.CallbackRegistrationProto(),
+        None,
         None if request.solver == "highs" else interrupter.pybind_interrupter,
     )
     reason = result.termination.reason
@@ -106,29 +104,50 @@ def _model(linear: Linear) -> model_pb2.ModelProto:
     return model
 
 
-def _parameters(request: Request) -> parameters_pb2.SolveParametersProto:
-    """The default relative gaps would call a plan optimal that is 0.01% off."""
-    parameters = parameters_pb2.SolveParametersProto(
-        relative_gap_tolerance=0.0,
-        absolute_gap_tolerance=request.gap,
-        random_seed=request.seed,
-        node_limit=request.nodes,
-    )
-    if request.deadline is not None:
-        seconds = min(max(0.001, request.deadline - time.time()), 1e9)
-        parameters.time_limit.FromTimedelta(timedelta(seconds=seconds))
-    if request.solver == "gurobi":
-        parameters.threads = request.threads
-    elif request.solver == "scip":
-        parameters.gscip.bool_params["misc/catchctrlc"] = False
-        parameters.gscip.separating = parameters.gscip.OFF  # Cuts do little for a big-M but slow its LPs.
-        parameters.solution_pool_size = 1
+def _settings(request: Request) -> dict[str, Value]:
+    """By the solver's own names. The default relative gaps would call a plan optimal that is 0.01% off."""
+    ours: dict[str, Value | None]
+    if request.solver == "scip":
+        ours = {
+            "limits/gap": 0.0,
+            "limits/absgap": float(request.gap),
+            "limits/time": request.seconds_left(),
+            "limits/totalnodes": None if request.nodes is None else Long(request.nodes),
+            "randomization/randomseedshift": request.seed,
+            "misc/catchctrlc": False,
+            "separating/emphasis": "off",  # Cuts do little for a big-M but slow its LPs.
+        }
     else:
-        parameters.highs.string_options["presolve"] = "off"
-        parameters.highs.int_options["threads"] = 1  # Its search is serial.
-        parameters.highs.string_options["mip_improving_solution_file"] = request.scratch
-        parameters.highs.bool_options["mip_improving_solution_report_sparse"] = True
-        parameters.highs.double_options["mip_min_logging_interval"] = 1.0
+        ours = {
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": float(request.gap),
+            "time_limit": request.seconds_left(),
+            "mip_max_nodes": request.nodes,
+            "random_seed": request.seed,
+            "presolve": "off",
+            "threads": 1,  # Its search is serial.
+            "mip_improving_solution_report_sparse": True,
+            "mip_min_logging_interval": 1.0,
+        }
+    return {name: value for name, value in ours.items() if value is not None} | dict(request.parameters)
+
+
+def _parameters(request: Request, settings: dict[str, Value]) -> parameters_pb2.SolveParametersProto:
+    parameters = parameters_pb2.SolveParametersProto()
+    scip, highs = parameters.gscip, parameters.highs
+    if request.solver == "scip":
+        parameters.solution_pool_size = 1
+        by_type = {bool: scip.bool_params, int: scip.int_params, Long: scip.long_params}
+        by_type |= {float: scip.real_params, Letter: scip.char_params, str: scip.string_params}
+    else:
+        highs.string_options["mip_improving_solution_file"] = request.scratch
+        by_type = {bool: highs.bool_options, int: highs.int_options}
+        by_type |= {float: highs.double_options, str: highs.string_options}
+    for name, value in settings.items():
+        if name not in SCIP_EMPHASES:
+            by_type[type(value)][name] = value
+        elif value != "default":
+            setattr(scip, SCIP_EMPHASES[name], getattr(scip, str(value).upper()))
     return parameters
 
 
@@ -159,16 +178,14 @@ class _Listener:
         self._request, self._tell = request, tell
         self._cost, self._bound, self._read = np.inf, -np.inf, 0
 
-    def on_solution(self, data: callback_pb2.CallbackDataProto) -> callback_pb2.CallbackResultProto:
-        self._offer(_dense(data.primal_solution_vector, self._request.linear))
-        return callback_pb2.CallbackResultProto()
-
     def read_log(self, lines: list[str]) -> None:
+        if self._request.keeps_logs:
+            self._tell(Logged("".join(f"{line}\n" for line in lines)))
         if self._request.solver == "scip":
             for row in filter(None, map(_SCIP_ROW.search, lines)):
                 self._read_cost(row["cost"])
                 self._read_bound(row["bound"])
-        elif self._request.solver == "highs":
+        else:
             self._read_improving_solutions()
             for row in filter(None, map(_HIGHS_ROW.search, lines)):
                 self._read_bound(row["bound"])

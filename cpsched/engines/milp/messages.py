@@ -1,15 +1,21 @@
 """What goes to the solver's process, and what comes back before its `Answer`."""
 
+import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from cpsched.engines.linear import Linear
 from cpsched.engines.problem import Floats
 from cpsched.model.options import SolverName
+from cpsched.model.solver_options import Value
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """`deadline` is on the clock of `time.time`. `scratch` is a file that the solver may write."""
+    """`deadline` is on the clock of `time.time`. `scratch` is a file that the solver may write.
+
+    The user's `parameters` override those that follow from the rest.
+    """
 
     solver: SolverName
     linear: Linear
@@ -20,6 +26,11 @@ class Request:
     deadline: float | None
     nodes: int | None
     scratch: str
+    parameters: Mapping[str, Value]
+    keeps_logs: bool
+
+    def seconds_left(self) -> float | None:
+        return None if self.deadline is None else min(max(0.001, self.deadline - time.time()), 1e9)
 
 
 @dataclass(frozen=True)
@@ -42,3 +53,22 @@ class Cost:
 @dataclass(frozen=True)
 class Bound:
     value: float
+
+
+@dataclass(frozen=True)
+class Started:
+    """A solve begins, with these parameters. HiGHS may make two for one request."""
+
+    parameters: Mapping[str, Value]
+
+
+@dataclass(frozen=True)
+class Logged:
+    text: str
+
+
+@dataclass(frozen=True)
+class Declined:
+    """The solver will not take this model, for a reason that the user must hear."""
+
+    notice: str

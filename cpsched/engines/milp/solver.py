@@ -9,7 +9,6 @@ import logging
 import time
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
-from functools import cache
 from pathlib import Path
 from queue import Empty
 from tempfile import TemporaryDirectory
@@ -17,12 +16,21 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from cpsched.engines.linear import Answer, Linear
-from cpsched.engines.milp.messages import Bound, Cost, Incumbent, Interrupt, Request
+from cpsched.engines.milp.messages import (
+    Bound,
+    Cost,
+    Declined,
+    Incumbent,
+    Interrupt,
+    Logged,
+    Request,
+    Started,
+)
+from cpsched.engines.parameters import catalogue, parameters_for
 from cpsched.engines.problem import Floats
 from cpsched.engines.process.child import Failure
 from cpsched.engines.process.parent import Child
 from cpsched.engines.run import Budget, Run
-from cpsched.model.errors import InputError
 from cpsched.model.options import SolverName
 
 _GRACE_SECONDS = 0.2
@@ -74,6 +82,7 @@ def solve_linear(
     if run.budget.over():
         return so_far
     run.watcher.built(linear.num_columns, linear.num_rows)
+    calls: list[tuple[Started, list[str]]] = []
     with (
         TemporaryDirectory(prefix="cpsched-", ignore_cleanup_errors=True) as folder,
         closing(
@@ -89,10 +98,18 @@ def solve_linear(
             elif isinstance(message, Bound):
                 so_far = Answer(so_far.values, message.value)
                 listener.bound(message.value)
+            elif isinstance(message, Started):
+                calls.append((message, []))
+            elif isinstance(message, Logged):
+                calls[-1][1].append(message.text)
+            elif isinstance(message, Declined):
+                run.notify(message.notice)
             elif isinstance(message, Failure) and not run.budget.cancelled:
                 logging.getLogger(__name__).warning("%s failed: %s", solver, message.reason)
             elif isinstance(message, Answer):
-                return Answer(so_far.values if message.values is None else message.values, message.bound)
+                so_far = Answer(so_far.values if message.values is None else message.values, message.bound)
+    for started, log in calls:
+        run.record(solver, started.parameters, "".join(log))
     return so_far
 
 
@@ -112,6 +129,8 @@ def _request(
         deadline=None if repeatable else time.time() + seconds,
         nodes=nodes if repeatable else None,
         scratch=scratch,
+        parameters=parameters_for(run.solver_options, solver),
+        keeps_logs=run.keeps_logs,
     )
 
 
@@ -138,17 +157,7 @@ def _news(request: Request, budget: Budget) -> Generator[object, None, None]:
             worker.close()
 
 
-@cache
 def require_installed(solver: SolverName) -> None:
     """SCIP and HiGHS come with OR-Tools."""
-    if solver != "gurobi":
-        return
-    linear = Linear()
-    linear.row("one", [(1, linear.whole("x", True))], lower=1)
-    run = Run(Budget(60))
-    news = list(_news(_request(solver, linear, run, None, 0.0, ""), run.budget))
-    if not any(isinstance(message, Answer) for message in news):
-        raise InputError(
-            "Gurobi cannot be used: it is not installed, or has no licence. "
-            "Install it and set GUROBI_HOME, or use --solver scip or --solver highs"
-        )
+    if solver == "gurobi":
+        catalogue(solver)

@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
-from cpsched.engines.milp.mathopt import solve
+from cpsched.engines.milp import gurobi, mathopt
 from cpsched.engines.milp.messages import Interrupt, Request
 from cpsched.engines.process.child import send_to_parent
 
@@ -26,4 +26,6 @@ def answer_requests(inbox: SimpleQueue[Request | Interrupt]) -> NoReturn:
 
     Thread(target=listen, daemon=True).start()
     while True:
-        send_to_parent(solve(*requests.get(), send_to_parent))
+        request, interrupter = requests.get()
+        solve = gurobi.solve if request.solver == "gurobi" else mathopt.solve
+        send_to_parent(solve(request, interrupter, send_to_parent))

@@ -81,7 +81,7 @@ def _sequence(problem: Problem, run: Run, start: Solution | None) -> Outcome:
         lateness = cp_model.LinearExpr.weighted_sum(tardiness, problem.weight.tolist())
         first = built.model.clone()
         first.minimize(lateness)
-        status, solver = solve_model(first, run, keeper)
+        status, solver = solve_model(first, run, keeper, name="pyjobshop")
         lateness_bound += proved_bound(solver) if status in FOUND else 0
         if status != cp_model.OPTIMAL:
             return Outcome(keeper.best, lateness_bound)
@@ -93,7 +93,7 @@ def _sequence(problem: Problem, run: Run, start: Solution | None) -> Outcome:
     solver.best_bound_callback = lambda bound: run.watcher.bounded(
         problem.fixed_objective + max(0, floor(bound))
     )
-    status, solver = solve_model(built.model, run, keeper, solver)
+    status, solver = solve_model(built.model, run, keeper, solver, "pyjobshop")
     bound = problem.fixed_objective + proved_bound(solver) if status in FOUND else None
     return Outcome(keeper.best, lateness_bound, bound)
 
