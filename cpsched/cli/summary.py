@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cpsched.model.plan import Plan, ProductPlan
 from cpsched.model.wording import tardiness
-from cpsched.report.verdict import unplanned_lines
+from cpsched.report.verdict import credits_of, unplanned_lines
 
 _MOST_NAMES = 12
 
@@ -34,6 +34,8 @@ def _product(plan: ProductPlan, is_partial: bool) -> Iterator[str]:
         "" if plan.gap is None or plan.status == "optimal" else f" (bound {plan.bound:,}, gap {plan.gap:.2%})"
     )
     yield f"  objective  {plan.objective:,}{gap}"
+    if engines := credits_of(plan):
+        yield f"  engines    {engines}"
     yield f"  setups     {plan.total_setup:,} minutes"
     if not plan.late_orders:
         yield "  late       none"

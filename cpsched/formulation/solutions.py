@@ -15,7 +15,7 @@ from cpsched.formulation.sequencing import Formulation
 from cpsched.model import arithmetic
 from cpsched.model.calendars import plant_clock
 from cpsched.model.case import Case
-from cpsched.model.engine_names import Engine
+from cpsched.model.engine_names import Engine, each_once
 from cpsched.model.plan import Activity, ProductPlan
 from cpsched.model.stop_windows import stops_as_planned
 
@@ -91,6 +91,8 @@ def product_plan(case: Case, product: str, attempt: Attempt) -> ProductPlan:
         sum(activity.setup or 0 for activity in activities),
         arithmetic.setup_weight(case, product, lines),
     )
+    finders = dict(zip(formulation.lines, solution.found_by, strict=False))
+    credited = attempt.busy_lines.intersection(lines) or lines
     return ProductPlan(
         product=product,
         status="optimal" if outcome.optimal else "feasible",
@@ -103,6 +105,9 @@ def product_plan(case: Case, product: str, attempt: Attempt) -> ProductPlan:
         lines=lines,
         activities=tuple(activities),
         lateness_bound=0 if case.settings.due_buffer else outcome.lateness_bound,
+        found_by=each_once(name for line, name in finders.items() if line in credited),
+        bound_by=outcome.bound_by,
+        lateness_bound_by=outcome.lateness_bound_by,
     )
 
 

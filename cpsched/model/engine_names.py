@@ -9,6 +9,7 @@ Engine: TypeAlias = Literal[
     "annealing",
     "set partition",
     "splitting",
+    "insertion",
     "floor",
     "column generation",
     "enumeration of subsets",

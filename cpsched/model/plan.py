@@ -7,12 +7,15 @@ from datetime import datetime
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
+from cpsched.model.engine_names import Engine, each_once
+
 Kind: TypeAlias = Literal["running", "order", "maintenance"]
 Status: TypeAlias = Literal["optimal", "feasible"]
 ColourMap: TypeAlias = tuple[tuple[str, str], ...]
 """Pairs of (colour, line)."""
 STATED = ("objective", "total_completion", "total_setup", "setup_weight", "total_tardiness")
 """The figures of a product that `check` holds a plan to."""
+_GIVEN: Engine = "given plan"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +52,8 @@ class ProductPlan:
     `lateness` is the first objective: weight x minutes past due + `max_tardiness`. `lateness_bound` is a
     proved lower bound on it, and `bound` one on the `objective` of any plan that is no later than this.
     `opened_lines` are those added to step 1's to cut lateness; `lines_proved` says that no fewer would do.
+    `found_by` names the engines that first reached this cost, and `bound_by` and `lateness_bound_by` those
+    that proved each bound. They take no part in equality, and are empty in a plan from an older file.
     """
 
     product: str
@@ -68,6 +73,16 @@ class ProductPlan:
     colour_map: ColourMap = ()
     opened_lines: tuple[str, ...] = ()
     lines_proved: bool = False
+    found_by: tuple[str, ...] = field(default=(), compare=False)
+    bound_by: tuple[str, ...] = field(default=(), compare=False)
+    lateness_bound_by: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        """Where a bound is dropped, its credit goes with it."""
+        if self.bound is None:
+            object.__setattr__(self, "bound_by", ())
+        if not self.lateness_bound:
+            object.__setattr__(self, "lateness_bound_by", ())
 
     @property
     def gap(self) -> float | None:
@@ -87,7 +102,8 @@ def colour_map_of(plan: "Plan") -> ColourMap:
 
 
 def unproved(product: ProductPlan) -> ProductPlan:
-    return replace(product, status="feasible", bound=None, lateness_bound=0)
+    """It may have been edited, so it counts as given. If it was not, `traced` gives its finders back."""
+    return replace(product, status="feasible", bound=None, lateness_bound=0, found_by=(_GIVEN,))
 
 
 def without_figures(product: str, lines: tuple[str, ...], activities: tuple[Activity, ...]) -> ProductPlan:
@@ -177,6 +193,35 @@ class Plan:
     def late_orders(self) -> tuple[str, ...]:
         """Orders with a job past due + `max_tardiness`, whatever their weight."""
         return tuple(order for product in self.products for order in product.late_orders)
+
+
+def as_given(plan: Plan) -> Plan:
+    """Whatever found it did so in another run."""
+    return replace(plan, products=tuple(replace(part, found_by=(_GIVEN,)) for part in plan.products))
+
+
+def traced(plan: Plan, given: Plan | None) -> Plan:
+    """The plan, with the finders of the one that it was `given` in place of the credit to a given plan."""
+    finders = {part.product: part.found_by for part in (given.products if given else ())}
+
+    def names(part: ProductPlan) -> Iterable[str]:
+        for name in part.found_by:
+            yield from (name == _GIVEN and finders.get(part.product)) or [name]
+
+    parts = (replace(part, found_by=each_once(names(part))) for part in plan.products)
+    return replace(plan, products=tuple(parts))
+
+
+def changed_by(engine: Engine, before: Plan, plan: Plan) -> Plan:
+    """The engine made the plan out of the one `before`, and shares the credit for each product it changed."""
+    old = {part.product: set(part.activities) for part in before.products}
+    parts = (
+        part
+        if set(part.activities) == old.get(part.product)
+        else replace(part, found_by=each_once([*part.found_by, engine]))
+        for part in traced(plan, before).products
+    )
+    return replace(plan, products=tuple(parts))
 
 
 def falls_short(plan: Plan) -> bool:

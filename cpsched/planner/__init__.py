@@ -16,7 +16,7 @@ from cpsched.model.case import UNUSED_PROGRESS, Case
 from cpsched.model.case_checksums import case_checksums
 from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
-from cpsched.model.plan import ColourMap, Plan
+from cpsched.model.plan import ColourMap, Plan, as_given
 from cpsched.model.progress import Progress
 from cpsched.planner.plant import PlantPlanner, checked
 from cpsched.planner.refining import refined
@@ -49,7 +49,8 @@ def solve(
     """
     options = options or Options()
     with suggesting_the_rest(case, options):
-        return make_plan(case, options, progress=progress, stop=stop, start_from=start_from)
+        given = start_from and as_given(start_from)
+        return make_plan(case, options, progress=progress, stop=stop, start_from=given)
 
 
 def least_lateness(
@@ -83,6 +84,7 @@ def make_plan(
     """`solve`, with what studies need: their own backend, or lines and a first map in place of step 1's.
 
     A study that gives a `backend` checks the solver options itself, against all its solvers.
+    What it keeps of `start_from` stays credited to the finders of that.
     """
     budget = Budget(options.time_limit, Clock(stop), options.repeatable)
     parts = split_if_asked(case.anchored(), options)

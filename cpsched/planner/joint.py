@@ -113,6 +113,8 @@ class JointPlanner:
             plan,
             bound=plan.objective if joint.outcome.optimal else own.bound if same and as_late else None,
             lateness_bound=own.lateness_bound if same else 0,
+            bound_by=plan.bound_by if joint.outcome.optimal else own.bound_by,
+            lateness_bound_by=own.lateness_bound_by,
             colour_map=planner.colour_map or (),
             opened_lines=tuple(line for line in plan.lines if line not in planner.first_lines),
             lines_proved=bool(self._lines_proved),

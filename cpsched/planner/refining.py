@@ -7,7 +7,7 @@ from cpsched.engines.run import Run
 from cpsched.model.case import Case
 from cpsched.model.cuts import may_be_recut
 from cpsched.model.errors import InputError, NoPlanError
-from cpsched.model.plan import Plan, unproved
+from cpsched.model.plan import Plan, traced, unproved
 from cpsched.planner.plant import PlantPlanner, checked
 from cpsched.planner.splitting import better, cut_like, recut
 from cpsched.validation import require_plannable
@@ -42,7 +42,7 @@ def _of_these_cuts(plan: Plan) -> Plan:
     elif plan.bound is not None:
         proof = f"the bound of {plan.bound:,} holds only for the jobs as cut"
     notices = (*plan.notices, f"other cuts of the orders are tried, not ruled out, so {proof}")
-    return replace(plan, products=tuple(map(unproved, plan.products)), notices=notices)
+    return traced(replace(plan, products=tuple(map(unproved, plan.products)), notices=notices), plan)
 
 
 def _better_cut(
@@ -54,7 +54,7 @@ def _better_cut(
             # An engine may put another job between a piece and its stop, which spoils the cut.
             parts = zip(plan.products, hint.products, strict=True)
             products = tuple(replace(own, activities=theirs.activities) for own, theirs in parts)
-            found = checked(case, replace(plan, products=products, states_figures=False))
+            found = traced(checked(case, replace(plan, products=products, states_figures=False)), hint)
         if found:
             return cut_case, found
         if run.budget.over():
@@ -88,14 +88,14 @@ def _solved_again(
         proved = new.lines_proved and not opened
         products.append(replace(unproved(new) if held else new, opened_lines=opened, lines_proved=proved))
     notices = tuple(dict.fromkeys([*plan.notices, *found.notices]))
-    return checked(case, replace(found, products=tuple(products), notices=notices))
+    return traced(checked(case, replace(found, products=tuple(products), notices=notices)), found)
 
 
 def _with_buffer(planner: PlantPlanner, case: Case, run: Run, start_from: Plan | None) -> Plan:
     """A margin is never bought with true lateness."""
     if not case.settings.due_buffer:
-        return planner.plan(case, run, start_from)
-    plan = planner.plan(case, run.share(0.8), start_from)
+        return traced(planner.plan(case, run, start_from), start_from)
+    plan = traced(planner.plan(case, run.share(0.8), start_from), start_from)
     if not plan.lateness:
         return plan
     plain = planner.plan(replace(case, settings=replace(case.settings, due_buffer=0)), run, plan)
@@ -103,6 +103,5 @@ def _with_buffer(planner: PlantPlanner, case: Case, run: Run, start_from: Plan |
         proved = plain.lateness == plan.lateness and all(part.lines_proved for part in plain.products)
         products = (replace(part, lines_proved=part.lines_proved and proved) for part in plan.products)
         return replace(plan, products=tuple(products))
-    return replace(
-        plain, notices=(*plain.notices, "due_buffer is left out: keeping it would make orders later")
-    )
+    notices = (*plain.notices, "due_buffer is left out: keeping it would make orders later")
+    return traced(replace(plain, notices=notices), plan)

@@ -14,7 +14,7 @@ from cpsched.model.case import Case, Line, Order, PlannedJob
 from cpsched.model.cuts import pallet_of
 from cpsched.model.deadlines import deadline, lateness, release
 from cpsched.model.matching import plan_matches
-from cpsched.model.plan import Activity, Plan, by_line
+from cpsched.model.plan import Activity, Plan, by_line, changed_by
 from cpsched.model.quantities import piece
 from cpsched.model.setups import STOPPED, Setups, state_for
 from cpsched.planner.retiming import Retimer
@@ -138,7 +138,8 @@ def _with_gaps_filled(case: Case, plan: Plan) -> Plan:
             sequences[name] = filler.fill(sequence, open_jobs)
             retimer.book(sequences[name])
         products.append(replace(product, activities=tuple(a for line in sequences.values() for a in line)))
-    return check(case, replace(plan, products=tuple(products), states_figures=False)).plan
+    filled = check(case, replace(plan, products=tuple(products), states_figures=False)).plan
+    return changed_by("splitting", plan, filled)
 
 
 class _GapFiller:

@@ -13,6 +13,7 @@ from cpsched.model.quantities import unit_name
 from cpsched.model.wording import when
 from cpsched.report.page import Figure, ReportTable, shown
 from cpsched.report.timetable import Timetable
+from cpsched.report.verdict import credits_of
 
 _ROUTINE = re.compile(r": (taken to be|skipped as|read as) |, going by |only pass(es)? through to the plan$")
 UNPLANNED_EXPLAINED = "These orders cannot be made. Every figure, status and bound is of the other orders."
@@ -106,9 +107,9 @@ def _gap(objective: int, bound: int | None) -> str:
 
 
 def rules(timetable: Timetable) -> list[str]:
-    """The lines that the plan uses, and each optional rule that is on."""
+    """The engines and the lines that the plan used, and each optional rule that is on."""
     settings = timetable.case.settings
-    result = [sentence for product in timetable.plan.products for sentence in _about_lines(product)]
+    result = [sentence for product in timetable.plan.products for sentence in _about_product(product)]
     optional = (
         (settings.setup_crews, "Setup crews: at most {} setup(s) at once."),
         (settings.crew_minutes_per_day, "Setup work: at most {} minutes a day."),
@@ -166,9 +167,10 @@ def _period(case: Case, row: Holiday | Repair, whose: str | None) -> str:
     return " to ".join(dict.fromkeys(ends)) + (f" ({whose})" if whose else "")
 
 
-def _about_lines(product: ProductPlan) -> list[str]:
+def _about_product(product: ProductPlan) -> list[str]:
     of = f" for {product.product}" if product.product else ""
-    result = [f"Lines in use{of}: {', '.join(product.lines) or 'none'}."]
+    result = [f"Engines{of}: {engines}."] if (engines := credits_of(product)) else []
+    result.append(f"Lines in use{of}: {', '.join(product.lines) or 'none'}.")
     if product.opened_lines:
         proof = "no fewer would do" if product.lines_proved else "the fewest found"
         result.append(f"Opened to cut lateness{of}: {', '.join(product.opened_lines)} ({proof}).")

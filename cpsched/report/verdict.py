@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from cpsched.checker import Verdict
-from cpsched.model.plan import STATED, Plan
+from cpsched.model.plan import STATED, Plan, ProductPlan
 from cpsched.model.wording import counted
 
 _MOST_UNPLANNED = 20
@@ -36,6 +36,16 @@ def figure_lines(plan: Plan) -> Iterator[str]:
     if plan.costs:
         yield "Costs: " + ", ".join(f"{kind} {amount:.2f}" for kind, amount in plan.costs.items())
     yield from unplanned_lines(plan)
+
+
+def credits_of(product: ProductPlan) -> str:
+    """Which engines did what. Empty if the plan does not say."""
+    roles = {
+        "found": product.found_by,
+        "bound": product.bound_by,
+        "lateness bound": product.lateness_bound_by,
+    }
+    return "; ".join(f"{role} by {', '.join(names)}" for role, names in roles.items() if names)
 
 
 def unplanned_lines(plan: Plan) -> Iterator[str]:

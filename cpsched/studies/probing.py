@@ -18,7 +18,7 @@ from cpsched.model.deadlines import deadline, overruns, release
 from cpsched.model.errors import NoPlanError
 from cpsched.model.line_start import soonest_end
 from cpsched.model.options import Options
-from cpsched.model.plan import Plan, colour_map_of
+from cpsched.model.plan import Plan, colour_map_of, traced
 from cpsched.planner import least_lateness, solve
 from cpsched.studies.edits import shift_due
 
@@ -101,7 +101,7 @@ def repriced(case: Case, plan: Plan) -> Plan:
     verdict = check(case, replace(plan, notices=(), states_figures=False))
     if not verdict.valid:
         raise NoPlanError(f"the plan that was found breaks a rule: {verdict.violations[0]}")
-    return verdict.plan
+    return traced(verdict.plan, plan)
 
 
 def is_least_late(plan: Plan) -> bool:

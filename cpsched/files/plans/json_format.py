@@ -228,6 +228,9 @@ _PRODUCT_KEYS: Keys = {
     "opened_lines": (_texts, ()),
     "lines_proved": (as_flag, False),
     "colour_map": (_pairs, ()),
+    "found_by": (_texts, ()),
+    "bound_by": (_texts, ()),
+    "lateness_bound_by": (_texts, ()),
 }
 _ACTIVITY_KEYS: Keys = {
     "line": (as_text, NEEDED),

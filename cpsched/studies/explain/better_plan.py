@@ -36,8 +36,12 @@ def with_lateness_bounds(case: Case, plan: Plan, of: Plan) -> Plan:
         part.lateness != found[part.product].lateness for part in plan.products if part.product in found
     ):
         return plan
-    bounds = {product: part.lateness_bound for product, part in found.items()}
-    parts = (replace(part, lateness_bound=bounds.get(part.product, 0)) for part in plan.products)
+    parts = (
+        replace(part, lateness_bound=theirs.lateness_bound, lateness_bound_by=theirs.lateness_bound_by)
+        if (theirs := found.get(part.product))
+        else replace(part, lateness_bound=0)
+        for part in plan.products
+    )
     return replace(plan, products=tuple(parts))
 
 

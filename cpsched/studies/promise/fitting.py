@@ -10,7 +10,7 @@ from cpsched.model import arithmetic
 from cpsched.model.case import Case, Order
 from cpsched.model.deadlines import is_late
 from cpsched.model.options import Options
-from cpsched.model.plan import Activity, Plan, by_line
+from cpsched.model.plan import Activity, Plan, by_line, changed_by
 from cpsched.planner.retiming import Retimer, draft_of
 from cpsched.studies.issued import with_map_of
 
@@ -39,7 +39,8 @@ def fitted_in(case: Case, new: Order, options: Options, plan: Plan, budget: Budg
         first = Activity(line=line, kind="order", order=new.order, setup_start=free, start=free, end=free)
         jobs = [replace(first, quantity=size, end=free + number) for number, size in enumerate(sizes)]
         others = {name: sequences.get(name, []) for name in in_use if with_others}
-        return retimed(case, plan, {**others, line: [*own[:place], *jobs, *own[place:]]})
+        fitted = retimed(case, plan, {**others, line: [*own[:place], *jobs, *own[place:]]})
+        return fitted and changed_by("insertion", plan, fitted)
 
     yield from filter(None, (tried(line, len(sequences.get(line, []))) for line in able))
     places = sorted(

@@ -10,7 +10,7 @@ from cpsched.model.changes import Change, changes
 from cpsched.model.errors import NoPlanError
 from cpsched.model.matching import plan_matches
 from cpsched.model.options import Options
-from cpsched.model.plan import Plan, by_line
+from cpsched.model.plan import Plan, by_line, traced
 from cpsched.planner import solve
 from cpsched.studies import probing
 from cpsched.studies.promise.fitting import retimed
@@ -70,7 +70,7 @@ def _solved(case: Case, options: Options, found: Plan, budget: Budget) -> Plan:
         plan = solve(case, probing.within(options, budget), stop=budget.clock.stop, start_from=found)
     except NoPlanError:
         return found
-    return found if plan.late_orders else plan
+    return found if plan.late_orders else traced(plan, found)
 
 
 def _disturbance(base: Plan, plan: Plan) -> tuple[int, int, int]:
@@ -88,5 +88,5 @@ def _held_back(case: Case, base: Plan, plan: Plan) -> Plan:
             held = retimed(
                 case, plan, {line: [old.get(a, a) for a in own] for line, own in sequences.items()}
             )
-            plan = min(plan, held or plan, key=lambda each: _disturbance(base, each))
+            plan = min(plan, traced(held, plan) if held else plan, key=lambda each: _disturbance(base, each))
     return plan

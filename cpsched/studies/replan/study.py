@@ -161,7 +161,14 @@ def _gains_too_little(case: Case, plan: Plan, steady: Verdict) -> bool:
 
 def _kept(steady: ProductPlan, solved: ProductPlan) -> ProductPlan:
     status = solved.status if steady.objective == solved.objective else "feasible"
-    return replace(steady, status=status, bound=solved.bound, lateness_bound=solved.lateness_bound)
+    return replace(
+        steady,
+        status=status,
+        bound=solved.bound,
+        lateness_bound=solved.lateness_bound,
+        bound_by=solved.bound_by,
+        lateness_bound_by=solved.lateness_bound_by,
+    )
 
 
 def _late_running(case: Case, plan: Plan) -> list[str]:

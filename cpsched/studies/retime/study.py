@@ -13,7 +13,7 @@ from cpsched.model.case_checksums import case_checksums
 from cpsched.model.changes import Change, changes
 from cpsched.model.errors import Fault, InputError, unknown
 from cpsched.model.line_start import LineStart, line_start, start_notices
-from cpsched.model.plan import Activity, Plan, Statistics, by_line, unproved, with_unplanned_of
+from cpsched.model.plan import Activity, Plan, Statistics, by_line, traced, unproved, with_unplanned_of
 from cpsched.model.setups import Setups
 from cpsched.model.unplanned import handed_back, planned_part
 from cpsched.model.wording import stamp
@@ -140,7 +140,7 @@ def _as_it_was(case: Case, plan: Plan) -> Plan:
     if not plan.case_checksums or checksums[0] in plan.case_checksums:
         return plan
     products = tuple(replace(unproved(product), lines_proved=False) for product in plan.products)
-    return replace(plan, products=products, notices=(), case_checksums=checksums)
+    return traced(replace(plan, products=products, notices=(), case_checksums=checksums), plan)
 
 
 def _unsound(verdict: Verdict, typed: Plan | None) -> set[str | None]:

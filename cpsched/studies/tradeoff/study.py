@@ -10,7 +10,7 @@ from cpsched.model import limits
 from cpsched.model.case import MINUTES_PER_DAY, Case
 from cpsched.model.errors import Fault, InputError, NoPlanError
 from cpsched.model.options import Options
-from cpsched.model.plan import Plan, ProductPlan
+from cpsched.model.plan import Plan, ProductPlan, traced
 from cpsched.planner import solve
 from cpsched.studies.probing import base_plan, held_to, within
 
@@ -85,7 +85,8 @@ def tradeoff(
             break
         share = within(held, budget.share(1 / (len(sweep) - number)))
         try:
-            plan = solve(variant, share, stop=stop, start_from=_best_for(variant, points))
+            start = _best_for(variant, points)
+            plan = traced(solve(variant, share, stop=stop, start_from=start), start)
         except NoPlanError as error:
             notices.append(f"{name}: {error}")
         else:
@@ -141,7 +142,9 @@ def _sweep(
 
 def _best_for(case: Case, points: Sequence[TradeoffPoint]) -> Plan:
     """Starting from it, no point is worse by its own objective than one found before."""
-    plans = (check(case, replace(point.plan, states_figures=False)).plan for point in points)
+    plans = (
+        traced(check(case, replace(point.plan, states_figures=False)).plan, point.plan) for point in points
+    )
     return min(plans, key=lambda plan: (plan.lateness, plan.objective))
 
 
@@ -156,7 +159,7 @@ def _improved(point: TradeoffPoint, points: Sequence[TradeoffPoint]) -> Tradeoff
         or (best.lateness, best.objective) >= (own.lateness, own.objective)
     ):
         return point
-    products = (replace(theirs, bound=_bound(ours, theirs)) for theirs, ours in pairs)
+    products = (replace(theirs, bound=_bound(ours, theirs), bound_by=ours.bound_by) for theirs, ours in pairs)
     return replace(point, plan=replace(best, products=tuple(products), notices=own.notices))
 
 

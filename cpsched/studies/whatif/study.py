@@ -16,7 +16,7 @@ from cpsched.model.case import Case
 from cpsched.model.changes import changes
 from cpsched.model.errors import Fault, InputError, NoPlanError
 from cpsched.model.options import Options
-from cpsched.model.plan import Plan
+from cpsched.model.plan import Plan, traced
 from cpsched.model.unplanned import handed_back, planned_part
 from cpsched.planner import make_plan, solve
 from cpsched.planner.rest import split_if_asked
@@ -163,7 +163,7 @@ def _require_solvable(case: Case, options: Options) -> None:
 
 def _solve_from(case: Case, options: Options, start: Plan | None, keeps_its_lines: bool) -> Plan:
     if start is None or not keeps_its_lines:
-        return solve(case, options, start_from=start)
+        return traced(solve(case, options, start_from=start), start)
     lines = [line.line for line in case.lines if line.in_service and line.line in start.lines]
     return make_plan(case, options, start_from=start, base_lines=lines)
 
