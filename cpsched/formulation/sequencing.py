@@ -11,7 +11,7 @@ import numpy as np
 from cpsched.engines.problem import NEVER, Fixture, Head, Ints, Problem
 from cpsched.formulation.clocks import clocks_of
 from cpsched.formulation.resources import with_resources
-from cpsched.formulation.setup_tables import setup_tables
+from cpsched.formulation.setup_tables import own_setups, setup_tables
 from cpsched.model import arithmetic
 from cpsched.model.arithmetic import Job
 from cpsched.model.calendars import open_time, plant_clock
@@ -56,9 +56,15 @@ class Formulation:
 
 
 def is_a_shop(case: Case) -> bool:
-    """Whether its problems are likely to be `Problem.is_shop`."""
-    closes = any(not open_time(case, line.line).is_always for line in case.lines if line.in_service)
-    return closes or bool(case.moulds) or any(row.line for row in case.setups)
+    """`Problem.is_shop` of all its work on all its lines in service, without the time to formulate that."""
+    lines = [line for line in case.lines if line.in_service]
+    states = [running_state(case, line) for line in lines]
+    states += [state_for(case, order.reference) for order in case.orders]
+    return (
+        any(not open_time(case, line.line).is_always for line in lines)
+        or any(state.mould for state in states)
+        or len(set(own_setups(case, lines))) > 1
+    )
 
 
 def formulate(

@@ -3,12 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from cpsched.engines.problem import Ints
 from cpsched.model.case import Case, Line, Setup
 from cpsched.model.setups import Names, Setups, State
+
+_Rows: TypeAlias = tuple[tuple[str, str, int], ...]
 
 
 @dataclass(frozen=True)
@@ -20,11 +23,18 @@ class SetupTables:
     table: tuple[int, ...]
 
 
+def own_setups(case: Case, lines: Sequence[Line]) -> list[_Rows]:
+    """The rows for each of these lines alone. Lines with equal rows share a table."""
+    rows = defaultdict(list)
+    for row in case.setups:
+        if row.line is not None:
+            rows[row.line].append((row.source, row.target, row.minutes))
+    return [tuple(sorted(rows[line.line])) for line in lines]
+
+
 def setup_tables(case: Case, states: Sequence[State], lines: Sequence[Line]) -> SetupTables:
     """A pair without a row is one that cannot meet on a line, or validation would have refused the case."""
-    setups, rows = Setups(case), defaultdict(list)
-    for row in case.setups:
-        rows[row.line].append(row)
+    setups = Setups(case)
     # A line may begin with a reference but without its mould. Then only the mould has to be changed.
     twice = [name for name, count in Counter(state.reference for state in states).items() if count > 1]
     keys = [
@@ -32,12 +42,11 @@ def setup_tables(case: Case, states: Sequence[State], lines: Sequence[Line]) -> 
     ]
     families = {key: number for number, key in enumerate(dict.fromkeys(keys))}
     names, moulds, twins = zip(*families, strict=True)
-    kinds: dict[tuple[tuple[str, str, int], ...], int] = {}
-    own_rows = (((row.source, row.target, row.minutes) for row in rows[line.line]) for line in lines)
-    table = tuple(kinds.setdefault(tuple(sorted(own)), len(kinds)) for own in own_rows)
+    kinds: dict[_Rows, int] = {}
+    table = tuple(kinds.setdefault(own, len(kinds)) for own in own_setups(case, lines))
 
     minutes = np.zeros((max(1, len(kinds)), len(families), len(families)), np.int64)
-    _fill(minutes, names, rows[None])
+    _fill(minutes, names, (row for row in case.setups if row.line is None))
     for own, number in kinds.items():
         if own:
             _fill(minutes[number], names, [Setup(*row) for row in own])
