@@ -39,6 +39,12 @@ def hours_of(case: Case, line: str) -> tuple[WorkingHours, ...]:
     return own or tuple(row for row in case.calendar if row.line is None)
 
 
+def last_date_ends(case: Case, line: str) -> int | None:
+    """When the last of the line's rows for single dates ends, holidays aside. It may be before the start."""
+    dated = (Shift(row.start, row.end, row.day) for row in hours_of(case, line) if isinstance(row.day, date))
+    return max((end for _, end in _spans(case, dated, 0)), default=None)
+
+
 def holiday_span(case: Case, holiday: Holiday | Repair) -> Span:
     """A day is a whole day. Without an `end`, it closes the rest of the day on which it starts."""
     start, end = case.minute(holiday.start), holiday.end

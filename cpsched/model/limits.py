@@ -14,6 +14,8 @@ ROWS = {
     "calendar": 20_000,
     "holidays": 20_000,
     "moulds": 20_000,
+    "repairs": 20_000,
+    "progress": 20_000,
 }
 JOBS = 50_000
 OPEN_SPANS = 1_000_000

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import groupby
 
 from cpsched.model.arithmetic import Job, duration, jobs, made_in, open_in_horizon
-from cpsched.model.calendars import has_calendar, open_time
+from cpsched.model.calendars import has_calendar, last_date_ends, open_time
 from cpsched.model.case import Case, Line, Order
 from cpsched.model.deadlines import release
 from cpsched.model.errors import Fault
@@ -29,14 +29,17 @@ def holiday_faults(case: Case) -> Iterator[Fault]:
 
 def closing(case: Case, line: str) -> str:
     """Of a line that closes for good, as a sentence's start."""
-    last = open_time(case, line).last_minute
-    return f"line '{line}' " + (f"closes for good at {when(case, last)}" if last > 0 else "is never open")
+    if (last := open_time(case, line).last_minute) > 0:
+        return f"line '{line}' closes for good at {when(case, last)}"
+    if (ended := last_date_ends(case, line)) is not None and ended <= 0:
+        return f"the calendar of line '{line}' ended at {when(case, ended)}"
+    return f"line '{line}' is never open after {when(case, 0)}"
 
 
 def closing_faults(case: Case) -> Iterator[Fault]:
     """Work that cannot be done before a calendar of dates ends. For a case with no other fault."""
-    if unfinished := list(_unfinished(case)):
-        yield from unfinished
+    if unfinished := unfinished_lines(case):
+        yield from unfinished.values()
         return
     starts = _closing_lines(case)
     stuck = [fault for start in starts.values() for fault in _unpurged(case, start)]
@@ -51,7 +54,7 @@ def overlong_orders(case: Case, given: Collection[str] | None = None) -> dict[st
 
     For a valid case in which each order has such a line.
     """
-    starts = {} if any(_unfinished(case)) else _closing_lines(case)
+    starts = {} if unfinished_lines(case) else _closing_lines(case)
     products = dict.fromkeys(case.line_named[name].product for name in starts)
     rooms = (_Room(case, product, starts, given) for product in products)
     return {name: fault for room in rooms for name, fault in room.overlong().items()}
@@ -59,7 +62,7 @@ def overlong_orders(case: Case, given: Collection[str] | None = None) -> dict[st
 
 def calendar_mistakes(case: Case) -> Iterator[Fault]:
     """The warnings for a valid case."""
-    if any(_unfinished(case)):
+    if unfinished_lines(case):
         return
     starts = _closing_lines(case)
     shared_weeks = any(row.line is None and not isinstance(row.day, date) for row in case.calendar)
@@ -89,15 +92,17 @@ def _closing_lines(case: Case) -> dict[str, LineStart]:
     return {line.line: line_start(case, line, setups) for line in lines}
 
 
-def _unfinished(case: Case) -> Iterator[Fault]:
-    """Asked first, since a line whose running order never ends has no `line_start`."""
+def unfinished_lines(case: Case) -> dict[str, Fault]:
+    """Those whose running order never ends. Asked first, since such a line has no `line_start`."""
+    faults = {}
     for line in case.lines:
         time = open_time(case, line.line)
         if line.running and not time.weekly:
             down = [case.minute(window.stop.end) for window in stop_windows(case, line) if window.under_way]
             if time.finish(max(down, default=0), running_minutes(case, line)) >= NEVER:
                 message = f"{closing(case, line.line)}, so its running order cannot be finished"
-                yield Fault(f"{message}; {_ADVICE}", line.origin, "running_quantity")
+                faults[line.line] = Fault(f"{message}; {_ADVICE}", line.origin, "running_quantity")
+    return faults
 
 
 def _unpurged(case: Case, start: LineStart) -> Iterator[Fault]:

@@ -12,15 +12,18 @@ from cpsched.model.case import (
     Holiday,
     Line,
     Mould,
+    OrderProgress,
     PlannedJob,
     Product,
     Rate,
+    Repair,
     Setup,
     Shift,
     Stop,
     WorkingHours,
 )
 from cpsched.validation import case_faults, require_plannable
+from cpsched.validation.size import row_count_faults
 from tests.plant import line, order, plant
 
 W1, Y1 = order("W1", 100, mould="M"), order("Y1", 100, mould="M")
@@ -117,7 +120,7 @@ def test_one_fault(change, message):
         ({"calendar": ONE_DAY, "orders": [order("W1", 481)]}, "a job of 481 .*at most 480"),
         ({"calendar": ONE_DAY, "orders": [replace(W1, due=1821)], "max_days_early": 1}, "at most 99"),
         ({"calendar": ONE_DAY, "orders": [order(f"W{k}", 321) for k in range(3)]}, "963 minutes.*only 960"),
-        ({"calendar": ONE_DAY, "holidays": [Holiday(date(2024, 1, 1))]}, "never open"),
+        ({"calendar": ONE_DAY, "holidays": [Holiday(date(2024, 1, 1))]}, "never open after 2024-01-01 06:00"),
         ({"calendar": ONE_DAY, "jobs": [frozen("W1", "L1", 381)]}, "frozen job .* cannot be finished"),
         ({"calendar": MORNINGS, "jobs": [frozen("W1", "L1", 480)]}, "closed until 2024-01-02 06:00"),
         (
@@ -202,7 +205,10 @@ def test_a_sound_case_gets_no_word(change):
         ({"moulds": [Mould("M", cycle_seconds=4)]}, "has cycle_seconds but no cavities"),
         ({"moulds": [Mould("M", 1, 8, 20)], "unit": "kg"}, "gives pieces a minute, but the unit is kg"),
         ({"moulds": []}, "nothing keeps a mould on one line"),
-        ({"calendar": [WorkingHours(time(6), time(14), date(2023, 1, 1), "L2")]}, "'L2' is never open"),
+        (
+            {"calendar": [WorkingHours(time(6), time(14), date(2023, 1, 1), "L2")]},
+            "'L2' ended at 2023-01-01 14:00",
+        ),
         ({"calendar": [*MORNINGS, replace(ONE_DAY[0], line="L2")]}, "rows with no line do not apply"),
         ({"holidays": [Holiday(0, date(2024, 2, 1), "L2")]}, "whole horizon, until 2024-02-02 00:00"),
         ({"calendar": MORNINGS, "orders": [order("W1", 481, due=1440)]}, "at least 1 minutes late"),
@@ -220,3 +226,12 @@ def test_one_warning(change, message):
 @pytest.mark.parametrize("name", ["shop-45", "shop-200", "caps-2020-sundays"])
 def test_no_false_alarm(instances, name):
     assert validate(read_case(instances / name)) == []
+
+
+@pytest.mark.parametrize(
+    ("table", "row"), [("repairs", Repair("M", 0, 5)), ("progress", OrderProgress("W1", 1))]
+)
+def test_a_table_has_at_most_20_000_rows(table, row):
+    assert not list(row_count_faults(shop(**{table: [row] * 20_000})))
+    with pytest.raises(InputError, match=f"^{table} has 20,001 rows; the limit is 20,000$"):
+        validate(shop(**{table: [row] * 20_001}))

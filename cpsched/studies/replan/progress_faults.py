@@ -12,6 +12,7 @@ from cpsched.model.plan import Plan
 from cpsched.model.quantities import size, spell, unit_name
 from cpsched.model.wording import listing, when
 from cpsched.studies.replan.shares import OrderWork
+from cpsched.validation.calendars import unfinished_lines
 from cpsched.validation.messages import copies_of
 
 _TIMES_THE_ORDER = 10
@@ -106,6 +107,19 @@ def running_rows(case: Case, work: Mapping[str, OrderWork]) -> tuple[dict[str, O
             message = f"{copies_of(mould)}, but is said to be running on {lines}"
             faults.append(Fault(message, moved[-1].origin, "line"))
     return running, faults
+
+
+def unfinished_faults(case: Case, updated: Case) -> Iterator[Fault]:
+    """Work under way that outlasts a calendar of dates, at the row of `case` that it comes from."""
+    for name, fault in unfinished_lines(updated).items():
+        order = updated.line_named[name].running_order
+        rows = [row for row in case.progress if row.order == (order or f"{name} running")]
+        if row := min(rows, key=lambda row: row.line != name, default=None):
+            yield Fault(fault.message, row.origin, "made")
+        elif order and order in case.order_named:
+            yield Fault(fault.message, case.order_named[order].origin, "quantity")
+        else:
+            yield fault
 
 
 def _unable(case: Case, row: OrderProgress, work: OrderWork) -> Iterator[Fault]:

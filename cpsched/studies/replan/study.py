@@ -12,7 +12,7 @@ from cpsched.model.case import Case, Moment
 from cpsched.model.case_checksums import case_checksums, of_case
 from cpsched.model.changes import Change, changes
 from cpsched.model.deadlines import is_late
-from cpsched.model.errors import InputError
+from cpsched.model.errors import ImpossibleError, InputError
 from cpsched.model.options import Options
 from cpsched.model.plan import Activity, Plan, ProductPlan
 from cpsched.model.progress import Progress
@@ -23,8 +23,9 @@ from cpsched.planner.plant import checked
 from cpsched.planner.rest import Split, split_if_asked, suggesting_the_rest
 from cpsched.studies.replan.anchors import Anchored, anchor
 from cpsched.studies.replan.fit import require_fit
+from cpsched.studies.replan.progress_faults import unfinished_faults
 from cpsched.studies.replan.update import Update, update
-from cpsched.validation import require_valid
+from cpsched.validation import raise_any, require_valid
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ def replan(
     parts = split_if_asked(updated.case, options)
     with suggesting_the_rest(updated.case, options):
         require_valid(parts.rest)
+    raise_any(list(unfinished_faults(case, parts.rest)), ImpossibleError)
     updated, options = _for_the_rest(updated, parts), replace(parts.options, plan_the_rest=False)
     same_lines = options.lines is None or set(options.lines) == set(old.lines)
     unchanged = of_case(case) in old.case_checksums and same_lines and options.colour_map is None

@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from dataclasses import replace
+from datetime import date, time
 from fractions import Fraction
 
 import openpyxl
@@ -19,7 +20,8 @@ from cpsched import (
     write_case,
     write_plan,
 )
-from cpsched.model.case import Mould, PlannedJob, Product, Repair
+from cpsched.model.case import Mould, PlannedJob, Product, Repair, WorkingHours
+from cpsched.model.errors import Origin
 from cpsched.studies.risk.study import Variation, risk
 from tests.plant import job, line, order, plant, running
 from tests.studies.replan.test_calendars_and_moulds import again, moulds_on, planned, said, work
@@ -312,3 +314,26 @@ def test_a_repair_between_two_jobs_of_the_only_line(goes, stops, mounted_at):
     assert len(result.case.maintenance) == stops
     jobs = [each for each in result.plan.activities if each.kind == "order"]
     assert [each.setup_start for each in jobs] == [5, mounted_at]
+
+
+def test_work_that_outlasts_the_calendar_is_blamed_on_the_row_that_it_comes_from():
+    hours = WorkingHours(time(6), time(14), date(2024, 1, 1))
+    wanted, behind = Origin("orders.csv", row=2), Origin("progress.csv", row=2)
+    case = plant([order("W1", 400, origin=wanted)], [line("L1", "W")], calendar=[hours])
+    plan, slow = planned(case, job("L1", "W1", 0, 0, 400)), (OrderProgress("W1", 10, "L1", origin=behind),)
+
+    def fault(now, **tables):
+        with pytest.raises(InputError) as error:
+            again(case, plan, now, **tables)
+        return str(error.value)
+
+    ending = "so its running order cannot be finished; add rows to calendar"
+    assert fault(300, progress=slow) == (
+        f"progress.csv, row 2, column made: line 'L1' closes for good at 2024-01-01 14:00, {ending}"
+    )
+    assert fault(600, progress=slow) == (
+        f"progress.csv, row 2, column made: the calendar of line 'L1' ended at 2024-01-01 14:00, {ending}"
+    )
+    assert fault(100, calendar=(replace(hours, end=time(9)),)).startswith(
+        "orders.csv, row 2, column quantity"
+    )
