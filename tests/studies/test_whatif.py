@@ -36,8 +36,11 @@ def in_process(monkeypatch):
         for index, task in enumerate(tasks):
             if "crash" in task.arguments[0].order_named:
                 yield index, Result(ending="crash", message="killed")
-            else:
+                continue
+            try:
                 yield index, Result(ending="done", value=task.function(*task.arguments))
+            except InputError as error:
+                yield index, Result(ending="refused", message=str(error), error=error)
 
     monkeypatch.setattr(Pool, "run", run)
 
@@ -215,3 +218,18 @@ def test_no_break_spaces_are_plain_ones(tmp_path):
     path = tmp_path / "pasted.toml"
     path.write_text('[[scenario]]\nname =\u00a0"Rush\u00a0order"\n', encoding="utf-8")
     assert [scenario.name for scenario in read_scenarios(path)] == ["Rush order"]
+
+
+@pytest.mark.usefixtures("in_process")
+def test_a_scenario_that_leaves_a_colour_no_line_fails_alone(scenarios):
+    case = plant(order("a", 10, colour="White"), order("b", 20, reference="S", colour="Black"), lines=2)
+    options = replace(PATIENT, lines=None, colour_map=(("White", "L1"), ("Black", "L2")))
+    text = 'scenario = [{ name = "down", line_down = "L2" }, { name = "less", cancel_order = "a" }]'
+    *_, down, less = whatif(case, scenarios(text), options).scenarios
+    assert (down.status, down.note) == (
+        "no plan",
+        "--colour-map gives no line to colour 'Black', which has orders",
+    )
+    assert (less.status, less.plan.objective) == ("optimal", 20)
+    with pytest.raises(InputError, match="no line to colour 'Black'"):
+        whatif(case, scenarios(text), replace(options, colour_map=options.colour_map[:1]))

@@ -134,7 +134,8 @@ def _questions(case: Case, scenarios: Sequence[Scenario], options: Options) -> l
         try:
             if not found:
                 own = _options(case, edited, scenario, options)
-                _require_solvable(edited, own)
+                # A colour that it leaves without a line fails this scenario alone, when it is solved.
+                _require_solvable(edited, replace(own, colour_map=None))
                 questions.append(_Question(scenario.name, edited, own))
         except InputError as error:
             found += error.faults
