@@ -139,3 +139,11 @@ def test_with_every_rule_mixed_in_each_claim_has_an_engine(seed):
         assert bool(part.lateness_bound_by) == (part.lateness_bound > 0)
         assert {*part.found_by, *part.bound_by, *part.lateness_bound_by} <= set(get_args(Engine))
         assert not {"given plan", "floor", "column generation"}.intersection(part.found_by)
+
+
+def test_the_search_finds_and_column_generation_proves():
+    """Too many jobs for CP-SAT to go first, longest first, and with setups that the floor cannot see."""
+    orders = [order(f"{'WBYR'[number % 4]}{number}", 200 - 17 * number) for number in range(9)]
+    (part,) = solve(plant(orders, [line("L1", "W"), line("L2", "B")]), QUICK).products
+    assert (part.status, part.found_by) == ("optimal", ("annealing",))
+    assert part.bound_by in [("column generation",), ("set partition",)]
