@@ -78,13 +78,11 @@ class Linear:
 
     def row(self, name: str, terms: Iterable[Term], lower: float = -np.inf, upper: float = np.inf) -> None:
         """One constraint on the sum of all the terms."""
-        self.rows(
-            name, [(factor[None], columns[None]) for factor, columns in map(_flat, terms)], lower, upper
-        )
+        self.rows(name, [(factor[None], columns[None]) for factor, columns in map(flat, terms)], lower, upper)
 
     def minimise(self, terms: Iterable[Term], offset: float = 0.0) -> None:
         self.cost, self.offset = np.zeros(self.num_columns), offset
-        for coefficients, columns in map(_flat, terms):
+        for coefficients, columns in map(flat, terms):
             np.add.at(self.cost, columns, coefficients)
 
     def matrix(self) -> tuple[Ints, Ints, Floats]:
@@ -96,7 +94,7 @@ class Linear:
     def point(self, settings: Iterable[Term]) -> Floats:
         """A value for every column: those given, and 0."""
         values = np.zeros(self.num_columns)
-        for given, columns in map(_flat, settings):
+        for given, columns in map(flat, settings):
             values[columns] = given
         return values
 
@@ -112,9 +110,13 @@ class Linear:
         return [f"{name}_{row}" for row, name in enumerate(names)]
 
 
-def _flat(term: Term) -> tuple[Floats, Ints]:
+def flat(term: Term) -> tuple[Floats, Ints]:
     coefficients, columns = np.broadcast_arrays(*term)
     return coefficients[columns != ABSENT], columns[columns != ABSENT]
+
+
+def negated(terms: Iterable[Term]) -> list[Term]:
+    return [(np.negative(coefficients), columns) for coefficients, columns in terms]
 
 
 def read(values: Floats, columns: Ints) -> Floats:

@@ -115,7 +115,7 @@ def _after_taking_turns(clocks: Sequence[OpenTime], free: int, work: Ints) -> in
     return max(free, *(clock.repeats_from for clock in clocks)) + (rounds - _MOST_ROUNDS) * weeks * WEEK
 
 
-def latest_ends(problem: Problem, lateness: int | None = None, objective: int | None = None) -> Ints:
+def latest_ends(problem: Problem, lateness: int | Ints | None = None, objective: int | None = None) -> Ints:
     """When each job must have ended, in a solution with at most this lateness and this objective."""
     latest = np.full(problem.num_jobs, horizon(problem), np.int64)
     weight = np.maximum(problem.weight, 1)

@@ -97,7 +97,9 @@ def make_plan(
         check_solver_options(options.solver_options, [options.solver_in_use])
     if options.solver_options or solver_log is not None:
         backend = cast(Backend, StepTwoOnly(backend))
-    planner = PlantPlanner(options, Sequencer(backend, options.search), reporter, base_lines, start_map)
+    planner = PlantPlanner(
+        options, Sequencer(backend, options.search, options.one_call), reporter, base_lines
+    )
     workers = options.workers or all_cores()
     run = Run(budget, options.seed, workers, reporter, enough is not None, enough or 0, yes_or_no)
     notices: list[str] = []

@@ -14,7 +14,7 @@ from cpsched.model.case import Case
 from cpsched.model.errors import NoPlanError
 from cpsched.model.line_start import start_notices
 from cpsched.model.options import Options
-from cpsched.model.plan import ColourMap, Plan
+from cpsched.model.plan import Plan
 from cpsched.model.wording import listing
 from cpsched.planner.joint import JointPlanner
 from cpsched.planner.product import ProductPlanner
@@ -27,7 +27,6 @@ class PlantPlanner:
     sequencer: Sequencer
     reporter: Reporter
     base_lines: Collection[str] | None = None
-    start_map: ColourMap | None = None
     has_final_jobs: bool = True
 
     def plan(self, case: Case, run: Run, start_from: Plan | None) -> Plan:
@@ -46,7 +45,6 @@ class PlantPlanner:
                 self.reporter,
                 lines,
                 self.base_lines,
-                self.start_map,
                 hint,
                 grace=min(1, 2 / len(given)),
                 has_final_jobs=self.has_final_jobs,

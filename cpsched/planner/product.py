@@ -21,7 +21,7 @@ from cpsched.model.plan import Activity, ColourMap, ProductPlan
 from cpsched.model.wording import listing
 from cpsched.planner.balancing import balance_product, lines_in_use
 from cpsched.planner.line_choice import Choice, Lines, LineSets, choose_lines
-from cpsched.planner.watch import Reporter, SizesOnly, WithoutBounds
+from cpsched.planner.watch import Reporter, SizesOnly
 
 _OBSTACLES = {
     Crews: (
@@ -55,7 +55,6 @@ class ProductPlanner:
     reporter: Reporter
     given: tuple[str, ...] | None = None
     preferred: Collection[str] | None = None
-    start_map: ColourMap | None = None
     hint: Sequence[Activity] = ()
     grace: float = 1
     has_final_jobs: bool = True
@@ -78,8 +77,6 @@ class ProductPlanner:
         is_given = self.given is not None and (self.options.colour_map or self.options.method != "two-phase")
         self._step_1(run.share(0) if is_given and run.lateness_only else run.share(0.2, at_least=seconds))
         self.reporter.begin(self.product, "sequencing")
-        if self.colour_map is None and not self.sequencer.search and not self.hint:
-            self._start_from_a_map(replace(run.share(0.25), watcher=WithoutBounds(run.watcher)))
         self.first_lines = self.lines
         sets = LineSets(self.case, [self.product], self.lines)
         choices = sets if sets and self.given is None else None
@@ -245,16 +242,6 @@ class ProductPlanner:
             )
             self.colour_map = self.widest_map(lines)
         self.lines = lines
-
-    def _start_from_a_map(self, run: Run) -> None:
-        """With no search, step 1's map is the start: the solver finds plans much sooner under it."""
-        colour_map = self.start_map
-        if colour_map is None:
-            backend = self.sequencer.backend
-            colour_map = balance_product(
-                self.case, self.product, backend, run.share(0.2), self.lines
-            ).colour_map
-        self.best = self._attempt(self.lines, colour_map, run, None)
 
     def _attempt(
         self, lines: Sequence[str], colour_map: ColourMap | None, run: Run, earlier: Attempt | None

@@ -60,10 +60,3 @@ class SizesOnly(Watcher):
 
     def built(self, variables: int, constraints: int) -> None:
         self._whole.built(variables, constraints)
-
-
-class WithoutBounds(SizesOnly):
-    """For a narrower problem on the same lines: its solutions are the plan's, but its bounds are not."""
-
-    def found(self, lateness: int, objective: int) -> None:
-        self._whole.found(lateness, objective)

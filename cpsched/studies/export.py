@@ -10,8 +10,8 @@ from typing import Literal, get_args
 from cpsched.engines.milp.model import SequenceMilp, size_of, unsupported_rules
 from cpsched.engines.milp.text import lp_lines, mps_lines
 from cpsched.engines.milp.time_bounds import time_bounds
-from cpsched.engines.problem import Problem
-from cpsched.engines.timing import latest_ends
+from cpsched.engines.scope import Scope
+from cpsched.engines.strong.strength import strength_of
 from cpsched.files.atomic import Location, require_writable, write_file
 from cpsched.formulation.requested_lines import respelled
 from cpsched.formulation.resources import crews_of, shared_by_products
@@ -69,7 +69,7 @@ def export_model(
     Args:
         case: The case.
         path: The file to write. One that you made or edited is backed up, with a logged warning.
-        options: How to find the lines, the map and the least lateness, which come first.
+        options: The formulation; and how to find the lines, the map and the least lateness, which come first.
         format: The MILP (mps, lp) or the CP-SAT model (pb, pbtxt). By default, the file's extension.
         product: Which to export, where several have orders.
         stop: Setting it ends the search for the least lateness early.
@@ -96,10 +96,11 @@ def export_model(
     formulation = formulate(own, product, found.lines, found.colour_map if mapped else None)
     known = start_solution(formulation, found.activities)
     lateness = formulation.problem.fixed_lateness if known is None else known.lateness
+    scope = Scope(formulation.problem, lateness, strength=strength_of(options.formulation))
     if format in ("mps", "lp"):
-        content, variables, constraints = _milp(formulation, lateness, format)
+        content, variables, constraints = _milp(formulation, scope, format)
     else:
-        content, variables, constraints = _cpsat(formulation.problem, lateness, format)
+        content, variables, constraints = _cpsat(scope, format)
     return ExportedModel(
         path=write_file(path, content, case.sources),
         format=format,
@@ -190,14 +191,15 @@ def _refuse_as_milp(rules: list[str]) -> None:
         )
 
 
-def _milp(formulation: Formulation, lateness: int, format: ModelFormat) -> tuple[bytes, int, int]:
+def _milp(formulation: Formulation, scope: Scope, format: ModelFormat) -> tuple[bytes, int, int]:
+    lateness = scope.lateness or 0
     _refuse_as_milp(unsupported_rules(formulation.problem))
-    limits = time_bounds(formulation.problem, lateness)
+    limits = time_bounds(scope.problem, lateness)
     _require_writable_size(size_of(formulation.problem, limits))
-    model = SequenceMilp(formulation.problem, limits)
+    model = SequenceMilp(scope, limits)
     model.minimise_objective(lateness)
     write = mps_lines if format == "mps" else lp_lines
-    content = _ascii(write(model.linear, list(_legend(formulation, lateness))))
+    content = _ascii(write(model.linear, list(_legend(formulation, scope))))
     return content, model.linear.num_columns + 1, model.linear.num_rows  # With the constant's column.
 
 
@@ -208,8 +210,8 @@ def _ascii(lines: Iterable[str]) -> bytes:
     return bytes(content)
 
 
-def _legend(formulation: Formulation, lateness: int) -> Iterator[str]:
-    yield f"cpsched step 2: the least objective at a lateness of at most {lateness}"
+def _legend(formulation: Formulation, scope: Scope) -> Iterator[str]:
+    yield f"cpsched step 2: the least objective at a lateness of at most {scope.lateness}"
     yield "X_i_j: node i is directly before j. H_l_j: j is first on line l. Y_j_l: j is on l."
     yield "S, F, T: start, end and tardiness, in minutes. V_j: job j is moved."
     problem = formulation.problem
@@ -220,6 +222,9 @@ def _legend(formulation: Formulation, lateness: int) -> Iterator[str]:
         yield "K_l_i_j: i is directly before j, on a line that has the setups of line l."
     if problem.moulds:
         yield "A_j: j holds its mould from then to its end. O_i_j: i has their mould before j."
+    if scope.has_outline:
+        yield "W_l_s_j: j is in stretch s of line l, cut at stops and frozen jobs. E_l_s_g: that enters"
+        yield "group g. U, C: at most its setups and its weighted ends. L, Q: sums and their squares, for C."
     for number, name in enumerate(formulation.lines):
         yield f"line {number}: {name!a:.100}"
     for node, source in enumerate([*formulation.jobs, *formulation.fixtures]):
@@ -229,12 +234,13 @@ def _legend(formulation: Formulation, lateness: int) -> Iterator[str]:
             yield f"node {node}: stop on {source.line!a:.100}, planned for {source.start}"
 
 
-def _cpsat(problem: Problem, lateness: int, format: ModelFormat) -> tuple[bytes, int, int]:
-    from cpsched.engines.cpsat.model import SequenceModel, count_arcs  # Half a second to load.
+def _cpsat(scope: Scope, format: ModelFormat) -> tuple[bytes, int, int]:
+    from cpsched.engines.cpsat.model import count_arcs  # Half a second to load.
+    from cpsched.engines.cpsat.strong import model_of
 
-    _require_writable_size(count_arcs(problem))
-    built = SequenceModel(problem, latest_ends(problem, lateness))
-    built.model.add(built.lateness <= lateness)
+    _require_writable_size(count_arcs(scope.problem))
+    built = model_of(scope)
+    built.model.add(built.lateness <= (scope.lateness or 0))
     built.model.minimize(built.objective)
     with TemporaryDirectory(prefix="cpsched-") as folder:
         path = Path(folder, f"model.{format}")  # CP-SAT writes text if the name ends in txt.

@@ -5,22 +5,25 @@ from ortools.sat.python import cp_model
 
 from cpsched.engines.backend import backend_for
 from cpsched.engines.construct import construct
-from cpsched.engines.cpsat.model import SequenceModel
-from cpsched.engines.cpsat.neighbourhoods import improve_nearby
+from cpsched.engines.cpsat.strong import model_of
 from cpsched.engines.problem import Fixture, Head
 from cpsched.engines.run import Budget, Run
+from cpsched.engines.scope import Scope
 from cpsched.engines.search.walker import Walker
 from cpsched.engines.strategy import default_path, sequencer
 from cpsched.engines.strategy.sequencer import Sequencer
+from cpsched.engines.strong.strength import STRONG
 from cpsched.model.options import Options
 from tests.oracle import brute_force, make_problem, random_crew_problem, random_problem, true_cost
 
 ARMS = {
-    "cpsat": ("cpsat", False),
-    "milp": ("milp", False),
-    "cpsat+search": ("cpsat", True),
-    "milp+search": ("milp", True),
-    "default": ("cpsat", True),
+    "cpsat": Options(search=False),
+    "milp": Options(backend="milp", search=False),
+    "cpsat basic": Options(formulation="basic", one_call=True),
+    "milp basic": Options(backend="milp", formulation="basic", one_call=True),
+    "cpsat+search": Options(),
+    "milp+search": Options(backend="milp"),
+    "default": Options(),
 }
 
 
@@ -34,8 +37,8 @@ def arm(request, monkeypatch):
 
 @pytest.fixture
 def solve(arm):
-    backend, search = ARMS[arm]
-    engines = Sequencer(backend_for(Options(backend=backend)), search)
+    options = ARMS[arm]
+    engines = Sequencer(backend_for(options), options.search, options.one_call)
     return lambda problem, **run: engines.sequence(problem, Run(Budget(120), **run))
 
 
@@ -129,7 +132,7 @@ def test_the_default_path_agrees_with_brute_force_where_the_search_runs(seed):
 def test_a_hint_is_a_whole_solution_of_the_model(seed):
     problem = random_crew_problem(seed) if seed % 2 else random_problem(seed, moves=True)
     solution = backend_for(Options()).sequence(problem, Run(Budget(120))).solution
-    built = SequenceModel(problem)
+    built = model_of(Scope(problem, start=solution, strength=STRONG))
     solver = cp_model.CpSolver()
     solver.parameters.fix_variables_to_their_hinted_value = True
     if solution is None:
@@ -139,16 +142,3 @@ def test_a_hint_is_a_whole_solution_of_the_model(seed):
     assert len(built.model.proto.solution_hint.vars) == len(built.model.proto.variables)
     assert solver.solve(built.model) == cp_model.OPTIMAL
     assert (solver.value(built.lateness), solver.value(built.objective)) == solution.cost
-
-
-def test_neighbourhoods_improve_a_large_problem():
-    import numpy as np
-
-    problem = random_problem(5, jobs=30, lines=4)
-    solution = first = construct(problem)
-    random = np.random.default_rng(0)
-    for _ in range(3):
-        found = improve_nearby(problem, solution, random, Run(Budget(1, repeatable=True))) or solution
-        assert found.cost == true_cost(problem, found) <= solution.cost
-        solution = found
-    assert solution.cost < first.cost

@@ -13,6 +13,7 @@ from cpsched.engines.problem import Fixture, Head
 from cpsched.engines.process.child import Failure
 from cpsched.engines.resources import Crews
 from cpsched.engines.run import Budget, Run, Watcher
+from cpsched.engines.scope import Scope
 from cpsched.engines.timing import timed
 from cpsched.files.colour_map import read_colour_map
 from cpsched.formulation.sequencing import formulate
@@ -56,7 +57,7 @@ def test_no_window_or_big_m_cuts_off_a_solution(seed):
 
 
 def assert_is_a_point(problem, solution):
-    model = SequenceMilp(problem, time_bounds(problem, solution.lateness))
+    model = SequenceMilp(Scope(problem), time_bounds(problem, solution.lateness))
     model.minimise_objective(solution.lateness)
     linear, point = model.linear, model.hint(solution)
     rows, columns, values = linear.matrix()

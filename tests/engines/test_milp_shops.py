@@ -13,6 +13,7 @@ from cpsched.engines.milp.turns import timed_in_turn
 from cpsched.engines.problem import Fixture, Head
 from cpsched.engines.resources import LastDays, Moulds
 from cpsched.engines.run import Budget, Run
+from cpsched.engines.scope import Scope
 from cpsched.engines.timing import timed
 from cpsched.model.errors import InputError
 from cpsched.model.open_time import ALWAYS, WEEK, any_open, open_in
@@ -126,7 +127,7 @@ def test_each_product_has_its_own_price_of_a_setup():
 
 def test_a_start_that_waits_for_nothing_is_still_a_hint():
     problem = make_problem([[20, 0], [0, 30]], **ONE_COPY)
-    model = SequenceMilp(problem, time_bounds(problem, 0))
+    model = SequenceMilp(Scope(problem), time_bounds(problem, 0))
     model.minimise_objective(0)
     point = model.hint(timed(problem, [[0], [1]], [500, 900]))
     assert model.linear.cost @ point == 30 + 70
@@ -137,7 +138,9 @@ def test_an_on_time_plant_needs_no_binary_for_its_breaks():
         in_days([[150], [30]], due=[450, 250]),
         make_problem([[150], [30]], due=[250, 150]),
     )
-    models = [SequenceMilp(problem, time_bounds(problem, 0)).linear for problem in (closing, never_closing)]
+    models = [
+        SequenceMilp(Scope(problem), time_bounds(problem, 0)).linear for problem in (closing, never_closing)
+    ]
     assert models[0].column_names() == models[1].column_names()
     assert np.array_equal(models[0].matrix(), models[1].matrix())
 

@@ -15,15 +15,17 @@ from cpsched.engines.bound.recombination import recombined
 from cpsched.engines.bound.setups import has_fixed_order
 from cpsched.engines.construct import construct
 from cpsched.engines.cpsat import CpSat
-from cpsched.engines.cpsat.model import SequenceModel
+from cpsched.engines.cpsat.strong import model_of
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.problem import Fixture, Head
 from cpsched.engines.relaxation import earliest_ends, only
 from cpsched.engines.resources import Hold, Moulds
 from cpsched.engines.run import Budget, Run
+from cpsched.engines.scope import Scope
 from cpsched.engines.search.layout import lay_out_plant
 from cpsched.engines.search.walker import Round, Walker
 from cpsched.engines.strategy.sequencer import Sequencer
+from cpsched.engines.strong.strength import STRONG
 from cpsched.engines.subsets import solve_by_subsets
 from cpsched.engines.timing import columns_of, horizon, timed
 from cpsched.engines.waits import without_waits
@@ -139,7 +141,7 @@ def test_solvers_agree_with_brute_force(seed):
 
 
 def assert_is_a_whole_hint(problem, solution):
-    built, solver = SequenceModel(problem), cp_model.CpSolver()
+    built, solver = model_of(Scope(problem, start=solution, strength=STRONG)), cp_model.CpSolver()
     built.hint(solution)
     assert len(built.model.proto.solution_hint.vars) == len(built.model.proto.variables)
     solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1

@@ -11,6 +11,7 @@ from cpsched import Options, Setup, Shift, Stop, solve
 from cpsched.engines.cpsat.model import SequenceModel
 from cpsched.engines.cpsat.solver import FOUND, solve_model
 from cpsched.engines.run import Budget, Run
+from cpsched.engines.scope import Scope
 from cpsched.engines.subsets import solve_by_subsets
 from cpsched.engines.timing import timed
 from cpsched.formulation.sequencing import formulate
@@ -72,7 +73,7 @@ def test_a_setup_waits_for_a_shift_that_is_months_away(search):
 def test_a_model_whose_terms_could_overflow_is_left_unsolved():
     orders = [order(f"{'WB'[number % 2]}{number}", 5) for number in range(12)]
     case = plant(orders, [line("L1")], setups=[Setup("*", "*", 100_000)], setup_weight=10**12)
-    built = SequenceModel(formulate(case, "", ["L1"]).problem)
+    built = SequenceModel(Scope(formulate(case, "", ["L1"]).problem))
     built.model.minimize(built.objective)
     status, _ = solve_model(built.model, Run(Budget(120)))
     assert status not in FOUND

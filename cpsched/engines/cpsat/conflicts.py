@@ -20,6 +20,7 @@ from cpsched.engines.problem import NEVER, Ints, Problem
 from cpsched.engines.relaxation import earliest_ends, least_setups, only
 from cpsched.engines.resources import NO_MOULD
 from cpsched.engines.run import Run
+from cpsched.engines.scope import Scope
 
 _CHOICES_BUILT_PER_SECOND = 10_000
 _MOST_ARCS = 4000
@@ -122,7 +123,7 @@ def _relaxations(problem: Problem, ends: Ints, run: Run) -> Iterator[Refutation]
 
 
 def _sequences(part: Problem) -> Refutation:
-    built = SequenceModel(replace(part, due=np.full(part.num_jobs, NEVER, np.int64)))
+    built = SequenceModel(Scope(replace(part, due=np.full(part.num_jobs, NEVER, np.int64))))
     switches = {job: built.model.new_bool_var("") for job in range(part.num_jobs)}
     for job, due in enumerate(part.due.tolist()):
         built.times.require_end_by(job, due, switches[job])

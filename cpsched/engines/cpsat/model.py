@@ -1,7 +1,7 @@
 """Step 2 as a CP-SAT model: variables first, then one method per rule."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,15 +10,13 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from cpsched.engines.cpsat.crews import CrewRules
 from cpsched.engines.cpsat.moulds import MouldRules
-from cpsched.engines.cpsat.solver import require_time
+from cpsched.engines.cpsat.solver import require_time, set_hint
 from cpsched.engines.cpsat.times import WALL, Point, Times
-from cpsched.engines.problem import Ints, Problem, Solution
+from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Budget
+from cpsched.engines.scope import DEPOT, Scope
 from cpsched.engines.step import is_moved
 from cpsched.engines.timing import latest_ends, timed_in_order
-
-DEPOT = -1
-"""Where a line's circuit starts and ends."""
 
 
 def count_arcs(problem: Problem) -> int:
@@ -28,21 +26,16 @@ def count_arcs(problem: Problem) -> int:
 class SequenceModel:
     """Every rule of a problem, with its `lateness` and `objective` as expressions and nothing minimised.
 
-    `latest` bounds each job's end, which prunes arcs. `follows` holds some nodes behind given ones.
+    Each job ends in time for the scope's lateness, and for the objective of its start if that `is_to_beat`.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        latest: Ints | None = None,
-        follows: Mapping[int, int] | None = None,
-        budget: Budget | None = None,
-    ) -> None:
-        self.problem = problem
+    def __init__(self, scope: Scope, is_to_beat: bool = False, budget: Budget | None = None) -> None:
+        self.problem = problem = scope.problem
         self.model = cp_model.CpModel()
-        self._follows = follows or {}
-        self._budget = budget
-        self._latest_end = (latest_ends(problem) if latest is None else latest).tolist()
+        self._scope, self._budget = scope, budget
+        most = scope.start.objective if is_to_beat and scope.start else None
+        self.latest = latest_ends(problem, scope.lateness, most)
+        self._latest_end = self.latest.tolist()
         self._latest_end += [problem.ends_of(fixture)[1] for fixture in problem.fixtures]
         self.times = Times(self.model, problem, self._latest_end, budget)
         self.on: dict[tuple[int, int], IntVar] = {}
@@ -51,7 +44,7 @@ class SequenceModel:
         self._late: dict[int, IntVar] = {}
         self._moved: dict[int, IntVar] = {}
         self._intervals: dict[int, list[cp_model.IntervalVar]] = defaultdict(list)
-        self._setups: list[tuple[int, int, IntVar, int]] = []
+        self.setups: list[tuple[int, int, IntVar, int]] = []
 
         self._each_job_runs_unbroken_on_one_line()
         self._fixtures_start_in_their_windows()
@@ -61,12 +54,16 @@ class SequenceModel:
         for line in range(problem.num_lines):
             self.model.add_no_overlap(self._intervals[line])
             self._setups_depend_on_the_node_before(line)
+        self._held_nodes_stay_in_order()
         if self._crews:
-            self._crews.limit(self._setups)
+            self._crews.limit(self.setups)
         self._moulds = self._runs_hold_their_moulds() if problem.moulds else None
         if problem.last_days:
             self._jobs_end_before_their_lines_close(problem.last_days.closes)
         self.lateness = self._lateness()
+        lines = problem.node_length.argmax(axis=1).tolist()  # All that may take a node have one plant clock.
+        clocks = enumerate(problem.heads[line].plant_clock for line in lines)
+        self.counted_ends = [self.times.reading(node, Point.END, clock) for node, clock in clocks]
         self.objective = self._objective()
 
     def _each_job_runs_unbroken_on_one_line(self) -> None:
@@ -124,7 +121,7 @@ class SequenceModel:
             if node != DEPOT:
                 self._keep_apart(line, before, node, setup, literal)
             if setup:
-                self._setups.append((line, node, literal, setup))
+                self.setups.append((line, node, literal, setup))
         if not problem.line_fixtures[line]:
             for job in jobs:  # Or the jobs could form a circuit of their own.
                 model.add_implication(self.on[job, line], ~self.arcs[line, DEPOT, DEPOT])
@@ -159,26 +156,31 @@ class SequenceModel:
                     worked_by(start + minutes),
                     worked_by(problem.nodes[node].latest),
                 )
-        follower = {before: node for node, before in self._follows.items()}
+        allowed = self._scope.arcs(line)
         if not problem.line_fixtures[line]:
             yield DEPOT, DEPOT, 0
+        among = np.array(nodes)
         for before in [DEPOT, *nodes]:
             require_time(self._budget)
-            if before != DEPOT:
+            if before != DEPOT and allowed[before, DEPOT]:
                 yield before, DEPOT, 0
-            for node in nodes:
-                is_held = self._follows.get(node, before) != before or follower.get(before, node) != node
-                if node == before or is_held:
-                    continue
+            for node in among[allowed[before, among]].tolist():
                 setup = problem.setup(line, head.state if before == DEPOT else state[before], state[node])
                 if first_end[before] + setup <= last_start[node]:
                     yield before, node, setup
 
+    def _held_nodes_stay_in_order(self) -> None:
+        for line, before, after in self._scope.in_order:
+            clock = self.problem.heads[line].clock
+            self.model.add(
+                self.times.of(before, Point.END, clock) <= self.times.of(after, Point.START, clock)
+            )
+
     def _runs_hold_their_moulds(self) -> MouldRules:
         rules = MouldRules(self.model, self.problem, self.times, self._latest_end)
-        for line, node, arc, minutes in self._setups:
+        for line, node, arc, minutes in self.setups:
             self.times.note_setup(node, self.problem.heads[line].clock, arc, minutes)
-        with_setups = {literal.index for _, _, literal, _ in self._setups}
+        with_setups = {literal.index for _, _, literal, _ in self.setups}
         for (line, before, node), arc in self.arcs.items():
             require_time(self._budget)
             crew_start = self._crews.setup_start[node] if self._crews and arc.index in with_setups else None
@@ -206,17 +208,17 @@ class SequenceModel:
             at_home = self.on.get((job, int(problem.home_line[job])))
             self.model.add_bool_or([moved] if at_home is None else [moved, at_home])
             self.times.require_start_by(job, int(problem.home_start[job]), ~moved)
-        lines = problem.node_length.argmax(axis=1).tolist()  # All that may take a node have one plant clock.
-        ends = [
-            self.times.reading(node, Point.END, problem.heads[k].plant_clock) for node, k in enumerate(lines)
-        ]
-        terms = [*ends, *self._moved.values(), *(literal for _, _, literal, _ in self._setups)]
+        terms = [*self.counted_ends, *self._moved.values(), *(literal for _, _, literal, _ in self.setups)]
         prices = [*(node.weight for node in problem.nodes), *[problem.move_price] * len(self._moved)]
-        prices += [problem.setup_price(line) * minutes for line, _, _, minutes in self._setups]
+        prices += [problem.setup_price(line) * minutes for line, _, _, minutes in self.setups]
         return LinearExpr.weighted_sum(terms, prices) + problem.fixed_objective
 
     def hint(self, solution: Solution) -> None:
         """A value for every variable, so that the solver starts from the solution instead of repairing it."""
+        set_hint(self.model, self.values_in(solution))
+
+    def values_in(self, solution: Solution) -> dict[int, int]:
+        """By the variable's index."""
         problem, values = self.problem, {}
         for job, line in enumerate(solution.line[: problem.num_jobs]):
             if job in self._late:
@@ -238,9 +240,7 @@ class SequenceModel:
         for rules in self.times, self._crews, self._moulds:
             if rules is not None:
                 rules.hint(solution, values)
-        self.model.clear_hints()
-        self.model.proto.solution_hint.vars.extend(list(values))
-        self.model.proto.solution_hint.values.extend(list(values.values()))
+        return values
 
     def solution(self, values: cp_model.CpSolver | cp_model.CpSolverSolutionCallback) -> Solution:
         problem, value = self.problem, values.value

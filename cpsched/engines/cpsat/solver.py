@@ -54,6 +54,13 @@ def require_time(budget: Budget | None) -> None:
         raise OutOfTimeError
 
 
+def set_hint(model: cp_model.CpModel, values: dict[int, int]) -> None:
+    """`values` are by the variable's index."""
+    model.clear_hints()
+    model.proto.solution_hint.vars.extend(list(values))
+    model.proto.solution_hint.values.extend(list(values.values()))
+
+
 def solve_model(
     model: cp_model.CpModel,
     run: Run,

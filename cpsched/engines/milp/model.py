@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cpsched.engines.linear import ABSENT, Linear, Term, read
+from cpsched.engines.linear import ABSENT, Linear, Term, negated, read
 from cpsched.engines.milp.breaks import Breaks, crossings
 from cpsched.engines.milp.moulds import Holds
 from cpsched.engines.milp.open_clock import last_open_start, open_by, wall_ends
@@ -14,7 +14,9 @@ from cpsched.engines.milp.time_bounds import TimeBounds, ready_times
 from cpsched.engines.milp.turns import may_be_first, timed_in_turn
 from cpsched.engines.problem import NEVER, Floats, Ints, Problem, Solution
 from cpsched.engines.resources import NO_MOULD, LastDays, Moulds
+from cpsched.engines.scope import DEPOT, Scope
 from cpsched.engines.step import is_moved
+from cpsched.engines.strong.outline import Outline
 
 
 def unsupported_rules(problem: Problem) -> list[str]:
@@ -48,9 +50,11 @@ class SequenceMilp:
     moved. Every node must fit somewhere.
     """
 
-    def __init__(self, problem: Problem, times: TimeBounds) -> None:
+    def __init__(self, scope: Scope, times: TimeBounds) -> None:
         self.linear = linear = Linear()
-        self._problem, self._times = problem, times
+        problem = scope.problem
+        self._scope, self._problem, self._times = scope, problem, times
+        self._outline: Outline | None = None
         self._head_setup = problem.setups_by_line(problem.head_state, problem.node_state)
         self._ready = ready_times(problem)
         self._head_start = np.maximum(times.earliest_start, self._ready + self._head_setup.T).T
@@ -59,7 +63,8 @@ class SequenceMilp:
         overdue = wall_ends(problem, times.last_end[:jobs]) - problem.due
         self._arc = linear.whole("X", self._arc_start < NEVER)
         in_time = self._head_start <= times.latest_start.T
-        self._first = linear.whole("H", times.fits.T & in_time & may_be_first(problem))
+        allowed = np.array([scope.arcs(line)[DEPOT, :-1] for line in range(problem.num_lines)])
+        self._first = linear.whole("H", times.fits.T & in_time & may_be_first(problem) & allowed)
         self._on = linear.whole("Y", times.fits)
         self._start = linear.continuous("S", nodes, times.first_start, times.last_start)
         self._end = linear.continuous("F", nodes, times.first_end, times.last_end)
@@ -77,6 +82,7 @@ class SequenceMilp:
         self._moves()
         self._last_days()
         self._moulds()
+        self._held_nodes_stay_in_order()
 
     def minimise_lateness(self, least: int, most: int | None) -> None:
         """A lateness below `least` counts as `least`, so the solver stops there."""
@@ -92,14 +98,11 @@ class SequenceMilp:
         weights[list(self._times.stops)] = 0  # Their ends are read apart.
         prices = np.array([problem.setup_price(line) for line in range(problem.num_lines)], np.int64)
         breaks_passed, breaks_before = self._breaks.counted(weights)
-        terms: list[Term] = [
-            (weights, self._end),
-            breaks_passed,
-            *self._stops.counted_ends(),
-            *self._setup.costs(),
-            (prices[:, None] * self._head_setup, self._first),
-            (problem.move_price, self._moved),
-        ]
+        setups: list[Term] = [*self._setup.costs(), (prices[:, None] * self._head_setup, self._first)]
+        if self._scope.has_outline:
+            self._tie_to_outline(setups)
+        terms: list[Term] = [(weights, self._end), breaks_passed, *self._stops.counted_ends()]
+        terms += [*setups, (problem.move_price, self._moved)]
         self.linear.minimise(terms, problem.fixed_objective + breaks_before)
 
     def hint(self, solution: Solution) -> Floats:
@@ -125,7 +128,10 @@ class SequenceMilp:
             *self._stops.hint(solution),
             *self._holds.hint(solution),
         ]
-        return self.linear.point(settings)
+        values = self.linear.point(settings)
+        if self._outline is not None:
+            self._outline.hint(solution, values)
+        return values
 
     def solution(self, values: Floats) -> Solution | None:
         """Takes only the order, and times it exactly. None where the solver's tolerances hid a fault."""
@@ -151,7 +157,7 @@ class SequenceMilp:
             earliest = times.earliest_start[fits, line]
             free = np.maximum((earliest + times.length[fits, line])[:, None], self._ready[fits, line])
             start = np.maximum(free + problem.setups(line, states, states), earliest)
-            in_time = start <= times.latest_start[fits, line]
+            in_time = (start <= times.latest_start[fits, line]) & self._scope.arcs(line)[:-1, :-1][pairs]
             starts[pairs] = np.minimum(starts[pairs], np.where(in_time, start, NEVER))
         np.fill_diagonal(starts, NEVER)
         return starts
@@ -223,3 +229,27 @@ class SequenceMilp:
         holds.cover_setups(self._start, [*self._setup.minutes_into(holds.nodes), from_head])
         holds.cover_waits(self._end, self._arc, self._first)
         holds.take_turns(self._end, self._arc)
+
+    def _held_nodes_stay_in_order(self) -> None:
+        """With room for whatever comes directly after the first, which needs no M."""
+        if pairs := self._scope.in_order:
+            line, before, after = np.array(pairs).T
+            between = self._times.length.T[line] * (np.arange(self._problem.num_nodes) != after[:, None])
+            room: Term = (-between - self._setup.least[before], self._arc[before])
+            self.linear.rows("held", [(1, self._start[after]), (-1, self._end[before]), room], lower=0)
+
+    def _tie_to_outline(self, setup_costs: list[Term]) -> None:
+        problem, linear, jobs = self._problem, self.linear, slice(self._problem.num_jobs)
+        latest = wall_ends(problem, self._times.last_end[jobs])
+        outline = self._outline = Outline(linear, problem, self._on[jobs], latest)
+        within = np.column_stack([stint.by_job for stint in outline.stints])
+        soonest, last = np.zeros_like(within), np.zeros_like(within)
+        for number, stint in enumerate(outline.stints):
+            soonest[stint.jobs, number], last[stint.jobs, number] = stint.soonest, stint.last
+        linear.rows("ends_from", [(1, self._end[jobs]), (-soonest, within)], lower=0)
+        linear.rows("ends_by", [(1, self._end[jobs]), (-last, within)], upper=0)
+        weights = np.pad(problem.weight, (0, len(problem.fixtures)))
+        breaks_passed, breaks_before = self._breaks.counted(weights)
+        ends: list[Term] = [(weights, self._end), breaks_passed]
+        linear.row("outline_ends", [*ends, *negated(outline.ends)], lower=-breaks_before)
+        linear.row("outline_setups", [*setup_costs, *negated(outline.setup_costs)], lower=0)

@@ -6,10 +6,13 @@ from math import ceil, inf, isfinite
 from cpsched.engines.goals import Goals
 from cpsched.engines.milp.model import SequenceMilp, size_of
 from cpsched.engines.milp.solver import Listener, solve_linear
-from cpsched.engines.milp.time_bounds import least_lateness, time_bounds
+from cpsched.engines.milp.time_bounds import TimeBounds, least_lateness, time_bounds
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Floats, Problem, Solution
 from cpsched.engines.run import Run
+from cpsched.engines.scope import Held
+from cpsched.engines.strong.relaxed import outline_alone
+from cpsched.engines.strong.strength import Strength
 from cpsched.model.options import SolverName
 
 # Optima are whole numbers. The solver closes the gap to a quarter, and its bound is trusted to a half.
@@ -20,29 +23,44 @@ _MOST_ROWS = 500_000
 _ROWS_A_SECOND = 50_000
 
 
-def sequence(solver: SolverName, problem: Problem, run: Run, start: Solution | None) -> Outcome:
+def sequence(
+    solver: SolverName,
+    problem: Problem,
+    run: Run,
+    known: Outcome,
+    strength: Strength,
+    held: Held | None = None,
+) -> Outcome:
+    """With something `held`, the bounds are of the solutions that keep to it."""
     limits = time_bounds(problem)
     if not limits.fits.any(axis=1).all():
-        return Outcome(start, infeasible=start is None)
+        return known.merged(Outcome(infeasible=known.solution is None))
     unavoidable = problem.fixed_lateness + int(least_lateness(problem, limits.first_end).sum())
-    return _Goals(solver, problem).in_turn(run, Outcome(start, unavoidable))
+    return _Goals(problem, strength, held, solver).in_turn(
+        run, known.merged(Outcome(lateness_bound=unavoidable))
+    )
+
+
+def bound_in_outline(solver: SolverName, problem: Problem, run: Run, start: Solution) -> int | None:
+    (linear, hint), listener = outline_alone(problem, start), _Bounds(run, start)
+    return listener.sound(solve_linear(solver, linear, run, hint, _GAP, listener).bound)
 
 
 @dataclass(frozen=True)
 class _Goals(Goals):
     solver: SolverName
-    problem: Problem
 
     def least_lateness(self, run: Run, known: Outcome, enough: int, most: int | None) -> Outcome:
-        limits = time_bounds(self.problem, most)
+        scope = self.scope(known, most)
+        limits = time_bounds(scope.problem, most)
         if most is not None and not limits.fits.any(axis=1).all():
             return known.merged(Outcome(lateness_bound=most + 1))
-        if not _affordable(size_of(self.problem, limits), run):
+        if not self._can_afford(limits, run):
             return known
-        model = SequenceMilp(self.problem, limits)
+        model = SequenceMilp(scope, limits)
         model.minimise_lateness(enough, most)
         keeper = _Keeper(model, run, known.solution)
-        hint = model.hint(known.solution) if known.solution and known.solution.lateness == most else None
+        hint = None if scope.start is None else model.hint(scope.start)
         answer = solve_linear(self.solver, model.linear, run, hint, _GAP, keeper)
         keeper.incumbent(answer.values)
         if most is None and answer.bound == inf and keeper.best is None and self.problem.resources:
@@ -53,10 +71,11 @@ class _Goals(Goals):
         return known.merged(Outcome(keeper.best, proved))
 
     def least_objective(self, run: Run, known: Outcome, start: Solution) -> Outcome:
-        limits = time_bounds(self.problem, start.lateness)
-        if not _affordable(size_of(self.problem, limits), run):
+        scope = self.scope(known, start.lateness)
+        limits = time_bounds(scope.problem, start.lateness)
+        if not self._can_afford(limits, run):
             return known
-        model = SequenceMilp(self.problem, limits)
+        model = SequenceMilp(scope, limits)
         model.minimise_objective(start.lateness)
         keeper = _ObjectiveKeeper(model, run, start)
         answer = solve_linear(self.solver, model.linear, run, model.hint(start), _GAP, keeper)
@@ -64,9 +83,8 @@ class _Goals(Goals):
         keeper.bound(answer.bound)
         return known.merged(Outcome(keeper.best, bound=keeper.sound(answer.bound)))
 
-
-def _affordable(rows: int, run: Run) -> bool:
-    return rows < min(_MOST_ROWS, _ROWS_A_SECOND * run.budget.left())
+    def _can_afford(self, limits: TimeBounds, run: Run) -> bool:
+        return size_of(self.problem, limits) < min(_MOST_ROWS, _ROWS_A_SECOND * run.budget.left())
 
 
 def _whole(bound: float) -> int | None:
@@ -92,13 +110,12 @@ class _Keeper(Listener):
             self._watcher.found(*cost)
 
 
-class _ObjectiveKeeper(_Keeper):
-    def __init__(self, model: SequenceMilp, run: Run, start: Solution) -> None:
-        super().__init__(model, run, start)
-        self._start = start
+class _Bounds(Listener):
+    """Passes on the bounds on the objective, which `best` must not contradict."""
 
-    def cost(self, value: float) -> None:
-        self._tell((self._start.lateness, ceil(value - _DOUBT)))
+    def __init__(self, run: Run, best: Solution) -> None:
+        self._watcher = run.watcher
+        self.best: Solution | None = best
 
     def bound(self, value: float) -> None:
         if (bound := self.sound(value)) is not None:
@@ -107,4 +124,13 @@ class _ObjectiveKeeper(_Keeper):
     def sound(self, value: float) -> int | None:
         """A bound above a true solution shows that the solver's arithmetic failed, and is dropped."""
         bound = _whole(value)
-        return bound if bound is not None and bound <= (self.best or self._start).objective else None
+        return bound if bound is not None and self.best is not None and bound <= self.best.objective else None
+
+
+class _ObjectiveKeeper(_Keeper, _Bounds):
+    def __init__(self, model: SequenceMilp, run: Run, start: Solution) -> None:
+        super().__init__(model, run, start)
+        self._start = start
+
+    def cost(self, value: float) -> None:
+        self._tell((self._start.lateness, ceil(value - _DOUBT)))

@@ -30,10 +30,11 @@ from cpsched.engines.parameters import catalogue, parameters_for
 from cpsched.engines.problem import Floats
 from cpsched.engines.process.child import Failure
 from cpsched.engines.process.parent import Child
-from cpsched.engines.run import Budget, Run
+from cpsched.engines.run import Run
 from cpsched.model.options import SolverName
 
 _GRACE_SECONDS = 0.2
+_GRACE_FOR_A_PART = 1.0  # Or each would be lost to starting the process that the one before had ended.
 _INTERRUPT_SECONDS = 1.0
 _SECONDS_A_ROW_TO_END = 1e-5
 _WORK_A_SECOND = 300_000  # nodes x (rows + columns)
@@ -85,9 +86,7 @@ def solve_linear(
     calls: list[tuple[Started, list[str]]] = []
     with (
         TemporaryDirectory(prefix="cpsched-", ignore_cleanup_errors=True) as folder,
-        closing(
-            _news(_request(solver, linear, run, hint, gap, str(Path(folder, "found"))), run.budget)
-        ) as news,
+        closing(_news(_request(solver, linear, run, hint, gap, str(Path(folder, "found"))), run)) as news,
     ):
         for message in news:
             if isinstance(message, Incumbent):
@@ -134,9 +133,10 @@ def _request(
     )
 
 
-def _news(request: Request, budget: Budget) -> Generator[object, None, None]:
+def _news(request: Request, run: Run) -> Generator[object, None, None]:
+    budget, grace = run.budget, _GRACE_FOR_A_PART if run.is_part else _GRACE_SECONDS
     worker = next(_idle_workers(), None) or Child("cpsched.engines.milp.worker:answer_requests")
-    last_moment = np.inf if request.deadline is None else time.monotonic() + budget.left() + _GRACE_SECONDS
+    last_moment = np.inf if request.deadline is None else time.monotonic() + budget.left() + grace
     message: object = None
     interrupted = False
     try:

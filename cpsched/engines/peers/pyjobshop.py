@@ -26,6 +26,7 @@ class PyJobShop(CpSat):
 
     name = "PyJobShop"
     is_default = False
+    takes_parts = False
 
     def refuse_unsupported(self, problem: Problem) -> None:
         rules = {

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from cpsched.engines.backend import Backend
 from cpsched.engines.bound.setups import has_fixed_order
 from cpsched.engines.construct import construct
+from cpsched.engines.greedy import greedy
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import CLEAN_STATE, Problem, Solution
 from cpsched.engines.run import Budget, Run, Watcher
+from cpsched.engines.strategy.alone import in_one_call, in_parts
 from cpsched.engines.strategy.default_path import TINY_JOBS, default_path
 from cpsched.engines.subsets import MOST_JOBS, solve_by_subsets
 from cpsched.engines.timing import timed
@@ -19,10 +22,11 @@ from cpsched.model.engine_names import Engine, each_once
 
 @dataclass(frozen=True)
 class Sequencer:
-    """A backend, helped by the search or alone."""
+    """A backend, helped by the search or alone; and then on parts too, unless it has `one_call`."""
 
     backend: Backend
     search: bool = True
+    one_call: bool = False
 
     def prepare(self, jobs: int, is_shop: bool, budget: Budget, on_compiling: Callable[[], None]) -> None:
         """Load the compiled code now, so that it does not eat up some short share of the time later."""
@@ -38,7 +42,8 @@ class Sequencer:
         groups = _groups(problem) if problem.lines_are_independent else []
         if len(groups) < 2:
             return self._whole(problem, run, start)
-        parts = [_Part(problem, jobs, lines, start, self.search) for jobs, lines in groups]
+        first = construct if self.search else partial(greedy, budget=run.budget.share(0.2))
+        parts = [_Part(problem, jobs, lines, start, first) for jobs, lines in groups]
         for number, part in enumerate(parts):
             share = (1 + part.problem.num_jobs) / sum(1 + other.problem.num_jobs for other in parts[number:])
             own = replace(
@@ -58,12 +63,8 @@ class Sequencer:
             return self._by_subsets(problem, run, start)
         if self.search:
             return default_path(problem, self.backend, run, start)
-        if start is not None and not problem.fits_resources(start):
-            start = None
-        known = Outcome(start, problem.fixed_lateness).credited("floor")
-        if known.settles(run):
-            return known
-        return known.merged(self.backend.sequence(problem, run, start).credited(self.backend.name))
+        alone = in_one_call if self.one_call or not self.backend.takes_parts else in_parts
+        return alone(problem, self.backend, run, start)
 
     def _suits_subsets(self, problem: Problem) -> bool:
         in_fixed_order = all(has_fixed_order(problem, line) for line in range(problem.num_lines))
@@ -106,12 +107,17 @@ def _with_own_families(problem: Problem) -> Problem:
 
 class _Part:
     def __init__(
-        self, whole: Problem, jobs: list[int], lines: list[int], start: Solution | None, construct_one: bool
+        self,
+        whole: Problem,
+        jobs: list[int],
+        lines: list[int],
+        start: Solution | None,
+        first: Callable[[Problem], Solution],
     ) -> None:
         self.lines = lines
         part, self.nodes = whole.part(jobs, lines)
         self.problem = _with_own_families(part)
-        solution = construct(self.problem) if construct_one and start is None else None
+        solution = first(self.problem) if start is None else None
         if start is not None:
             own = {node: number for number, node in enumerate(self.nodes)}
             solution = timed(self.problem, [[own[node] for node in start.sequences[line]] for line in lines])

@@ -2,16 +2,13 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from cpsched.engines.backend import Backend
 from cpsched.engines.bound.floor import objective_floor
 from cpsched.engines.bound.proof import Proof, seconds_to_bound
 from cpsched.engines.bound.recombination import recombined
 from cpsched.engines.cpsat.model import count_arcs
-from cpsched.engines.cpsat.neighbourhoods import improve_nearby
-from cpsched.engines.cpsat.sequence import sequence
 from cpsched.engines.incumbent import Incumbent
+from cpsched.engines.parts.improver import Improver
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.engines.search.rounds import Search
@@ -38,7 +35,7 @@ class Stages:
         self._columns = columns
         self._problem, self._backend, self._incumbent, self._run = problem, backend, incumbent, run
         self._search = Search(problem, start, incumbent, run)
-        self._random = np.random.default_rng(run.seed)
+        self._parts = Improver(problem, backend, incumbent, run, restarts=False)
 
     def run(self) -> None:
         run = self._run
@@ -68,15 +65,16 @@ class Stages:
         if is_small and not run.budget.over():
             with search.alongside(run.share(0.6 if problem.num_jobs < 20 else 0.3)) as alone:
                 self._incumbent.merge(
-                    sequence(problem, alone, self._incumbent.outcome).credited(self._backend.name)
+                    self._backend.improve(problem, alone, self._incumbent.outcome).credited(
+                        self._backend.name
+                    )
                 )
         if proof is not None and not run.lateness_only:
             self._search_and_recombine(proof, run)
         elif problem.tooling is not None and not problem.crews and not run.lateness_only:
             self._recombine_without_a_bound(run)
         search.improve(run.share(1 if is_small else 0.97))
-        while not run.budget.over() and (best := self._incumbent.outcome.solution) is not None:
-            self._incumbent.offer(improve_nearby(problem, best, self._random, run), self._backend.name)
+        self._parts.improve(run)
 
     def _with_another_backend(self, run: Run) -> None:
         """The search gets any time that it leaves."""

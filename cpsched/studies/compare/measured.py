@@ -9,6 +9,7 @@ from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.process.child import send_to_parent
 from cpsched.engines.run import Run, Watcher
+from cpsched.engines.scope import Held
 from cpsched.model.engine_names import Engine
 
 
@@ -29,6 +30,10 @@ class Measured:
     def is_default(self) -> bool:
         return self.backend.is_default
 
+    @property
+    def takes_parts(self) -> bool:
+        return self.backend.takes_parts
+
     def refuse_unsupported(self, problem: Problem) -> None:
         self.backend.refuse_unsupported(problem)
 
@@ -37,6 +42,13 @@ class Measured:
 
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
         return self.backend.sequence(problem, replace(run, watcher=_SizeReporter(run.watcher)), start)
+
+    def improve(self, problem: Problem, run: Run, known: Outcome, held: Held | None = None) -> Outcome:
+        measured = run if held else replace(run, watcher=_SizeReporter(run.watcher))
+        return self.backend.improve(problem, measured, known, held)
+
+    def bound_in_outline(self, problem: Problem, run: Run, start: Solution) -> int | None:
+        return self.backend.bound_in_outline(problem, replace(run, watcher=_SizeReporter(run.watcher)), start)
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ class ConflictSearch:
 
     def __init__(self, requirements: Requirements, options: Options, budget: Budget) -> None:
         self._requirements, self._options, self._budget = requirements, options, budget
-        self._sequencer = Sequencer(backend_for(options), options.search)
+        self._sequencer = Sequencer(backend_for(options), options.search, options.one_call)
         self.complete = False
 
     def __iter__(self) -> Iterator[Conflict]:

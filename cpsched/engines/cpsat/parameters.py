@@ -1,0 +1,40 @@
+"""CP-SAT's parameters for each kind of model. Its own defaults are meant for eight cores or more."""
+
+from ortools.sat.python.cp_model import CpSolver
+
+from cpsched.engines.run import Run
+from cpsched.engines.scope import Scope
+from cpsched.engines.strong.strength import Strength
+
+_FEW_JOBS = 12
+
+_QUICK_START = "cp_model_probing_level: 0 symmetry_level: 0 max_presolve_iterations: 1"
+_WHOLE_LP = "linearization_level: 2 add_lp_constraints_lazily: false root_lp_iterations: 1000000"
+_PART = (
+    "linearization_level: 0 cp_model_presolve: false use_sat_inprocessing: false "
+    "use_precedences_in_disjunctive_constraint: false"
+)
+
+
+def for_outline(strength: Strength) -> CpSolver:
+    """It is nearly a linear programme."""
+    return _solver(_QUICK_START, _WHOLE_LP, "cp_model_presolve: false") if strength.parameters else _solver()
+
+
+def for_sequences(scope: Scope, run: Run, has_outline: bool) -> CpSolver:
+    problem, is_alone = scope.whole, run.workers == 1 or run.budget.repeatable
+    if scope.strength.parameters and scope.held is not None:
+        return _solver(_QUICK_START, _PART)
+    if scope.strength.parameters and has_outline:
+        # Of two workers, one searches the whole model, and by default not with the full linear relaxation.
+        return _solver(_QUICK_START, _WHOLE_LP, "" if is_alone else "extra_subsolvers: 'max_lp'")
+    # The linear relaxation sees little of resources, and a few jobs are enumerated sooner without it.
+    is_plain = is_alone and (not problem.lines_are_independent or problem.num_jobs <= _FEW_JOBS)
+    return _solver(_QUICK_START * scope.strength.parameters, "linearization_level: 0" * is_plain)
+
+
+def _solver(*texts: str) -> CpSolver:
+    solver = CpSolver()
+    for text in texts:
+        solver.parameters.merge_text_format(text)
+    return solver

@@ -1,0 +1,109 @@
+"""Has a backend improve one part after another, on every core that it is given."""
+
+from collections.abc import Iterator
+from concurrent.futures import wait
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from cpsched.engines.backend import Backend
+from cpsched.engines.background import in_background
+from cpsched.engines.greedy import greedy
+from cpsched.engines.incumbent import Incumbent
+from cpsched.engines.outcome import Outcome
+from cpsched.engines.parts.choice import WAYS, Chooser, Way
+from cpsched.engines.parts.part import Part
+from cpsched.engines.problem import Problem, Solution
+from cpsched.engines.run import Run
+
+_FIRST_SIZE, _GROWTH, _SHRINKAGE = 3.0, 1.04, 0.9
+_FIRST_SECONDS, _MOST_SECONDS = 0.1, 5.0
+_FRUITLESS_PER_JOB = 1.5
+"""After so many parts with no gain, a solution counts as stuck."""
+
+
+@dataclass
+class _Effort:
+    """Parts grow while the solver finishes them. It gets more time when it cannot finish the smallest."""
+
+    way: Way
+    size: float = _FIRST_SIZE
+    seconds: float = _FIRST_SECONDS
+
+    def adapt(self, is_finished: bool, jobs: int) -> None:
+        self.size = min(jobs, self.size * (_GROWTH if is_finished else _SHRINKAGE))
+        if self.size < 2:
+            self.size, self.seconds = 2, min(_MOST_SECONDS, self.seconds * (1 if is_finished else 1.3))
+
+
+class Improver:
+    """Starts from the incumbent's solution. With `restarts`, one that is stuck gives way to a greedy one."""
+
+    def __init__(
+        self, problem: Problem, backend: Backend, incumbent: Incumbent, run: Run, restarts: bool
+    ) -> None:
+        self._problem, self._backend, self._incumbent = problem, backend, incumbent
+        self._restarts = restarts and problem.lines_are_independent
+        self._efforts = [_Effort(way) for way in WAYS]
+        count = 1 if run.budget.repeatable else run.workers
+        self._randoms = [np.random.default_rng([run.seed, number]) for number in range(count)]
+        self._best: Solution | None = None
+        self._restarted: Solution | None = None
+        self._fruitless = 0
+
+    def improve(self, run: Run, until_stuck: bool = False) -> None:
+        with self._working(self._randoms[1:], run, until_stuck):
+            self._work(self._randoms[0], run, until_stuck)
+
+    @contextmanager
+    def alongside(self, run: Run) -> Iterator[Run]:
+        """Work on all cores but one while the block runs, and give it the run for that one."""
+        beside = run if run.budget.repeatable else run.share()
+        with self._working(self._randoms[1:], beside, False):
+            try:
+                yield replace(run, workers=1)
+            finally:
+                if beside is not run:
+                    beside.budget.cancel()
+
+    @contextmanager
+    def _working(self, randoms: list[np.random.Generator], run: Run, until_stuck: bool) -> Iterator[None]:
+        threads = [in_background(partial(self._work, random, run, until_stuck)) for random in randoms]
+        yield
+        wait(threads)
+        for thread in threads:
+            thread.result()
+
+    def _work(self, random: np.random.Generator, run: Run, until_stuck: bool) -> None:
+        while not run.budget.over() and (current := self._current()) is not None:
+            if self._fruitless > _FRUITLESS_PER_JOB * self._problem.num_jobs + 10:
+                if until_stuck:
+                    return
+                self._fruitless = 0
+                if self._restarts:
+                    current = self._restarted = greedy(self._problem, run.budget, random)
+            self._improve_a_part(current, random, run)
+
+    def _current(self) -> Solution | None:
+        if (best := self._incumbent.outcome.solution) is not self._best:
+            self._best, self._restarted, self._fruitless = best, None, 0
+        return self._restarted or best
+
+    def _improve_a_part(self, solution: Solution, random: np.random.Generator, run: Run) -> None:
+        problem, effort = self._problem, self._efforts[random.integers(len(self._efforts))]
+        freed = effort.way(Chooser(problem, solution, random), int(effort.size + random.random()))
+        part = Part(problem, solution, freed)
+        own = replace(
+            run.share(1, effort.seconds).unwatched().on_part(), workers=1, enough=0, yes_or_no=False
+        )
+        outcome = self._backend.improve(part.problem, own, Outcome(part.start), part.held)
+        effort.adapt(outcome.settles(own), problem.num_jobs)
+        self._fruitless += 1
+        found, latest = outcome.solution, self._current() or solution
+        if found is not None and found is not part.start:
+            better = part.put_into(latest, found)
+            if better is not None and better.cost < latest.cost:
+                self._restarted, self._fruitless = better, 0
+                self._incumbent.offer(better, self._backend.name)

@@ -1,0 +1,1 @@
+"""What the strong formulation adds to either backend's model. None of it changes the optimum."""
