@@ -123,7 +123,7 @@ def test_a_proof_from_a_poor_start_ends_at_the_optimum(seed, monkeypatch):
     optimum = brute_force(problem)
     incumbent = Incumbent(Run(Budget(120)))
     incumbent.offer(construct(problem))
-    incumbent.bound(problem.fixed_lateness, of_lateness=True)
+    incumbent.bound(problem.fixed_lateness, of_lateness=True, by="floor")
     for of_lateness in (True, False):
         run = Run(Budget(120), lateness_only=of_lateness)
         monkeypatch.setattr(proof, "_FIRST_LISTED", 6000 if of_lateness else rng.choice([8, 6000]))
