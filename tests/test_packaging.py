@@ -63,9 +63,13 @@ def test_example_and_solve_work_from_the_wheel(unpacked, tmp_path):
 
 def test_the_dependencies_are_what_the_source_imports_with_lower_bounds():
     extras = PROJECT["optional-dependencies"]
-    wanted = [*PROJECT["dependencies"], *extras["cluster"], *extras["pyjobshop"]]
+    wanted = [
+        *PROJECT["dependencies"],
+        *(each for name in extras.keys() - {"test", "lint"} for each in extras[name]),
+    ]
     providers = packages_distributions()
     imported = set(imported_packages()) - set(sys.stdlib_module_names) - {"cpsched"}
     needed = {providers.get(package, [package])[0].lower().replace("_", "-") for package in imported}
     needed.add("openpyxl")  # pandas imports it, to open the workbooks.
+    needed.add("cplex")  # It brings the program that docplex runs.
     assert {re.fullmatch(r"([\w-]+)>=[\d.]+(,<[\d.]+)?", requirement)[1] for requirement in wanted} == needed

@@ -8,8 +8,9 @@ import numpy as np
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from cpsched.engines.linear import Answer, Linear
-from cpsched.engines.milp.messages import Bound, Declined, Incumbent, Logged, Request, Started
+from cpsched.engines.milp.messages import Bound, Incumbent, Request
 from cpsched.engines.parameters.gurobi import environment
+from cpsched.engines.process.calls import Declined, Logged, Started, overridden, seconds_until
 from cpsched.model.errors import InputError
 from cpsched.model.solver_options import Value
 
@@ -62,10 +63,10 @@ def _settings(request: Request) -> dict[str, Value]:
         "MIPGapAbs": request.gap,
         "Seed": request.seed % 2_000_000_001,
         "Threads": request.threads,
-        "TimeLimit": request.seconds_left(),
+        "TimeLimit": seconds_until(request.deadline),
         "NodeLimit": request.nodes,
     }
-    return {name: value for name, value in ours.items() if value is not None} | dict(request.parameters)
+    return overridden(ours, request.parameters)
 
 
 def _fill(model: Any, linear: Linear) -> list[Any]:

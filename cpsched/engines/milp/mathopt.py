@@ -14,9 +14,10 @@ from ortools.math_opt.solution_pb2 import SOLUTION_STATUS_FEASIBLE
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from cpsched.engines.linear import Answer, Linear
-from cpsched.engines.milp.messages import Bound, Cost, Incumbent, Logged, Request, Started
+from cpsched.engines.milp.messages import Bound, Cost, Incumbent, Request
 from cpsched.engines.parameters.bundled import SCIP_EMPHASES, Letter, Long
 from cpsched.engines.problem import Floats
+from cpsched.engines.process.calls import Logged, Started, overridden, seconds_until
 from cpsched.model.solver_options import Value
 
 _SOLVERS = {
@@ -111,7 +112,7 @@ def _settings(request: Request) -> dict[str, Value]:
         ours = {
             "limits/gap": 0.0,
             "limits/absgap": float(request.gap),
-            "limits/time": request.seconds_left(),
+            "limits/time": seconds_until(request.deadline),
             "limits/totalnodes": None if request.nodes is None else Long(request.nodes),
             "randomization/randomseedshift": request.seed,
             "misc/catchctrlc": False,
@@ -121,7 +122,7 @@ def _settings(request: Request) -> dict[str, Value]:
         ours = {
             "mip_rel_gap": 0.0,
             "mip_abs_gap": float(request.gap),
-            "time_limit": request.seconds_left(),
+            "time_limit": seconds_until(request.deadline),
             "mip_max_nodes": request.nodes,
             "random_seed": request.seed,
             "presolve": "off",
@@ -129,7 +130,7 @@ def _settings(request: Request) -> dict[str, Value]:
             "mip_improving_solution_report_sparse": True,
             "mip_min_logging_interval": 1.0,
         }
-    return {name: value for name, value in ours.items() if value is not None} | dict(request.parameters)
+    return overridden(ours, request.parameters)
 
 
 def _parameters(request: Request, settings: dict[str, Value]) -> parameters_pb2.SolveParametersProto:

@@ -1,6 +1,5 @@
 """What goes to the solver's process, and what comes back before its `Answer`."""
 
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -29,14 +28,6 @@ class Request:
     parameters: Mapping[str, Value]
     keeps_logs: bool
 
-    def seconds_left(self) -> float | None:
-        return None if self.deadline is None else min(max(0.001, self.deadline - time.time()), 1e9)
-
-
-@dataclass(frozen=True)
-class Interrupt:
-    """Answer the last request now."""
-
 
 @dataclass(frozen=True)
 class Incumbent:
@@ -53,22 +44,3 @@ class Cost:
 @dataclass(frozen=True)
 class Bound:
     value: float
-
-
-@dataclass(frozen=True)
-class Started:
-    """A solve begins, with these parameters. HiGHS may make two for one request."""
-
-    parameters: Mapping[str, Value]
-
-
-@dataclass(frozen=True)
-class Logged:
-    text: str
-
-
-@dataclass(frozen=True)
-class Declined:
-    """The solver will not take this model, for a reason that the user must hear."""
-
-    notice: str

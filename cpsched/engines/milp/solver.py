@@ -4,57 +4,24 @@ Only so can it be stopped at once: MathOpt cannot interrupt HiGHS at all, nor SC
 keeps what the solvers print, and their crashes, from the user.
 """
 
-import atexit
-import logging
 import time
-from collections.abc import Generator, Iterator
-from contextlib import closing, suppress
+from collections.abc import Generator
+from contextlib import closing
 from pathlib import Path
-from queue import Empty
 from tempfile import TemporaryDirectory
 
-import numpy as np
-
 from cpsched.engines.linear import Answer, Linear
-from cpsched.engines.milp.messages import (
-    Bound,
-    Cost,
-    Declined,
-    Incumbent,
-    Interrupt,
-    Logged,
-    Request,
-    Started,
-)
+from cpsched.engines.milp.messages import Bound, Cost, Incumbent, Request
 from cpsched.engines.parameters import catalogue, parameters_for
 from cpsched.engines.problem import Floats
-from cpsched.engines.process.child import Failure
-from cpsched.engines.process.parent import Child
+from cpsched.engines.process.calls import Declined, recorded
+from cpsched.engines.process.workers import news_of
 from cpsched.engines.run import Run
 from cpsched.model.options import SolverName
 
-_GRACE_SECONDS = 0.2
-_GRACE_FOR_A_PART = 1.0  # Or each would be lost to starting the process that the one before had ended.
 _INTERRUPT_SECONDS = 1.0
 _SECONDS_A_ROW_TO_END = 1e-5
 _WORK_A_SECOND = 300_000  # nodes x (rows + columns)
-
-
-_idle: list[Child] = []
-"""Starting a process takes longer than many a solve, so one that has answered is kept."""
-
-
-def _idle_workers() -> Iterator[Child]:
-    with suppress(IndexError):
-        while True:
-            if (worker := _idle.pop()).alive:
-                yield worker
-
-
-@atexit.register
-def _end_idle_workers() -> None:
-    for worker in _idle_workers():
-        worker.close()
 
 
 class Listener:
@@ -83,32 +50,24 @@ def solve_linear(
     if run.budget.over():
         return so_far
     run.watcher.built(linear.num_columns, linear.num_rows)
-    calls: list[tuple[Started, list[str]]] = []
-    with (
-        TemporaryDirectory(prefix="cpsched-", ignore_cleanup_errors=True) as folder,
-        closing(_news(_request(solver, linear, run, hint, gap, str(Path(folder, "found"))), run)) as news,
-    ):
-        for message in news:
-            if isinstance(message, Incumbent):
-                so_far = Answer(message.values, so_far.bound)
-                listener.incumbent(message.values)
-            elif isinstance(message, Cost):
-                listener.cost(message.value)
-            elif isinstance(message, Bound):
-                so_far = Answer(so_far.values, message.value)
-                listener.bound(message.value)
-            elif isinstance(message, Started):
-                calls.append((message, []))
-            elif isinstance(message, Logged):
-                calls[-1][1].append(message.text)
-            elif isinstance(message, Declined):
-                run.notify(message.notice)
-            elif isinstance(message, Failure) and not run.budget.cancelled:
-                logging.getLogger(__name__).warning("%s failed: %s", solver, message.reason)
-            elif isinstance(message, Answer):
-                so_far = Answer(so_far.values if message.values is None else message.values, message.bound)
-    for started, log in calls:
-        run.record(solver, started.parameters, "".join(log))
+    with TemporaryDirectory(prefix="cpsched-", ignore_cleanup_errors=True) as folder:
+        request = _request(solver, linear, run, hint, gap, str(Path(folder, "found")))
+        with closing(recorded(solver, _news(request, run), run)) as news:
+            for message in news:
+                if isinstance(message, Incumbent):
+                    so_far = Answer(message.values, so_far.bound)
+                    listener.incumbent(message.values)
+                elif isinstance(message, Cost):
+                    listener.cost(message.value)
+                elif isinstance(message, Bound):
+                    so_far = Answer(so_far.values, message.value)
+                    listener.bound(message.value)
+                elif isinstance(message, Declined):
+                    run.notify(message.notice)
+                elif isinstance(message, Answer):
+                    so_far = Answer(
+                        so_far.values if message.values is None else message.values, message.bound
+                    )
     return so_far
 
 
@@ -134,27 +93,8 @@ def _request(
 
 
 def _news(request: Request, run: Run) -> Generator[object, None, None]:
-    budget, grace = run.budget, _GRACE_FOR_A_PART if run.is_part else _GRACE_SECONDS
-    worker = next(_idle_workers(), None) or Child("cpsched.engines.milp.worker:answer_requests")
-    last_moment = np.inf if request.deadline is None else time.monotonic() + budget.left() + grace
-    message: object = None
-    interrupted = False
-    try:
-        worker.send(request)
-        while not isinstance(message, Answer | Failure) and time.monotonic() < last_moment:
-            if budget.cancelled and not interrupted:
-                interrupted = True
-                worker.send(Interrupt())
-                wait = 0 if request.solver == "highs" else _INTERRUPT_SECONDS
-                last_moment = min(last_moment, time.monotonic() + wait)
-            with suppress(Empty):
-                message = worker.news.get(timeout=0.02)
-                yield message
-    finally:
-        if isinstance(message, Answer):
-            _idle.append(worker)
-        else:
-            worker.close()
+    patience = 0 if request.solver == "highs" else _INTERRUPT_SECONDS
+    return news_of("cpsched.engines.milp.worker:answer_requests", request, Answer, run, patience)
 
 
 def require_installed(solver: SolverName) -> None:

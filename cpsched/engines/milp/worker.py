@@ -7,8 +7,9 @@ from typing import NoReturn
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from cpsched.engines.milp import gurobi, mathopt
-from cpsched.engines.milp.messages import Interrupt, Request
+from cpsched.engines.milp.messages import Request
 from cpsched.engines.process.child import send_to_parent
+from cpsched.engines.process.workers import Interrupt
 
 
 def answer_requests(inbox: SimpleQueue[Request | Interrupt]) -> NoReturn:

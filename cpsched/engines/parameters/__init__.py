@@ -15,6 +15,7 @@ _CATALOGUES = {
     "gurobi": "gurobi:gurobi",
     "pyjobshop": "messages:pyjobshop",
     "routing": "messages:routing",
+    "cpoptimizer": "cpoptimizer:cpoptimizer",
 }
 
 

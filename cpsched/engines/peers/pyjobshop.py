@@ -3,7 +3,6 @@
 The model is exact for every problem that it accepts, so its bounds are bounds of ours.
 """
 
-from collections.abc import Iterator
 from functools import partial
 from math import floor
 from typing import Any
@@ -15,10 +14,11 @@ from pyjobshop.solvers.ortools import CPModel
 from cpsched.engines.cpsat import CpSat
 from cpsched.engines.cpsat.solver import FOUND, Keeper, proved_bound, solve_model
 from cpsched.engines.outcome import Outcome
-from cpsched.engines.problem import CLEAN_STATE, NEVER, Node, Problem, Solution
+from cpsched.engines.peers.rules import refuse_rules
+from cpsched.engines.problem import NEVER, Node, Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.engines.timing import horizon, timed_in_order
-from cpsched.model.errors import Fault, InputError
+from cpsched.model.errors import InputError
 
 
 class PyJobShop(CpSat):
@@ -29,16 +29,7 @@ class PyJobShop(CpSat):
     takes_parts = False
 
     def refuse_unsupported(self, problem: Problem) -> None:
-        rules = {
-            "limits on setup crews": problem.crews is not None,
-            "moulds": problem.moulds is not None,
-            "a calendar or holidays": problem.lines_close,
-            "a calendar that ends": problem.last_days is not None,
-            "move_price": problem.move_price > 0 and bool((problem.home_line >= 0).any()),
-            "a stop before a line's available_from": any(_stops_before_opening(problem)),
-        }
-        if faults := [Fault(f"PyJobShop cannot model {rule}") for rule, present in rules.items() if present]:
-            raise InputError(faults)
+        refuse_rules("PyJobShop", problem)
 
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
         self.refuse_unsupported(problem)
@@ -49,16 +40,6 @@ class PyJobShop(CpSat):
 
 def _setup_prices(problem: Problem) -> set[int]:
     return set(map(problem.setup_price, range(problem.num_lines)))
-
-
-def _stops_before_opening(problem: Problem) -> Iterator[bool]:
-    """PyJobShop can hold a machine until it opens, but then holds it against stops and their purges too."""
-    for stop in problem.fixtures:
-        if stop.state == CLEAN_STATE:
-            head = problem.heads[stop.line]
-            yield head.opens > max(
-                head.free_at, stop.earliest - problem.setup(stop.line, head.state, CLEAN_STATE)
-            )
 
 
 def _sequence(problem: Problem, run: Run, start: Solution | None) -> Outcome:
