@@ -22,6 +22,10 @@ if TYPE_CHECKING:
 CasePaths = Annotated[
     list[Path], typer.Argument(metavar="CASE...", help="Workbooks, or folders of CSV files.")
 ]
+ArmNames = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAMES", help="Exactly these arms, such as default,cpsat,milp+basic+one-call."),
+]
 FromPlan = Annotated[
     Path | None,
     typer.Option("--from", metavar="PLAN", help="The plan on the floor, in place of a fresh one."),
@@ -80,6 +84,12 @@ class Studying(Executing):
 def listed(values: Iterable[str] | None) -> list[str]:
     """The items of an option that may be repeated, or hold several with commas."""
     return [item.strip().lower() for value in values or () for item in value.split(",") if item.strip()]
+
+
+def named_arms(names: Iterable[str] | None) -> list["Arm"]:
+    from cpsched.studies.compare.arms import named_arm
+
+    return [named_arm(name) for name in listed(names)]
 
 
 def whole_numbers(option: str, values: Sequence[str]) -> list[int]:

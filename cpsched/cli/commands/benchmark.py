@@ -10,7 +10,7 @@ import typer
 from cpsched.cli.console import interruptible, show, tell
 from cpsched.cli.reading import Reading
 from cpsched.cli.solving import Json
-from cpsched.cli.studying import CasePaths, Studying, conclude, listed, read_cases, show_trial
+from cpsched.cli.studying import ArmNames, CasePaths, Studying, conclude, named_arms, read_cases, show_trial
 
 
 class FigureChoice(StrEnum):
@@ -22,10 +22,7 @@ def command(
     cases: CasePaths,
     studying: Studying,
     reading: Reading,
-    arms: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAMES", help="Any of default, cpsat, milp and pyjobshop; all by default."),
-    ] = None,
+    arms: ArmNames = None,
     references: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of case and objective: the figures to reach.")
     ] = None,
@@ -40,9 +37,9 @@ def command(
     """Run our default, CP-SAT alone, the MILP and PyJobShop side by side."""
     from cpsched.files.references import read_references
     from cpsched.studies.benchmark.results import benchmark_json
-    from cpsched.studies.benchmark.study import benchmark, named_arms
+    from cpsched.studies.benchmark.study import benchmark
 
-    design = studying.design(named_arms(listed(arms)), reading)
+    design = studying.design(named_arms(arms), reading)
     read = read_cases(cases, reading)
     known = None
     if references is not None:

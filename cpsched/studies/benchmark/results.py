@@ -2,23 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from statistics import fmean
 from typing import Literal
 
 from cpsched.report.text_tables import TextTable
 from cpsched.studies.compare.arms import Arm
+from cpsched.studies.compare.cells import SHARE, middle, number, outcomes, spread, with_failures
 from cpsched.studies.compare.outputs import comparison_json, markdown
 from cpsched.studies.compare.results import Comparison, Trial
-from cpsched.studies.compare.summary import NONE, mean, statuses
+from cpsched.studies.compare.summary import Section, overview
+from cpsched.studies.compare.tally import above, gaps, late, on_time
 
 Figure = Literal["objective", "total_tardiness"]
 
-ARMS = {
-    "default": Arm(search=True),
-    "cpsat": Arm(),
-    "milp": Arm(backend="milp"),
-    "pyjobshop": Arm(backend="pyjobshop"),
-}
+_KEY = "Figures are medians over the seeds, with the least and the most in brackets where they differ."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,13 +60,14 @@ class Benchmark:
             runs=len(trials),
             counted=len(pairs),
             at_reference=sum(value <= reference for value, reference in pairs),
-            distance=_above(sum(values), sum(references)) if pairs else None,
-            worst=max(map(_above, values, references), default=None),
+            distance=above(sum(values), sum(references)) if pairs else None,
+            worst=max(map(above, values, references), default=None),
         )
 
     def markdown(self) -> str:
-        tables = [_side_by_side(self), *([_standings(self)] if self.references else [])]
-        return markdown(self.comparison, tables)
+        tables: list[Section] = [_side_by_side(self), _KEY, *([_standings(self)] if self.references else [])]
+        more = overview(self.comparison, self.references) if self.figure == "objective" else ()
+        return markdown(self.comparison, [*tables, *more])
 
 
 def benchmark_json(result: Benchmark) -> dict[str, object]:
@@ -84,20 +81,14 @@ def benchmark_json(result: Benchmark) -> dict[str, object]:
     return comparison_json(result.comparison) | figures
 
 
-def _above(value: float, reference: int) -> float:
-    if not reference:
-        return float("inf") if value else 0.0
-    return value / reference - 1
-
-
 def _label(arm: Arm) -> str:
-    return arm.name.replace(ARMS["default"].name, "default")
+    return arm.name.replace(Arm(search=True).name, "default")
 
 
 def _side_by_side(result: Benchmark) -> TextTable:
     rows = []
     for case in result.comparison.cases:
-        reference = [mean([result.references.get(case)], ",.0f")] if result.references else []
+        reference = [number(result.references.get(case))] if result.references else []
         cells = [_cell(result, result.comparison.of(case, arm)) for arm in result.arms]
         rows.append([case, *reference, *cells])
     header = ["case", *["reference"] * bool(result.references), *map(_label, result.arms)]
@@ -105,22 +96,28 @@ def _side_by_side(result: Benchmark) -> TextTable:
 
 
 def _cell(result: Benchmark, trials: Sequence[Trial]) -> str:
-    """Such as "322,435 (proved, 4.1 s)" or "1,990,112 (gap 3.20%)"."""
-    planned = [trial for trial in trials if trial.objective is not None]
+    """Such as "322,435 (proved, 4.1 s)" or "1,990,112 (gap 3.20%); 1 late; lateness 70 min"."""
+    if result.figure == "total_tardiness":
+        return _tardiness(trials)
+    timely, tardy = on_time(trials), late(trials)
+    gap = f" (gap {middle(gaps(timely), SHARE)})" if gaps(timely) else ""
+    figure = spread([trial.objective or 0 for trial in timely]) + (_proof(timely) or gap)
+    lateness = f"; lateness {spread([t.lateness or 0 for t in tardy])} min{_proof(tardy)}" if tardy else ""
+    return with_failures(figure, trials) + lateness
+
+
+def _tardiness(trials: Sequence[Trial]) -> str:
+    """Unlike the objective, it compares between late plans and those on time."""
+    planned = [trial for trial in trials if trial.tardiness is not None]
     if not planned:
-        return statuses(trials) or NONE
-    on_objective = result.figure == "objective"
-    remarks = []
-    if all(trial.status == "optimal" for trial in planned):
-        remarks.append(f"proved, {fmean(trial.seconds for trial in planned):.1f} s")
-    elif on_objective and all(trial.gap is not None for trial in planned):
-        remarks.append(f"gap {mean((trial.gap for trial in planned), '.2%')}")
-    if on_objective and any(trial.lateness for trial in planned):
-        remarks.append(f"{mean((trial.lateness for trial in planned), ',.0f')} min late")
-    if len(planned) < len(trials):
-        remarks.append(f"{len(planned)} of {len(trials)} seeds")
-    figure = mean((trial.objective if on_objective else trial.tardiness for trial in planned), ",.0f")
-    return f"{figure} ({'; '.join(remarks)})" if remarks else figure
+        return outcomes(trials)
+    seeds = f"; {len(planned)} of {len(trials)} seeds" if len(planned) < len(trials) else ""
+    return spread([trial.tardiness or 0 for trial in planned]) + _proof(planned) + seeds
+
+
+def _proof(trials: Sequence[Trial]) -> str:
+    proved = all(trial.status == "optimal" for trial in trials)
+    return f" (proved, {middle((trial.seconds for trial in trials), '.1f')} s)" if proved else ""
 
 
 def _standings(result: Benchmark) -> TextTable:
@@ -130,8 +127,8 @@ def _standings(result: Benchmark) -> TextTable:
             _label(standing.arm),
             f"{standing.counted} of {standing.runs}",
             f"{standing.at_reference} of {standing.runs} ({standing.at_reference / standing.runs:.0%})",
-            mean([standing.distance], "+.3%"),
-            mean([standing.worst], "+.3%"),
+            number(standing.distance, "+.3%"),
+            number(standing.worst, "+.3%"),
         ]
         for standing in map(result.standing, result.arms)
         if standing.runs

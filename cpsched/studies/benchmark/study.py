@@ -1,6 +1,6 @@
 """Our default beside CP-SAT alone, the MILP and PyJobShop, held against known figures."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from importlib.util import find_spec
 from threading import Event
@@ -8,14 +8,15 @@ from typing import get_args
 
 from cpsched.files.atomic import Location
 from cpsched.model.case import Case
-from cpsched.model.errors import Fault, InputError, unknown
-from cpsched.studies.benchmark.results import ARMS, Benchmark, Figure
-from cpsched.studies.compare.arms import Arm
+from cpsched.model.errors import InputError, unknown
+from cpsched.studies.benchmark.results import Benchmark, Figure
+from cpsched.studies.compare.arms import named_arm
 from cpsched.studies.compare.design import Design, settled
 from cpsched.studies.compare.results import Comparison, Trial
 from cpsched.studies.compare.study import run_comparison
 
 FILE = "benchmark.md"
+ARMS = ("default", "cpsat", "milp", "pyjobshop")
 
 
 def benchmark(
@@ -46,7 +47,7 @@ def benchmark(
     if figure not in get_args(Figure):
         raise InputError(unknown("figure", figure, get_args(Figure)))
     design = design or Design()
-    usual = [arm for name, arm in ARMS.items() if name != "pyjobshop" or find_spec(name)]
+    usual = [named_arm(name) for name in ARMS if name != "pyjobshop" or find_spec(name)]
     missing = not design.arms and len(usual) < len(ARMS)
 
     def judged(found: Comparison) -> Benchmark:
@@ -58,10 +59,3 @@ def benchmark(
 
     files = {FILE: lambda found: judged(found).markdown().encode()}
     return judged(run_comparison(cases, settled(design, usual), out, progress, stop, files))
-
-
-def named_arms(names: Iterable[str]) -> list[Arm]:
-    names = list(names)
-    if faults := [Fault(unknown("arm", name, ARMS)) for name in names if name not in ARMS]:
-        raise InputError(faults)
-    return [ARMS[name] for name in names]

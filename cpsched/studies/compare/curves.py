@@ -32,30 +32,25 @@ def curve(events: Iterable[Progress], products: Sequence[str]) -> list[Point]:
 
 
 def quality_profile(trials: Sequence[Trial]) -> Profile:
-    """By objective. A plan that is later than another arm's counts as no plan."""
-
-    def objective(trial: Trial, rivals: Sequence[Trial]) -> float | None:
-        least = min((rival.lateness for rival in rivals if rival.lateness is not None), default=None)
-        return None if trial.objective is None or trial.lateness != least else max(trial.objective, 1)
-
-    return _profile(trials, objective)
+    """By objective. A late plan counts as no plan."""
+    return _profile(trials, lambda trial: max(trial.objective or 0, 1) if trial.lateness == 0 else None)
 
 
 def proof_profile(trials: Sequence[Trial]) -> Profile:
     """By the time to prove the optimum."""
     return _profile(
-        trials, lambda trial, _: max(trial.seconds, SHORTEST_SECONDS) if trial.status == "optimal" else None
+        trials, lambda trial: max(trial.seconds, SHORTEST_SECONDS) if trial.status == "optimal" else None
     )
 
 
-def _profile(trials: Sequence[Trial], measure: Callable[[Trial, Sequence[Trial]], float | None]) -> Profile:
+def _profile(trials: Sequence[Trial], measure: Callable[[Trial], float | None]) -> Profile:
     """Dolan and Moré's profile. An instance is a case with a seed; a failure is within no ratio."""
     instances = defaultdict(list)
     for trial in trials:
         instances[trial.case, trial.seed].append(trial)
     ratios: dict[str, list[float]] = {trial.arm.name: [] for trial in trials}
     for rivals in instances.values():
-        values = {trial.arm.name: value for trial in rivals if (value := measure(trial, rivals)) is not None}
+        values = {trial.arm.name: value for trial in rivals if (value := measure(trial)) is not None}
         for arm, value in values.items():
             ratios[arm].append(value / min(values.values()))
     return {

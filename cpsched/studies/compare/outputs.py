@@ -1,22 +1,33 @@
 """The files of a comparison."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from cpsched.files.safe_text import csv_bytes
 from cpsched.report.page import Block, Link, ReportTable, heading, note_list, render_page
 from cpsched.report.text_tables import TextTable, markdown_text
+from cpsched.studies.compare.arms import is_peer
 from cpsched.studies.compare.audit import contradictions
 from cpsched.studies.compare.results import Comparison, Point, Trial
-from cpsched.studies.compare.summary import method, summary_tables, warnings
+from cpsched.studies.compare.summary import Section, details, overview
+from cpsched.studies.compare.terms import method, warnings
 
-FILES = ("compare.csv", "curves.csv", "compare.md", "compare.tex", "compare.html")
+if TYPE_CHECKING:
+    from cpsched.studies.compare.charts import Plot
+
+FIGURES = ("distance", "profile", "proofs", "profile-alone", "proofs-alone", "convergence", "lateness")
+FILES = (
+    *("compare.csv", "curves.csv", "compare.md", "compare.tex", "compare.html"),
+    *(f"{name}.svg" for name in FIGURES),
+)
 
 COLUMNS = (
     *("case", "backend", "method", "search", "seed", "status", "objective", "bound", "seconds"),
     *("tardiness", "lateness", "gap", "seconds_to_first", "seconds_to_best"),
     *("variables", "constraints", "peak_memory_mb", "arm", "solver", "orders", "jobs", "lines"),
     *("time_limit", "workers", "versions", "machine", "plan_file", "message", "error"),
+    *("formulation", "one_call", "seconds_to_on_time"),
 )
 
 
@@ -33,6 +44,8 @@ def records(trials: Sequence[Trial]) -> list[dict[str, object]]:
             "method": arm.method,
             "search": arm.search,
             "arm": arm.name,
+            "formulation": None if is_peer(arm.backend) else arm.formulation,
+            "one_call": arm.one_call,
             "solver": arm.solver if arm.backend == "milp" else "cp-sat",
             "gap": trial.gap and round(trial.gap, 8),
             "lines": " ".join(trial.lines),
@@ -56,40 +69,60 @@ def trials_file(trials: Sequence[Trial]) -> dict[str, bytes]:
     return {"compare.csv": csv_bytes(COLUMNS, [list(record.values()) for record in records(trials)])}
 
 
-def study_files(comparison: Comparison) -> dict[str, bytes]:
+def study_files(comparison: Comparison) -> dict[str, bytes | None]:
+    """A figure with nothing to show is None, which removes an earlier study's."""
+    from cpsched.studies.compare import charts
+
     points = [(t.case, t.arm.name, t.seed, *point) for t in comparison.trials for point in t.curve]
-    tables = summary_tables(comparison)
-    remarks = [f"% {' '.join(text.split())}\n" for text in (*warnings(comparison), method(comparison))]
+    parts, plots = sections(comparison), list(charts.plots(comparison))
     return {
+        **dict.fromkeys(FILES),
         **trials_file(comparison.trials),
         "curves.csv": csv_bytes(("case", "arm", "seed", *Point._fields), points),
-        "compare.md": markdown(comparison, tables).encode(),
-        "compare.tex": "\n".join(["".join(remarks), *(table.latex() for table in tables)]).encode(),
-        "compare.html": render_page("Comparison of solvers", _blocks(comparison, tables)),
+        "compare.md": markdown(comparison, parts).encode(),
+        "compare.tex": _latex([*warnings(comparison), method(comparison), *parts]).encode(),
+        "compare.html": render_page("Comparison of solvers", _blocks(comparison, parts, plots)),
+        **{plot.file: plot.svg() for plot in plots},
     }
 
 
-def markdown(comparison: Comparison, tables: Sequence[TextTable]) -> str:
-    parts = [f"**{markdown_text(warning)}**\n" for warning in warnings(comparison)]
-    parts += [f"### {table.title}\n\n{table.markdown()}" for table in tables]
-    return "\n".join([*parts, method(comparison) + "\n"])
+def sections(comparison: Comparison) -> list[Section]:
+    return [*overview(comparison), *details(comparison)]
 
 
-def _blocks(comparison: Comparison, tables: Sequence[TextTable]) -> Iterator[Block]:
-    from cpsched.studies.compare import charts
+def markdown(comparison: Comparison, parts: Iterable[Section]) -> str:
+    texts = [f"**{markdown_text(warning)}**\n" for warning in warnings(comparison)]
+    texts += [
+        f"### {part.title}\n\n{part.markdown()}"
+        if isinstance(part, TextTable)
+        else f"{markdown_text(part)}\n"
+        for part in (*parts, method(comparison))
+    ]
+    return "\n".join(texts)
 
+
+def _latex(parts: Iterable[Section]) -> str:
+    return "\n".join(
+        part.latex() if isinstance(part, TextTable) else f"% {' '.join(part.split())}\n" for part in parts
+    )
+
+
+def _blocks(comparison: Comparison, parts: Sequence[Section], plots: Sequence["Plot"]) -> Iterator[Block]:
     yield note_list([*warnings(comparison), *comparison.notices])
     yield method(comparison)
-    for table in tables:
-        yield from (heading(table.title), ReportTable(table.header, table.rows))
+    for part in parts:
+        if isinstance(part, TextTable):
+            yield from (heading(part.title), ReportTable(part.header, part.rows))
+        else:
+            yield part
+    for plot in plots:
+        yield from (heading(plot.title), plot.caption, plot.chart, Link(plot.file, plot.file))
     if comparison.trials:
-        yield from charts.profiles(comparison)
-        yield from charts.convergence(comparison)
         yield from (heading("Every run"), _runs(comparison.trials), Link("compare.csv", "compare.csv"))
 
 
 def _runs(trials: Sequence[Trial]) -> ReportTable:
-    columns = ("case", "arm", "seed", "status", "objective", "variables", "constraints", "peak_memory_mb")
+    columns = ("case", "arm", "seed", "status", "lateness", "objective", "variables", "peak_memory_mb")
     found = records(trials)
     rows = [
         [

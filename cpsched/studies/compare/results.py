@@ -71,6 +71,10 @@ class Trial:
         return self.curve[0].seconds if self.curve else None
 
     @property
+    def seconds_to_on_time(self) -> float | None:
+        return next((point.seconds for point in self.curve if not point.lateness), None)
+
+    @property
     def seconds_to_best(self) -> float | None:
         best = (self.lateness, self.objective)
         return next(

@@ -1,13 +1,11 @@
 """One run: what it is given, what its process does, and the row that comes of it."""
 
-import platform
 import re
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 from cpsched.engines.backend import Backend, backend_for
-from cpsched.engines.cores import all_cores
 from cpsched.engines.process.child import send_to_parent
 from cpsched.formulation.resources import shared_by_products
 from cpsched.formulation.sequencing import is_a_shop
@@ -17,7 +15,7 @@ from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
 from cpsched.model.plan import ColourMap, Plan
 from cpsched.model.progress import Progress
-from cpsched.studies.compare.arms import Arm, uses_map
+from cpsched.studies.compare.arms import Arm, is_peer, uses_map
 from cpsched.studies.compare.audit import claims_of
 from cpsched.studies.compare.curves import curve
 from cpsched.studies.compare.design import Design, run_options
@@ -26,6 +24,7 @@ from cpsched.studies.compare.journal import fingerprint
 from cpsched.studies.compare.measured import Measured, ModelSize
 from cpsched.studies.compare.results import Point, RunStatus, Trial
 from cpsched.studies.running.executor import Result, Task, hard_stop
+from cpsched.studies.running.machine import machine
 from cpsched.studies.running.versions import source_digest, versions
 from cpsched.studies.running.warm_up import warm_up
 
@@ -56,6 +55,8 @@ class Entry:
             solver=arm.solver,
             method=arm.method,
             search=arm.search,
+            formulation=arm.formulation,
+            one_call=arm.one_call or is_peer(arm.backend),
             lines=ground.lines if ground else None,
             colour_map=ground.colour_map if ground and arm.method == "two-phase" else None,
         )
@@ -134,8 +135,7 @@ def _backend(arm: Arm, options: Options) -> Backend:
 
 def _prepare(arm: Arm, options: Options, is_shop: bool) -> None:
     used = {name: number for name, number in versions().items() if name != "pyjobshop" or arm.backend == name}
-    machine = f"{platform.system()} {platform.machine()}, {all_cores()} cores"
-    send_to_parent(Host("; ".join(f"{name} {number}" for name, number in used.items()), machine))
+    send_to_parent(Host("; ".join(f"{name} {number}" for name, number in used.items()), machine()))
     warm_up(options, is_shop)
     _backend(arm, options)
 

@@ -1,82 +1,138 @@
-"""A comparison in a few tables, with the seeds of each case and arm taken together."""
+"""A comparison in tables: first three that are small enough for a paper, then a row for each case and arm."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from statistics import fmean
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from cpsched.model.wording import counted
 from cpsched.report.text_tables import TextTable
+from cpsched.studies.compare import tally
+from cpsched.studies.compare.cells import (
+    NONE,
+    SHARE,
+    least_median_most,
+    middle,
+    number,
+    outcome,
+    outcomes,
+    spread,
+    with_failures,
+)
 from cpsched.studies.compare.results import Comparison, Trial
 
-NONE = "-"
-_MEANS = {
-    "objective": ("objective", ",.0f"),
-    "tardiness": ("tardiness", ",.0f"),
-    "bound": ("bound", ",.0f"),
-    "gap": ("gap", ".2%"),
-    "first (s)": ("seconds_to_first", ".1f"),
-    "best (s)": ("seconds_to_best", ".1f"),
-    "total (s)": ("seconds", ".1f"),
-}
-"""Each column's figure of a trial, and its format."""
-_HEADER = ("case", "arm", "status", *_MEANS)
+Section = TextTable | str
+"""A string is a paragraph about the table before it."""
 
 
-def summary_tables(comparison: Comparison) -> list[TextTable]:
-    tables = []
-    for search, title in ((False, "Solvers alone"), (True, "Solvers helped by the search")):
-        groups = [
-            trials
-            for case in comparison.cases
-            for arm in comparison.arms
-            if arm.search == search and (trials := comparison.of(case, arm))
-        ]
-        if groups:
-            tables.append(TextTable(title, _HEADER, [_row(trials) for trials in groups], names=3))
-    return tables
-
-
-def _row(trials: Sequence[Trial]) -> list[str]:
-    means = (mean((getattr(trial, figure) for trial in trials), form) for figure, form in _MEANS.values())
-    return [trials[0].case, trials[0].arm.name, statuses(trials), *means]
-
-
-def statuses(trials: Sequence[Trial]) -> str:
-    counts = Counter(trial.status.replace("_", " ") for trial in trials)
-    return ", ".join(status if len(trials) == 1 else f"{count} {status}" for status, count in counts.items())
-
-
-def mean(values: Iterable[float | None], form: str) -> str:
-    known = [value for value in values if value is not None]
-    return format(fmean(known), form) if known else NONE
-
-
-def method(comparison: Comparison) -> str:
-    """The terms of the study, for the text that goes with its tables."""
+def overview(comparison: Comparison, references: Mapping[str, int] | None = None) -> Iterator[Section]:
     if not comparison.trials:
-        return "No run has finished."
-    first, trials = comparison.trials[0], comparison.trials
-    seeds = sorted({trial.seed for trial in trials})
-    software = dict.fromkeys(part for trial in trials for part in trial.versions.split("; ") if part)
-    machines = dict.fromkeys(trial.machine for trial in trials if trial.machine)
-    cores = counted(first.workers, "core")
-    sentences = [
-        f"Each run had {first.time_limit:g} s and {cores}.",
-        "All arms of a case had the same jobs, lines and colour map.",
-        f"Seeds: {', '.join(map(str, seeds))}.",
-        "Figures are means over the seeds that gave them." if len(seeds) > 1 else "",
-        f"Machine: {'; '.join(machines)}. Software: {', '.join(software)}." if machines else "",
-    ]
-    return " ".join(filter(None, sentences))
-
-
-def warnings(comparison: Comparison) -> list[str]:
-    """What nobody should publish the tables without knowing."""
-    left = comparison.unfinished
-    unfinished = [f"Interrupted with {counted(left, 'run')} left to do."] if left else []
-    refusals = dict.fromkeys(
-        f"{trial.arm.name} refused {trial.case}: {trial.message}."
-        for trial in comparison.trials
-        if trial.status == "refused"
+        return
+    best = tally.best_known(comparison, references)
+    common = tally.cases_on_time(comparison, comparison.arms)
+    yield _over_cases(comparison, best, common)
+    yield (
+        "Distance is how far the objective is above the best on-time plan known for the case, "
+        f"{'from any run or the references' if references else 'from any run'}. "
+        "Gap is (objective - proved bound) / objective, and 100% for a run without a bound. Both are means. "
+        "Common: over the cases on which every arm is on time with every seed "
+        f"({', '.join(common) or 'none'}). "
+        "Own: over all cases but those that the arm missed, by a late run or one without a plan; "
+        "these compare only between arms that missed the same."
     )
-    return [*(f"Error: {error}" for error in comparison.errors), *unfinished, *refusals]
+    yield _by_case(
+        "Distance from the best on-time plan",
+        comparison,
+        lambda trials: spread(tally.distances(trials, best), SHARE),
+        ["best objective", *(number(best.get(case)) for case in comparison.cases)],
+    )
+    yield _by_case("Proved gap", comparison, _gap)
+    yield "Both give the median of the on-time runs, their least and most in brackets, and the other runs."
+
+
+def details(comparison: Comparison) -> Iterator[Section]:
+    groups = [
+        own for case in comparison.cases for arm in comparison.arms if (own := comparison.of(case, arm))
+    ]
+    header: tuple[str, ...]
+    if groups:
+        header = ("case", "arm", "runs", "least", "median", "most", "first (s)", "best (s)")
+        yield TextTable("Objectives of the on-time runs", header, list(map(_plans, groups)), names=3)
+        yield "Times are medians: to the first on-time plan, and to the plan that the run returned."
+    if timely := list(filter(None, map(tally.on_time, groups))):
+        header = ("case", "arm", "proved", "least", "median", "most", "total (s)")
+        yield TextTable("Bounds of the on-time runs", header, list(map(_bounds, timely)), names=2)
+    if late := list(filter(None, map(tally.late, groups))):
+        header = ("case", "arm", "runs", "proved", "least", "median", "most", "objective")
+        yield TextTable("Lateness of the late runs", header, list(map(_lateness, late)), names=2)
+        yield (
+            "Lateness is in weighted minutes, and is minimised first. The objective is that of the least "
+            "late run, and compares only at equal lateness."
+        )
+
+
+def _over_cases(comparison: Comparison, best: Mapping[str, int], common: Sequence[str]) -> TextTable:
+    rows = []
+    for arm in comparison.arms:
+        trials = [trial for trial in comparison.trials if trial.arm == arm]
+        counts = Counter(map(outcome, trials))
+        own = tally.cases_on_time(comparison, [arm])
+        missed = [case for case in comparison.cases if case not in own]
+        unplanned = sum(trial.objective is None for trial in trials)
+        means = (mean for cases in (common, own) for mean in tally.means(comparison, arm, cases, best))
+        rows.append(
+            [
+                arm.name,
+                *map(str, (counts["on time"], counts["late"], unplanned, _proved(trials))),
+                *(number(mean, SHARE) for mean in means),
+                (", ".join(missed) or NONE) if own else "all",
+            ]
+        )
+    header = ("arm", "on time", "late", "no plan", "proved", "common distance", "common gap")
+    return TextTable("Runs of each arm, over all cases", (*header, "own distance", "own gap", "missed"), rows)
+
+
+def _by_case(
+    title: str, comparison: Comparison, figure: Callable[[Sequence[Trial]], str], *first: Sequence[str]
+) -> TextTable:
+    rows = list(first)
+    for arm in comparison.arms:
+        groups = (comparison.of(case, arm) for case in comparison.cases)
+        rows.append([arm.name, *(with_failures(figure(trials), trials) for trials in groups)])
+    return TextTable(title, ("arm", *comparison.cases), rows)
+
+
+def _gap(trials: Sequence[Trial]) -> str:
+    timely = tally.on_time(trials)
+    if _proved(timely) == len(timely):
+        return f"proved, {spread([trial.seconds for trial in timely], '.1f')} s"
+    return spread(gaps, SHARE) if (gaps := tally.gaps(timely)) else "no bound"
+
+
+def _proved(trials: Sequence[Trial]) -> int:
+    return sum(trial.status == "optimal" for trial in trials)
+
+
+def _plans(trials: Sequence[Trial]) -> list[str]:
+    timely = tally.on_time(trials)
+    return [
+        *(trials[0].case, trials[0].arm.name, outcomes(trials)),
+        *least_median_most([trial.objective or 0 for trial in timely]),
+        middle((trial.seconds_to_on_time for trial in timely), ".1f"),
+        middle((trial.seconds_to_best for trial in timely), ".1f"),
+    ]
+
+
+def _bounds(timely: Sequence[Trial]) -> list[str]:
+    bounds = [trial.bound or 0 for trial in timely] if tally.gaps(timely) else []
+    return [
+        *(timely[0].case, timely[0].arm.name, f"{_proved(timely)} of {len(timely)}"),
+        *least_median_most(bounds),
+        middle((trial.seconds for trial in timely), ".1f"),
+    ]
+
+
+def _lateness(late: Sequence[Trial]) -> list[str]:
+    least = min(late, key=lambda trial: (trial.lateness, trial.objective))
+    return [
+        *(least.case, least.arm.name, str(len(late)), str(_proved(late))),
+        *least_median_most([trial.lateness or 0 for trial in late]),
+        number(least.objective),
+    ]

@@ -12,7 +12,7 @@ from distributed import Client, get_worker
 from cpsched.model.errors import Fault, InputError
 from cpsched.studies.running.isolation import POLL_SECONDS, run_isolated
 from cpsched.studies.running.task import Result
-from cpsched.studies.running.versions import versions
+from cpsched.studies.running.versions import source_digest, versions
 
 CONNECT_SECONDS = 10
 REJOIN_SECONDS = 60
@@ -43,7 +43,7 @@ class Cluster:
         except TimeoutError as error:
             raise InputError(f"the Dask scheduler at '{address}' has no workers") from error
         try:
-            theirs = self._client.run(versions)
+            theirs, sources = self._client.run(versions), self._client.run(source_digest)
         except Exception as error:  # Whatever unpickling raised on a worker.
             raise InputError(f"every Dask worker needs cpsched installed: {error}") from error
         ours = versions()
@@ -52,6 +52,11 @@ class Cluster:
             for worker, found in theirs.items()
             for name in ("cpsched", "ortools")
             if found.get(name) != ours[name]
+        ]
+        faults = faults or [
+            Fault(f"the Dask worker {worker} has another state of cpsched's source than this machine")
+            for worker, digest in sources.items()
+            if digest != source_digest()
         ]
         if faults:
             raise InputError(faults)

@@ -20,6 +20,6 @@ def versions() -> dict[str, str]:
 def source_digest() -> str:
     """Tells two states of a checkout apart, which the version number does not."""
     digest = sha256()
-    for path in sorted(Path(__file__).parents[2].rglob("*.py")):
+    for path in sorted(Path(__file__).parents[2].rglob("*.py"), key=Path.as_posix):
         digest.update(path.read_text(encoding="utf-8").encode())
     return digest.hexdigest()

@@ -103,6 +103,10 @@ def test_a_changed_case_option_or_version_is_run_again(in_process, small, tmp_pa
     assert not reused(replace(small, settings=replace(small.settings, setup_weight=3)), ALONE)
     assert not reused(small, replace(ALONE, time_limit=31))
     assert not reused(small, replace(ALONE, workers=2))
+    assert not reused(small, replace(ALONE, arms=[Arm(formulation="basic")]))
+    assert not reused(small, replace(ALONE, arms=[Arm(one_call=True)]))
+    monkeypatch.setattr(runs, "source_digest", lambda: "another model")
+    assert not reused(small, ALONE)
     monkeypatch.setattr(runs, "versions", lambda: {"ortools": "another"})
     assert not reused(small, ALONE)
     for entry in (tmp_path / "runs").iterdir():
@@ -161,12 +165,27 @@ def test_a_bound_above_a_checked_plan_fails_the_command(in_process, small, cli, 
 
 
 @pytest.mark.parametrize(
-    "wrong", [["missing"], ["--backend", "mlip"], ["--seeds", "0"], ["--lines", "L9"], ["--parallel", "0"]]
+    "wrong",
+    [
+        *(["missing"], ["--backend", "mlip"], ["--seeds", "0"], ["--lines", "L9"], ["--parallel", "0"]),
+        *(["--formulation", "weak"], ["--arms", "cpsat+weak"], ["--arms", "cpsat", "--one-call"]),
+    ],
 )
 def test_bad_input_runs_and_writes_nothing(in_process, small, cli, tmp_path, wrong):
     write_case(small, tmp_path / "small")
     assert cli("compare", tmp_path / "small", *wrong, "--out", tmp_path / "out").exit_code == 2
     assert not in_process.tasks and not (tmp_path / "out").exists()
+
+
+def test_the_named_arms_run_with_their_own_options(in_process, small, cli, tmp_path):
+    write_case(small, tmp_path / "small")
+    cli("compare", tmp_path / "small", "--arms", "cpsat+basic+one-call,cpsat", "--out", tmp_path / "out")
+    given = [task.arguments[0].options for task in in_process.tasks[1:]]
+    assert [(one.formulation, one.one_call) for one in given] == [("basic", True), ("strong", False)]
+    assert [(row["arm"], row["formulation"], row["objective"]) for row in rows(tmp_path / "out")] == [
+        ("cpsat basic one-call", "basic", "620"),
+        ("cpsat", "strong", "620"),
+    ]
 
 
 def test_cases_of_one_name_keep_their_own_rows(in_process, small):
