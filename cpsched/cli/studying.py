@@ -9,10 +9,11 @@ import typer
 
 from cpsched.cli.console import say, tell
 from cpsched.cli.reading import Reading, read_given_plan
-from cpsched.cli.solving import ColourMapFile, Lines, Solving
+from cpsched.cli.solving import ColourMapFile, Lines, SolverParameters, Solving
 from cpsched.model.case import Case
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.plan import Plan
+from cpsched.model.solver_options import parse_solver_options
 
 if TYPE_CHECKING:
     from cpsched.studies.compare.arms import Arm
@@ -54,6 +55,7 @@ class Studying(Executing):
     )
     lines: Lines = None
     colour_map: ColourMapFile = None
+    solver_option: SolverParameters = None
 
     def design(self, arms: Sequence["Arm"], reading: Reading) -> "Design":
         from cpsched.studies.compare.design import Design
@@ -68,6 +70,7 @@ class Studying(Executing):
             colour_map=given.colour_map,
             cluster=self.cluster,
             parallel=self.parallel,
+            solver_options=parse_solver_options(self.solver_option or ()),
         )
 
     def _seeds(self) -> Sequence[int]:

@@ -34,7 +34,7 @@ def command(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Run our default, CP-SAT alone, the MILP and PyJobShop side by side."""
+    """Run our default, CP-SAT alone, the MILP and the installed peers side by side."""
     from cpsched.files.references import read_references
     from cpsched.studies.benchmark.results import benchmark_json
     from cpsched.studies.benchmark.study import benchmark

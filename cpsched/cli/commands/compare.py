@@ -27,7 +27,9 @@ def command(
     reading: Reading,
     backend: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAMES", help="Any of cpsat, milp and pyjobshop; by default cpsat,milp."),
+        typer.Option(
+            metavar="NAMES", help="Any of cpsat, milp (these by default), pyjobshop, routing, cpoptimizer."
+        ),
     ] = None,
     solver: Annotated[
         list[str] | None,

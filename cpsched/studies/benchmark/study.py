@@ -1,11 +1,11 @@
-"""Our default beside CP-SAT alone, the MILP and PyJobShop, held against known figures."""
+"""Our default beside CP-SAT alone, the MILP and the peers, held against known figures."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from importlib.util import find_spec
 from threading import Event
 from typing import get_args
 
+from cpsched.engines.peers import PeerName, is_installed
 from cpsched.files.atomic import Location
 from cpsched.model.case import Case
 from cpsched.model.errors import InputError, unknown
@@ -16,7 +16,7 @@ from cpsched.studies.compare.results import Comparison, Trial
 from cpsched.studies.compare.study import run_comparison
 
 FILE = "benchmark.md"
-ARMS = ("default", "cpsat", "milp", "pyjobshop")
+OURS = ("default", "cpsat", "milp")
 
 
 def benchmark(
@@ -33,7 +33,8 @@ def benchmark(
 
     Args:
         cases: The cases, which the results tell apart by name.
-        design: The arms, seeds and limits. By default, our default, CP-SAT alone, the MILP and PyJobShop.
+        design: The arms, seeds and limits. By default, our default, CP-SAT alone, the MILP and the peers
+            that are installed.
         references: The known `figure` of each case, by its name.
         figure: The objective, or the total tardiness in weighted minutes.
         out: A folder for benchmark.md and the files of `compare`, to resume from.
@@ -47,12 +48,13 @@ def benchmark(
     if figure not in get_args(Figure):
         raise InputError(unknown("figure", figure, get_args(Figure)))
     design = design or Design()
-    usual = [named_arm(name) for name in ARMS if name != "pyjobshop" or find_spec(name)]
-    missing = not design.arms and len(usual) < len(ARMS)
+    absent = [peer for peer in get_args(PeerName) if not is_installed(peer)]
+    usual = [named_arm(name) for name in (*OURS, *get_args(PeerName)) if name not in absent]
+    missing = [] if design.arms else absent
 
     def judged(found: Comparison) -> Benchmark:
         known = {case: references[case] for case in found.cases if references and case in references}
-        notices = ["PyJobShop is left out; to add it: pip install pyjobshop"] if missing else []
+        notices = [f"the arm {peer} is left out: it needs the extra '{peer}'" for peer in missing]
         if references is not None:
             notices += [f"{case} has no reference" for case in found.cases if case not in known]
         return Benchmark(replace(found, notices=(*found.notices, *notices)), known, figure)

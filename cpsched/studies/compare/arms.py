@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
-from typing import Any, Literal, get_args
+from typing import Any, Literal, TypeGuard, get_args
 
+from cpsched.engines.peers import PeerName
 from cpsched.model.errors import InputError, unknown
 from cpsched.model.options import BackendName, FormulationName, Method, Options, SolverName
 
-ArmBackend = Literal["cpsat", "milp", "pyjobshop"]
+ArmBackend = Literal[BackendName, PeerName]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,8 +44,13 @@ class Arm:
         return engine + "+search" * self.search + words + " two-phase" * (self.method == "two-phase")
 
 
-def is_peer(backend: str) -> bool:
-    return backend not in get_args(BackendName)
+def is_peer(backend: str) -> TypeGuard[PeerName]:
+    return backend in get_args(PeerName)
+
+
+def solver_of(arm: Arm) -> str:
+    """By the name that solver options know it by."""
+    return arm.solver if arm.backend == "milp" else arm.backend
 
 
 DEFAULT_ARMS = (Arm(backend="cpsat"), Arm(backend="milp"))

@@ -45,6 +45,11 @@ def outcomes(trials: Sequence[Trial]) -> str:
     return _counts(list(map(outcome, trials)))
 
 
+def engines(credits: Iterable[Sequence[str]]) -> str:
+    """From each run's engines: "annealing", or "2 annealing, 1 CP-SAT"."""
+    return _counts([" + ".join(names) or NONE for names in credits])
+
+
 def with_failures(figure: str, trials: Sequence[Trial]) -> str:
     """A `figure` of the on-time runs, and what became of the others: "1.20%; 1 late"."""
     failed = Counter(outcome(trial) for trial in trials if trial.lateness != 0)

@@ -49,7 +49,8 @@ class Journal:
 def recalled_trial(entry: dict[str, Any]) -> Trial:
     restored: dict[str, Any] = {
         "arm": Arm(**entry["arm"]),
-        "lines": tuple(entry["lines"]),
+        **{name: tuple(entry[name]) for name in ("lines", "found_by", "bound_by")},
+        **{name: tuple(map(tuple, entry[name])) for name in ("solver_options", "parameters")},
         "claims": tuple(Claim(*claim) for claim in entry["claims"]),
         "curve": tuple(Point(*point) for point in entry["curve"]),
         "reused": True,

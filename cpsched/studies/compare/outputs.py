@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 from cpsched.files.safe_text import csv_bytes
 from cpsched.report.page import Block, Link, ReportTable, heading, note_list, render_page
 from cpsched.report.text_tables import TextTable, markdown_text
-from cpsched.studies.compare.arms import is_peer
+from cpsched.studies.compare.arms import is_peer, solver_of
 from cpsched.studies.compare.audit import contradictions
+from cpsched.studies.compare.logs import listing
 from cpsched.studies.compare.results import Comparison, Point, Trial
 from cpsched.studies.compare.summary import Section, details, overview
-from cpsched.studies.compare.terms import method, warnings
+from cpsched.studies.compare.terms import method, parameters, warnings
 
 if TYPE_CHECKING:
     from cpsched.studies.compare.charts import Plot
@@ -27,7 +28,8 @@ COLUMNS = (
     *("tardiness", "lateness", "gap", "seconds_to_first", "seconds_to_best"),
     *("variables", "constraints", "peak_memory_mb", "arm", "solver", "orders", "jobs", "lines"),
     *("time_limit", "workers", "versions", "machine", "plan_file", "message", "error"),
-    *("formulation", "one_call", "seconds_to_on_time"),
+    *("formulation", "one_call", "seconds_to_on_time", "found_by", "bound_by"),
+    *("solver_options", "parameters", "log_file"),
 )
 
 
@@ -46,7 +48,11 @@ def records(trials: Sequence[Trial]) -> list[dict[str, object]]:
             "arm": arm.name,
             "formulation": None if is_peer(arm.backend) else arm.formulation,
             "one_call": arm.one_call,
-            "solver": arm.solver if arm.backend == "milp" else "cp-sat",
+            "solver": "cp-sat" if arm.backend in ("cpsat", "pyjobshop") else solver_of(arm),
+            "found_by": ", ".join(trial.found_by),
+            "bound_by": ", ".join(trial.bound_by),
+            "solver_options": listing(trial.solver_options),
+            "parameters": listing(trial.parameters),
             "gap": trial.gap and round(trial.gap, 8),
             "lines": " ".join(trial.lines),
             "error": "; ".join(contradictions(trial, by_case[trial.case])),
@@ -87,7 +93,7 @@ def study_files(comparison: Comparison) -> dict[str, bytes | None]:
 
 
 def sections(comparison: Comparison) -> list[Section]:
-    return [*overview(comparison), *details(comparison)]
+    return [*overview(comparison), *details(comparison), *parameters(comparison)]
 
 
 def markdown(comparison: Comparison, parts: Iterable[Section]) -> str:
@@ -128,9 +134,10 @@ def _runs(trials: Sequence[Trial]) -> ReportTable:
         [
             *(record[column] for column in columns),
             trial.plan_file and Link("plan", trial.plan_file),
+            trial.log_file and Link("log", trial.log_file),
             record["error"] or trial.message,
         ]
         for trial, record in zip(trials, found, strict=True)
     ]
     alerts = {index for index, record in enumerate(found) if record["error"] or record["status"] == "crash"}
-    return ReportTable([*columns[:-1], "peak MB", "", ""], rows, alerts)
+    return ReportTable([*columns[:-1], "peak MB", "", "", ""], rows, alerts)

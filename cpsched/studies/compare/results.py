@@ -35,7 +35,11 @@ class Claim(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Trial:
-    """One run of one arm on one case: a row of compare.csv. Without a plan, its figures are None."""
+    """One run of one arm on one case: a row of compare.csv. Without a plan, its figures are None.
+
+    `found_by` and `bound_by` name engines. `solver_options` are the user's that went to this arm's solver,
+    and `parameters` all that were set in it.
+    """
 
     case: str
     arm: Arm
@@ -58,6 +62,11 @@ class Trial:
     machine: str = ""
     message: str = ""
     plan_file: str | None = None
+    log_file: str | None = None
+    found_by: tuple[str, ...] = ()
+    bound_by: tuple[str, ...] = ()
+    solver_options: tuple[tuple[str, str], ...] = ()
+    parameters: tuple[tuple[str, str], ...] = ()
     claims: tuple[Claim, ...] = ()
     curve: tuple[Point, ...] = field(default=(), repr=False)
     reused: bool = field(default=False, compare=False)

@@ -6,21 +6,27 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from cpsched.engines.backend import Backend, backend_for
+from cpsched.engines.parameters import options_for, solver_version
+from cpsched.engines.peers import peer_for
 from cpsched.engines.process.child import send_to_parent
+from cpsched.engines.run import SolverCall
 from cpsched.formulation.resources import shared_by_products
 from cpsched.formulation.sequencing import is_a_shop
 from cpsched.model import arithmetic
 from cpsched.model.case import Case
+from cpsched.model.engine_names import each_once
 from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
 from cpsched.model.plan import ColourMap, Plan
 from cpsched.model.progress import Progress
-from cpsched.studies.compare.arms import Arm, is_peer, uses_map
+from cpsched.model.solver_options import as_pairs
+from cpsched.studies.compare.arms import Arm, is_peer, solver_of, uses_map
 from cpsched.studies.compare.audit import claims_of
 from cpsched.studies.compare.curves import curve
 from cpsched.studies.compare.design import Design, run_options
 from cpsched.studies.compare.ground import Ground
 from cpsched.studies.compare.journal import fingerprint
+from cpsched.studies.compare.logs import log_text, merged
 from cpsched.studies.compare.measured import Measured, ModelSize
 from cpsched.studies.compare.results import Point, RunStatus, Trial
 from cpsched.studies.running.executor import Result, Task, hard_stop
@@ -57,6 +63,7 @@ class Entry:
             search=arm.search,
             formulation=arm.formulation,
             one_call=arm.one_call or is_peer(arm.backend),
+            solver_options=options_for(design.solver_options, solver_of(arm)),
             lines=ground.lines if ground else None,
             colour_map=ground.colour_map if ground and arm.method == "two-phase" else None,
         )
@@ -93,11 +100,22 @@ class Entry:
             peak_memory_mb=result.peak_bytes and round(result.peak_bytes / 1e6, 1),
             versions=host.versions,
             machine=host.machine,
+            solver_options=as_pairs(self.options.solver_options),
+            parameters=merged(pair for call in _calls(result) for pair in call.parameters.items()),
             message=_ADVICE_FOR_SOLVE.sub("", result.message),
         )
         if result.value is None:  # What it found on the way was never checked, so it has no curve either.
             return trial
         return _with_plan(trial, self.case, result.value, events)
+
+    def log(self, result: Result[Any]) -> str | None:
+        """None if no call of a solver ended."""
+        title = f"{self.case.name}, {self.arm.name}, seed {self.options.seed}"
+        return log_text(title, calls) if (calls := _calls(result)) else None
+
+
+def _calls(result: Result[Any]) -> list[SolverCall]:
+    return [item for item in result.reports if isinstance(item, SolverCall)]
 
 
 def _failure(result: Result[Any]) -> RunStatus:
@@ -120,24 +138,23 @@ def _with_plan(trial: Trial, case: Case, plan: Plan, events: list[Progress]) -> 
         tardiness=plan.total_tardiness,
         variables=plan.statistics.variables or None,
         constraints=plan.statistics.constraints or None,
+        found_by=each_once(name for part in plan.products for name in part.found_by),
+        bound_by=each_once(name for part in plan.products for name in part.bound_by),
+        message="; ".join(plan.notices),
         claims=claims_of(case, plan),
         curve=(*curve(events, [order.product for order in case.orders]), last),
     )
 
 
 def _backend(arm: Arm, options: Options) -> Backend:
-    if arm.backend == "pyjobshop":
-        from cpsched.engines.peers.pyjobshop import PyJobShop
-
-        return PyJobShop()
-    return backend_for(options)
+    return peer_for(arm.backend) if is_peer(arm.backend) else backend_for(options)
 
 
 def _prepare(arm: Arm, options: Options, is_shop: bool) -> None:
-    used = {name: number for name, number in versions().items() if name != "pyjobshop" or arm.backend == name}
+    _backend(arm, options)
+    used = versions(extras=False) | {solver_of(arm): solver_version(solver_of(arm))}
     send_to_parent(Host("; ".join(f"{name} {number}" for name, number in used.items()), machine()))
     warm_up(options, is_shop)
-    _backend(arm, options)
 
 
 def _solve(entry: Entry) -> Plan:
@@ -145,5 +162,10 @@ def _solve(entry: Entry) -> Plan:
 
     backend = Measured(_backend(entry.arm, entry.options))
     return make_plan(
-        entry.case, entry.options, progress=send_to_parent, backend=backend, start_map=entry.start_map
+        entry.case,
+        entry.options,
+        progress=send_to_parent,
+        backend=backend,
+        start_map=entry.start_map,
+        solver_log=send_to_parent,
     )

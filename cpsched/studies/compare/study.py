@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
-from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 from threading import Event
 
 from cpsched.engines.backend import backend_for
+from cpsched.engines.parameters import check_solver_options
+from cpsched.engines.peers import require_installed
 from cpsched.files.atomic import Location, require_writable, write_files
 from cpsched.files.plans.json_format import plan_json_bytes
 from cpsched.formulation.sequencing import is_a_shop
 from cpsched.model.case import Case
-from cpsched.model.errors import InputError
 from cpsched.model.options import Options
-from cpsched.studies.compare.arms import DEFAULT_ARMS
+from cpsched.studies.compare.arms import DEFAULT_ARMS, is_peer, solver_of
 from cpsched.studies.compare.audit import contradictions
 from cpsched.studies.compare.design import Design, settled
 from cpsched.studies.compare.ground import Ground, anchored, grounds, named, require_sound
@@ -94,11 +94,13 @@ def run_comparison(
 
 def _require_ready(cases: Sequence[Case], design: Design, folder: Path | None, names: list[str]) -> None:
     require_sound(cases, design)
-    if any(arm.backend == "pyjobshop" for arm in design.arms) and not find_spec("pyjobshop"):
-        raise InputError("the arm pyjobshop needs the extra 'pyjobshop': pip install pyjobshop")
+    for arm in design.arms:
+        if is_peer(arm.backend):
+            require_installed(arm.backend)
     if design.cluster is None:  # A cluster's workers may have a solver that this machine lacks.
         for solver in {arm.solver for arm in design.arms if arm.backend == "milp"}:
             backend_for(Options(backend="milp", solver=solver))
+    check_solver_options(design.solver_options, dict.fromkeys(map(solver_of, design.arms)))
     if folder is not None:
         sources = [source for case in cases for source in case.sources]
         require_writable(folder, [*names, f"{FOLDER}/any.json"], sources)
@@ -147,6 +149,8 @@ class _Study:
             if result.value is not None:
                 plan = plan_json_bytes(result.value, entry.case)
                 trial = replace(trial, plan_file=self._journal.attach(f"{key}-plan.json", plan))
+            if log := entry.log(result):
+                trial = replace(trial, log_file=self._journal.attach(f"{key}.log", log.encode()))
             # These two may be the machine's fault, or a missing solver's, so a resumed study tries again.
             if trial.status not in ("crash", "refused"):
                 self._journal.keep(key, asdict(trial))

@@ -8,6 +8,7 @@ from cpsched.studies.compare import tally
 from cpsched.studies.compare.cells import (
     NONE,
     SHARE,
+    engines,
     least_median_most,
     middle,
     number,
@@ -53,12 +54,12 @@ def details(comparison: Comparison) -> Iterator[Section]:
     ]
     header: tuple[str, ...]
     if groups:
-        header = ("case", "arm", "runs", "least", "median", "most", "first (s)", "best (s)")
-        yield TextTable("Objectives of the on-time runs", header, list(map(_plans, groups)), names=3)
+        header = ("case", "arm", "runs", "found by", "least", "median", "most", "first (s)", "best (s)")
+        yield TextTable("Objectives of the on-time runs", header, list(map(_plans, groups)), names=4)
         yield "Times are medians: to the first on-time plan, and to the plan that the run returned."
     if timely := list(filter(None, map(tally.on_time, groups))):
-        header = ("case", "arm", "proved", "least", "median", "most", "total (s)")
-        yield TextTable("Bounds of the on-time runs", header, list(map(_bounds, timely)), names=2)
+        header = ("case", "arm", "bound by", "proved", "least", "median", "most", "total (s)")
+        yield TextTable("Bounds of the on-time runs", header, list(map(_bounds, timely)), names=3)
     if late := list(filter(None, map(tally.late, groups))):
         header = ("case", "arm", "runs", "proved", "least", "median", "most", "objective")
         yield TextTable("Lateness of the late runs", header, list(map(_lateness, late)), names=2)
@@ -114,6 +115,7 @@ def _plans(trials: Sequence[Trial]) -> list[str]:
     timely = tally.on_time(trials)
     return [
         *(trials[0].case, trials[0].arm.name, outcomes(trials)),
+        engines(trial.found_by for trial in timely),
         *least_median_most([trial.objective or 0 for trial in timely]),
         middle((trial.seconds_to_on_time for trial in timely), ".1f"),
         middle((trial.seconds_to_best for trial in timely), ".1f"),
@@ -123,7 +125,8 @@ def _plans(trials: Sequence[Trial]) -> list[str]:
 def _bounds(timely: Sequence[Trial]) -> list[str]:
     bounds = [trial.bound or 0 for trial in timely] if tally.gaps(timely) else []
     return [
-        *(timely[0].case, timely[0].arm.name, f"{_proved(timely)} of {len(timely)}"),
+        *(timely[0].case, timely[0].arm.name, engines(trial.bound_by for trial in timely)),
+        f"{_proved(timely)} of {len(timely)}",
         *least_median_most(bounds),
         middle((trial.seconds for trial in timely), ".1f"),
     ]

@@ -1,6 +1,8 @@
 """What must be said beside a comparison's tables."""
 
 from cpsched.model.wording import counted
+from cpsched.studies.compare.arms import solver_of
+from cpsched.studies.compare.logs import listing, merged
 from cpsched.studies.compare.results import Comparison
 
 
@@ -14,14 +16,29 @@ def method(comparison: Comparison) -> str:
     machines = dict.fromkeys(trial.machine for trial in trials if trial.machine)
     cores = counted(first.workers, "core")
     mapped = any(arm.method == "two-phase" for arm in comparison.arms)
+    options = dict.fromkeys(
+        (f"{solver_of(trial.arm)}:{name}", value) for trial in trials for name, value in trial.solver_options
+    )
     sentences = [
         f"Each run had {first.time_limit:g} s and {cores}.",
         "All arms of a case had the same jobs, lines and colour map.",
         "A two-phase arm's bounds and proofs hold only under that map." if mapped else "",
         f"Seeds: {', '.join(map(str, seeds))}.",
+        f"Solver options: {listing(options)}." if options else "",
         f"Machine: {'; '.join(machines)}. Software: {', '.join(software)}." if machines else "",
     ]
     return " ".join(filter(None, sentences))
+
+
+def parameters(comparison: Comparison) -> list[str]:
+    """A sentence for each set of arms whose solvers were set alike."""
+    alike: dict[str, list[str]] = {}
+    for arm in comparison.arms:
+        if own := merged(
+            pair for trial in comparison.trials if trial.arm == arm for pair in trial.parameters
+        ):
+            alike.setdefault(listing(own), []).append(arm.name)
+    return [f"Solver parameters of {', '.join(arms)}: {own}." for own, arms in alike.items()]
 
 
 def warnings(comparison: Comparison) -> list[str]:
@@ -33,4 +50,18 @@ def warnings(comparison: Comparison) -> list[str]:
         for trial in comparison.trials
         if trial.status == "refused"
     )
-    return [*(f"Error: {error}" for error in comparison.errors), *unfinished, *refusals]
+    return [
+        *(f"Error: {error}" for error in comparison.errors),
+        *unfinished,
+        *refusals,
+        *_notices(comparison),
+    ]
+
+
+def _notices(comparison: Comparison) -> list[str]:
+    """The plans' own, such as that a licence did not cover the whole model."""
+    arms: dict[tuple[str, str], dict[str, None]] = {}
+    for trial in comparison.trials:
+        if trial.objective is not None and trial.message:
+            arms.setdefault((trial.case, trial.message), {})[trial.arm.name] = None
+    return [f"{', '.join(names)} on {case}: {message}." for (case, message), names in arms.items()]

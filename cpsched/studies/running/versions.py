@@ -7,10 +7,13 @@ from hashlib import sha256
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+_ALWAYS = ("cpsched", "ortools", "numba")
+_EXTRAS = ("pyjobshop", "gurobipy", "cplex", "docplex")
 
-def versions() -> dict[str, str]:
+
+def versions(extras: bool = True) -> dict[str, str]:
     found = {"python": platform.python_version()}
-    for package in ("cpsched", "ortools", "numba", "pyjobshop"):
+    for package in _ALWAYS + _EXTRAS * extras:
         with suppress(PackageNotFoundError):
             found[package] = version(package)
     return found

@@ -27,4 +27,4 @@ def warm_up(options: Options | None = None, is_shop: bool = False) -> None:
         settings=Settings(start=datetime(2026, 1, 1)),
     )
     # It is proved in a moment, but on a busy machine the MILP's process may take seconds to start.
-    solve(case, replace(options, time_limit=60, lines="all", colour_map=None, workers=1))
+    solve(case, replace(options, time_limit=60, lines="all", colour_map=None, workers=1, solver_options=()))

@@ -107,8 +107,8 @@ def test_a_better_reference_is_the_best_plan_known():
 
 def test_late_runs_have_a_table_of_their_own():
     plans, bounds, lateness = tables(details(MIXED))
-    assert plans[3].startswith("b | milp-scip | 1 on time, 1 late | 300 | 300 | 300 |")
-    assert bounds[3].startswith("b | milp-scip | 0 of 1 | 150 | 150 | 150 |") and len(bounds) == 4
+    assert plans[3].startswith("b | milp-scip | 1 on time, 1 late | - | 300 | 300 | 300 |")
+    assert bounds[3].startswith("b | milp-scip | - | 0 of 1 | 150 | 150 | 150 |") and len(bounds) == 4
     assert lateness == ["b | milp-scip | 1 | 0 | 40 | 40 | 40 | 7", "c | cpsat | 2 | 0 | 10 | 20 | 30 | 500"]
     assert "300 (gap 50.00%); 1 late; lateness 40 min" in Benchmark(MIXED, {}, "objective").markdown()
 

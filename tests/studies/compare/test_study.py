@@ -23,6 +23,7 @@ from cpsched.studies.compare.study import compare
 from cpsched.studies.generate import Recipe, generate
 from cpsched.studies.running import executor
 from cpsched.studies.running.task import Result
+from tests.cli.support import work_in
 
 ALONE = Design(arms=[Arm()], workers=1, parallel=1)
 
@@ -169,6 +170,7 @@ def test_a_bound_above_a_checked_plan_fails_the_command(in_process, small, cli, 
     [
         *(["missing"], ["--backend", "mlip"], ["--seeds", "0"], ["--lines", "L9"], ["--parallel", "0"]),
         *(["--formulation", "weak"], ["--arms", "cpsat+weak"], ["--arms", "cpsat", "--one-call"]),
+        *(["--solver-option", "no_such=1"], ["--backend", "cpsat", "--solver-option", "scip:limits/nodes=1"]),
     ],
 )
 def test_bad_input_runs_and_writes_nothing(in_process, small, cli, tmp_path, wrong):
@@ -186,6 +188,21 @@ def test_the_named_arms_run_with_their_own_options(in_process, small, cli, tmp_p
         ("cpsat basic one-call", "basic", "620"),
         ("cpsat", "strong", "620"),
     ]
+
+
+def test_a_solver_option_is_recorded_and_runs_only_its_own_arms_again(small, monkeypatch, tmp_path):
+    work_in(monkeypatch, tmp_path)
+    design = replace(
+        ALONE, arms=[Arm(formulation="basic", one_call=True), Arm(backend="milp", one_call=True)]
+    )
+    before = compare([small], design, out=tmp_path)
+    after = compare([small], replace(design, solver_options={"linearization_level": 0}), out=tmp_path)
+    assert [trial.reused for trial in after.trials] == [False, True] and after.trials[1] == before.trials[1]
+    cpsat, milp = rows(tmp_path)
+    assert (cpsat["solver_options"], milp["solver_options"]) == ("linearization_level=0", "")
+    assert "linearization_level=0" in cpsat["parameters"] and cpsat["bound_by"] == "CP-SAT"
+    assert "Starting CP-SAT solver" in (tmp_path / cpsat["log_file"]).read_text(encoding="utf-8")
+    assert "Solver options: cpsat:linearization_level=0." in (tmp_path / "compare.md").read_text("utf-8")
 
 
 def test_cases_of_one_name_keep_their_own_rows(in_process, small):
