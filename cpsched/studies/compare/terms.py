@@ -59,9 +59,11 @@ def warnings(comparison: Comparison) -> list[str]:
 
 
 def _notices(comparison: Comparison) -> list[str]:
-    """The plans' own, such as that a licence did not cover the whole model."""
+    """Why runs have no plan, and the plans' own notices: such as that a licence does not cover the model."""
     arms: dict[tuple[str, str], dict[str, None]] = {}
     for trial in comparison.trials:
-        if trial.objective is not None and trial.message:
+        if trial.message and trial.status != "refused":
             arms.setdefault((trial.case, trial.message), {})[trial.arm.name] = None
-    return [f"{', '.join(names)} on {case}: {message}." for (case, message), names in arms.items()]
+    return [
+        f"{', '.join(names)} on {case}: {message.rstrip('.')}." for (case, message), names in arms.items()
+    ]

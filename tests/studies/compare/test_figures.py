@@ -1,3 +1,4 @@
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -111,6 +112,12 @@ def test_late_runs_have_a_table_of_their_own():
     assert bounds[3].startswith("b | milp-scip | - | 0 of 1 | 150 | 150 | 150 |") and len(bounds) == 4
     assert lateness == ["b | milp-scip | 1 | 0 | 40 | 40 | 40 | 7", "c | cpsat | 2 | 0 | 10 | 20 | 30 | 500"]
     assert "300 (gap 50.00%); 1 late; lateness 40 min" in Benchmark(MIXED, {}, "objective").markdown()
+
+
+def test_the_reason_for_a_missing_plan_stands_above_the_tables():
+    unlicensed = replace(trial(Arm(backend="cpoptimizer"), None), message="the licence is too small")
+    text = Benchmark(Comparison(trials=(trial(CPSAT, 100), unlicensed)), {}, "objective").markdown()
+    assert text.startswith("**cpoptimizer on c: the licence is too small.**")
 
 
 def test_a_tiny_gap_does_not_pass_for_a_proof():
