@@ -1,4 +1,5 @@
 import ast
+import re
 
 import nbformat
 import pytest
@@ -9,6 +10,7 @@ from tests.cli.support import ROOT, hurry, work_in
 pytestmark = pytest.mark.parametrize(
     "path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem
 )
+MACHINE_PATH = re.compile(r"(?<![\w<.])/[\w.-]+/|\b[A-Za-z]:\\|site-packages")
 
 
 def code_cells(path):
@@ -17,8 +19,19 @@ def code_cells(path):
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
-def test_it_is_stored_without_outputs(path):
-    assert not any(cell.outputs or cell.execution_count for cell in code_cells(path))
+def test_it_is_stored_as_one_clean_run_left_it(path):
+    """notebooks/refresh.py stores it so."""
+    cells = code_cells(path)
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    outputs = [output for cell in cells for output in cell.outputs]
+    assert not [
+        output for output in outputs if output.output_type == "error" or output.get("name") == "stderr"
+    ]
+    shown = [output.get("data") or {"text/plain": output.text} for output in outputs]
+    assert {kind for data in shown for kind in data} == {"text/plain", "text/html", "image/png"}
+    texts = "\n".join(data[kind] for data in shown for kind in data if kind != "image/png")
+    assert "<script" not in texts and not MACHINE_PATH.search(texts)
+    assert path.stat().st_size < 400_000
 
 
 def test_it_uses_only_the_public_api(path):
