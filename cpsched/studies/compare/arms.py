@@ -83,11 +83,6 @@ def named_arm(name: str) -> Arm:
     return Arm(**fields)
 
 
-def uses_map(arm: Arm) -> bool:
-    """Two-phase keeps to step 1's map, and a solver alone starts from it."""
-    return arm.method == "two-phase" or not arm.search
-
-
 def distinct(arms: Iterable[Arm]) -> tuple[Arm, ...]:
     """Each arm once, solvers alone first."""
     return tuple(sorted({arm.name: arm for arm in arms}.values(), key=lambda arm: arm.search))

@@ -15,7 +15,6 @@ from cpsched.model.errors import Fault, InputError
 from cpsched.model.options import Options
 from cpsched.model.plan import ColourMap
 from cpsched.model.wording import stamp
-from cpsched.studies.compare.arms import uses_map
 from cpsched.studies.compare.design import Design, run_options
 from cpsched.studies.compare.journal import Journal, fingerprint
 from cpsched.studies.running.executor import Pool, Result, Task, hard_stop
@@ -77,7 +76,7 @@ def grounds(
 ) -> Iterator[tuple[Case, Ground | Result[Ground]]]:
     """Each case's ground, or how step 1 failed. It is kept, since another run might break ties otherwise."""
     options = replace(run_options(design), time_limit=max(design.time_limit, LEAST_SECONDS))
-    needs_map = any(map(uses_map, design.arms))
+    needs_map = any(arm.method == "two-phase" for arm in design.arms)
     terms = (options.lines, options.colour_map, options.time_limit, needs_map, versions(), source_digest())
     unknown = []
     for case in cases:

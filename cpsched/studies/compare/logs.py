@@ -24,7 +24,7 @@ def listing(parameters: Iterable[tuple[str, object]]) -> str:
 def log_text(title: str, calls: Sequence[SolverCall]) -> str:
     whole = [call for call in calls if not call.is_part]
     parts = len(calls) - len(whole)
-    lines = [title, f"{counted(len(whole), 'call')} on the whole model, and {parts} on parts (not logged)."]
+    lines = [title, f"{counted(len(whole), 'call')} on the whole case, and {parts} on parts (not logged)."]
     for number, call in enumerate(whole, 1):
         heading = f"=== Call {number}: {call.solver} {call.version}"
         lines += ["", heading, f"Set: {listing(call.parameters.items())}", "", call.log.rstrip()]

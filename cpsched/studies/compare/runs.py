@@ -17,10 +17,10 @@ from cpsched.model.case import Case
 from cpsched.model.engine_names import each_once
 from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
-from cpsched.model.plan import ColourMap, Plan
+from cpsched.model.plan import Plan
 from cpsched.model.progress import Progress
 from cpsched.model.solver_options import as_pairs
-from cpsched.studies.compare.arms import Arm, is_peer, solver_of, uses_map
+from cpsched.studies.compare.arms import Arm, is_peer, solver_of
 from cpsched.studies.compare.audit import claims_of
 from cpsched.studies.compare.curves import curve
 from cpsched.studies.compare.design import Design, run_options
@@ -51,7 +51,6 @@ class Entry:
     case: Case
     arm: Arm
     options: Options
-    start_map: ColourMap | None
 
     @classmethod
     def of(cls, case: Case, arm: Arm, seed: int, design: Design, ground: Ground | None) -> "Entry":
@@ -67,7 +66,7 @@ class Entry:
             lines=ground.lines if ground else None,
             colour_map=ground.colour_map if ground and arm.method == "two-phase" else None,
         )
-        return cls(case, arm, options, ground.colour_map if ground and uses_map(arm) else None)
+        return cls(case, arm, options)
 
     def key(self) -> str:
         return fingerprint(self, versions(), source_digest())
@@ -166,6 +165,5 @@ def _solve(entry: Entry) -> Plan:
         entry.options,
         progress=send_to_parent,
         backend=backend,
-        start_map=entry.start_map,
         solver_log=send_to_parent,
     )

@@ -21,8 +21,8 @@ def method(comparison: Comparison) -> str:
     )
     sentences = [
         f"Each run had {first.time_limit:g} s and {cores}.",
-        "All arms of a case had the same jobs, lines and colour map.",
-        "A two-phase arm's bounds and proofs hold only under that map." if mapped else "",
+        "All arms of a case had the same jobs and lines.",
+        "Two-phase arms had one colour map, and their proofs hold only under it." if mapped else "",
         f"Seeds: {', '.join(map(str, seeds))}.",
         f"Solver options: {listing(options)}." if options else "",
         f"Machine: {'; '.join(machines)}. Software: {', '.join(software)}." if machines else "",

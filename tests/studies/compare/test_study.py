@@ -81,7 +81,6 @@ def test_every_arm_gets_one_answer_to_step_one(in_process):
     assert len({(given.lines, given.workers, given.time_limit) for given in options}) == 1
     assert len({given.colour_map for given in options if given.method == "two-phase"} - {None}) == 1
     assert {given.colour_map for given in options if given.method == "integrated"} == {None}
-    assert len({task.arguments[0].start_map for task in solves}) == 1
     assert not found.errors
 
 
