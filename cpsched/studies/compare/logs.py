@@ -1,20 +1,25 @@
 """What a run's solver was told, and what it said."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from cpsched.engines.run import SolverCall
 from cpsched.model.wording import counted
 
 Parameters = tuple[tuple[str, str], ...]
 
+_SOMETIMES = " in some calls"
 
-def merged(parameters: Iterable[tuple[str, object]]) -> Parameters:
-    """Each name once, with "varies" where calls or runs differ, as their seeds and time limits do."""
-    values: dict[str, str] = {}
-    for name, value in parameters:
-        if values.setdefault(name, str(value)) != str(value):
-            values[name] = "varies"
-    return tuple(sorted(values.items()))
+
+def merged(calls: Sequence[Mapping[str, object]]) -> Parameters:
+    """What several calls set, or several runs. Seeds and time limits differ, so their value is "varies"."""
+
+    def value(name: str) -> str:
+        texts = [str(call[name]) for call in calls if name in call]
+        first, *others = {text.removesuffix(_SOMETIMES) for text in texts}
+        sometimes = len(texts) < len(calls) or any(text.endswith(_SOMETIMES) for text in texts)
+        return "varies" if others or first == "varies" else first + _SOMETIMES * sometimes
+
+    return tuple((name, value(name)) for name in sorted({name for call in calls for name in call}))
 
 
 def listing(parameters: Iterable[tuple[str, object]]) -> str:

@@ -100,7 +100,7 @@ class Entry:
             versions=host.versions,
             machine=host.machine,
             solver_options=as_pairs(self.options.solver_options),
-            parameters=merged(pair for call in _calls(result) for pair in call.parameters.items()),
+            parameters=merged([call.parameters for call in _calls(result) if not call.is_part]),
             message=_ADVICE_FOR_SOLVE.sub("", result.message),
         )
         if result.value is None:  # What it found on the way was never checked, so it has no curve either.

@@ -34,9 +34,7 @@ def parameters(comparison: Comparison) -> list[str]:
     """A sentence for each set of arms whose solvers were set alike."""
     alike: dict[str, list[str]] = {}
     for arm in comparison.arms:
-        if own := merged(
-            pair for trial in comparison.trials if trial.arm == arm for pair in trial.parameters
-        ):
+        if own := merged([dict(t.parameters) for t in comparison.trials if t.arm == arm and t.parameters]):
             alike.setdefault(listing(own), []).append(arm.name)
     return [f"Solver parameters of {', '.join(arms)}: {own}." for own, arms in alike.items()]
 

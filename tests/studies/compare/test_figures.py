@@ -11,6 +11,7 @@ from cpsched.studies.compare.arms import Arm, crossed, named_arm
 from cpsched.studies.compare.audit import contradictions
 from cpsched.studies.compare.charts import plots
 from cpsched.studies.compare.curves import curve, proof_profile, quality_profile
+from cpsched.studies.compare.logs import merged
 from cpsched.studies.compare.results import Claim, Comparison, Point, Trial
 from cpsched.studies.compare.summary import details, overview
 
@@ -118,6 +119,12 @@ def test_the_reason_for_a_missing_plan_stands_above_the_tables():
     unlicensed = replace(trial(Arm(backend="cpoptimizer"), None), message="the licence is too small")
     text = Benchmark(Comparison(trials=(trial(CPSAT, 100), unlicensed)), {}, "objective").markdown()
     assert text.startswith("**cpoptimizer on c: the licence is too small.**")
+
+
+def test_a_parameter_that_only_some_calls_set_is_not_given_as_the_arms():
+    run = merged([{"seed": 0, "time": 1, "presolve": False}, {"seed": 0, "time": 2}])
+    assert dict(run) == {"seed": "0", "time": "varies", "presolve": "False in some calls"}
+    assert dict(merged([dict(run), {"seed": 1, "presolve": False}])) == dict(run) | {"seed": "varies"}
 
 
 def test_a_tiny_gap_does_not_pass_for_a_proof():
