@@ -150,10 +150,10 @@ def _backend(arm: Arm, options: Options) -> Backend:
 
 
 def _prepare(arm: Arm, options: Options, is_shop: bool) -> None:
-    _backend(arm, options)
+    backend = _backend(arm, options)
     used = versions(extras=False) | {solver_of(arm): solver_version(solver_of(arm))}
     send_to_parent(Host("; ".join(f"{name} {number}" for name, number in used.items()), machine()))
-    warm_up(options, is_shop)
+    warm_up(options, is_shop, backend if is_peer(arm.backend) else None)
 
 
 def _solve(entry: Entry) -> Plan:

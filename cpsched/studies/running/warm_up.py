@@ -4,14 +4,15 @@ from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 
+from cpsched.engines.backend import Backend
 from cpsched.model.case import Case, Line, Order
 from cpsched.model.options import Options
 from cpsched.model.settings import Settings
 
 
-def warm_up(options: Options | None = None, is_shop: bool = False) -> None:
+def warm_up(options: Options | None = None, is_shop: bool = False, peer: Backend | None = None) -> None:
     """Meant as a task's `prepare`. A tiny plant goes through the engines that `options` call for."""
-    from cpsched.planner import solve
+    from cpsched.planner import make_plan
 
     options = options or Options()
     if options.search:  # So small a plant is solved without the compiled kernels.
@@ -27,4 +28,7 @@ def warm_up(options: Options | None = None, is_shop: bool = False) -> None:
         settings=Settings(start=datetime(2026, 1, 1)),
     )
     # It is proved in a moment, but on a busy machine the MILP's process may take seconds to start.
-    solve(case, replace(options, time_limit=60, lines="all", colour_map=None, workers=1, solver_options=()))
+    options = replace(options, time_limit=60, lines="all", colour_map=None, workers=1, solver_options=())
+    if peer is not None:  # It may prove nothing, and would use all its time. Counted work ignores the start.
+        options = replace(options, time_limit=0.1, repeatable=True)
+    make_plan(case, options, backend=peer)
