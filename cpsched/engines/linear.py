@@ -21,10 +21,11 @@ class Linear:
     """Minimise `cost` @ x + `offset`. A column that is ABSENT stands for 0.
 
     `step` is 1 for an integer column. For a continuous one it is how finely a solver of whole numbers
-    has to cut it.
+    has to cut it. A model that `is_whole` is meant for such a solver, and has whole coefficients too.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, is_whole: bool = False) -> None:
+        self.is_whole = is_whole
         self.lower, self.upper, self.step, self.cost = (np.zeros(0) for _ in range(4))
         self.integer: Bools = np.zeros(0, bool)
         self.offset = 0.0

@@ -109,7 +109,7 @@ def test_every_solution_has_an_outline_that_costs_no_more(seed, detail, monkeypa
     monkeypatch.setattr(outline, "_DETAILS", {10_000: detail})
     problem = replace(random_shop(seed, jobs=14), resources=()) if seed % 2 else random_problem(seed, jobs=14)
     solution = construct(problem)
-    linear, values = outline_alone(narrowed(problem, solution.lateness), solution)
+    linear, values = outline_alone(narrowed(problem, solution.lateness), solution, is_whole=seed % 4 < 2)
     assert keeps_every_row(linear, values)
     assert linear.cost @ values + linear.offset <= solution.objective
     if not unsupported_rules(problem):

@@ -8,7 +8,7 @@ from cpsched.engines.cpsat.linear import WholeLinear
 from cpsched.engines.cpsat.model import SequenceModel, count_arcs
 from cpsched.engines.cpsat.parameters import for_outline, for_sequences
 from cpsched.engines.cpsat.solver import FOUND, Keeper, OutOfTimeError, proved_bound, set_hint, solve_model
-from cpsched.engines.cpsat.strong import OutlinedModel, model_of
+from cpsched.engines.cpsat.strong import model_of
 from cpsched.engines.goals import Goals
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
@@ -32,7 +32,7 @@ def sequence(
 
 
 def bound_in_outline(problem: Problem, run: Run, start: Solution, strength: Strength) -> int | None:
-    model, (linear, hint) = cp_model.CpModel(), outline_alone(problem, start)
+    model, (linear, hint) = cp_model.CpModel(), outline_alone(problem, start, is_whole=True)
     added = WholeLinear(model, linear, {})
     model.minimize(added.sum([(linear.cost, range(linear.num_columns))]) + int(linear.offset))
     set_hint(model, added.by_index(hint))
@@ -62,7 +62,7 @@ class _Goals(Goals):
         if most != known.lateness_bound:
             built.model.minimize(built.lateness)
         keeper = Keeper(built.solution, run, known.solution, (enough, math.inf))
-        status, solver = solve_model(built.model, run, keeper, for_sequences(scope, run, False))
+        status, solver = solve_model(built.model, run, keeper, for_sequences(built, scope, run))
         if status == cp_model.INFEASIBLE:
             return known.merged(
                 Outcome(infeasible=True) if most is None else Outcome(lateness_bound=most + 1)
@@ -83,7 +83,7 @@ class _Goals(Goals):
         else:  # In a tenth of a second, finding the start again is time lost.
             built.model.add(built.objective < start.objective)
         keeper = Keeper(built.solution, run, start, (known.lateness_bound, known.bound or 0))
-        solver = for_sequences(scope, run, isinstance(built, OutlinedModel))
+        solver = for_sequences(built, scope, run)
         solver.best_bound_callback = lambda bound: run.watcher.bounded(math.floor(bound))
         status, solver = solve_model(built.model, run, keeper, solver)
         if status == cp_model.INFEASIBLE:

@@ -241,7 +241,9 @@ class SequenceMilp:
     def _tie_to_outline(self, setup_costs: list[Term]) -> None:
         problem, linear, jobs = self._problem, self.linear, slice(self._problem.num_jobs)
         latest = wall_ends(problem, self._times.last_end[jobs])
-        outline = self._outline = Outline(linear, problem, self._on[jobs], latest)
+        outline = self._outline = Outline(
+            linear, problem, self._on[jobs], latest, self._scope.strength.orders
+        )
         within = np.column_stack([stint.by_job for stint in outline.stints])
         soonest, last = np.zeros_like(within), np.zeros_like(within)
         for number, stint in enumerate(outline.stints):
@@ -253,3 +255,9 @@ class SequenceMilp:
         ends: list[Term] = [(weights, self._end), breaks_passed]
         linear.row("outline_ends", [*ends, *negated(outline.ends)], lower=-breaks_before)
         linear.row("outline_setups", [*setup_costs, *negated(outline.setup_costs)], lower=0)
+        if outline.orders:
+            ends = [term for each in outline.orders for term in each.ends_from(each.stint.if_first)]
+            linear.rows("ends_in_turn", [(1, self._end[jobs]), *negated(ends)], lower=0)
+            arcs = self._arc[jobs, jobs]
+            ways = [(-1, each.before[arcs != ABSENT]) for each in outline.orders]
+            linear.rows("arc_in_order", [(1, arcs[arcs != ABSENT]), *ways], upper=0)

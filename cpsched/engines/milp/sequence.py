@@ -42,7 +42,7 @@ def sequence(
 
 
 def bound_in_outline(solver: SolverName, problem: Problem, run: Run, start: Solution) -> int | None:
-    (linear, hint), listener = outline_alone(problem, start), _Bounds(run, start)
+    (linear, hint), listener = outline_alone(problem, start, is_whole=False), _Bounds(run, start)
     return listener.sound(solve_linear(solver, linear, run, hint, _GAP, listener).bound)
 
 

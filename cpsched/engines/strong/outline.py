@@ -8,6 +8,7 @@ import numpy as np
 from cpsched.engines.linear import ABSENT, Linear, Term
 from cpsched.engines.problem import Floats, Ints, Problem, Solution
 from cpsched.engines.stretches import stretches_of
+from cpsched.engines.strong.orders import Orders
 from cpsched.engines.strong.stint import Detail, Stint
 from cpsched.engines.strong.tolls import Tolls, tolls_of
 from cpsched.engines.timing import horizon
@@ -18,7 +19,7 @@ _DETAILS = {
     30_000: Detail(job_by_job=False, dates=2, bands=2, tangents=5),
 }
 """By the most pairs of a job and a stretch. A bound is worth nothing until its linear programme is solved."""
-_MOST_STATES = 500
+_MOST_STATES, _MOST_ORDERED_PAIRS = 500, 1500
 _LARGEST_COST = 2**40  # Squares of sums, scaled, are then still exact as floats.
 
 
@@ -37,11 +38,11 @@ def suits_outline(problem: Problem) -> bool:
 class Outline:
     """Rows on the columns `on`, by job and line, for solutions in which each job ends by `latest`.
 
-    Every coefficient is whole, and every column may be. `ends` is at most what the jobs' ends add to the
-    objective, and `setup_costs` at most what setups add.
+    `ends` is at most what the jobs' ends add to the objective, and `setup_costs` at most what setups add.
+    A small outline may have `orders` too.
     """
 
-    def __init__(self, linear: Linear, problem: Problem, on: Ints, latest: Ints) -> None:
+    def __init__(self, linear: Linear, problem: Problem, on: Ints, latest: Ints, with_orders: bool) -> None:
         self._problem, self._on = problem, on
         tolls: dict[int, Tolls] = {}
         detail = next(detail for most, detail in _DETAILS.items() if _choices(problem) <= most)
@@ -57,6 +58,10 @@ class Outline:
             within = [(1, stint.by_job[jobs]) for stint in own]
             linear.rows("one_stretch", [(-1, on[jobs, line]), *within], 0, 0)
             self.stints += own
+        is_small = sum(len(stint.jobs) ** 2 for stint in self.stints) <= _MOST_ORDERED_PAIRS
+        self.orders = [
+            Orders(linear, stint, problem.weight) for stint in self.stints if with_orders and is_small
+        ]
         self.ends: list[Term] = [(1, stint.ends) for stint in self.stints]
         self.setup_costs: list[Term] = [
             (problem.setup_price(stint.stretch.line), stint.setups) for stint in self.stints
@@ -74,3 +79,5 @@ class Outline:
                     stint = next(stints)
         for stint in self.stints:
             stint.hint(values)
+        for orders in self.orders:
+            orders.hint(solution, values)

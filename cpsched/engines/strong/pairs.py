@@ -11,11 +11,14 @@ from cpsched.engines.linear import Linear, Term
 from cpsched.engines.problem import Floats, Ints
 
 _TANGENT_RANGE = 20  # A sum of less than this share of its most has a square too small to matter.
-_TYPICAL_SIZE = 200  # Sizes are rounded down, so they must be large enough to lose little.
+_TYPICAL_SIZE = 200  # Whole sizes are rounded down, so they must be large enough to lose little.
 
 
 class PairCosts:
-    """`terms` add up to at most `divisor` times the cost. The `chosen` jobs take at most `room` minutes."""
+    """`terms` add up to at most `divisor` times the cost. The `chosen` jobs take at most `room` minutes.
+
+    Only whole numbers are scaled up: with such coefficients, SCIP makes false proofs.
+    """
 
     def __init__(
         self,
@@ -32,19 +35,18 @@ class PairCosts:
         edges = np.unique([0, *np.quantile(ratio, np.linspace(0, 1, bands + 1)[1:])])
         widths = np.diff(edges)[:, None]
         sizes = np.sqrt(widths / 2) * ((ratio - edges[:-1, None]) / widths).clip(0, 1) * minutes
-        self.divisor = int(np.clip((_TYPICAL_SIZE / sizes[sizes > 0].mean()) ** 2, 1, 4096))
-        self._sizes = (sizes * np.sqrt(self.divisor) * (1 - 1e-9)).astype(np.int64)
-        most = np.minimum(self._sizes.sum(axis=1), (self._sizes / minutes).max(axis=1) * room + 1).astype(
-            np.int64
-        )
+        finer = (_TYPICAL_SIZE / sizes[sizes > 0].mean()) ** 2 if linear.is_whole else 1
+        self.divisor, places = int(np.clip(finer, 1, 4096)), 1 if linear.is_whole else 16
+        self._sizes = sizes = np.floor(sizes * np.sqrt(self.divisor) * (1 - 1e-9) * places) / places
+        most = np.ceil(np.minimum(sizes.sum(axis=1), (sizes / minutes).max(axis=1) * room))
         self._chosen, every = chosen, np.ones(len(most), bool)
         self._sums = linear.continuous(f"L_{name}", every, 0, most)
-        self._squares = linear.continuous(f"Q_{name}", every, 0, most.astype(float) ** 2)
-        linear.rows("band", [(self._sizes, chosen[None]), (-1, self._sums)], 0, 0)
+        self._squares = linear.continuous(f"Q_{name}", every, 0, most**2)
+        linear.rows("band", [(sizes, chosen[None]), (-1, self._sums)], 0, 0)
         for band in np.flatnonzero(most).tolist():
             at = np.unique(np.rint(np.geomspace(most[band] / _TANGENT_RANGE, most[band], tangents)))
             linear.rows("tangent", [(1, self._squares[band]), (-2 * at, self._sums[band])], lower=-(at**2))
-        self.terms: list[Term] = [(1, self._squares), (-(self._sizes**2).sum(axis=0), chosen)]
+        self.terms: list[Term] = [(1, self._squares), (-(sizes**2).sum(axis=0), chosen)]
 
     def hint(self, values: Floats) -> int:
         """`values` has those of the chosen jobs, and gains the rest. Returns the cost as bounded there."""

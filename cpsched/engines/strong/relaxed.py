@@ -8,12 +8,12 @@ from cpsched.engines.strong.outline import Outline
 from cpsched.engines.timing import latest_ends
 
 
-def outline_alone(problem: Problem, start: Solution) -> tuple[Linear, Floats]:
+def outline_alone(problem: Problem, start: Solution, is_whole: bool) -> tuple[Linear, Floats]:
     """A model whose optimum bounds the objective of solutions that are no later than `start`, and a hint."""
-    linear = Linear()
+    linear = Linear(is_whole)
     on = linear.whole("Y", problem.duration > 0)
     linear.rows("one_line", [(1, on)], 1, 1)
-    outline = Outline(linear, problem, on, latest_ends(problem, *start.cost))
+    outline = Outline(linear, problem, on, latest_ends(problem, *start.cost), with_orders=False)
     fixtures = sum(
         fixture.weight * problem.plant_clock(fixture.line).worked_by(problem.ends_of(fixture)[0])
         for fixture in problem.fixtures

@@ -24,7 +24,8 @@ class Detail(NamedTuple):
 class Stint:
     """W(j): job j is `within` the stretch. E(g): it enters group g. U and C bound its `setups` and `ends`.
 
-    Each of the `jobs` that fit ends there from `soonest` to `last`, on the line's clock.
+    Each of the `jobs` that fit ends there from `soonest` to `last`, on the line's clock; or at `if_first`,
+    plus the work before it.
     """
 
     def __init__(
@@ -39,7 +40,7 @@ class Stint:
         detail: Detail,
     ) -> None:
         self._detail = detail
-        self.stretch, self._linear, self._name, self._tolls = stretch, linear, name, tolls.minutes
+        self.stretch, self._linear, self.name, self._tolls = stretch, linear, name, tolls.minutes
         line, time = stretch.line, problem.open_time(stretch.line)
         start, end = time.worked_by(stretch.start), time.worked_by(stretch.end)
         forced, before, because = _entries(problem, stretch, tolls.members)
@@ -53,55 +54,56 @@ class Stint:
         self.jobs = jobs = jobs[fits[jobs]]
         self.by_job = linear.whole(f"W_{name}", np.isin(np.arange(problem.num_jobs), jobs))
         self.within, self.soonest, self.last = self.by_job[jobs], soonest[jobs], last[jobs]
-        self._minutes, self._because = minutes[jobs], because[:, jobs]
+        self.minutes, self._because = minutes[jobs], because[:, jobs]
 
         self._groups_are_entered()
         self._work_fits_by_each_date(start)
         if stretch.target is not None:
-            linear.row("room", [(self._minutes, self.within), (1, self.setups)], upper=end - start)
+            linear.row("room", [(self.minutes, self.within), (1, self.setups)], upper=end - start)
         counted, weight = problem.plant_clock(line).worked_by(stretch.start), problem.weight[jobs]
-        self._if_first = weight * (counted + if_first[jobs])
+        self.if_first, self.counted_if_first = start + if_first[jobs], counted + if_first[jobs]
+        self._if_first = weight * self.counted_if_first
         self._if_soonest = weight * (counted + self.soonest - start)
         self._jobs_wait_for_each_other(weight, int(self.last.max(initial=start)) - start)
 
     def _groups_are_entered(self) -> None:
         linear, forced = self._linear, self._forced
-        self._entered = linear.whole(f"E_{self._name}", self._because.any(axis=1))
+        self.entered = linear.whole(f"E_{self.name}", self._because.any(axis=1))
         if self._detail.job_by_job:
             group, job = np.nonzero(self._because)
-            linear.rows("enter", [(1, self._entered[group]), (-1, self.within[job])], lower=0)
+            linear.rows("enter", [(1, self.entered[group]), (-1, self.within[job])], lower=0)
         else:
-            used = self._entered != ABSENT
-            work = self._because[used] * self._minutes
+            used = self.entered != ABSENT
+            work = self._because[used] * self.minutes
             linear.rows(
-                "enter", [(work.sum(axis=1), self._entered[used]), (-work, self.within[None])], lower=0
+                "enter", [(work.sum(axis=1), self.entered[used]), (-work, self.within[None])], lower=0
             )
-        self.setups = linear.continuous(f"U_{self._name}", True, forced, forced + self._tolls.sum())
-        linear.row("tolls", [(1, self.setups), (-self._tolls, self._entered)], forced, forced)
+        self.setups = linear.continuous(f"U_{self.name}", True, forced, forced + self._tolls.sum())
+        linear.row("tolls", [(1, self.setups), (-self._tolls, self.entered)], forced, forced)
 
     def _work_fits_by_each_date(self, start: int) -> None:
         """So does that of a group, which has no room at all unless it is entered."""
         dates = np.unique(self.last)
         dates = dates[:: -(1 + len(dates) // self._detail.dates)]
-        work, room = (self.last <= dates[:, None]) * self._minutes, dates - start
+        work, room = (self.last <= dates[:, None]) * self.minutes, dates - start
         binds = work.sum(axis=1) > room
         self._linear.rows("load", [(work[binds], self.within[None])], upper=room[binds])
         for group in np.flatnonzero(self._because.sum(axis=1) > 1).tolist():
             own = work * self._because[group]
             totals = own.sum(axis=1)
             if (binds := (totals > room) & (totals > np.append(totals[1:], 0))).any():
-                terms: list[Term] = [(own[binds], self.within[None]), (-room[binds], self._entered[group])]
+                terms: list[Term] = [(own[binds], self.within[None]), (-room[binds], self.entered[group])]
                 self._linear.rows("group_load", terms, upper=0)
 
     def _jobs_wait_for_each_other(self, weight: Ints, room: int) -> None:
         linear, counts = self._linear, weight > 0
-        self.ends = linear.continuous(f"C_{self._name}", True, 0, (self._if_soonest + weight * room).sum())
+        self.ends = linear.continuous(f"C_{self.name}", True, 0, (self._if_soonest + weight * room).sum())
         linear.row("soonest_ends", [(-1, self.ends), (self._if_soonest, self.within)], upper=0)
         self._pairs = None
         if counts.sum() > 1:
-            own = self.within[counts], weight[counts], self._minutes[counts]
+            own = self.within[counts], weight[counts], self.minutes[counts]
             pairs = self._pairs = PairCosts(
-                linear, self._name, *own, room, self._detail.bands, self._detail.tangents
+                linear, self.name, *own, room, self._detail.bands, self._detail.tangents
             )
             terms: list[Term] = [(-pairs.divisor, self.ends), (pairs.divisor * self._if_first, self.within)]
             linear.row("ends", [*terms, *pairs.terms], upper=0)
@@ -110,7 +112,7 @@ class Stint:
         """`values` has those of `within`, and gains the rest."""
         within = values[self.within]
         entered = self._because @ within > 0
-        values[self._entered[entered]] = 1
+        values[self.entered[entered]] = 1
         values[self.setups] = self._forced + self._tolls @ entered
         waits = 0 if self._pairs is None else self._pairs.hint(values)
         values[self.ends] = max(self._if_soonest @ within, self._if_first @ within + waits)

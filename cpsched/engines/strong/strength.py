@@ -7,15 +7,16 @@ from cpsched.model.options import FormulationName
 
 @dataclass(frozen=True)
 class Strength:
-    """`parameters` are the solver's, for few cores."""
+    """`orders` need the `outline`. `parameters` are the solver's, for few cores."""
 
     outline: bool = True
+    orders: bool = True
     windows: bool = True
     dominance: bool = True
     parameters: bool = True
 
 
-STRONG, BASIC = Strength(), Strength(False, False, False, False)
+STRONG, BASIC = Strength(), Strength(False, False, False, False, False)
 
 
 def strength_of(formulation: FormulationName) -> Strength:
