@@ -58,6 +58,7 @@ def test_each_goes_to_the_solvers_that_know_it():
         ("highs", "objective_bound=5", "prove what is false"),
         ("highs", "parallel=much", "cannot be 'much'"),
         ("gurobi", "MIPFocus=9", "from 0 to 3"),
+        ("gurobi", "ObjScale=1e9", "prove what is false"),
         ("gurobi", "cutoff=5", "prove what is false"),
     ],
 )

@@ -35,7 +35,7 @@ def scip() -> Catalogue:
     refused = {
         "numerics/.*|lp/check.*|(constraints|propagating)/.*(feastol.*|disableenfops)": UNSOUND,
         "limits/(primal|dual)|constraints/(countsols|benders.*)/.*|.*/applybenders": UNSOUND,
-        "(benders|reoptimization|solvingphases)/.*": UNSOUND,
+        "(benders|reoptimization|solvingphases)/.*|lp/minmarkowitz|separating/maxcoefratio.*": UNSOUND,
         "(display|table|concurrent|parallel)/.*|misc/catchctrlc|limits/maxsol": RESERVED,
     }
     version = library.SCIPmajorVersion(), library.SCIPminorVersion(), library.SCIPtechVersion()

@@ -32,8 +32,10 @@ def gurobi() -> Catalogue:
             names = [name for name in dir(GRB.Param) if not name.startswith("_")]
             readers = {name: _reader(info) for name in names if (info := model.getParamInfo(name))}
     refused = {
-        "Cutoff|.*Tol|Pool.*|SolutionTarget|OptimalityTarget": UNSOUND,
+        "Cutoff|.*Tol|ObjScale|PerturbValue|Pool.*|SolutionTarget|OptimalityTarget": UNSOUND,
         "OutputFlag|LogToConsole|SolutionNumber|StartNumber|Tune.*": RESERVED,
+        "MemLimit": "it loses the solver's answer; use SoftMemLimit",
+        "ThreadLimit": "it cannot be set for one model; use Threads",
         "(CS|Cloud|WLS|Server|Worker).*|.*(Server|Jobs|ID)|TSPort|UserName": "it belongs in the licence file",
     }
     return Catalogue(f"{GRB.VERSION_MAJOR}.{GRB.VERSION_MINOR}.{GRB.VERSION_TECHNICAL}", readers, refused)

@@ -21,6 +21,7 @@ def cpsat() -> Catalogue:
         "fix_variables_to_their_hinted_value|use_exact_lp_reason|use_optional_variables": UNSOUND,
         "instantiate_all_variables|disable_constraint_expansion|optimize_with_max_hs|mip_.*": UNSOUND,
         "catch_sigint_signal|enumerate_all_solutions|debug_.*|.*_[ld]rat_.*|name": RESERVED,
+        "use_combined_no_overlap": "it crashes the solver",
         "subsolver_params": "its members cannot be checked",
         "num_search_workers": "it is the old name of num_workers",
     }
