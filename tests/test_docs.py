@@ -17,7 +17,7 @@ from cpsched.cli.app import app
 from tests.cli.support import ROOT, hurry, work_in
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WITHOUT_EXAMPLES = [ROOT / "docs" / "architecture.md", ROOT / "docs" / "peers.md"]
+WITHOUT_EXAMPLES = [ROOT / "docs" / "architecture.md"]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMANDS = typer.main.get_command(app).commands
 

@@ -15,7 +15,7 @@ from cpsched.model.errors import InputError
 from cpsched.model.solver_options import Value
 
 TOO_LARGE = (
-    "Gurobi's size-limited licence refused a model as too large, so Gurobi neither improved nor bounded it. "
+    "Gurobi's size-limited licence refused a model as too large, so that one was left unsolved. "
     "Use a full licence, or --solver scip or --solver highs"
 )
 
