@@ -3,12 +3,10 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from threading import Event
-from typing import cast
 
 from cpsched.engines.backend import Backend, backend_for
 from cpsched.engines.cores import all_cores
 from cpsched.engines.parameters import check_solver_options
-from cpsched.engines.parameters.step_two import StepTwoOnly
 from cpsched.engines.run import Budget, Clock, Run, SolverLog
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import respelled
@@ -16,7 +14,7 @@ from cpsched.model.case import UNUSED_PROGRESS, Case
 from cpsched.model.case_checksums import case_checksums
 from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
-from cpsched.model.plan import ColourMap, Plan, as_given
+from cpsched.model.plan import Plan, as_given
 from cpsched.model.progress import Progress
 from cpsched.planner.plant import PlantPlanner, checked
 from cpsched.planner.refining import refined
@@ -76,12 +74,11 @@ def make_plan(
     start_from: Plan | None = None,
     backend: Backend | None = None,
     base_lines: Collection[str] | None = None,
-    start_map: ColourMap | None = None,
     enough: int | None = None,
     yes_or_no: bool = False,
     solver_log: SolverLog | None = None,
 ) -> Plan:
-    """`solve`, with what studies need: their own backend, or lines and a first map in place of step 1's.
+    """`solve`, with what studies need: their own backend, or lines in place of step 1's.
 
     A study that gives a `backend` checks the solver options itself, against all its solvers.
     What it keeps of `start_from` stays credited to the finders of that.
@@ -95,8 +92,6 @@ def make_plan(
     if backend is None:
         backend = backend_for(options)
         check_solver_options(options.solver_options, [options.solver_in_use])
-    if options.solver_options or solver_log is not None:
-        backend = cast(Backend, StepTwoOnly(backend))
     planner = PlantPlanner(
         options, Sequencer(backend, options.search, options.one_call), reporter, base_lines
     )

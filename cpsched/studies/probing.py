@@ -135,7 +135,7 @@ def on_time(case: Case, options: Options, hint: Plan, budget: Budget) -> Answer:
     """Whether a `strict` case has a plan with nothing late, on the lines that `held_to` gave."""
     # Small relaxations refute in moments what the whole model cannot, but only for given jobs.
     if options.backend == "cpsat" and not may_be_recut(case):
-        run = Run(budget.share(0.35), options.seed)
+        run = Run(budget.share(0.35), options.seed, solver_options=options.solver_options)
         if any(refute(each.problem, run.share(0.8)) for each in formulations(case, options)):
             return Answer(refuted=True)
     plan = least_late(case, options, hint, budget.share(), yes_or_no=True)

@@ -24,7 +24,8 @@ def balance_with(solver: LinearSolver, loads: Loads, run: Run) -> Shares:
     """Always answers: with the constructed start if there is no time for more."""
     if not len(loads.quantity):
         return Shares(loads, np.zeros(loads.pace.shape), loads.required, proved=True)
-    run = replace(run.unwatched(), workers=1)
+    # The user's options are for step 2: here our own parameters guard the proofs.
+    run = replace(run.unwatched(), workers=1, solver_options=(), solver_log=None)
     stages = _Stages(solver, _start(solver, loads, run.share(0.6)), run)
     stages.keep_limits()
     stages.keep_least_spread()

@@ -20,9 +20,10 @@ _SMALL_JOBS = 30
 
 def in_one_call(problem: Problem, backend: Backend, run: Run, start: Solution | None) -> Outcome:
     start = start or greedy(problem, run.budget.share(0.2))
-    known = Outcome(start if problem.fits_resources(start) else None, problem.fixed_lateness).credited(
-        "floor"
-    )
+    known = Outcome(lateness_bound=problem.fixed_lateness).credited("floor")
+    if problem.fits_resources(start):
+        known = known.merged(Outcome(start))
+        run.watcher.found(*start.cost)
     if known.settles(run):
         return known
     return known.merged(backend.sequence(problem, run, known.solution).credited(backend.name))

@@ -17,6 +17,7 @@ from cpsched.engines.timing import Column
 _SMALL_JOBS, _SMALL_ARCS = 35, 6000
 """Up to here, CP-SAT on the whole model has a chance of a proof."""
 _COLUMNS_RECOMBINED, _SECONDS_TO_RECOMBINE = 2500, 5
+_SECONDS_IN_OUTLINE = 8
 
 
 class Stages:
@@ -62,6 +63,8 @@ class Stages:
             run.share(0.1 if can_bound or is_small else 0.06), rounds=4 if run.lateness_only else 1
         )
         proof = self._bound(run) if can_bound and not run.budget.over() else None
+        if not is_small and not run.lateness_only and problem.lines_are_independent:
+            self._bound_in_outline(run)
         if is_small and not run.budget.over():
             with search.alongside(run.share(0.6 if problem.num_jobs < 20 else 0.3)) as alone:
                 self._incumbent.merge(
@@ -93,6 +96,18 @@ class Stages:
                 proof.recombine(self._search.collected(), _COLUMNS_RECOMBINED, alone.share(0.2, 1))
             proof.close_gap(alone.share(0.5))
         return proof
+
+    def _bound_in_outline(self, run: Run) -> None:
+        """The outline seldom comes nearer than a tenth, so it is left out once another bound has."""
+        best = self._incumbent.outcome.solution
+        if (
+            best is not None
+            and self._incumbent.bound_on(False) < 0.9 * best.objective
+            and not run.budget.over()
+        ):
+            with self._search.alongside(run.share(0.25, _SECONDS_IN_OUTLINE)) as alone:
+                if (bound := self._backend.bound_in_outline(self._problem, alone, best)) is not None:
+                    self._incumbent.bound(bound, of_lateness=False, by=self._backend.name)
 
     def _search_and_recombine(self, proof: Proof, run: Run) -> None:
         for share in (0.4, 0.7):

@@ -101,7 +101,8 @@ class ConflictSearch:
             return _Verdict(holds=True)  # The late plan itself meets everything else.
         problem, owners = self._requirements.problem(kept)
         workers = self._options.workers or all_cores()
-        run = Run(budget, self._options.seed, workers, lateness_only=True, yes_or_no=True)
+        seed, given = self._options.seed, self._options.solver_options
+        run = Run(budget, seed, workers, lateness_only=True, yes_or_no=True, solver_options=given)
         bound = [node for node in range(problem.num_nodes) if owners[node]]
         split = sum(node < problem.num_jobs for node in bound)
         part, nodes = only(problem, bound[:split], bound[split:])
