@@ -12,6 +12,7 @@ Engine: TypeAlias = Literal[
     "insertion",
     "floor",
     "column generation",
+    "shortest paths",
     "enumeration of subsets",
     "CP-SAT",
     "scip",

@@ -18,6 +18,7 @@ BATCH = 256
 
 _OVERRUN_WEIGHT = 100
 _CREDIT_HALVINGS = 8
+_SHORT_LINE = 12
 
 
 class Cooling(NamedTuple):
@@ -83,6 +84,11 @@ def _try_move(plant: Plant, walk: Walk, roster: Roster) -> None:
         waiting /= 1 << below(tally, _CREDIT_HALVINGS)
     if sides == 0 or change - waiting > 15 * tally.temperature:
         return
+    if tally.is_overloaded and change == 0:
+        # On a long line, moves among jobs that are on time would take all the time, and use up their slack.
+        count = walk.rows[walk.edits[0].line].count
+        if below(tally, count * count) > _SHORT_LINE**2:
+            return
     allowed = allowance(tally)
     if change - waiting > allowed:
         return

@@ -33,7 +33,7 @@ def tip_of(slot: Slot) -> Tip:
 
 
 @inlined
-def setup_between(plant: Plant, own: Line, source: Tip | Progress | Node, target: Node) -> int:
+def setup_between(plant: Plant, own: Line, source: Tip | Progress | Node | Slot, target: Node | Slot) -> int:
     if source.state == target.state:
         return 0
     row = own.first_row + source.family if in_a_shop(plant.hours) else source.family

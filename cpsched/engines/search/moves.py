@@ -3,8 +3,8 @@
 from cpsched.engines.compiled import inlined
 from cpsched.engines.hours import in_a_shop
 from cpsched.engines.search.edit_cost import FLOWING, LITERAL, add_piece, begin_edit
-from cpsched.engines.search.records import Plant, Slot, Walk
-from cpsched.engines.search.rng import below
+from cpsched.engines.search.records import Plant, Slot, Tally, Walk
+from cpsched.engines.search.rng import below, distance_below
 
 ONE, RUN, BLOCK, FEW, MANY, TAIL, NONE = range(7)
 """Stretches: a node; its run of one reference; its block; a few or many nodes; the rest."""
@@ -64,7 +64,7 @@ def relative(plant: Plant, walk: Walk, node: int, same_state: bool) -> int:
 
 
 @inlined
-def _position_at(walk: Walk, line: int, time: int) -> int:
+def position_at(walk: Walk, line: int, time: int) -> int:
     """The last slot that ends by `time`, or the head."""
     low, high = 0, walk.rows[line].count
     while low < high:
@@ -95,7 +95,7 @@ def _gap_for(plant: Plant, walk: Walk, node: int, time: int) -> tuple[int, int, 
         line = plant.able[own.lines_from + below(tally, own.lines_to - own.lines_from)]
     if draw & 1 or line == walk.places[node].line:
         return line, below(tally, walk.rows[line].count + 1), 1
-    return line, _position_at(walk, line, time), 1
+    return line, position_at(walk, line, time), 1
 
 
 @inlined
@@ -109,6 +109,8 @@ def propose(plant: Plant, walk: Walk) -> int:
         gap = 1 + below(tally, walk.rows[line].count + 1)
         return _exchange(walk, line, at, at + 1, line, gap, gap, LITERAL)
 
+    if tally.is_overloaded and below(tally, 16) < (5 if plant.near.shape[1] else 15):
+        return _nearby(plant, walk, node, mode)
     if plant.near.shape[1] and below(tally, 4):
         return _by_short_setups(plant, walk, line, at - 1, mode)
     other_line, anchor, way = _gap_for(plant, walk, node, walk.slots[line, at - 1].end)
@@ -126,6 +128,35 @@ def propose(plant: Plant, walk: Walk) -> int:
     return _exchange(
         walk, line, min(near, far), max(near, far) + 1, other_line, other_start, other_stop, mode
     )
+
+
+@inlined
+def _one_or_few(tally: Tally) -> int:
+    return 1 if below(tally, 4) else 2 + below(tally, 2)
+
+
+@inlined
+def _nearby(plant: Plant, walk: Walk, node: int, mode: int) -> int:
+    """Where many jobs are late, few can go far in time, so most of these moves are short."""
+    tally, own = walk.tally[0], plant.nodes[node]
+    line, at = walk.places[node].line, walk.places[node].position
+    other = (
+        plant.able[own.lines_from + below(tally, own.lines_to - own.lines_from)] if below(tally, 4) else line
+    )
+    last, other_last = walk.rows[line].count + 1, walk.rows[other].count + 1
+    stop, count = min(at + _one_or_few(tally), last), _one_or_few(tally) if below(tally, 2) else 0
+    distance, onwards = distance_below(tally, other_last), below(tally, 2)
+    if other == line:
+        begin = stop + distance + (count == 0) if onwards else at - distance - max(1, count)
+    else:
+        begin = position_at(walk, other, walk.slots[line, at - 1].end) + 1 + below(tally, 2)
+        if below(tally, 10):
+            begin += distance if onwards else -distance
+        else:
+            stop, count = last, other_last
+    if not 1 <= begin <= other_last:
+        return 0
+    return _exchange(walk, line, at, stop, other, begin, min(begin + count, other_last), mode)
 
 
 @inlined

@@ -103,6 +103,7 @@ class Tally:
     temperature: float
     penalty: float  # The price of a minute of lateness.
     objective_share: float  # 1, or 0 where only lateness counts.
+    is_overloaded: bool  # Only lateness counts, and the moves are those for a plant that cannot be on time.
 
 
 class Edit:

@@ -24,6 +24,12 @@ def below(tally: Tally, count: int) -> int:
 
 
 @inlined
+def distance_below(tally: Tally, limit: int) -> int:
+    """Each power of two is about as likely."""
+    return below(tally, int(math.exp(math.log(limit + 1) * below(tally, 1024) / 1024)))
+
+
+@inlined
 def allowance(tally: Tally) -> float:
     """By how much the next move may be worse: Metropolis's rule, drawn before the move is priced."""
     return -tally.temperature * math.log((bits(tally) + 1) / 2147483648.0)

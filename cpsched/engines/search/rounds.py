@@ -1,7 +1,7 @@
 """Runs rounds of annealing on several threads: how long, how hot, and from which solution."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import wait
 from contextlib import contextmanager
 from dataclasses import replace
@@ -25,6 +25,8 @@ _FIRST, _LONGEST, _CHILD = 100, 400, 30
 _WITH_TOOLING = 50
 """With moulds a longer round gains little, and crossing the lines of several gains much."""
 _LATE_SEED, _LATE_CHILD, _LATE_FIRST_PER_JOB = 30, 12, 300
+_HOPEFUL_ROUNDS = 4
+"""After so many without a plan on time, half of the rounds take it that there is none."""
 
 
 class Search:
@@ -36,7 +38,7 @@ class Search:
         self._fixture_order = _fixture_order(problem, start)
         count = 1 if run.budget.repeatable else run.workers
         self._walkers = [Walker(problem, plant, run.seed * 256 + number) for number in range(count)]
-        self._temperatures, self._elite = Temperatures(problem), Elite(problem)
+        self._temperatures, self._elite = Temperatures(problem, plant.near.shape[1] > 0), Elite(problem)
         self._size = max(problem.num_jobs, 20) ** 2
         self._rounds_done = {True: 0, False: 0}
         self.columns: set[Column] | None = None
@@ -55,6 +57,16 @@ class Search:
         """Until the budget is over, or each thread has done so many rounds."""
         with self._walking(self._walkers[1:], run, rounds):
             self._work(self._walkers[0], run, rounds)
+
+    def improve_after(self, task: Callable[[Run], None], run: Run) -> None:
+        """One core does the task before it joins the others, whose rounds are not cut short for it."""
+        with self._walking(self._walkers[1:], run, math.inf):
+            try:
+                task(replace(run, workers=1))
+            except BaseException:
+                run.budget.cancel()
+                raise
+            self._work(self._walkers[0], run, math.inf)
 
     @contextmanager
     def alongside(self, run: Run) -> Iterator[Run]:
@@ -109,18 +121,24 @@ class Search:
     def _for_lateness(
         self, number: int, possible: float, random: Generator, run: Run
     ) -> tuple[Solution, Round]:
-        """Rounds double in length, unless there is time to breed an elite."""
+        """Rounds double in length, unless there is time to breed an elite.
+
+        A plant that is sure to be late has nothing to end early for: it gets one round of all the time.
+        """
         start, heat = self._best, _heat(number, random)
+        bound = self._incumbent.outcome.lateness_bound
+        is_late = bound > max(run.enough, self._problem.fixed_lateness)
+        is_overloaded = is_late or (number >= _HOPEFUL_ROUNDS and random.random() < 0.5)
         moves = _LATE_FIRST_PER_JOB * self._problem.num_jobs * 2.0 ** min(number, 30)
         if possible < 3 * SIZE * _LATE_SEED * self._size and not self._elite.is_full:
-            moves = possible if possible < 2 * moves else moves
-            heat /= 4 if number % 2 else 1
+            moves = 2 * possible if is_late else possible if possible < 2 * moves else moves
+            heat = 1.0 if is_late else heat / 4 if number % 2 else heat
         elif child := self._elite.child(random):
             start, moves, heat = child, _LATE_CHILD * self._size, heat / 4
         elif moves >= _LATE_SEED * self._size:
             start, moves = self._scattered(random), _LATE_SEED * self._size
-        target = max(run.enough, self._incumbent.outcome.lateness_bound)
-        return start, self._temperatures.for_lateness(moves, heat, target, self._best.lateness)
+        plan = self._temperatures.for_overload if is_overloaded else self._temperatures.for_lateness
+        return start, plan(moves, heat, max(run.enough, bound), self._best.lateness)
 
     def _scattered(self, random: Generator) -> Solution:
         """Each job on a random line, in random order: seeds that begin at the best solution end alike."""

@@ -5,7 +5,8 @@ import math
 from cpsched.engines.compiled import inlined, routine
 from cpsched.engines.search.apply_edits import commit, save
 from cpsched.engines.search.edit_cost import FLOWING, add_piece, begin_edit, price, price_exactly, weighed
-from cpsched.engines.search.moves import FEW, extent, relative, run_or_block
+from cpsched.engines.search.moves import FEW, extent, position_at, relative, run_or_block
+from cpsched.engines.search.overload import cheap_to_delay, least_late_place
 from cpsched.engines.search.records import Plant, Walk
 from cpsched.engines.search.rng import below
 
@@ -17,7 +18,11 @@ _LINES_TRIED = 8
 def ruin_and_recreate(plant: Plant, walk: Walk) -> bool:
     """Leaves a trial for the caller to settle. False if some job found no place."""
     pool, tally = len(plant.lines), walk.tally[0]
-    _ruin(plant, walk)
+    walk.rows[pool].count = 0
+    if tally.is_overloaded:
+        _take_out_cheap_jobs(plant, walk)
+    else:
+        _ruin(plant, walk)
     count, by_due = walk.rows[pool].count, below(tally, 2)
     for first in range(1, count + 1):
         chosen = first + below(tally, count + 1 - first)
@@ -34,7 +39,6 @@ def ruin_and_recreate(plant: Plant, walk: Walk) -> bool:
 @inlined
 def _ruin(plant: Plant, walk: Walk) -> None:
     pool, tally, jobs = len(plant.lines), walk.tally[0], plant.jobs
-    walk.rows[pool].count = 0
     job = below(tally, jobs)
     for _ in range(2 + below(tally, 3)):
         line, at = walk.places[job].line, walk.places[job].position
@@ -53,6 +57,22 @@ def _ruin(plant: Plant, walk: Walk) -> None:
 
 
 @inlined
+def _take_out_cheap_jobs(plant: Plant, walk: Walk) -> None:
+    """Each is near the time, or the due date, of the one before: one may then be late instead of another."""
+    tally = walk.tally[0]
+    place = walk.places[below(tally, plant.jobs)]
+    line, at = place.line, place.position
+    for _ in range(1 + below(tally, 4)):
+        if walk.rows[line].count:
+            at = cheap_to_delay(plant, walk, line, at)
+            slot = walk.slots[line, at]
+            time = min(slot.end, plant.nodes[slot.node].due) if below(tally, 2) else slot.end
+            _remove(plant, walk, line, at, at + 1)
+            line = below(tally, len(plant.lines))
+            at = max(1, position_at(walk, line, time))
+
+
+@routine
 def _remove(plant: Plant, walk: Walk, line: int, start: int, stop: int) -> None:
     pool = len(plant.lines)
     begin_edit(walk, 0, line, start - 1, FLOWING)
@@ -85,6 +105,11 @@ def _insert(plant: Plant, walk: Walk, index: int) -> bool:
             line = walk.places[relative(plant, walk, job, number & 1 == 0)].line
         if line == pool or not plant.length[job, line]:
             continue
+        if tally.is_overloaded:
+            cost, keep = least_late_place(plant, walk, line, job)
+            if cost < least:
+                least, best_line, best_keep = cost, line, keep
+            continue
         for keep in range(walk.rows[line].count + 1):
             _describe(walk, line, keep, pool, index)
             if price(plant, walk, 0, False):
@@ -94,7 +119,8 @@ def _insert(plant: Plant, walk: Walk, index: int) -> bool:
     if best_line < 0:
         return False
     _describe(walk, best_line, best_keep, pool, index)
-    price_exactly(plant, walk, 0)
+    if not price_exactly(plant, walk, 0):
+        return False
     save(walk, best_line)
     commit(plant, walk, 0)
     return True

@@ -1,6 +1,7 @@
 """How hot a round is, in the problem's own units, so that nothing needs tuning to a plant."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from cpsched.engines.search.walker import Round
 class Temperatures:
     """`heat` scales a round's first temperature: 1 forgets the start, and 0.2 keeps much of it."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, has_many_setups: bool = False) -> None:
+        self._problem, self._has_many_setups = problem, has_many_setups
         shortest = np.where(problem.duration > 0, problem.duration, problem.duration.max()).min(axis=1)
         self._minutes = float(shortest.mean())
         self._job_cost = max(1.0, self._minutes * float(problem.weight.mean()))
@@ -28,6 +29,12 @@ class Temperatures:
         late = max(1, lateness - self._problem.fixed_lateness)
         scale = math.sqrt(late * self._job_cost / self._problem.num_jobs)
         return Round(moves, heat * scale, 0.015 * scale, target, lateness_only=True)
+
+    def for_overload(self, moves: float, heat: float, target: int, lateness: int) -> Round:
+        """Short moves change less, and need less heat, unless each pair of jobs has its own setup."""
+        plan = self.for_lateness(moves, heat, target, lateness)
+        cooler = 1 if self._has_many_setups else 0.25
+        return replace(plan, hot=cooler * plan.hot, cold=cooler * plan.cold, is_overloaded=True)
 
     def for_objective(self, moves: float, heat: float, target: int, slack: float) -> Round:
         """A large plant sheds its long setups only while it may be late: `slack` scales how late."""

@@ -36,6 +36,7 @@ class Round:
     penalty: float = 1.0
     tolerance: float = 0.0
     warm: float = 0.0
+    is_overloaded: bool = False
 
     def temperature(self, done: float) -> float:
         """Setups settle above `warm`, which gets most of the round, and end times below it."""
@@ -71,6 +72,7 @@ class Walker:
         """`between_calls` is told what share of the round is done, some thirty times a second."""
         tally, batches, done = self._tally, max(1.0, plan.moves / BATCH), 0.0
         tally.objective_share, tally.penalty = (0.0, 1.0) if plan.lateness_only else (1.0, plan.penalty)
+        tally.is_overloaded = plan.is_overloaded
         enough = plan.target if plan.lateness_only else -1
         while done < 1 and not budget.over() and tally.best_lateness > enough:
             count = math.ceil(

@@ -1,9 +1,11 @@
 """Shares time and cores between the search, column generation and the backend."""
 
 from dataclasses import replace
+from functools import partial
 
 from cpsched.engines.backend import Backend
 from cpsched.engines.bound.floor import objective_floor
+from cpsched.engines.bound.lateness import LatenessBound
 from cpsched.engines.bound.proof import Proof, seconds_to_bound
 from cpsched.engines.bound.recombination import recombined
 from cpsched.engines.cpsat.model import count_arcs
@@ -12,6 +14,7 @@ from cpsched.engines.parts.improver import Improver
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.engines.search.rounds import Search
+from cpsched.engines.strategy.warm_up import late_kernel_ready
 from cpsched.engines.timing import Column
 
 _SMALL_JOBS, _SMALL_ARCS = 35, 6000
@@ -62,9 +65,15 @@ class Stages:
         search.improve(
             run.share(0.1 if can_bound or is_small else 0.06), rounds=4 if run.lateness_only else 1
         )
+        if run.lateness_only and problem.lines_are_independent and not is_small and not run.budget.over():
+            search.improve_after(partial(self._bound_lateness, with_columns=can_bound), run.share(0.99))
+            can_bound = False
         proof = self._bound(run) if can_bound and not run.budget.over() else None
         if not is_small and not run.lateness_only and problem.lines_are_independent:
             self._bound_in_outline(run)
+        if is_small and run.lateness_only and problem.lines_are_independent and not run.budget.over():
+            with search.alongside(run.share(0.3)) as alone:
+                self._bound_lateness(alone, with_columns=False)
         if is_small and not run.budget.over():
             with search.alongside(run.share(0.6 if problem.num_jobs < 20 else 0.3)) as alone:
                 self._incumbent.merge(
@@ -108,6 +117,16 @@ class Stages:
             with self._search.alongside(run.share(0.25, _SECONDS_IN_OUTLINE)) as alone:
                 if (bound := self._backend.bound_in_outline(self._problem, alone, best)) is not None:
                     self._incumbent.bound(bound, of_lateness=False, by=self._backend.name)
+
+    def _bound_lateness(self, run: Run, with_columns: bool) -> None:
+        """Shortest paths come close at any size. Column generation may then close the gap."""
+        if self._incumbent.outcome.solution is None or not late_kernel_ready(run.budget):
+            return
+        LatenessBound(self._problem, self._incumbent).raise_within(run.budget.share(0.5))
+        if with_columns and not run.budget.over():
+            proof, own = Proof(self._problem, self._incumbent, run), run.share(0.3)
+            proof.raise_bound(own, set)
+            proof.close_gap(own)
 
     def _search_and_recombine(self, proof: Proof, run: Run) -> None:
         for share in (0.4, 0.7):
