@@ -12,7 +12,7 @@ from cpsched.engines.strong.stint import Stint
 
 
 class Orders:
-    """P(i, j): both jobs are within the stint, and i is somewhere `before` j. That is by the problem's jobs."""
+    """P(i, j): both jobs are within the stint, and i is somewhere `before` j. Jobs are the problem's."""
 
     def __init__(self, linear: Linear, stint: Stint, weight: Ints) -> None:
         self.stint, jobs, within = stint, stint.jobs, stint.within
