@@ -1,5 +1,6 @@
 """Which solutions a solver's model has to hold, and so which arcs it can do without."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -7,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from cpsched.engines.linear import Bools
-from cpsched.engines.problem import Problem, Sequences, Solution
+from cpsched.engines.problem import Ints, Problem, Sequences, Solution
 from cpsched.engines.strong.dominance import goes_first
 from cpsched.engines.strong.outline import suits_outline
 from cpsched.engines.strong.strength import BASIC, Strength
@@ -50,22 +51,28 @@ class Scope:
         lines = enumerate(self.held.kept if self.held else ())
         return [(line, *pair) for line, nodes in lines for pair in pairwise(nodes)]
 
-    def arcs(self, line: int) -> Bools:
-        """By two nodes or the DEPOT: whether the second may come directly after the first."""
-        jobs = self.whole.num_jobs
-        allowed = ~np.eye(self.whole.num_nodes + 1, dtype=bool)
-        allowed[DEPOT, DEPOT] = True
-        if self.strength.dominance and self.held is None:
-            allowed[:jobs, :jobs] &= ~goes_first(self.whole, line).T
+    def arcs(self, line: int, nodes: Sequence[int]) -> Bools:
+        """By two of these nodes, and then the DEPOT: whether the second may directly follow the first."""
+        among = np.array([*nodes, DEPOT])
+        allowed = among[:, None] != among
         if self.held is not None:
-            if kept := self.held.kept[line]:
-                circuit = [DEPOT, *kept, DEPOT]
-                allowed[np.ix_(circuit, circuit)] = False
-                allowed[circuit[:-1], circuit[1:]] = True
-            for before, after in self.held.joined:
-                allowed[before] = allowed[:, after] = False
-                allowed[before, after] = True
-        if self.start is not None:
-            for arc in pairwise(self.start.sequences[line]):
-                allowed[arc] = True
+            kept = [DEPOT, *self.held.kept[line], DEPOT]
+            is_kept = np.isin(among, kept)
+            allowed &= ~(is_kept[:, None] & is_kept) | _among(pairwise(kept), among)
+            joined = _among(self.held.joined, among)
+            allowed &= joined | ~(joined.any(axis=1, keepdims=True) | joined.any(axis=0))
+        elif self.strength.dominance:
+            jobs = np.flatnonzero((among != DEPOT) & (among < self.whole.num_jobs))
+            allowed[np.ix_(jobs, jobs)] &= ~goes_first(self.whole, line, among[jobs]).T
+            if self.start is not None:
+                allowed |= _among(pairwise(self.start.sequences[line]), among)
         return allowed
+
+
+def _among(arcs: Iterable[tuple[int, int]], nodes: Ints) -> Bools:
+    place = {node: number for number, node in enumerate(nodes.tolist())}
+    marked = np.zeros((len(nodes), len(nodes)), bool)
+    for before, after in arcs:
+        if before in place and after in place:
+            marked[place[before], place[after]] = True
+    return marked

@@ -8,6 +8,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from cpsched import Recipe, generate
 from cpsched.engines.construct import construct
 from cpsched.engines.cpsat import CpSat
 from cpsched.engines.milp import Milp
@@ -22,7 +23,9 @@ from cpsched.engines.strong.relaxed import outline_alone
 from cpsched.engines.strong.strength import BASIC, STRONG
 from cpsched.engines.strong.tolls import tolls_of
 from cpsched.engines.strong.windows import narrowed
+from cpsched.engines.subsets import solve_by_subsets
 from cpsched.engines.timing import timed
+from cpsched.formulation.sequencing import formulate
 from tests.oracle import make_problem, random_problem
 from tests.shop_oracle import brute_force, random_shop, true_cost
 
@@ -50,7 +53,7 @@ def keeps_every_row(linear, values):
 
 
 def test_tolls_are_ten_a_reference_and_the_rest_a_tone():
-    tolls = tolls_of(make_problem([[5]] * 3, **TONES), 0)
+    tolls = tolls_of(make_problem([[5]] * 3, **TONES), 0, np.arange(4))
     groups = [tuple(np.flatnonzero(members)) for members in tolls.members]
     expected = {(0,): 10, (1,): 10, (2,): 10, (3,): 10, (0, 1): 230, (2, 3): 50}
     assert dict(zip(groups, tolls.minutes, strict=True)) == expected
@@ -59,8 +62,9 @@ def test_tolls_are_ten_a_reference_and_the_rest_a_tone():
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_setup_is_shorter_than_its_tolls(seed):
     problem = random_shop(seed, jobs=12)
-    members, minutes = tolls_of(problem, 0)
-    for one, other in permutations({*problem.node_state, *problem.head_state}, 2):
+    states = np.unique([*problem.node_state, *problem.head_state])
+    members, minutes = tolls_of(problem, 0, states)
+    for one, other in permutations(states, 2):
         assert minutes @ (members[:, other] & ~members[:, one]) <= problem.setup(0, one, other)
 
 
@@ -72,7 +76,13 @@ def test_only_a_job_that_is_better_in_every_way_goes_first():
         weight=[1, 1, 2, 1, 1, 1],
         due=[50, 50, 50, 9, 50, 50],
     )
-    assert np.argwhere(goes_first(problem, 0)).tolist() == [[0, 1], [0, 4], [2, 1], [3, 1], [4, 1]]
+    assert np.argwhere(goes_first(problem, 0, np.arange(6))).tolist() == [
+        [0, 1],
+        [0, 4],
+        [2, 1],
+        [3, 1],
+        [4, 1],
+    ]
 
 
 def test_windows_begin_after_the_least_setup_and_leave_out_slow_lines():
@@ -132,3 +142,12 @@ def test_both_formulations_of_both_backends_agree_with_brute_force(seed):
             assert outcome.optimal
             assert outcome.solution.cost == true_cost(problem, outcome.solution) == optimum
             assert (backend.bound_in_outline(problem, Run(Budget(120)), outcome.solution) or 0) <= optimum[1]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_scip_proves_no_false_optimum_at_a_real_plants_sizes(seed):
+    case = generate(Recipe(orders=6, lines=2), seed=seed)
+    problem = formulate(case, "A", [line.line for line in case.lines]).problem
+    problem = replace(problem, weight=np.random.default_rng(seed).integers(1, 1000, 6))
+    outcome = Milp().sequence(problem, Run(Budget(120)))
+    assert (outcome.lateness_bound, outcome.bound) == solve_by_subsets(problem, Budget(120)).solution.cost

@@ -156,15 +156,14 @@ class SequenceModel:
                     worked_by(start + minutes),
                     worked_by(problem.nodes[node].latest),
                 )
-        allowed = self._scope.arcs(line)
+        allowed, among = self._scope.arcs(line, nodes), np.array(nodes)
         if not problem.line_fixtures[line]:
             yield DEPOT, DEPOT, 0
-        among = np.array(nodes)
-        for before in [DEPOT, *nodes]:
+        for place, before in enumerate([DEPOT, *nodes], -1):
             require_time(self._budget)
-            if before != DEPOT and allowed[before, DEPOT]:
+            if allowed[place, -1]:
                 yield before, DEPOT, 0
-            for node in among[allowed[before, among]].tolist():
+            for node in among[allowed[place, :-1]].tolist():
                 setup = problem.setup(line, head.state if before == DEPOT else state[before], state[node])
                 if first_end[before] + setup <= last_start[node]:
                     yield before, node, setup

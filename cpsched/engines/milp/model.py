@@ -14,7 +14,7 @@ from cpsched.engines.milp.time_bounds import TimeBounds, ready_times
 from cpsched.engines.milp.turns import may_be_first, timed_in_turn
 from cpsched.engines.problem import NEVER, Floats, Ints, Problem, Solution
 from cpsched.engines.resources import NO_MOULD, LastDays, Moulds
-from cpsched.engines.scope import DEPOT, Scope
+from cpsched.engines.scope import Scope
 from cpsched.engines.step import is_moved
 from cpsched.engines.strong.outline import Outline
 
@@ -58,13 +58,18 @@ class SequenceMilp:
         self._head_setup = problem.setups_by_line(problem.head_state, problem.node_state)
         self._ready = ready_times(problem)
         self._head_start = np.maximum(times.earliest_start, self._ready + self._head_setup.T).T
+        self._allowed = [
+            scope.arcs(line, np.flatnonzero(fits).tolist()) for line, fits in enumerate(times.fits.T)
+        ]
         self._arc_start = self._starts_after_each()
         nodes, jobs = np.ones(problem.num_nodes, bool), problem.num_jobs
         overdue = wall_ends(problem, times.last_end[:jobs]) - problem.due
         self._arc = linear.whole("X", self._arc_start < NEVER)
         in_time = self._head_start <= times.latest_start.T
-        allowed = np.array([scope.arcs(line)[DEPOT, :-1] for line in range(problem.num_lines)])
-        self._first = linear.whole("H", times.fits.T & in_time & may_be_first(problem) & allowed)
+        allowed = np.zeros_like(in_time)
+        for line, fits in enumerate(times.fits.T):
+            allowed[line, fits] = self._allowed[line][-1, :-1]
+        self._first = linear.whole("H", allowed & in_time & may_be_first(problem))
         self._on = linear.whole("Y", times.fits)
         self._start = linear.continuous("S", nodes, times.first_start, times.last_start)
         self._end = linear.continuous("F", nodes, times.first_end, times.last_end)
@@ -157,7 +162,7 @@ class SequenceMilp:
             earliest = times.earliest_start[fits, line]
             free = np.maximum((earliest + times.length[fits, line])[:, None], self._ready[fits, line])
             start = np.maximum(free + problem.setups(line, states, states), earliest)
-            in_time = (start <= times.latest_start[fits, line]) & self._scope.arcs(line)[:-1, :-1][pairs]
+            in_time = (start <= times.latest_start[fits, line]) & self._allowed[line][:-1, :-1]
             starts[pairs] = np.minimum(starts[pairs], np.where(in_time, start, NEVER))
         np.fill_diagonal(starts, NEVER)
         return starts

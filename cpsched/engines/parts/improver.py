@@ -77,7 +77,7 @@ class Improver:
             thread.result()
 
     def _work(self, random: np.random.Generator, run: Run, until_stuck: bool) -> None:
-        while not run.budget.over() and (current := self._current()) is not None:
+        while self._problem.num_jobs and not run.budget.over() and (current := self._current()) is not None:
             if self._fruitless > _FRUITLESS_PER_JOB * self._problem.num_jobs + 10:
                 if until_stuck:
                     return

@@ -3,19 +3,19 @@
 import numpy as np
 
 from cpsched.engines.linear import Bools
-from cpsched.engines.problem import Problem
+from cpsched.engines.problem import Ints, Problem
 
 
-def goes_first(problem: Problem, line: int) -> Bools:
+def goes_first(problem: Problem, line: int, jobs: Ints) -> Bools:
     """By two jobs: if the one came directly after the other on this line, they could swap at no loss.
 
     They have one state, so no setup and no hold on a mould changes. The one is no longer, no lighter, and
     neither released nor due later (Emmons, 1969). A job with a home would pay for being moved.
     """
-    keys = problem.duration[:, line], -problem.weight, problem.release, problem.due
-    rank = np.argsort(np.lexsort(keys))
-    first: Bools = (problem.state[:, None] == problem.state) & (rank[:, None] < rank)
+    keys = problem.duration[jobs, line], -problem.weight[jobs], problem.release[jobs], problem.due[jobs]
+    state, rank = problem.state[jobs], np.argsort(np.lexsort(keys))
+    first: Bools = (state[:, None] == state) & (rank[:, None] < rank)
     for key in keys:
         first &= key[:, None] <= key
-    may_move = (problem.home_line < 0) | (problem.move_price == 0)
+    may_move = (problem.home_line[jobs] < 0) | (problem.move_price == 0)
     return first & may_move & may_move[:, None]

@@ -19,7 +19,8 @@ _DETAILS = {
     30_000: Detail(job_by_job=False, dates=2, bands=2, tangents=5),
 }
 """By the most pairs of a job and a stretch. A bound is worth nothing until its linear programme is solved."""
-_MOST_STATES, _MOST_ORDERED_PAIRS = 500, 1500
+_MOST_STATES = 500
+_MOST_ORDERED_JOBS, _MOST_ORDERED_PAIRS = 100, 1500
 _LARGEST_COST = 2**40  # Squares of sums, scaled, are then still exact as floats.
 
 
@@ -44,21 +45,23 @@ class Outline:
 
     def __init__(self, linear: Linear, problem: Problem, on: Ints, latest: Ints, with_orders: bool) -> None:
         self._problem, self._on = problem, on
-        tolls: dict[int, Tolls] = {}
+        tolls: dict[tuple[int, bytes], Tolls] = {}
         detail = next(detail for most, detail in _DETAILS.items() if _choices(problem) <= most)
         self.stints: list[Stint] = []
         for line, head in enumerate(problem.heads):
-            if head.table not in tolls:
-                tolls[head.table] = tolls_of(problem, line)
+            states = np.unique([head.state, *problem.node_state[problem.nodes_on(line)]])
+            if (kind := (head.table, states.tobytes())) not in tolls:
+                tolls[kind] = tolls_of(problem, line, states)
             jobs = np.flatnonzero(on[:, line] != ABSENT)
             own = [
-                Stint(linear, problem, stretch, f"{line}_{number}", jobs, latest, tolls[head.table], detail)
+                Stint(linear, problem, stretch, f"{line}_{number}", jobs, latest, tolls[kind], detail)
                 for number, stretch in enumerate(stretches_of(problem, line))
             ]
             within = [(1, stint.by_job[jobs]) for stint in own]
             linear.rows("one_stretch", [(-1, on[jobs, line]), *within], 0, 0)
             self.stints += own
-        is_small = sum(len(stint.jobs) ** 2 for stint in self.stints) <= _MOST_ORDERED_PAIRS
+        pairs = sum(len(stint.jobs) ** 2 for stint in self.stints)
+        is_small = problem.num_jobs <= _MOST_ORDERED_JOBS and pairs <= _MOST_ORDERED_PAIRS
         self.orders = [
             Orders(linear, stint, problem.weight) for stint in self.stints if with_orders and is_small
         ]

@@ -17,13 +17,12 @@ class Tolls(NamedTuple):
     minutes: Ints
 
 
-def tolls_of(problem: Problem, line: int) -> Tolls:
-    """The duals of Edmonds's (1967) arborescence, which find the groups in any table of setups.
+def tolls_of(problem: Problem, line: int, states: Ints) -> Tolls:
+    """The duals of Edmonds's (1967) arborescence, which find the groups of these states in any setups.
 
     Each group takes the least that is left of the ways into it. Groups then reach each other for nothing,
     and join.
     """
-    states = np.unique([*problem.node_state, *problem.head_state])
     left, together = problem.setups(line, states, states), np.eye(len(states), dtype=bool)
     members, minutes = [together[:0]], [np.zeros(0, np.int64)]
     for _ in range(_MOST_LEVELS):
