@@ -8,6 +8,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from cpsched.engines.bound import lateness
 from cpsched.engines.bound.ascent import Ascent
 from cpsched.engines.bound.lateness import LatenessBound, Relaxation
 from cpsched.engines.bound.networks import Grid, like_lines
@@ -64,12 +65,13 @@ def bound_of(problem, seconds=0.05):
     run = Run(Budget(seconds, repeatable=True), lateness_only=True)
     incumbent = Incumbent(run)
     incumbent.offer(construct(problem))
-    LatenessBound(problem, incumbent).raise_within(run.budget)
+    LatenessBound(problem, incumbent, construct(problem)).raise_within(run.budget)
     return incumbent.outcome.lateness_bound
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_no_prices_and_no_grid_pass_the_optimum(seed):
+def test_no_prices_and_no_grid_pass_the_optimum(seed, monkeypatch):
+    monkeypatch.setattr(lateness, "_FEW_JOBS", seed % 8)
     problem, rng = late_problem(seed), random.Random(seed)
     optimum, budget = least_lateness(problem), Budget(100, repeatable=True)
     assert bound_of(problem) <= optimum

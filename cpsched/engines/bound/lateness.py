@@ -14,6 +14,7 @@ import numpy as np
 from cpsched.engines.bound.ascent import Ascent
 from cpsched.engines.bound.networks import Grid, LineLayout, like_lines
 from cpsched.engines.bound.paths import NO_WAY, Network, Room, Tick, Ways, cheapest_way
+from cpsched.engines.bound.rents import Rents
 from cpsched.engines.compiled import records
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.problem import NEVER, Floats, Problem, Solution
@@ -25,6 +26,7 @@ _MOST_CELLS, _MOST_ARCS, _MOST_STEPS_AT_ONCE = 2_000_000, 6_000_000, 300_000_000
 _FINEST_SCALE = 1 << 10
 _FIRST_STEP, _LATER_STEP = 0.01, 0.002
 _PASSES_PER_JOB, _PATIENCE = 5, 2
+_FEW_JOBS = 100
 
 
 class Relaxation:
@@ -85,28 +87,36 @@ class Relaxation:
 class LatenessBound:
     """Tells the incumbent of each better bound. Resources are ignored."""
 
-    def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
+    def __init__(self, problem: Problem, incumbent: Incumbent, best: Solution) -> None:
         self._problem, self._incumbent, self._lines = problem, incumbent, like_lines(problem)
-        best = incumbent.outcome.solution
-        assert best is not None
+        self._best, self._step = best, _FIRST_STEP
         able = problem.duration > 0
         self._minutes = problem.duration.sum(axis=1) / able.sum(axis=1) + np.mean(best.setup)
         self._horizon = _horizon(problem, best) + int(self._minutes.mean())
-        self._prices = _first_prices(problem, best, self._minutes, self._horizon)
+        self._prices: Floats = np.zeros(problem.num_jobs)
         self._ascent = Ascent(self._prices, np.sqrt(self._minutes / self._minutes.mean()))
-        self._step = _FIRST_STEP
 
     def raise_within(self, budget: Budget) -> None:
         """It ends sooner if it can get no further."""
-        relaxation = self._first_relaxation(budget)
-        while relaxation is not None and not budget.over():
-            finer = self._finer(relaxation)
-            if finer is not None or relaxation.beam < NEVER:
-                seconds = self._climb(relaxation, budget.share(0.45 if finer else 0.7), relaxation.beam)
-                if relaxation.beam < NEVER:
-                    self._value(relaxation, self._prices, budget, NEVER)
-            if finer is None or 3 * seconds > budget.left():
-                self._climb(relaxation, budget, NEVER)
+        if self._best.lateness <= self._problem.fixed_lateness:
+            return
+        if (relaxation := self._first_relaxation(budget)) is None:
+            return
+        rents = Rents(self._problem, self._minutes, self._horizon)
+        guesses = [rents.of_plan(self._best)]
+        if self._problem.num_jobs > _FEW_JOBS:  # There is time for few steps, and the plan may be poor.
+            guesses.append(rents.of_fluid())
+        while not budget.over():
+            finer, beam = self._finer(relaxation), relaxation.beam
+            share = 0.45 if finer else 0.7 if beam < NEVER else 1
+            starts = [rents.prices(guess, relaxation.grid.tick) for guess in guesses]
+            seconds = self._climb(relaxation, budget.share(share), beam, starts)
+            if beam < NEVER:
+                self._value(relaxation, self._prices, budget, NEVER)
+            if finer is None or 20 * seconds > budget.left():
+                if share < 1:
+                    last = finer if finer and 4 * seconds < budget.left() else relaxation
+                    self._climb(last, budget, NEVER, [])
                 return
             relaxation = finer
 
@@ -124,7 +134,10 @@ class LatenessBound:
                 break
         else:
             return relaxation if relaxation.fits and 3 * relaxation.seconds < seconds else None
-        while 2 * _PASSES_PER_JOB * problem.num_jobs * relaxation.seconds < seconds:
+        # With time for too few steps to matter, the first prices are best tried on a fine grid.
+        passes = _PASSES_PER_JOB * problem.num_jobs
+        passes = passes if 0.1 * passes * relaxation.seconds < seconds else 8
+        while 2 * passes * relaxation.seconds < seconds:
             if (finer := self._finer(relaxation)) is None:
                 break
             relaxation = finer
@@ -137,24 +150,25 @@ class LatenessBound:
         finer = Relaxation(self._problem, self._lines, replace(grid, tick=grid.tick // 2))
         return finer if finer.fits else None
 
-    def _climb(self, relaxation: Relaxation, budget: Budget, beam: int) -> float:
-        """Improve the prices until that stops paying. Returns how long each try has taken."""
-        seconds, tries, patience = budget.left(), 1, 30 + _PATIENCE * self._problem.num_jobs
-        if (found := self._value(relaxation, self._prices, budget, beam)) is None:
+    def _climb(self, relaxation: Relaxation, budget: Budget, beam: int, starts: list[Floats]) -> float:
+        """Improve the prices, or the best of `starts`, while that pays. Returns how long a try has taken."""
+        seconds, patience = budget.left(), 30 + _PATIENCE * self._problem.num_jobs
+        starts = [self._prices, *starts] if self._prices.any() or not starts else starts
+        tried = [(own, start) for start in starts if (own := self._value(relaxation, start, budget, beam))]
+        if not tried:
             return seconds
-        best = mark = found[0]
-        length = self._step * max(1.0, math.hypot(*self._prices))
-        self._ascent.begin_at(self._prices, found[1], length)
-        self._step = _LATER_STEP
-        while found[1].any() and (found := self._value(relaxation, self._ascent.point, budget, beam)):
-            tries += 1
-            if found[0] > best:
-                best, self._prices = found[0], self._ascent.point
+        (best, slope), self._prices = max(tried, key=lambda pair: pair[0][0])
+        self._ascent.begin_at(self._prices, slope, self._step * max(1.0, math.hypot(*self._prices)))
+        tries, mark, self._step = len(tried), best, _LATER_STEP
+        while slope.any() and (found := self._value(relaxation, self._ascent.point, budget, beam)):
+            tries, (value, slope) = tries + 1, found
+            if value > best:
+                best, self._prices = value, self._ascent.point
             if tries % patience == 0:
                 if best - mark <= (2e-5 if relaxation.grid.tick == 1 else 1e-3) * abs(best) + 0.01:
                     break
                 mark = best
-            self._ascent.step(found[1])
+            self._ascent.step(slope)
         return (seconds - budget.left()) / tries
 
     def _value(
@@ -172,21 +186,3 @@ def _horizon(problem: Problem, best: Solution) -> int:
     ends = np.array(best.end[: problem.num_jobs])
     counts = (problem.weight > 0) & (problem.due < NEVER)
     return int(min(ends[counts].max(initial=0), 2 * ends[counts & (ends > problem.due)].max(initial=0)))
-
-
-def _first_prices(problem: Problem, best: Solution, minutes: Floats, horizon: int) -> Floats:
-    """What each job costs at its best time, if a line's minute costs the weight of the late jobs after it."""
-    ends, times = np.array(best.end[: problem.num_jobs]), np.linspace(0, horizon, 100)
-    late = ends > problem.due
-    rent = (problem.weight[late] * np.minimum(times[:, None], ends[late])).sum(axis=1) / problem.num_lines
-    lines = range(problem.num_lines)
-    worked = np.mean([problem.open_time(line).worked_by(horizon) for line in lines])
-    span = minutes * horizon / max(1.0, float(worked))
-    free = np.mean([max(head.free_at, head.opens) for head in problem.heads])
-    starts = np.vstack([np.tile(times[:, None], len(span)), np.minimum(problem.due - span, horizon)])
-    starts = np.maximum(starts, np.maximum(free, problem.release))
-    costs = problem.weight * np.maximum(0, starts + span - problem.due)
-    prices: Floats = (costs + np.interp(starts + span, times, rent) - np.interp(starts, times, rent)).min(
-        axis=0
-    )
-    return prices

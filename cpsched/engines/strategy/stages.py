@@ -120,9 +120,9 @@ class Stages:
 
     def _bound_lateness(self, run: Run, with_columns: bool) -> None:
         """Shortest paths come close at any size. Column generation may then close the gap."""
-        if self._incumbent.outcome.solution is None or not late_kernel_ready(run.budget):
+        if (best := self._incumbent.outcome.solution) is None or not late_kernel_ready(run.budget):
             return
-        LatenessBound(self._problem, self._incumbent).raise_within(run.budget.share(0.5))
+        LatenessBound(self._problem, self._incumbent, best).raise_within(run.budget.share(0.5))
         if with_columns and not run.budget.over():
             proof, own = Proof(self._problem, self._incumbent, run), run.share(0.3)
             proof.raise_bound(own, set)
