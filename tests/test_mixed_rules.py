@@ -227,3 +227,27 @@ def test_an_outage_never_slides(seed):
             for a in plan.activities
         )
         assert to_make(plan) == to_make(solved(seed)[1])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_solver_alone_contradicts_the_default_path(seed):
+    case, _ = solved(seed)
+    case = replace(case, settings=replace(case.settings, split_at_stops=False, split_parts=1))
+    ways = [
+        {},
+        {"search": False},
+        {"one_call": True, "formulation": "basic"},
+        {"search": False, "backend": "milp"},
+    ]
+    plans = []
+    for way in ways:
+        try:
+            plans.append(solve(case, Options(time_limit=3, repeatable=True, lines="all", **way)))
+        except InputError as error:
+            assert "the MILP cannot honour" in str(error)
+        except NoPlanError as error:
+            assert has_a_cause(error)
+    best = min(((plan.lateness, plan.objective) for plan in plans), default=None)
+    for plan in plans:
+        assert plan.status != "optimal" or (plan.lateness, plan.objective) == best
+        assert plan.lateness > best[0] or (plan.bound or 0) <= best[1]

@@ -65,7 +65,7 @@ def test_the_dependencies_are_what_the_source_imports_with_lower_bounds():
     extras = PROJECT["optional-dependencies"]
     wanted = [
         *PROJECT["dependencies"],
-        *(each for name in extras.keys() - {"test", "lint"} for each in extras[name]),
+        *(each for name in extras.keys() - {"test", "lint", "notebooks"} for each in extras[name]),
     ]
     providers = packages_distributions()
     imported = set(imported_packages()) - set(sys.stdlib_module_names) - {"cpsched"}

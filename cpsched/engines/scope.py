@@ -54,7 +54,7 @@ class Scope:
     def arcs(self, line: int, nodes: Sequence[int]) -> Bools:
         """By two of these nodes, and then the DEPOT: whether the second may directly follow the first."""
         among = np.array([*nodes, DEPOT])
-        allowed = among[:, None] != among
+        allowed: Bools = among[:, None] != among
         if self.held is not None:
             kept = [DEPOT, *self.held.kept[line], DEPOT]
             is_kept = np.isin(among, kept)
