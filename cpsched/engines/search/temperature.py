@@ -8,6 +8,8 @@ import numpy as np
 from cpsched.engines.problem import Problem
 from cpsched.engines.search.walker import Round
 
+_FEW_JOBS = 150
+
 
 class Temperatures:
     """`heat` scales a round's first temperature: 1 forgets the start, and 0.2 keeps much of it."""
@@ -31,8 +33,10 @@ class Temperatures:
         return Round(moves, heat * scale, 0.015 * scale, target, lateness_only=True)
 
     def for_overload(self, moves: float, heat: float, target: int, lateness: int) -> Round:
-        """Short moves change less, and need less heat, unless each pair of jobs has its own setup."""
+        """Short moves change less, and need less heat. A few jobs with many setups do better without them."""
         plan = self.for_lateness(moves, heat, target, lateness)
+        if self._has_many_setups and self._problem.num_jobs <= _FEW_JOBS:
+            return replace(plan, hot=1.5 * plan.hot, cold=5 * plan.cold)
         cooler = 1 if self._has_many_setups else 0.25
         return replace(plan, hot=cooler * plan.hot, cold=cooler * plan.cold, is_overloaded=True)
 

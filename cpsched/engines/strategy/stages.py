@@ -65,8 +65,8 @@ class Stages:
         search.improve(
             run.share(0.1 if can_bound or is_small else 0.06), rounds=4 if run.lateness_only else 1
         )
-        if run.lateness_only and problem.lines_are_independent and not is_small and not run.budget.over():
-            search.improve_after(partial(self._bound_lateness, with_columns=can_bound), run.share(0.99))
+        if run.lateness_only and problem.lines_are_independent and not is_small:
+            self._search_and_bound_lateness(run, can_bound)
             can_bound = False
         proof = self._bound(run) if can_bound and not run.budget.over() else None
         if not is_small and not run.lateness_only and problem.lines_are_independent:
@@ -118,11 +118,24 @@ class Stages:
                 if (bound := self._backend.bound_in_outline(self._problem, alone, best)) is not None:
                     self._incumbent.bound(bound, of_lateness=False, by=self._backend.name)
 
+    @property
+    def _may_be_on_time(self) -> bool:
+        return self._incumbent.outcome.lateness_bound <= self._problem.fixed_lateness
+
+    def _search_and_bound_lateness(self, run: Run, with_columns: bool) -> None:
+        if self._may_be_on_time and not run.budget.over():
+            self._search.improve(run.share(0.15))
+        if not run.budget.over():
+            self._search.improve_after(
+                partial(self._bound_lateness, with_columns=with_columns), run.share(0.99)
+            )
+
     def _bound_lateness(self, run: Run, with_columns: bool) -> None:
         """Shortest paths come close at any size. Column generation may then close the gap."""
         if (best := self._incumbent.outcome.solution) is None or not late_kernel_ready(run.budget):
             return
-        LatenessBound(self._problem, self._incumbent, best).raise_within(run.budget.share(0.5))
+        budget = run.budget.share(0.25 if self._may_be_on_time else 0.5)
+        LatenessBound(self._problem, self._incumbent, best).raise_within(budget)
         if with_columns and not run.budget.over():
             proof, own = Proof(self._problem, self._incumbent, run), run.share(0.3)
             proof.raise_bound(own, set)
