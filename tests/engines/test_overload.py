@@ -7,6 +7,7 @@ import pytest
 
 from cpsched.engines.construct import construct
 from cpsched.engines.run import Budget
+from cpsched.engines.search.kick import kicked
 from cpsched.engines.search.layout import lay_out_plant
 from cpsched.engines.search.temperature import Temperatures
 from cpsched.engines.search.walker import Walker
@@ -34,6 +35,14 @@ def test_they_keep_a_shops_rules(seed):
     problem = replace(problem, due=problem.due % 100)
     if (found := annealed(problem, 5000)) is not None:
         assert shop_oracle.true_cost(problem, found) == found.cost
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_kick_keeps_every_rule(seed):
+    problem = replace(shop_oracle.random_shop(seed, jobs=9), resources=())
+    problem = replace(problem, due=problem.due - 60, setup_tables=problem.setup_tables * (seed % 2))
+    found = kicked(problem, construct(problem), np.random.default_rng(seed))
+    assert shop_oracle.true_cost(problem, found) == found.cost
 
 
 def test_one_cheap_job_is_put_off_to_the_end_of_a_long_line():

@@ -26,6 +26,21 @@ def cheap_to_delay(plant: Plant, walk: Walk, line: int, at: int) -> int:
 
 
 @inlined
+def very_late(walk: Walk, line: int) -> int:
+    """The position that a random one of the line's late minutes, weighted, belongs to."""
+    low, high = 1, walk.rows[line].count
+    first, last = walk.slots[line, 0].lateness, walk.slots[line, high].lateness
+    drawn = first + (last - first) * (below(walk.tally[0], 1 << 20) / (1 << 20))
+    while low < high:
+        middle = (low + high) >> 1
+        if walk.slots[line, middle].lateness <= drawn:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inlined
 def least_late_place(plant: Plant, walk: Walk, line: int, index: int) -> tuple[float, int]:
     """About the least lateness that the job adds to the line, and after how many nodes, in one pass.
 

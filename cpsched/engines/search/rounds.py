@@ -15,6 +15,7 @@ from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.engines.search.elite import SIZE, Elite
+from cpsched.engines.search.kick import kicked
 from cpsched.engines.search.layout import lay_out_plant
 from cpsched.engines.search.temperature import Temperatures
 from cpsched.engines.search.walker import Round, Walker
@@ -25,6 +26,7 @@ _FIRST, _LONGEST, _CHILD = 100, 400, 30
 _WITH_TOOLING = 50
 """With moulds a longer round gains little, and crossing the lines of several gains much."""
 _LATE_SEED, _LATE_CHILD, _LATE_FIRST_PER_JOB = 30, 12, 300
+_LONG_LINE, _KICKED_PER_JOB, _LAST_PER_JOB = 300, 400, 2500
 _HOPEFUL_ROUNDS = 4
 """After so many without a plan on time, half of the rounds take it that there is none."""
 
@@ -123,14 +125,18 @@ class Search:
     ) -> tuple[Solution, Round]:
         """Rounds double in length, unless there is time to breed an elite.
 
-        A plant that is sure to be late has nothing to end early for: it gets one round of all the time.
+        A plant that is sure to be late has nothing to end early for: it gets one round of all the time, or
+        if its lines are long, of what is left after many short ones from kicks.
         """
         start, heat = self._best, _heat(number, random)
         bound = self._incumbent.outcome.lateness_bound
         is_late = bound > max(run.enough, self._problem.fixed_lateness)
         is_overloaded = is_late or (number >= _HOPEFUL_ROUNDS and random.random() < 0.5)
         moves = _LATE_FIRST_PER_JOB * self._problem.num_jobs * 2.0 ** min(number, 30)
-        if possible < 3 * SIZE * _LATE_SEED * self._size and not self._elite.is_full:
+        jobs, lines = self._problem.duration.shape
+        if is_late and jobs > _LONG_LINE * lines and _LAST_PER_JOB * jobs < possible < math.inf:
+            start, moves, heat = kicked(self._problem, start, random), _KICKED_PER_JOB * jobs, 0.6
+        elif possible < 3 * SIZE * _LATE_SEED * self._size and not self._elite.is_full:
             moves = 2 * possible if is_late else possible if possible < 2 * moves else moves
             heat = 1.0 if is_late else heat / 4 if number % 2 else heat
         elif child := self._elite.child(random):

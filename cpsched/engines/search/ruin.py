@@ -6,7 +6,7 @@ from cpsched.engines.compiled import inlined, routine
 from cpsched.engines.search.apply_edits import commit, save
 from cpsched.engines.search.edit_cost import FLOWING, add_piece, begin_edit, price, price_exactly, weighed
 from cpsched.engines.search.moves import FEW, extent, position_at, relative, run_or_block
-from cpsched.engines.search.overload import cheap_to_delay, least_late_place
+from cpsched.engines.search.overload import cheap_to_delay, least_late_place, very_late
 from cpsched.engines.search.records import Plant, Walk
 from cpsched.engines.search.rng import below
 
@@ -20,7 +20,7 @@ def ruin_and_recreate(plant: Plant, walk: Walk) -> bool:
     pool, tally = len(plant.lines), walk.tally[0]
     walk.rows[pool].count = 0
     if tally.is_overloaded:
-        _take_out_cheap_jobs(plant, walk)
+        _take_out_late_and_cheap(plant, walk)
     else:
         _ruin(plant, walk)
     count, by_due = walk.rows[pool].count, below(tally, 2)
@@ -57,14 +57,15 @@ def _ruin(plant: Plant, walk: Walk) -> None:
 
 
 @inlined
-def _take_out_cheap_jobs(plant: Plant, walk: Walk) -> None:
+def _take_out_late_and_cheap(plant: Plant, walk: Walk) -> None:
     """Each is near the time, or the due date, of the one before: one may then be late instead of another."""
     tally = walk.tally[0]
     place = walk.places[below(tally, plant.jobs)]
     line, at = place.line, place.position
-    for _ in range(1 + below(tally, 4)):
+    for number in range(1 + below(tally, 4)):
         if walk.rows[line].count:
-            at = cheap_to_delay(plant, walk, line, at)
+            is_late = below(tally, 6 if number else 2) == 0
+            at = very_late(walk, line) if is_late else cheap_to_delay(plant, walk, line, at)
             slot = walk.slots[line, at]
             time = min(slot.end, plant.nodes[slot.node].due) if below(tally, 2) else slot.end
             _remove(plant, walk, line, at, at + 1)
