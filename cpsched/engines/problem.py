@@ -270,7 +270,7 @@ class Problem:
     def part(self, jobs: Sequence[int], lines: Sequence[int]) -> tuple["Problem", list[int]]:
         """These jobs on these lines as a problem of its own, and what each of its nodes is here.
 
-        With resources, it must have every line.
+        With resources, it must have every line, or be given resources of its own.
         """
         rows, columns = np.array(jobs, np.int64), np.array(lines, np.int64)
         renumbered = np.full(self.num_lines, len(lines), np.int64)  # A home elsewhere is a move anywhere.

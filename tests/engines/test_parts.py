@@ -9,11 +9,13 @@ import pytest
 from cpsched.engines.construct import construct
 from cpsched.engines.cpsat import CpSat
 from cpsched.engines.greedy import greedy
+from cpsched.engines.holdings import fitted
 from cpsched.engines.milp import Milp
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.parts.choice import WAYS, Chooser
 from cpsched.engines.parts.part import Freed, Part
 from cpsched.engines.problem import Fixture
+from cpsched.engines.resources import Moulds
 from cpsched.engines.run import Budget, Run
 from cpsched.engines.strategy.alone import in_parts
 from cpsched.engines.timing import timed
@@ -85,9 +87,44 @@ def test_parts_on_other_lines_add_up():
 @pytest.mark.parametrize("seed", range(3))
 def test_a_shop_is_improved_in_parts_with_its_resources_kept(seed):
     problem = replace(random_shop(seed, jobs=12, moulds=True, crews=seed == 0, closes=False), fixtures=())
-    part = Part(problem, construct(problem), Freed([], range(problem.num_lines)))
-    first = CpSat().improve(part.problem, Run(Budget(1, repeatable=True)), Outcome(), part.held).solution
-    outcome = in_parts(problem, CpSat(), Run(Budget(1.5, repeatable=True)), construct(problem))
+    first = fitted(problem, construct(problem), Budget(60))
+    outcome = in_parts(problem, CpSat(), Run(Budget(1, repeatable=True)), construct(problem))
     assert outcome.solution.cost == true_cost(problem, outcome.solution) < first.cost
     assert problem.fits_resources(outcome.solution)
     assert set(outcome.solution.found_by) == {"CP-SAT"}
+
+
+def test_a_job_that_waits_for_its_mould_goes_behind_the_stop_that_it_would_delay():
+    # The first line has the mould until 110. The second job then runs from 120, and the stop is at 60.
+    problem = make_problem(
+        [[100, 0], [0, 30]],
+        state=[1, 1],
+        family_setup=[[0, 10], [0, 0]],
+        fixtures=(Fixture(1, 60, 60, 20),),
+        resources=(Moulds((-1, 0), (1,)),),
+    )
+    found = fitted(problem, timed(problem, [[0], [1, 2]]), Budget(60))
+    assert (found.sequences, found.end) == (((0,), (2, 1)), (110, 150, 80))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_what_is_fitted_keeps_to_every_resource(seed):
+    problem = random_shop(seed, jobs=10, moulds=True, closes=False)
+    if (found := fitted(problem, construct(problem), Budget(60))) is not None:
+        assert found.cost == true_cost(problem, found)
+    else:
+        assert problem.fixtures or problem.crews or problem.mould_of[problem.head_state].max() >= 0
+
+
+def test_a_part_that_stands_apart_waits_for_the_mould_that_another_line_keeps():
+    # The first line has the mould until 110, so the second makes its other job first, from 10 to 60.
+    problem = make_problem(
+        [[100, 0], [0, 30], [0, 50]],
+        state=[1, 1, 2],
+        family_setup=[[0, 10, 10], [0, 0, 10], [0, 10, 0]],
+        resources=(Moulds((-1, 0, -1), (1,)),),
+    )
+    start = fitted(problem, timed(problem, [[0], [1, 2]]), Budget(60))
+    part = Part(problem, start, Freed([[1], [2]], [1]), apart=True)
+    found = CpSat().improve(part.problem, Run(Budget(120)), Outcome(part.start), part.held).solution
+    assert (start.end, part.put_into(start, found).end) == ((110, 150, 210), (110, 150, 60))

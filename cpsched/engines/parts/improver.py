@@ -20,6 +20,7 @@ from cpsched.engines.run import Run
 
 _FIRST_SIZE, _GROWTH, _SHRINKAGE = 3.0, 1.04, 0.9
 _FIRST_SECONDS, _MOST_SECONDS = 0.1, 5.0
+_JOBS_TIMED_AGAIN = 10
 _FRUITLESS_PER_JOB = 1.5
 """After so many parts with no gain, a solution counts as stuck."""
 
@@ -94,7 +95,10 @@ class Improver:
     def _improve_a_part(self, solution: Solution, random: np.random.Generator, run: Run) -> None:
         problem, effort = self._problem, self._efforts[random.integers(len(self._efforts))]
         freed = effort.way(Chooser(problem, solution, random), int(effort.size + random.random()))
-        part = Part(problem, solution, freed)
+        # The MILP knows no repairs. Other lines do well to give way now and then, if they are few.
+        may_stand_apart = self._backend.is_default and not problem.crews
+        is_apart = may_stand_apart and random.random() * problem.num_jobs > _JOBS_TIMED_AGAIN
+        part = Part(problem, solution, freed, is_apart)
         own = replace(
             run.share(1, effort.seconds).unwatched().on_part(), workers=1, enough=0, yes_or_no=False
         )

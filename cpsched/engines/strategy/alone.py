@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from cpsched.engines.backend import Backend
 from cpsched.engines.greedy import greedy
+from cpsched.engines.holdings import fitted
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.parts.improver import Improver
@@ -21,9 +22,9 @@ _SMALL_JOBS = 30
 def in_one_call(problem: Problem, backend: Backend, run: Run, start: Solution | None) -> Outcome:
     start = start or greedy(problem, run.budget.share(0.2))
     known = Outcome(lateness_bound=problem.fixed_lateness).credited("floor")
-    if problem.fits_resources(start):
-        known = known.merged(Outcome(start))
-        run.watcher.found(*start.cost)
+    if (first := fitted(problem, start, run.budget.share(0.1))) is not None:
+        known = known.merged(Outcome(first))
+        run.watcher.found(*first.cost)
     if known.settles(run):
         return known
     return known.merged(backend.sequence(problem, run, known.solution).credited(backend.name))
@@ -42,8 +43,7 @@ class _Alone:
     def solved(self, start: Solution) -> Outcome:
         problem, run, incumbent = self._problem, self._run, self._incumbent
         incumbent.merge(Outcome(lateness_bound=problem.fixed_lateness).credited("floor"))
-        if problem.fits_resources(start):
-            incumbent.offer(start)
+        incumbent.offer(fitted(problem, start, run.budget.share(0.05)))
         if problem.num_jobs <= _FEW_JOBS:
             self._whole(run.share(0.7 if problem.num_jobs else 1))
         if not problem.lines_are_independent:
@@ -78,8 +78,6 @@ class _Alone:
     def _fit_resources(self, start: Solution) -> None:
         """Parts are far smaller without resources, so sequences are improved without, and then timed."""
         run, free = self._run, replace(self._problem, resources=())
-        if self._incumbent.outcome.solution is None:
-            self._time(start, run.share(0.1))
         if not run.budget.over() and (untimed := timed(free, start.sequences)) is not None:
             early = run.share(0.35).unwatched()
             without = Incumbent(early)
@@ -90,7 +88,9 @@ class _Alone:
             self._whole(run.share(0.9))
 
     def _time(self, unfit: Solution, run: Run) -> None:
-        part = Part(self._problem, unfit, Freed([], range(self._problem.num_lines)))
+        first = fitted(self._problem, unfit, run.budget.share(0.2))
+        self._incumbent.offer(first)
+        part = Part(self._problem, first or unfit, Freed([], range(self._problem.num_lines)))
         found = self._backend.improve(
             part.problem, run.unwatched().on_part(), Outcome(part.start), part.held
         ).solution
