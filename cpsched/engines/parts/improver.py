@@ -54,6 +54,11 @@ class Improver:
         self._restarted: Solution | None = None
         self._fruitless = 0
 
+    @property
+    def may_stand_apart(self) -> bool:
+        """Whether a part can do without the other lines. Their moulds become repairs: not for the MILP."""
+        return not self._problem.crews and (self._backend.is_default or not self._problem.moulds)
+
     def improve(self, run: Run, until_stuck: bool = False) -> None:
         with self._working(self._randoms[1:], run, until_stuck):
             self._work(self._randoms[0], run, until_stuck)
@@ -95,9 +100,8 @@ class Improver:
     def _improve_a_part(self, solution: Solution, random: np.random.Generator, run: Run) -> None:
         problem, effort = self._problem, self._efforts[random.integers(len(self._efforts))]
         freed = effort.way(Chooser(problem, solution, random), int(effort.size + random.random()))
-        # The MILP knows no repairs. Other lines do well to give way now and then, if they are few.
-        may_stand_apart = self._backend.is_default and not problem.crews
-        is_apart = may_stand_apart and random.random() * problem.num_jobs > _JOBS_TIMED_AGAIN
+        # Other lines do well to give way now and then, if they are few.
+        is_apart = self.may_stand_apart and random.random() * problem.num_jobs > _JOBS_TIMED_AGAIN
         part = Part(problem, solution, freed, is_apart)
         own = replace(
             run.share(1, effort.seconds).unwatched().on_part(), workers=1, enough=0, yes_or_no=False

@@ -17,6 +17,7 @@ _FEW_JOBS = 8
 """So few are soon proved whole."""
 _SMALL_JOBS = 30
 """Up to here, the whole model has a chance of a proof."""
+_MOST_JOBS_FOR_LATENESS = 80
 
 
 def in_one_call(problem: Problem, backend: Backend, run: Run, start: Solution | None) -> Outcome:
@@ -46,11 +47,11 @@ class _Alone:
         incumbent.offer(fitted(problem, start, run.budget.share(0.05)))
         if problem.num_jobs <= _FEW_JOBS:
             self._whole(run.share(0.7 if problem.num_jobs else 1))
-        if not problem.lines_are_independent:
+        if incumbent.outcome.solution is None or not self._parts.may_stand_apart:
             self._fit_resources(start)
         self._parts.improve(run.share(0.15), until_stuck=True)
         is_small = problem.num_jobs <= _SMALL_JOBS
-        if not incumbent.outcome.least_late:
+        if not incumbent.outcome.least_late and problem.num_jobs <= _MOST_JOBS_FOR_LATENESS:
             with self._parts.alongside(
                 run.share((0.8 if run.lateness_only else 0.4) if is_small else 0.2)
             ) as one:
