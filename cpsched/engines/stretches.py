@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from cpsched.engines.bound.setups import has_fixed_order
 from cpsched.engines.problem import NEVER, Problem
 
 
@@ -17,6 +16,15 @@ class Stretch(NamedTuple):
     end: int
     source: int | None
     target: int | None
+
+
+def has_fixed_order(problem: Problem, line: int) -> bool:
+    fixtures = [problem.fixture(node) for node in problem.line_fixtures[line]]
+    return all(
+        later.earliest + later.length > first.latest
+        for number, first in enumerate(fixtures)
+        for later in fixtures[number + 1 :]
+    )
 
 
 def stretches_of(problem: Problem, line: int) -> list[Stretch]:

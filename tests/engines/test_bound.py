@@ -12,11 +12,11 @@ from cpsched.engines.bound import generation, pool, proof
 from cpsched.engines.bound.floor import lateness_floor, objective_floor
 from cpsched.engines.bound.layout import Goal, Prices, lay_out_tracks
 from cpsched.engines.bound.pricer import Pricer
-from cpsched.engines.bound.setups import has_fixed_order
 from cpsched.engines.construct import construct
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.problem import NEVER, Fixture, Head
 from cpsched.engines.run import Budget, Run
+from cpsched.engines.stretches import has_fixed_order
 from cpsched.engines.timing import latest_ends
 from tests.oracle import brute_force, line_cost, make_problem, random_problem
 

@@ -12,7 +12,6 @@ from cpsched.engines import hours
 from cpsched.engines.bound.floor import lateness_floor, objective_floor
 from cpsched.engines.bound.proof import Proof
 from cpsched.engines.bound.recombination import recombined
-from cpsched.engines.bound.setups import has_fixed_order
 from cpsched.engines.construct import construct
 from cpsched.engines.cpsat import CpSat
 from cpsched.engines.cpsat.strong import model_of
@@ -25,6 +24,7 @@ from cpsched.engines.scope import Scope
 from cpsched.engines.search.layout import lay_out_plant
 from cpsched.engines.search.walker import Round, Walker
 from cpsched.engines.strategy.sequencer import Sequencer
+from cpsched.engines.stretches import has_fixed_order
 from cpsched.engines.strong.strength import STRONG
 from cpsched.engines.subsets import solve_by_subsets
 from cpsched.engines.timing import columns_of, horizon, timed

@@ -7,10 +7,10 @@ from cpsched.engines.bound.generation import Generation, seconds_per_round
 from cpsched.engines.bound.layout import Goal
 from cpsched.engines.bound.partition import distinct, partition
 from cpsched.engines.bound.pool import Pool
-from cpsched.engines.bound.setups import has_fixed_order
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.problem import Problem
 from cpsched.engines.run import Run
+from cpsched.engines.stretches import has_fixed_order
 from cpsched.engines.timing import Column
 from cpsched.model.engine_names import Engine
 

@@ -1,12 +1,11 @@
 """The setups that no solution can avoid."""
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from cpsched.engines.problem import NEVER, Floats, Ints, Problem
+from cpsched.engines.stretches import Stretch, stretches_of
 
 _MOST_FAMILIES_CLOSED = 400
 _FAMILIES_TRIED, _DATES_TRIED = 4, 40
@@ -31,25 +30,6 @@ def shortest_setups(table: Ints, through: Ints) -> Ints:
     return table
 
 
-def has_fixed_order(problem: Problem, line: int) -> bool:
-    fixtures = [problem.fixture(node) for node in problem.line_fixtures[line]]
-    return all(
-        later.earliest + later.length > first.latest
-        for number, first in enumerate(fixtures)
-        for later in fixtures[number + 1 :]
-    )
-
-
-class _Stretch(NamedTuple):
-    """A line's time between its head, its fixtures and its end. `target` is None for the last."""
-
-    line: int
-    start: int
-    end: int
-    source: int
-    target: int | None
-
-
 class SetupFloor:
     """Every reference is entered once, and every line must get from its head to each of its fixtures."""
 
@@ -63,10 +43,8 @@ class SetupFloor:
         counted[problem.family[unavoidable]] = entry
         self._through = np.unique(problem.family[problem.node_state])
         self._onwards = shortest_setups(np.maximum(0, problem.least_setups - counted), self._through)
-        self._stretches = [
-            stretch for line in range(problem.num_lines) for stretch in self._stretches_of(line)
-        ]
-        self._legs = np.array([self._leg(stretch.source, stretch.target) for stretch in self._stretches])
+        self._stretches = [each for line in range(problem.num_lines) for each in stretches_of(problem, line)]
+        self._legs = np.array([*map(self._leg, self._stretches)])
         self.minutes = int(entry.sum() + self._legs.sum())
 
     def further_minutes(self, latest: Ints, work: Floats, speed: Floats) -> int:
@@ -86,28 +64,19 @@ class SetupFloor:
                 most = max(most, _cheapest_cover(np.maximum(0, detours), room, due))
         return most
 
-    def _stretches_of(self, line: int) -> Iterator[_Stretch]:
-        problem, head = self._problem, self._problem.heads[line]
-        start, state = head.free_at, head.state
-        fixtures = [problem.fixture(node) for node in problem.line_fixtures[line]]
-        if not has_fixed_order(problem, line):
-            yield _Stretch(line, start, start, state, fixtures[0].state)
-            yield _Stretch(line, start, NEVER, -1, None)  # Any detour may have been counted above.
-            return
-        for fixture in fixtures:
-            yield _Stretch(line, start, fixture.latest, state, fixture.state)
-            start, state = fixture.earliest + fixture.length, fixture.state
-        yield _Stretch(line, start, NEVER, state, None)
-
-    def _leg(self, source: int, target: int | None) -> int:
+    def _leg(self, stretch: Stretch) -> int:
+        """Where fixtures may change places, there is at least the way to one of them."""
+        problem, (line, _, _, source, target) = self._problem, stretch
+        if source is None:
+            source, target = problem.heads[line].state, problem.fixture(problem.line_fixtures[line][0]).state
         return 0 if target is None or target == source else self._way(self._problem.family[source], target)
 
     def _way(self, family: int, target: int) -> int:
         into = self._problem.least_setups[:, self._problem.family[target]]
         return int(min(into[family], (self._onwards[family] + into)[self._through].min()))
 
-    def _by_way_of(self, family: int, stretch: _Stretch) -> int:
-        if stretch.source < 0:
+    def _by_way_of(self, family: int, stretch: Stretch) -> int:
+        if stretch.source is None:  # Any detour may have been counted in its leg.
             return 0
         families, target = self._problem.family, stretch.target
         there = 0 if families[stretch.source] == family else self._onwards[families[stretch.source], family]

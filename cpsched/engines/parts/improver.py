@@ -1,15 +1,10 @@
 """Has a backend improve one part after another, on every core that it is given."""
 
-from collections.abc import Iterator
-from concurrent.futures import wait
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from cpsched.engines.backend import Backend
-from cpsched.engines.background import in_background
 from cpsched.engines.greedy import greedy
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.outcome import Outcome
@@ -17,6 +12,7 @@ from cpsched.engines.parts.choice import WAYS, Chooser, Way
 from cpsched.engines.parts.part import Part
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
+from cpsched.engines.team import Team
 
 _FIRST_SIZE, _GROWTH, _SHRINKAGE = 3.0, 1.04, 0.9
 _FIRST_SECONDS, _MOST_SECONDS = 0.1, 5.0
@@ -39,8 +35,11 @@ class _Effort:
             self.size, self.seconds = 2, min(_MOST_SECONDS, self.seconds * (1 if is_finished else 1.3))
 
 
-class Improver:
-    """Starts from the incumbent's solution. With `restarts`, one that is stuck gives way to a greedy one."""
+class Improver(Team[np.random.Generator]):
+    """Starts from the incumbent's solution. A round ends when that is stuck.
+
+    With `restarts`, it then gives way to a greedy one.
+    """
 
     def __init__(
         self, problem: Problem, backend: Backend, incumbent: Incumbent, run: Run, restarts: bool
@@ -48,8 +47,7 @@ class Improver:
         self._problem, self._backend, self._incumbent = problem, backend, incumbent
         self._restarts = restarts and problem.lines_are_independent
         self._efforts = [_Effort(way) for way in WAYS]
-        count = 1 if run.budget.repeatable else run.workers
-        self._randoms = [np.random.default_rng([run.seed, number]) for number in range(count)]
+        super().__init__(lambda number: np.random.default_rng([run.seed, number]), run)
         self._best: Solution | None = None
         self._restarted: Solution | None = None
         self._fruitless = 0
@@ -59,33 +57,10 @@ class Improver:
         """Whether a part can do without the other lines. Their moulds become repairs: not for the MILP."""
         return not self._problem.crews and (self._backend.is_default or not self._problem.moulds)
 
-    def improve(self, run: Run, until_stuck: bool = False) -> None:
-        with self._working(self._randoms[1:], run, until_stuck):
-            self._work(self._randoms[0], run, until_stuck)
-
-    @contextmanager
-    def alongside(self, run: Run) -> Iterator[Run]:
-        """Work on all cores but one while the block runs, and give it the run for that one."""
-        beside = run if run.budget.repeatable else run.share()
-        with self._working(self._randoms[1:], beside, False):
-            try:
-                yield replace(run, workers=1)
-            finally:
-                if beside is not run:
-                    beside.budget.cancel()
-
-    @contextmanager
-    def _working(self, randoms: list[np.random.Generator], run: Run, until_stuck: bool) -> Iterator[None]:
-        threads = [in_background(partial(self._work, random, run, until_stuck)) for random in randoms]
-        yield
-        wait(threads)
-        for thread in threads:
-            thread.result()
-
-    def _work(self, random: np.random.Generator, run: Run, until_stuck: bool) -> None:
+    def _work(self, random: np.random.Generator, run: Run, rounds: float) -> None:
         while self._problem.num_jobs and not run.budget.over() and (current := self._current()) is not None:
             if self._fruitless > _FRUITLESS_PER_JOB * self._problem.num_jobs + 10:
-                if until_stuck:
+                if (rounds := rounds - 1) <= 0:
                     return
                 self._fruitless = 0
                 if self._restarts:

@@ -1,15 +1,9 @@
 """Runs rounds of annealing on several threads: how long, how hot, and from which solution."""
 
 import math
-from collections.abc import Callable, Iterator
-from concurrent.futures import wait
-from contextlib import contextmanager
-from dataclasses import replace
-from functools import partial
 
 from numpy.random import Generator
 
-from cpsched.engines.background import in_background
 from cpsched.engines.construct import construct
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.problem import Problem, Solution
@@ -19,6 +13,7 @@ from cpsched.engines.search.kick import kicked
 from cpsched.engines.search.layout import lay_out_plant
 from cpsched.engines.search.temperature import Temperatures
 from cpsched.engines.search.walker import Round, Walker
+from cpsched.engines.team import Team
 from cpsched.engines.timing import Column, columns_of
 
 # The moves in a round, per job squared. Lateness is searched in shorter rounds, and often ends in the first.
@@ -31,15 +26,14 @@ _HOPEFUL_ROUNDS = 4
 """After so many without a plan on time, half of the rounds take it that there is none."""
 
 
-class Search:
+class Search(Team[Walker]):
     """Tells the incumbent of each better solution. `start` need not fit the resources."""
 
     def __init__(self, problem: Problem, start: Solution, incumbent: Incumbent, run: Run) -> None:
         self._problem, self._start, self._incumbent = problem, start, incumbent
         plant = lay_out_plant(problem, start)
         self._fixture_order = _fixture_order(problem, start)
-        count = 1 if run.budget.repeatable else run.workers
-        self._walkers = [Walker(problem, plant, run.seed * 256 + number) for number in range(count)]
+        super().__init__(lambda number: Walker(problem, plant, run.seed * 256 + number), run)
         self._temperatures, self._elite = Temperatures(problem, plant.near.shape[1] > 0), Elite(problem)
         self._size = max(problem.num_jobs, 20) ** 2
         self._rounds_done = {True: 0, False: 0}
@@ -48,46 +42,12 @@ class Search:
 
     def take_start(self) -> None:
         """Offer the start as it is once the resources have been handed out."""
-        self._walkers[0].load(self._start.sequences)
-        if (fitted := self._walkers[0].best()) is not None:
+        self._members[0].load(self._start.sequences)
+        if (fitted := self._members[0].best()) is not None:
             self._incumbent.offer(fitted.credited_like(self._start))
 
     def collected(self) -> set[Column]:
         return set(self.columns or ())
-
-    def improve(self, run: Run, rounds: float = math.inf) -> None:
-        """Until the budget is over, or each thread has done so many rounds."""
-        with self._walking(self._walkers[1:], run, rounds):
-            self._work(self._walkers[0], run, rounds)
-
-    def improve_after(self, task: Callable[[Run], None], run: Run) -> None:
-        """One core does the task before it joins the others, whose rounds are not cut short for it."""
-        with self._walking(self._walkers[1:], run, math.inf):
-            try:
-                task(replace(run, workers=1))
-            except BaseException:
-                run.budget.cancel()
-                raise
-            self._work(self._walkers[0], run, math.inf)
-
-    @contextmanager
-    def alongside(self, run: Run) -> Iterator[Run]:
-        """Search on all cores but one while the block runs, and give it the run for that one."""
-        beside = run if run.budget.repeatable else run.share()
-        with self._walking(self._walkers[1:], beside, math.inf):
-            try:
-                yield replace(run, workers=1)
-            finally:
-                if beside is not run:
-                    beside.budget.cancel()
-
-    @contextmanager
-    def _walking(self, walkers: list[Walker], run: Run, rounds: float) -> Iterator[None]:
-        threads = [in_background(partial(self._work, walker, run, rounds)) for walker in walkers]
-        yield
-        wait(threads)
-        for thread in threads:
-            thread.result()
 
     def _work(self, walker: Walker, run: Run, rounds: float) -> None:
         def between_calls(done: float) -> None:
@@ -97,7 +57,7 @@ class Search:
                 self.columns.update(walker.columns())
 
         while rounds > 0 and not run.budget.over():
-            number = self._rounds_done[run.lateness_only] // len(self._walkers)
+            number = self._rounds_done[run.lateness_only] // len(self._members)
             self._rounds_done[run.lateness_only] += 1
             # With a set number of rounds to do, none is stretched to the time left.
             possible = walker.moves_per_second * run.budget.left() if rounds == math.inf else math.inf

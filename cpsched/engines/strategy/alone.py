@@ -49,7 +49,7 @@ class _Alone:
             self._whole(run.share(0.7 if problem.num_jobs else 1))
         if incumbent.outcome.solution is None or not self._parts.may_stand_apart:
             self._fit_resources(start)
-        self._parts.improve(run.share(0.15), until_stuck=True)
+        self._parts.improve(run.share(0.15), rounds=1)
         is_small = problem.num_jobs <= _SMALL_JOBS
         if not incumbent.outcome.least_late and problem.num_jobs <= _MOST_JOBS_FOR_LATENESS:
             with self._parts.alongside(
@@ -83,7 +83,7 @@ class _Alone:
             early = run.share(0.35).unwatched()
             without = Incumbent(early)
             without.offer(untimed.credited_like(start))
-            Improver(free, self._backend, without, early, restarts=False).improve(early, until_stuck=True)
+            Improver(free, self._backend, without, early, restarts=False).improve(early, rounds=1)
             self._time(without.outcome.solution or start, run.share(0.15))
         if self._incumbent.outcome.solution is None:
             self._whole(run.share(0.9))

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from cpsched.engines.backend import Backend
-from cpsched.engines.bound.setups import has_fixed_order
 from cpsched.engines.construct import construct
 from cpsched.engines.greedy import greedy
 from cpsched.engines.outcome import Outcome
@@ -15,6 +14,7 @@ from cpsched.engines.problem import CLEAN_STATE, Problem, Solution
 from cpsched.engines.run import Budget, Run, Watcher
 from cpsched.engines.strategy.alone import in_one_call, in_parts
 from cpsched.engines.strategy.default_path import TINY_JOBS, default_path
+from cpsched.engines.stretches import has_fixed_order
 from cpsched.engines.subsets import MOST_JOBS, solve_by_subsets
 from cpsched.engines.timing import timed
 from cpsched.model.engine_names import Engine, each_once

@@ -40,6 +40,7 @@ class Stages:
         self._problem, self._backend, self._incumbent, self._run = problem, backend, incumbent, run
         self._search = Search(problem, start, incumbent, run)
         self._parts = Improver(problem, backend, incumbent, run, restarts=False)
+        self._is_small = problem.num_jobs <= _SMALL_JOBS and count_arcs(problem) <= _SMALL_ARCS
 
     def run(self) -> None:
         run = self._run
@@ -58,35 +59,45 @@ class Stages:
         if not self._backend.is_default:
             self._with_another_backend(run)
             return
-        problem, search = self._problem, self._search
-        is_small = problem.num_jobs <= _SMALL_JOBS and count_arcs(problem) <= _SMALL_ARCS
+        problem = self._problem
         can_bound = problem.lines_are_independent and seconds_to_bound(problem) < 0.5 * run.budget.left()
         # A long round has nothing to show until it is cold, so a short one goes first.
-        search.improve(
-            run.share(0.1 if can_bound or is_small else 0.06), rounds=4 if run.lateness_only else 1
-        )
-        if run.lateness_only and problem.lines_are_independent and not is_small:
-            self._search_and_bound_lateness(run, can_bound)
-            can_bound = False
-        proof = self._bound(run) if can_bound and not run.budget.over() else None
-        if not is_small and not run.lateness_only and problem.lines_are_independent:
-            self._bound_in_outline(run)
-        if is_small and run.lateness_only and problem.lines_are_independent and not run.budget.over():
-            with search.alongside(run.share(0.3)) as alone:
-                self._bound_lateness(alone, with_columns=False)
-        if is_small and not run.budget.over():
-            with search.alongside(run.share(0.6 if problem.num_jobs < 20 else 0.3)) as alone:
-                self._incumbent.merge(
-                    self._backend.improve(problem, alone, self._incumbent.outcome).credited(
-                        self._backend.name
-                    )
-                )
-        if proof is not None and not run.lateness_only:
-            self._search_and_recombine(proof, run)
-        elif problem.tooling is not None and not problem.crews and not run.lateness_only:
-            self._recombine_without_a_bound(run)
-        search.improve(run.share(1 if is_small else 0.97))
+        first = run.share(0.1 if can_bound or self._is_small else 0.06)
+        self._search.improve(first, rounds=4 if run.lateness_only else 1)
+        (self._least_lateness if run.lateness_only else self._least_objective)(run, can_bound)
+        self._search.improve(run.share(1 if self._is_small else 0.97))
         self._parts.improve(run)
+
+    def _least_lateness(self, run: Run, can_bound: bool) -> None:
+        is_independent = self._problem.lines_are_independent
+        if not self._is_small:
+            if is_independent:
+                self._search_and_bound_lateness(run, can_bound)
+            return
+        if can_bound and not run.budget.over():
+            self._bound(run)
+        if is_independent and not run.budget.over():
+            with self._search.alongside(run.share(0.3)) as alone:
+                self._bound_lateness(alone, with_columns=False)
+        self._whole_model(run)
+
+    def _least_objective(self, run: Run, can_bound: bool) -> None:
+        problem = self._problem
+        proof = self._bound(run) if can_bound and not run.budget.over() else None
+        if self._is_small:
+            self._whole_model(run)
+        elif problem.lines_are_independent:
+            self._bound_in_outline(run)
+        if proof is not None:
+            self._search_and_recombine(proof, run)
+        elif problem.tooling is not None and not problem.crews:
+            self._recombine_without_a_bound(run)
+
+    def _whole_model(self, run: Run) -> None:
+        if not run.budget.over():
+            with self._search.alongside(run.share(0.6 if self._problem.num_jobs < 20 else 0.3)) as alone:
+                found = self._backend.improve(self._problem, alone, self._incumbent.outcome)
+                self._incumbent.merge(found.credited(self._backend.name))
 
     def _with_another_backend(self, run: Run) -> None:
         """The search gets any time that it leaves."""
@@ -109,14 +120,11 @@ class Stages:
     def _bound_in_outline(self, run: Run) -> None:
         """The outline seldom comes nearer than a tenth, so it is left out once another bound has."""
         best = self._incumbent.outcome.solution
-        if (
-            best is not None
-            and self._incumbent.bound_on(False) < 0.9 * best.objective
-            and not run.budget.over()
-        ):
-            with self._search.alongside(run.share(0.25, _SECONDS_IN_OUTLINE)) as alone:
-                if (bound := self._backend.bound_in_outline(self._problem, alone, best)) is not None:
-                    self._incumbent.bound(bound, of_lateness=False, by=self._backend.name)
+        if best is None or self._incumbent.bound_on(False) >= 0.9 * best.objective or run.budget.over():
+            return
+        with self._search.alongside(run.share(0.25, _SECONDS_IN_OUTLINE)) as alone:
+            if (bound := self._backend.bound_in_outline(self._problem, alone, best)) is not None:
+                self._incumbent.bound(bound, of_lateness=False, by=self._backend.name)
 
     @property
     def _may_be_on_time(self) -> bool:

@@ -16,9 +16,10 @@ def warm_up(options: Options | None = None, is_shop: bool = False, peer: Backend
 
     options = options or Options()
     if options.search:  # So small a plant is solved without the compiled kernels.
-        from cpsched.engines.strategy.warm_up import compile_all
+        from cpsched.engines.strategy.warm_up import compile_all, compile_late
 
         compile_all(is_shop)
+        compile_late()
     colours = ("White", "Blue", "Red", "Yellow")
     case = Case(
         orders=tuple(
