@@ -7,7 +7,19 @@ from typing import get_args
 import pytest
 from openpyxl import load_workbook
 
-from cpsched import Options, Stop, check, promise, read_plan, replan, retime, solve, write_plan
+from cpsched import (
+    Options,
+    Recipe,
+    Stop,
+    check,
+    generate,
+    promise,
+    read_plan,
+    replan,
+    retime,
+    solve,
+    write_plan,
+)
 from cpsched.cli.summary import summary
 from cpsched.engines.cpsat import CpSat
 from cpsched.engines.outcome import Outcome
@@ -147,3 +159,11 @@ def test_the_search_finds_and_column_generation_proves():
     (part,) = solve(plant(orders, [line("L1", "W"), line("L2", "B")]), QUICK).products
     assert (part.status, part.found_by) == ("optimal", ("annealing",))
     assert part.bound_by in [("column generation",), ("set partition",)]
+
+
+@pytest.mark.parametrize(("backend", "name"), [("cpsat", "CP-SAT"), ("milp", "the MILP")])
+def test_one_call_says_when_the_model_is_too_large_and_credits_no_solver(backend, name):
+    case = generate(Recipe(orders=300, tightness=0), seed=1)
+    plan = solve(case, Options(backend=backend, one_call=True, lines="all", time_limit=120))
+    assert f"the whole model is too large for {name}, and was not built" in plan.notices
+    assert (plan.products[0].found_by, plan.bound) == (("greedy start",), None)

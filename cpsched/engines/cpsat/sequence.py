@@ -27,6 +27,7 @@ def sequence(
     """Improve on what is `known`. With something `held`, the bounds are of the solutions that keep to it."""
     known = known.merged(Outcome(lateness_bound=problem.fixed_lateness))
     if held is None and count_arcs(problem) > _MOST_ARCS:
+        run.notify("the whole model is too large for CP-SAT, and was not built")
         return known
     return _Goals(problem, strength, held).in_turn(run, known)
 

@@ -84,7 +84,10 @@ class _Goals(Goals):
         return known.merged(Outcome(keeper.best, bound=keeper.sound(answer.bound)))
 
     def _can_afford(self, limits: TimeBounds, run: Run) -> bool:
-        return size_of(self.problem, limits) < min(_MOST_ROWS, _ROWS_A_SECOND * run.budget.left())
+        rows = size_of(self.problem, limits)
+        if rows >= _MOST_ROWS and self.held is None:
+            run.notify("the whole model is too large for the MILP, and was not built")
+        return rows < min(_MOST_ROWS, _ROWS_A_SECOND * run.budget.left())
 
 
 def _whole(bound: float) -> int | None:
