@@ -10,6 +10,7 @@ from cpsched.engines.milp import Milp
 from cpsched.engines.milp.gurobi import TOO_LARGE
 from cpsched.engines.parameters.gurobi import environment
 from cpsched.engines.run import Budget, Run, Watcher
+from cpsched.engines.strong.strength import BASIC
 from cpsched.engines.timing import timed
 from cpsched.planner.balancing import balance
 from cpsched.studies.generate import Recipe, generate
@@ -51,7 +52,8 @@ def test_it_hands_over_plans_as_it_goes_and_can_be_interrupted(gurobi):
         def found(self, lateness, objective):
             budget.cancel()
 
-    outcome = gurobi.sequence(problem, Run(budget, watcher=Canceller(), solver_log=calls.append), start)
+    run = Run(budget, watcher=Canceller(), solver_log=calls.append)
+    outcome = Milp("gurobi", BASIC).sequence(problem, run, start)  # Strong is too large for the licence.
     assert true_cost(problem, outcome.solution) < start.cost
     assert f"MIP start with objective {start.objective}" in calls[-1].log
 

@@ -14,6 +14,7 @@ from cpsched.engines.process.child import Failure
 from cpsched.engines.resources import Crews
 from cpsched.engines.run import Budget, Run, Watcher
 from cpsched.engines.scope import Scope
+from cpsched.engines.strong.strength import BASIC
 from cpsched.engines.timing import timed
 from cpsched.files.colour_map import read_colour_map
 from cpsched.formulation.sequencing import formulate
@@ -122,7 +123,7 @@ def test_cancelling_keeps_the_best_so_far(name, monkeypatch):
         def found(self, lateness, objective):
             budget.cancel()
 
-    outcome = Milp(name).sequence(problem, Run(budget, watcher=Canceller()), start)
+    outcome = Milp(name, BASIC).sequence(problem, Run(budget, watcher=Canceller()), start)
     assert true_cost(problem, outcome.solution) == outcome.solution.cost < start.cost
     assert budget.cancelled and not outcome.optimal
 
