@@ -10,18 +10,23 @@ from cpsched.engines.timing import latest_ends
 from cpsched.model.open_time import any_open
 
 
-def objective_floor(problem: Problem, lateness: int | None = None) -> int:
-    """End times and setups, each bounded apart; with `lateness`, for solutions that are no later."""
+def heads_and_fixtures(problem: Problem) -> int:
+    """The least that their ends add to the objective."""
     fixtures = sum(
         fixture.weight * problem.plant_clock(fixture.line).worked_by(problem.ends_of(fixture)[0])
         for fixture in problem.fixtures
     )
+    return problem.fixed_objective + fixtures
+
+
+def objective_floor(problem: Problem, lateness: int | None = None) -> int:
+    """End times and setups, each bounded apart; with `lateness`, for solutions that are no later."""
     price = min((problem.setup_price(line) for line in range(problem.num_lines)), default=0)
     setups = SetupFloor(problem)
     minutes = setups.minutes
     if lateness is not None and problem.num_jobs:
         minutes += setups.further_minutes(latest_ends(problem, lateness), *_work_and_speed(problem))
-    return problem.fixed_objective + fixtures + _least_ends(problem) + price * minutes
+    return heads_and_fixtures(problem) + _least_ends(problem) + price * minutes
 
 
 def lateness_floor(problem: Problem) -> int:

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from ortools.sat.python import cp_model
 
-from cpsched.engines.cpsat.solver import FOUND, solve_model
+from cpsched.engines.cpsat.solver import FOUND, set_hint, solve_model
 from cpsched.engines.linear import Answer, Linear
 from cpsched.engines.problem import Floats
 from cpsched.engines.run import Run
@@ -17,8 +17,7 @@ def solve_in_steps(linear: Linear, run: Run, hint: Floats, gap: float) -> Answer
     (goal,) = np.flatnonzero(linear.cost)
     model = _in_steps(linear)
     model.minimize(model.get_int_var_from_proto_index(int(goal)))
-    model.proto.solution_hint.vars.extend(range(linear.num_columns))
-    model.proto.solution_hint.values.extend(np.rint(hint / linear.step).astype(np.int64).tolist())
+    set_hint(model, dict(enumerate(np.rint(hint / linear.step).astype(np.int64).tolist())))
     solver = cp_model.CpSolver()
     solver.parameters.linearization_level = 2
     # On coefficients this large, the presolve of OR-Tools 9.15 can call a feasible model infeasible.

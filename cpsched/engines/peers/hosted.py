@@ -73,7 +73,7 @@ class HostedPeer(CpSat):
     def sequence(self, problem: Problem, run: Run, start: Solution | None = None) -> Outcome:
         """Raises a NoPlanError if the peer's licence does not cover the problem."""
         self.refuse_unsupported(problem)
-        first = start or construct(problem).credited("greedy start")
+        first = start or construct(problem)
         run.watcher.found(*first.cost)
         known = Outcome(first, problem.fixed_lateness)
         if not known.least_late and not known.settles(run):

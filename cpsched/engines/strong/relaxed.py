@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cpsched.engines.bound.floor import heads_and_fixtures
 from cpsched.engines.linear import Linear
 from cpsched.engines.problem import Floats, Problem, Solution
 from cpsched.engines.strong.outline import Outline
@@ -14,11 +15,7 @@ def outline_alone(problem: Problem, start: Solution, is_whole: bool) -> tuple[Li
     on = linear.whole("Y", problem.duration > 0)
     linear.rows("one_line", [(1, on)], 1, 1)
     outline = Outline(linear, problem, on, latest_ends(problem, *start.cost), with_orders=False)
-    fixtures = sum(
-        fixture.weight * problem.plant_clock(fixture.line).worked_by(problem.ends_of(fixture)[0])
-        for fixture in problem.fixtures
-    )
-    linear.minimise([*outline.ends, *outline.setup_costs], problem.fixed_objective + fixtures)
+    linear.minimise([*outline.ends, *outline.setup_costs], heads_and_fixtures(problem))
     hint = np.zeros(linear.num_columns)
     outline.hint(start, hint)
     return linear, hint
