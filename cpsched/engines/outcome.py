@@ -14,6 +14,9 @@ class Outcome:
     No solution has a lateness below `lateness_bound`. None that is at most as late as `solution` has an
     objective below `bound`. `infeasible` says that there is no solution at all, which takes resources.
     Whoever calls an engine has its outcome `credited`. In a tie, the first keeps the credit.
+
+    Where the makespan counts, no solution that is at most as late ends before `makespan_bound`, and `bound`
+    is of those that also end no later. Such an outcome is final: it cannot be `merged`.
     """
 
     solution: Solution | None = None
@@ -22,6 +25,8 @@ class Outcome:
     infeasible: bool = False
     lateness_bound_by: Engines = field(default=(), compare=False)
     bound_by: Engines = field(default=(), compare=False)
+    makespan_bound: int | None = None
+    makespan_bound_by: Engines = field(default=(), compare=False)
 
     @property
     def least_late(self) -> bool:
@@ -31,7 +36,8 @@ class Outcome:
     def optimal(self) -> bool:
         if self.solution is None or self.bound is None:
             return False
-        return self.least_late and self.solution.objective <= self.bound
+        ends_soonest = self.makespan_bound is None or self.solution.makespan <= self.makespan_bound
+        return self.least_late and ends_soonest and self.solution.objective <= self.bound
 
     def settles(self, run: Run) -> bool:
         """Whether the run has what it asked for."""
@@ -60,6 +66,7 @@ class Outcome:
 
     def merged(self, other: "Outcome") -> "Outcome":
         """The best of two outcomes of one problem. A bound holds for every less late solution too."""
+        assert self.makespan_bound is None and other.makespan_bound is None
         solutions = [outcome.solution for outcome in (self, other) if outcome.solution is not None]
         on_lateness = other if other.lateness_bound > self.lateness_bound else self
         is_raised = other.bound is not None and (self.bound is None or other.bound > self.bound)

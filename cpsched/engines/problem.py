@@ -91,6 +91,7 @@ class Problem:
     A job with a `home_line` (else -1) is a move when it runs elsewhere or starts after `home_start`.
     A line's fixtures are listed in an order that fits with no jobs; their windows may allow others.
     `tooling` is no rule but advice to the search: states with one number share a mould, and go well together.
+    Only the backends take a problem whose `objective_is_makespan`: the end of the last job, frozen or not.
     """
 
     duration: Ints
@@ -109,6 +110,7 @@ class Problem:
     resources: tuple[Resource, ...] = ()
     clocks: tuple[OpenTime, ...] = (ALWAYS,)
     tooling: Ints | None = None
+    objective_is_makespan: bool = False
 
     @property
     def lines_are_independent(self) -> bool:
@@ -310,6 +312,7 @@ class Solution:
     end: tuple[int, ...]
     lateness: int
     objective: int
+    makespan: int = 0
     found_by: Engines = field(default=(), compare=False)
 
     @property

@@ -86,6 +86,9 @@ class Watcher:
     def bounded(self, bound: int) -> None:
         """A proved lower bound on its objective."""
 
+    def shortened(self, lateness: int, makespan: int, bound: int) -> None:
+        """The best so far while the makespan is worked on, and a proved lower bound on that."""
+
     def built(self, variables: int, constraints: int) -> None:
         """A model of this size went to a solver."""
 

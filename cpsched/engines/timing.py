@@ -58,7 +58,10 @@ def timed(
     columns = list(columns_of(problem, unpriced))
     lateness = problem.fixed_lateness + sum(column.lateness for column in columns)
     objective = problem.fixed_objective + sum(column.objective for column in columns)
-    return replace(unpriced, lateness=lateness, objective=objective)
+    frozen = (end[node] for node in range(problem.num_jobs, problem.num_nodes) if problem.nodes[node].is_work)
+    makespan = max(0, *frozen, max(end[: problem.num_jobs], default=0))
+    objective = makespan if problem.objective_is_makespan else objective
+    return replace(unpriced, lateness=lateness, objective=objective, makespan=makespan)
 
 
 def timed_in_order(
@@ -122,7 +125,9 @@ def latest_ends(problem: Problem, lateness: int | Ints | None = None, objective:
     limits = []
     if lateness is not None:
         limits.append(problem.due + (lateness - problem.fixed_lateness) // weight)
-    if objective is not None:
+    if objective is not None and problem.objective_is_makespan:
+        latest = np.minimum(latest, objective)
+    elif objective is not None:
         counted = np.minimum((objective - problem.fixed_objective) // weight, latest)
         clocks = {head.plant_clock for head in problem.heads}
         limits.append(np.max([start_of_each(problem.clocks[clock], counted) for clock in clocks], axis=0))

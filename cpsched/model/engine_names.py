@@ -13,6 +13,7 @@ Engine: TypeAlias = Literal[
     "floor",
     "column generation",
     "shortest paths",
+    "beam search",
     "enumeration of subsets",
     "CP-SAT",
     "scip",

@@ -22,11 +22,15 @@ from cpsched.model.engine_names import Engine, each_once
 
 @dataclass(frozen=True)
 class Sequencer:
-    """A backend, helped by the search or alone; and then on parts too, unless it has `one_call`."""
+    """A backend, helped by the search or alone; and then on parts too, unless it has `one_call`.
+
+    `by_makespan` puts the last job's end between the lateness and the objective.
+    """
 
     backend: Backend
     search: bool = True
     one_call: bool = False
+    by_makespan: bool = False
 
     def prepare(self, jobs: int, is_shop: bool, budget: Budget, on_compiling: Callable[[], None]) -> None:
         """Load the compiled code now, so that it does not eat up some short share of the time later."""
