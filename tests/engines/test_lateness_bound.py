@@ -22,13 +22,15 @@ from tests.oracle import make_problem
 SEEDS = range(int(os.environ.get("CPSCHED_TEST_SEEDS", 40)))
 
 
-def late_problem(seed):
+def late_problem(seed, most_lines=2):
     """A plant or a shop with every rule but resources; most have tight dates, and some have like lines."""
     rng = random.Random(seed)
     if seed % 2:
-        problem = replace(shop_oracle.random_shop(seed, jobs=4, lines=rng.randint(1, 2)), resources=())
+        problem = replace(
+            shop_oracle.random_shop(seed, jobs=4, lines=rng.randint(1, most_lines)), resources=()
+        )
     else:
-        problem = oracle.random_problem(seed, jobs=4 + (seed % 4 == 0), lines=rng.randint(1, 2))
+        problem = oracle.random_problem(seed, jobs=4 + (seed % 4 == 0), lines=rng.randint(1, most_lines))
     if rng.random() < 0.8:
         problem = replace(problem, due=np.array([rng.randint(-5, 70) for _ in problem.due]))
     if rng.random() < 0.3:  # Setups that are longer than jobs make detours pay.

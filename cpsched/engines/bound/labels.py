@@ -3,9 +3,8 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from cpsched.engines.bound.layout import Prices, Track, TrackNode
+from cpsched.engines.bound.node_sets import add, has, scrambled
 from cpsched.engines.bound.relaxed import CostToGo, can_end, is_in_time, may_follow, run_next, tick_of
 from cpsched.engines.compiled import Records, inlined, kernel
 from cpsched.engines.hours import worked_by
@@ -36,18 +35,6 @@ class Level(NamedTuple):
 
 
 @inlined
-def _has(masks: Ints, label: int, node: int) -> bool:
-    return bool((masks[label, node >> 6] >> (node & 63)) & 1)
-
-
-@inlined
-def _scrambled(number: int) -> int:
-    mixed = np.multiply(np.uint64(np.int64(number + 1)), np.uint64(0x9E3779B97F4A7C15))
-    mixed = np.multiply(mixed ^ (mixed >> np.uint64(29)), np.uint64(0xBF58476D1CE4E5B9))
-    return np.int64(mixed >> np.uint64(20))  # type: ignore[return-value]
-
-
-@inlined
 def _is_no_worse(one: Label, other: Label) -> bool:
     """Less lateness beats any objective, as the plan's lateness is known to be the least.
 
@@ -64,7 +51,7 @@ def _is_no_worse(one: Label, other: Label) -> bool:
 def _is_new(level: Level, index: int, buckets: Ints) -> bool:
     """Enter the label unless one with the same jobs and state is no worse; retire those that it beats."""
     label = level.labels[index]
-    bucket = (label.key ^ _scrambled(-2 - label.state)) & (len(buckets) - 1)
+    bucket = (label.key ^ scrambled(-2 - label.state)) & (len(buckets) - 1)
     other_index = buckets[bucket]
     while other_index >= 0:
         other = level.labels[other_index]
@@ -87,7 +74,7 @@ def _still_to_earn(track: Track, prices: Prices, level: Level, parent: int, owed
     owed[:], counted = 0.0, worked_by(track.hours, track.plant_clock, now)
     for index in range(len(track.jobs)):
         job = track.jobs[index]
-        if can_end(track, job, now) and not _has(level.masks, parent, job.node):
+        if can_end(track, job, now) and not has(level.masks, parent, job.node):
             if index < track.long:
                 owed[job.state] += prices.rebate[job.node]
             else:
@@ -100,7 +87,7 @@ def _still_to_earn(track: Track, prices: Prices, level: Level, parent: int, owed
 @inlined
 def _may_come_next(track: Track, level: Level, parent: int, job: TrackNode) -> bool:
     label = level.labels[parent]
-    if _has(level.masks, parent, job.node):
+    if has(level.masks, parent, job.node):
         return False
     in_run = label.state == job.state and label.index < len(track.jobs)
     return not in_run or may_follow(track, track.jobs[label.index], job, label.time)
@@ -139,8 +126,8 @@ def _link(track: Track, level: Level, parent: int, grown: Level, number: int) ->
         grown.masks[number, word] = level.masks[parent, word]
     if child.index < len(track.jobs):
         job = track.jobs[child.index].node
-        child.key ^= _scrambled(job)
-        grown.masks[number, job >> 6] |= 1 << (job & 63)
+        child.key ^= scrambled(job)
+        add(grown.masks, number, job)
 
 
 @kernel

@@ -17,7 +17,7 @@ from cpsched.engines.bound.paths import NO_WAY, Network, Room, Tick, Ways, cheap
 from cpsched.engines.bound.rents import Rents
 from cpsched.engines.compiled import records
 from cpsched.engines.incumbent import Incumbent
-from cpsched.engines.problem import NEVER, Floats, Problem, Solution
+from cpsched.engines.problem import NEVER, Floats, Ints, Problem, Solution
 from cpsched.engines.run import Budget
 
 _SECONDS_PER_STEP, _SECONDS_PER_LINE = 1.5e-9, 3e-5
@@ -34,54 +34,58 @@ class Relaxation:
 
     def __init__(self, problem: Problem, lines: dict[int, int], grid: Grid) -> None:
         self.grid, self._counts = grid, list(lines.values())
-        self._layouts = [LineLayout(problem, line, grid) for line in lines]
-        self._outside = np.min([layout.outside for layout in self._layouts], axis=0)
-        self._shape = max(own.ticks for own in self._layouts), max(own.rows for own in self._layouts)
-        self.seconds = sum(_SECONDS_PER_LINE + _SECONDS_PER_STEP * own.steps for own in self._layouts)
+        self.layouts = [LineLayout(problem, line, grid) for line in lines]
+        self._outside = np.min([layout.outside for layout in self.layouts], axis=0)
+        self.shape = max(own.ticks for own in self.layouts), max(own.rows for own in self.layouts)
+        self.seconds = sum(_SECONDS_PER_LINE + _SECONDS_PER_STEP * own.steps for own in self.layouts)
         # No job is later than this, and none earns more, so that a way's sum stays well within 64 bits.
         self._most = 1 + int(problem.weight.max()) * (grid.horizon - min(0, int(problem.due.min())))
-        terms = self._shape[0] + 2 * problem.num_jobs
-        self._scale = min(_FINEST_SCALE, NO_WAY // (8 * self._most * terms))
+        terms = self.shape[0] + 2 * problem.num_jobs
+        self.scale = min(_FINEST_SCALE, NO_WAY // (8 * self._most * terms))
 
     @property
     def fits(self) -> bool:
         return (
-            self._scale > 0
-            and math.prod(self._shape) <= _MOST_CELLS
-            and sum(layout.arcs for layout in self._layouts) <= _MOST_ARCS
-            and max(layout.steps for layout in self._layouts) <= _MOST_STEPS_AT_ONCE
+            self.scale > 0
+            and math.prod(self.shape) <= _MOST_CELLS
+            and sum(layout.arcs for layout in self.layouts) <= _MOST_ARCS
+            and max(layout.steps for layout in self.layouts) <= _MOST_STEPS_AT_ONCE
         )
 
     @cached_property
     def beam(self) -> int:
         """A width that makes pricing quicker and seldom wrong; or NEVER."""
-        minutes = max(layout.beam for layout in self._layouts)
+        minutes = max(layout.beam for layout in self.layouts)
         return 1 + minutes // self.grid.tick if minutes else NEVER
 
     @cached_property
-    def _networks(self) -> list[Network]:
-        return [layout.network(self._scale) for layout in self._layouts]
+    def networks(self) -> list[Network]:
+        return [layout.network(self.scale) for layout in self.layouts]
 
     @cached_property
     def _room(self) -> Room:
-        return Room(records(Ways, self._shape), records(Tick, self._shape[0]))
+        return Room(records(Ways, self.shape), records(Tick, self.shape[0]))
+
+    def scaled(self, prices: Floats) -> tuple[Ints, Ints]:
+        """The prices, and the least that each job costs if the ways leave it out."""
+        whole = (np.nan_to_num(prices).clip(-self._most, self._most) * self.scale).astype(np.int64)
+        return whole, np.minimum(self._outside, self._most) * self.scale
 
     def at(self, prices: Floats, budget: Budget, beam: int = NEVER) -> tuple[Fraction, Floats] | None:
         """The bound, without what the heads add, and its slope. None if time runs out.
 
         With a `beam`, it is only an estimate.
         """
-        whole = (np.nan_to_num(prices).clip(-self._most, self._most) * self._scale).astype(np.int64)
-        outside = np.minimum(self._outside, self._most) * self._scale
-        total, slope = int(np.minimum(whole, outside).sum()), 1.0 * (whole < outside)
-        for network, count in zip(self._networks, self._counts, strict=True):
+        whole, outside = self.scaled(prices)
+        total, slope = int(np.minimum(whole, outside).sum()), (whole < outside).astype(np.float64)
+        for network, count in zip(self.networks, self._counts, strict=True):
             if budget.over():
                 return None
             visits = np.zeros_like(whole)
             total += count * int(cheapest_way(network, whole, self._room, beam, visits))
             slope -= count * visits
         budget.spend(self.seconds)
-        return Fraction(total, self._scale), slope
+        return Fraction(total, self.scale), slope
 
 
 class LatenessBound:
@@ -93,8 +97,8 @@ class LatenessBound:
         able = problem.duration > 0
         self._minutes = problem.duration.sum(axis=1) / able.sum(axis=1) + np.mean(best.setup)
         self._horizon = _horizon(problem, best) + int(self._minutes.mean())
-        self._prices: Floats = np.zeros(problem.num_jobs)
-        self._ascent = Ascent(self._prices, np.sqrt(self._minutes / self._minutes.mean()))
+        self.prices: Floats = np.zeros(problem.num_jobs)
+        self._ascent = Ascent(self.prices, np.sqrt(self._minutes / self._minutes.mean()))
 
     def raise_within(self, budget: Budget) -> None:
         """It ends sooner if it can get no further."""
@@ -112,13 +116,21 @@ class LatenessBound:
             starts = [rents.prices(guess, relaxation.grid.tick) for guess in guesses]
             seconds = self._climb(relaxation, budget.share(share), beam, starts)
             if beam < NEVER:
-                self._value(relaxation, self._prices, budget, NEVER)
+                self._value(relaxation, self.prices, budget, NEVER)
             if finer is None or 20 * seconds > budget.left():
                 if share < 1:
                     last = finer if finer and 4 * seconds < budget.left() else relaxation
                     self._climb(last, budget, NEVER, [])
                 return
             relaxation = finer
+
+    def finest(self) -> Relaxation | None:
+        """The finest grid on which there is room for a table of every line at once."""
+        for shift in range(max(1, self._horizon.bit_length() - 6)):
+            relaxation = Relaxation(self._problem, self._lines, Grid(self._horizon, 1 << shift))
+            if relaxation.fits and len(self._lines) * math.prod(relaxation.shape) <= _MOST_CELLS:
+                return relaxation
+        return None
 
     def _first_relaxation(self, budget: Budget) -> Relaxation | None:
         """The finest with time to tune its prices; failing that, one with time for a few."""
@@ -153,17 +165,17 @@ class LatenessBound:
     def _climb(self, relaxation: Relaxation, budget: Budget, beam: int, starts: list[Floats]) -> float:
         """Improve the prices, or the best of `starts`, while that pays. Returns how long a try has taken."""
         seconds, patience = budget.left(), 30 + _PATIENCE * self._problem.num_jobs
-        starts = [self._prices, *starts] if self._prices.any() or not starts else starts
+        starts = [self.prices, *starts] if self.prices.any() or not starts else starts
         tried = [(own, start) for start in starts if (own := self._value(relaxation, start, budget, beam))]
         if not tried:
             return seconds
-        (best, slope), self._prices = max(tried, key=lambda pair: pair[0][0])
-        self._ascent.begin_at(self._prices, slope, self._step * max(1.0, math.hypot(*self._prices)))
+        (best, slope), self.prices = max(tried, key=lambda pair: pair[0][0])
+        self._ascent.begin_at(self.prices, slope, self._step * max(1.0, math.hypot(*self.prices)))
         tries, mark, self._step = len(tried), best, _LATER_STEP
         while slope.any() and (found := self._value(relaxation, self._ascent.point, budget, beam)):
             tries, (value, slope) = tries + 1, found
             if value > best:
-                best, self._prices = value, self._ascent.point
+                best, self.prices = value, self._ascent.point
             if tries % patience == 0:
                 if best - mark <= (2e-5 if relaxation.grid.tick == 1 else 1e-3) * abs(best) + 0.01:
                     break

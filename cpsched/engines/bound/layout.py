@@ -94,7 +94,7 @@ def lay_out_tracks(goal: Goal, most_ticks: int) -> list[Track]:
     return [_track(goal, line, latest, far, most_ticks) for line in range(problem.num_lines)]
 
 
-def _merged_states(problem: Problem, setups: Ints) -> Ints:
+def merged_states(problem: Problem, setups: Ints) -> Ints:
     """States of a family that needs no setup within itself are one."""
     _, first, family = np.unique(problem.family, return_index=True, return_inverse=True)
     is_one = setups.diagonal()[problem.family] == 0
@@ -105,7 +105,7 @@ def _track(goal: Goal, line: int, latest: Ints, far: int, most_ticks: int) -> Tr
     problem = goal.problem
     head, indices = problem.heads[line], problem.nodes_on(line)
     table = problem.setup_tables[head.table]
-    merged = _merged_states(problem, table)
+    merged = merged_states(problem, table)
     span = max(1, far - head.free_at)
     shift = (span // most_ticks).bit_length()
     nodes = node_records(TrackNode, [problem.nodes[index] for index in indices])

@@ -28,14 +28,19 @@ class Grid:
     by_family: bool = True
 
 
-def like_lines(problem: Problem) -> dict[int, int]:
-    """The first of each set of lines that nothing tells apart, and how many they are."""
+def kinds_of_lines(problem: Problem) -> list[list[int]]:
+    """The sets of lines that nothing tells apart."""
     sets: dict[object, list[int]] = {}
     for line, head in enumerate(problem.heads):
         start = head.free_at, head.opens, head.state, head.clock, head.table
         key = start, problem.line_fixtures[line], problem.duration[:, line].tobytes()
         sets.setdefault(key, []).append(line)
-    return {lines[0]: len(lines) for lines in sets.values()}
+    return list(sets.values())
+
+
+def like_lines(problem: Problem) -> dict[int, int]:
+    """The first of each kind, and how many they are."""
+    return {lines[0]: len(lines) for lines in kinds_of_lines(problem)}
 
 
 class LineLayout:
@@ -46,7 +51,7 @@ class LineLayout:
         self._time, head = problem.open_time(line), problem.heads[line]
         length, opens = problem.duration[:, line], max(head.free_at, head.opens)
         # A stop does not wait for the line to open, and may save a setup.
-        self._origin = self._time.worked_by(head.free_at if problem.line_fixtures[line] else opens)
+        self.origin = self._time.worked_by(head.free_at if problem.line_fixtures[line] else opens)
         self._soonest = worked_by_each(self._time, np.maximum(problem.release, opens)) + length
         is_kept = (length >= grid.tick) & (problem.weight > 0) & (problem.due < grid.horizon)
         ends = np.where(is_kept, grid.horizon, self._on_the_wall(self._soonest))
@@ -104,7 +109,7 @@ class LineLayout:
             due=problem.due[jobs],
         )
         arcs = records(Arc, int(edges[-1]), lag=lags[usable], row=rows[usable], label=only_job[rows[usable]])
-        minute = self._on_the_wall(self._origin + self._grid.tick * np.arange(self.ticks))
+        minute = self._on_the_wall(self.origin + self._grid.tick * np.arange(self.ticks))
         return Network(path_jobs, arcs, self._gaps(), minute, self.rows)
 
     def _lay_out_rows(self) -> None:
@@ -161,7 +166,7 @@ class LineLayout:
         )
 
     def _tick_of(self, worked: Minutes) -> Minutes:
-        return (worked - self._origin) // self._grid.tick
+        return (worked - self.origin) // self._grid.tick
 
     def _on_the_wall(self, worked: Ints) -> Ints:
         """When so many open minutes have passed."""

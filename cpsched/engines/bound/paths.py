@@ -85,13 +85,13 @@ def _before(ways: Ways, job: PathJob) -> int:
 
 
 @inlined
-def _cost(network: Network, prices: Ints, job: PathJob, tick: int) -> int:
+def cost_at(network: Network, prices: Ints, job: PathJob, tick: int) -> int:
     cost: int = job.weight * max(0, network.minute[tick] - job.due) - prices[job.node]
     return cost
 
 
 @inlined
-def _is_in_a_gap(network: Network, index: int, tick: int) -> bool:
+def is_in_a_gap(network: Network, index: int, tick: int) -> bool:
     found = False
     for gap in range(network.gaps.shape[1]):
         found |= network.gaps[index, gap, 0] < tick < network.gaps[index, gap, 1]
@@ -113,11 +113,11 @@ def _end_job(network: Network, prices: Ints, room: Room, index: int, tick: int, 
     """Offer the ways that end with the job in this tick, and say in which it may next be worth a look."""
     job = network.jobs[index]
     ways, own = room.table[tick, job.row], room.table[tick, job.own_row]
-    cost = _cost(network, prices, job, tick)
+    cost = cost_at(network, prices, job, tick)
     limit, lag, sleep = _useful_below(room, job, tick, beam) - cost, network.arcs[job.arcs_from].lag, 0
     while sleep < lag and room.ticks[tick - lag + sleep].least >= limit:
         sleep = 2 * sleep + 1
-    if sleep or _is_in_a_gap(network, index, tick):
+    if sleep or is_in_a_gap(network, index, tick):
         return tick + 1 + (sleep >> 1)
     for number in range(job.arcs_from, job.arcs_to):
         arc = network.arcs[number]
@@ -150,7 +150,7 @@ def _trace(network: Network, prices: Ints, table: Records[Ways], cost: int, visi
         job, found = network.jobs[index], False
         visits[job.node] += 1
         while not found:
-            before = cost - _cost(network, prices, job, tick)
+            before = cost - cost_at(network, prices, job, tick)
             for number in range(job.arcs_from, job.arcs_to):
                 arc = network.arcs[number]
                 if arc.lag > tick:

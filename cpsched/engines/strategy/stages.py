@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from cpsched.engines.backend import Backend
+from cpsched.engines.bound.beam import search_ever_wider, suits_beam
 from cpsched.engines.bound.floor import objective_floor
 from cpsched.engines.bound.lateness import LatenessBound
 from cpsched.engines.bound.proof import Proof, seconds_to_bound
@@ -14,7 +15,7 @@ from cpsched.engines.parts.improver import Improver
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.engines.search.rounds import Search
-from cpsched.engines.strategy.warm_up import late_kernel_ready
+from cpsched.engines.strategy.warm_up import beam_ready, late_kernel_ready
 from cpsched.engines.timing import Column
 
 _SMALL_JOBS, _SMALL_ARCS = 35, 6000
@@ -139,11 +140,14 @@ class Stages:
             )
 
     def _bound_lateness(self, run: Run, with_columns: bool) -> None:
-        """Shortest paths come close at any size. Column generation may then close the gap."""
+        """Shortest paths come close at any size. Beam search or column generation may then close the gap."""
         if (best := self._incumbent.outcome.solution) is None or not late_kernel_ready(run.budget):
             return
-        budget = run.budget.share(0.25 if self._may_be_on_time else 0.5)
-        LatenessBound(self._problem, self._incumbent, best).raise_within(budget)
+        problem, priced = self._problem, LatenessBound(self._problem, self._incumbent, best)
+        priced.raise_within(run.budget.share(0.25 if self._may_be_on_time else 0.4))
+        has_use = suits_beam(problem) and not self._may_be_on_time
+        if has_use and not run.budget.over() and beam_ready(run.budget):
+            search_ever_wider(problem, priced, self._incumbent, run.budget.share(0.8))
         if with_columns and not run.budget.over():
             proof, own = Proof(self._problem, self._incumbent, run), run.share(0.3)
             proof.raise_bound(own, set)

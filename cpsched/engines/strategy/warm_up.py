@@ -8,6 +8,7 @@ import numpy as np
 from numba.core import event
 
 from cpsched.engines.background import finishes, in_background
+from cpsched.engines.bound.beam import Beam
 from cpsched.engines.bound.generation import Generation
 from cpsched.engines.bound.lateness import Relaxation
 from cpsched.engines.bound.layout import Goal
@@ -52,6 +53,17 @@ def compile_all(is_shop: bool) -> None:
 def compile_late() -> None:
     """The same for the one that only late plants need, be they shops or not."""
     Relaxation(_two_jobs(False), {0: 2}, Grid(horizon=10, tick=1)).at(np.ones(2), Budget(1, repeatable=True))
+
+
+def compile_beam() -> None:
+    """And for those that late plants need only if they have few lines."""
+    problem = _two_jobs(False)
+    relaxation = Relaxation(problem, {0: 2}, Grid(horizon=10, tick=1))
+    Beam(problem, relaxation, np.ones(2)).search(1, 1, Budget(1, repeatable=True))
+
+
+def beam_ready(budget: Budget) -> bool:
+    return _is_ready(*_readying(compile_beam), budget, lambda: None)
 
 
 def kernels_ready(is_shop: bool, budget: Budget, on_compiling: Callable[[], None] = lambda: None) -> bool:
