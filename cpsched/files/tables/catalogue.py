@@ -1,5 +1,6 @@
 """Every table and column of a case, with its names in English and Spanish."""
 
+from cpsched.files.tables import export_names
 from cpsched.files.tables.schema import Column, Kind, Schema
 
 _ORDER = (
@@ -52,6 +53,7 @@ ORDERS = Schema(
             "The order's own name or number.",
             _ORDER,
             vague="id, job, orders, pedidos, OF",
+            guesses=export_names.ORDER_NUMBERS,
             required=True,
         ),
         Column("product", Kind.NAME, "May be blank where the plant has one product.", _PRODUCT),
@@ -61,15 +63,17 @@ ORDERS = Schema(
             "What is made: a colour plus an engraving.",
             _REFERENCE,
             vague="item, article, material, artículo, código",
+            guesses=export_names.REFERENCES,
             required=True,
         ),
-        Column("colour", Kind.NAME, "A colour of the colours table.", _COLOUR),
+        Column("colour", Kind.NAME, "A colour of the colours table.", _COLOUR, guesses=export_names.COLOURS),
         Column(
             "quantity",
             Kind.QUANTITY,
             "In {quantity}.",
             _QUANTITY,
             vague="open qty, open quantity, cantidad pendiente, offene Menge",
+            guesses=export_names.QUANTITIES,
             required=True,
         ),
         Column(
@@ -80,6 +84,7 @@ ORDERS = Schema(
             "límite, vencimiento, fecha de vencimiento",
             vague="delivery, entrega, due week, delivery week, semana de entrega, Lieferwoche, Liefer-KW, "
             "semaine de livraison, settimana di consegna",
+            guesses=export_names.DUE_DATES,
         ),
         Column(
             "release",
@@ -100,7 +105,14 @@ ORDERS = Schema(
             "Pins the order to this line.",
             "pinned line, fixed line, machine, línea, línea fija, máquina",
         ),
-        Column("mould", Kind.NAME, "A mould of the moulds table. A reference has one.", _MOULD, recent=True),
+        Column(
+            "mould",
+            Kind.NAME,
+            "A mould of the moulds table. A reference has one.",
+            _MOULD,
+            guesses=export_names.MOULDS,
+            recent=True,
+        ),
     ),
 )
 

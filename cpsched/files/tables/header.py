@@ -69,7 +69,13 @@ def find_header(rows: list[list[Cell]], schema: Schema, names: UserNames) -> Hea
 
 def header_of(index: int, texts: list[str], schema: Schema, names: UserNames) -> Header:
     found = [recognise(text, schema.columns, names, schema.name) for text in texts[:_COLUMNS_SEARCHED]]
-    return Header(index, texts, {place: heading for place, heading in enumerate(found) if heading})
+    named = {heading.column for heading in found if heading and heading.fit is not Fit.GUESS}
+    headings = {
+        place: heading
+        for place, heading in enumerate(found)
+        if heading and not (heading.fit is Fit.GUESS and heading.column in named)
+    }
+    return Header(index, texts, headings)
 
 
 def _merit(header: Header) -> tuple[int, bool, bool]:
@@ -119,7 +125,7 @@ def choose_columns(
     for column, found in rivals.items():
         (place, best), *rest = sorted(found, key=lambda pair: -pair[1].fit)
         chosen[column] = place
-        if best.fit is Fit.VAGUE:
+        if best.fit <= Fit.VAGUE:
             log.notice(f"taken to be {column.name}", origin, best.text)
         for _, other in rest:
             if other.fit is best.fit:

@@ -19,6 +19,7 @@ _LONGEST = 120
 class Fit(IntEnum):
     """Where two headings name one column, the better fit wins."""
 
+    GUESS = 0
     VAGUE = 1
     FOREIGN = 2
     ALIAS = 3
@@ -103,7 +104,9 @@ def _fit(name: str, column: Column) -> Fit | None:
         return Fit.NAME if name == key(column.name) else Fit.ALIAS
     if name in column.foreign_keys:
         return Fit.FOREIGN
-    return Fit.VAGUE if name in column.vague_keys else None
+    if name in column.vague_keys:
+        return Fit.VAGUE
+    return Fit.GUESS if name in column.guesses else None
 
 
 def bare_key(text: str) -> str:

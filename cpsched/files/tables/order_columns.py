@@ -22,7 +22,7 @@ _AKIN = {
     "release": re.compile("earliest|start|avail|releas|ready|dispon|inicio|fruh|verfug|debut|inizio"),
     "due": re.compile("date|due|deliver|promis|confirm|termin|datum|fecha|entrega|livraison|consegna"),
     "line": re.compile(r"ma[cs]+hin|\blin[ie]|\bpress\b|work ?cent|maquina|ligne|linha"),
-    "colour": re.compile("colou?r|farb|couleur"),
+    "colour": re.compile("colou?r|farb|couleur|masterbatch|pigment|shade"),
 }
 _NOT_TO_BE_MADE = re.compile(
     r"cancel\w+|an+ul(?:ad[oa]|ee?|lato)|storn\w+|closed|cerrad[oa]|completed?|done|finished|erledigt"

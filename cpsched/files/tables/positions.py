@@ -28,7 +28,7 @@ def set_position_aside(header: Header, names: UserNames) -> tuple[Header, int | 
     for place, text in sorted(enumerate(header.texts), key=lambda pair: key(pair[1]).startswith("it")):
         known = header.headings.get(place)
         # "Item" is the reference only where nothing else is.
-        if key(text) in _HEADINGS and (known is None or (known.fit is Fit.VAGUE and references > 1)):
+        if key(text) in _HEADINGS and (known is None or (known.fit <= Fit.VAGUE and references > 1)):
             return header.ignoring(place), place, False
     return header, None, False
 

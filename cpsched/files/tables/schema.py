@@ -56,6 +56,7 @@ class Kind(Enum):
 class Column:
     """A column or a setting. `aliases` are its other names; `vague` ones count only for want of those.
 
+    `guesses` are keys that mean nothing where a heading has any of those names.
     One that is `recent` came after the first release, so a case may have a column of its own by that name.
     """
 
@@ -66,6 +67,7 @@ class Column:
     vague: str = ""
     required: bool = False
     recent: bool = False
+    guesses: frozenset[str] = frozenset()
 
     @cached_property
     def keys(self) -> frozenset[str]:

@@ -42,6 +42,37 @@ def test_other_languages(tmp_path, orders):
 
 
 @pytest.mark.parametrize(
+    "header",
+    [
+        "Prod. Order No.,Item No.,Colour Code,Qty Ordered,Required Date",
+        "Works Order No,Stock Code,Colour,Quantity Outstanding,Date Required",
+        "WO #,Product Code,Color Name,Planned Qty,Need By",
+        "MO Number,Part ID,Color,Prod. Qty,Req. By",
+    ],
+)
+def test_the_headings_of_english_exports(tmp_path, header):
+    case = read(tmp_path, orders=f"{header}|A1,R1,White,5,2021-03-03")
+    (order,) = case.orders
+    assert (order.order, order.reference, order.colour) == ("A1", "R1", "White")
+    assert (order.quantity, order.due) == (5, date(2021, 3, 3))
+    assert any(note.endswith("taken to be order") for note in case.notices)
+
+
+def test_such_a_heading_gives_way_to_any_other_and_two_of_them_are_a_fault(tmp_path):
+    orders = "Job No,Job,Material,Item Code,Qty Ordered,Open Qty|7,A1,R1,X,9,5"
+    (order,) = read(tmp_path, orders=orders).orders
+    assert (order.order, order.reference, order.quantity) == ("A1", "R1", 5)
+    assert order.extra == {"Job No": "7", "Item Code": "X", "Qty Ordered": "9"}
+    (fault,) = refusal(tmp_path, orders="order,reference,Qty Required,Qty Remaining|A1,R1,9,5")
+    assert "could both be quantity" in fault.message
+
+
+def test_an_item_number_beside_a_stock_code_is_a_position(tmp_path):
+    case = read(tmp_path, orders="order,Item No.,Stock Code,quantity|A,10,R1,5|A,20,R2,5")
+    assert [(row.order, row.reference) for row in case.orders] == [("A/10", "R1"), ("A/20", "R2")]
+
+
+@pytest.mark.parametrize(
     ("text", "month"),
     [("1er août 2021", 8), ("1. Dez. 2021", 12), ("01-giu-21", 6), ("1º out 2021", 10), ("1 juil. 2021", 7)],
 )
