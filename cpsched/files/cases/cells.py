@@ -33,6 +33,7 @@ _ONLY_IF_USED = {
         "quality",
     )
 }
+_WITH_MOULDS = {ORDERS["mould"], LINES["running_mould"]}
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def _table(case: Case, schema: Schema, headed_unit: str | None) -> Written:
 def _is_written(column: Column, cells: list[Any], context: Context) -> bool:
     if column in context.dormant:
         return False
-    is_rare = column in _ONLY_IF_USED or (column.recent and column is not ORDERS["mould"])
+    is_rare = column in _ONLY_IF_USED or (column.recent and column not in _WITH_MOULDS)
     return not is_rare or any(cell is not None for cell in cells)
 
 
