@@ -7,7 +7,6 @@ show what is proved or not searched for. `console` blocks are not run.
 import re
 import shlex
 from dataclasses import fields
-from doctest import ELLIPSIS, OutputChecker
 
 import pytest
 import typer
@@ -15,15 +14,18 @@ import typer
 import cpsched
 from cpsched.cli.app import app
 from tests.cli.support import ROOT, hurry, work_in
+from tests.pages import BLOCK, examples, matches, text
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WITHOUT_EXAMPLES = [ROOT / "docs" / "architecture.md"]
-BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+WITHOUT_EXAMPLES = [ROOT / "docs" / "architecture.md", ROOT / "docs" / "glossary.md"]
+TESTED_APART = [ROOT / "docs" / "week.md"]
+SOLVER_TERMS = re.compile(
+    r"\b(CP-SAT|MILP|solvers?|backends?|formulations?|anneal\w*|column generation|set partition|relaxations?"
+    r"|heuristics?|greedy|kernels?|numba|scip|highs|gurobi|two-phase|linear programme|constraints?"
+    r"|incumbent|triangle inequality|big-M|presolve)\b",
+    re.IGNORECASE,
+)
 COMMANDS = typer.main.get_command(app).commands
-
-
-def text(page):
-    return page.read_text(encoding="utf-8")
 
 
 def name(page):
@@ -45,23 +47,13 @@ def run_commands(block, cli):
             print(result.stdout, end="")
 
 
-def examples(page):
-    """Each example's language, its code, and the output that the page shows for it, or None."""
-    found = []
-    for language, block in BLOCK.findall(text(page)):
-        if language in ("sh", "python"):
-            found.append([language, block, None])
-        elif language == "output":
-            assert found[-1][2] is None, f"a second output for one example:\n{block}"
-            found[-1][2] = block
-    return found
-
-
 def test_every_page_has_an_example_or_is_known_to_have_none():
     assert [page for page in PAGES if not examples(page)] == WITHOUT_EXAMPLES
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if page not in WITHOUT_EXAMPLES], ids=name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page not in WITHOUT_EXAMPLES + TESTED_APART], ids=name
+)
 def test_the_examples_run(page, cli, monkeypatch, tmp_path, capsys):
     work_in(monkeypatch, tmp_path)
     names = {}
@@ -74,7 +66,7 @@ def test_the_examples_run(page, cli, monkeypatch, tmp_path, capsys):
             else:
                 exec(compile(code, name(page), "exec"), names)
         printed = capsys.readouterr().out
-        assert shown is None or OutputChecker().check_output(shown, printed, ELLIPSIS), f"{code}\n{printed}"
+        assert matches(shown, printed), f"{code}\n{printed}"
 
 
 @pytest.mark.parametrize("page", [*PAGES, *sorted(ROOT.glob("[in]*/README.md"))], ids=name)
@@ -84,6 +76,22 @@ def test_relative_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def pages_for(readers):
+    """Those that the README lists under that heading."""
+    table = text(ROOT / "README.md").partition(f"### For {readers}")[2].partition("\n#")[0]
+    return {ROOT / link for link in re.findall(r"\]\((docs/[\w-]+\.md)\)", table)}
+
+
+def test_the_readme_gives_every_page_to_one_kind_of_reader():
+    listed = [page for readers in ("planners", "researchers", "programmers") for page in pages_for(readers)]
+    assert sorted(listed) == PAGES[1:]
+
+
+@pytest.mark.parametrize("page", sorted(pages_for("planners")), ids=name)
+def test_a_planners_page_has_no_solver_terms(page):
+    assert SOLVER_TERMS.findall(re.sub(r"\]\([^)]*\)", "]", text(page))) == []
 
 
 def test_every_command_and_public_name_is_in_the_reference():
