@@ -1,6 +1,7 @@
 from .checker import Verdict as Verdict
 from .checker import Violation as Violation
 from .checker import check as check
+from .engines.strategy.warm_up import warm_up as warm_up
 from .files.balance_writer import write_balance as write_balance
 from .files.cases.overrides import with_settings as with_settings
 from .files.cases.reader import read_case as read_case

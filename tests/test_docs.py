@@ -96,7 +96,7 @@ def test_a_planners_page_has_no_solver_terms(page):
 
 def test_every_command_and_public_name_is_in_the_reference():
     reference = text(ROOT / "docs" / "commands.md")
-    assert [command for command in COMMANDS if f"| `{command} " not in reference] == []
+    assert [command for command in COMMANDS if not re.search(f"[|] `{command}[ `]", reference)] == []
     assert [public for public in cpsched.__all__ if f"`{public}`" not in reference] == []
 
 

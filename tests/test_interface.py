@@ -96,7 +96,8 @@ def test_nothing_pinned_requires_more():
 
 def test_every_command_has_a_python_twin():
     other_names = {"convert": "write_case", "example": "write_example", "export": "export_model"}
-    assert {other_names.get(name, name) for name in get_command(app).commands} <= set(cpsched.__all__)
+    names = {other_names.get(name, name.replace("-", "_")) for name in get_command(app).commands}
+    assert names <= set(cpsched.__all__)
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from cpsched.model.errors import InputError, NoPlanError, OutputError
 
 PANELS = {
     "Plan": ("solve", "check", "retime", "replan", "balance"),
-    "Files": ("example", "validate", "convert"),
+    "Files and set-up": ("example", "validate", "convert", "warm-up"),
     "Ask what if": ("whatif", "explain", "promise", "risk", "tradeoff"),
     "Research": ("compare", "benchmark", "generate", "export"),
 }
@@ -83,5 +83,5 @@ def _adapted(command: Callable[..., None]) -> Callable[..., None]:
 logging.getLogger("cpsched").addHandler(NoteHandler())
 for _panel, _names in PANELS.items():
     for _name in _names:
-        _module = import_module(f"{commands.__name__}.{_name}")
+        _module = import_module(f"{commands.__name__}.{_name.replace('-', '_')}")
         app.command(_name, rich_help_panel=_panel)(_adapted(_module.command))

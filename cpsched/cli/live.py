@@ -17,7 +17,7 @@ _SECONDS_BETWEEN_LOG_LINES = 3
 
 def describe(progress: Progress, age: float = 0) -> str:
     if progress.stage == "compiling":
-        return f"first run: compiling for a minute or so, outside the time limit ({age:.0f} s)"
+        return f"first run: compiling, outside the time limit ({age:.0f} s)"
     parts = [f"{progress.product}: {progress.stage}" if progress.product else progress.stage]
     figures = ("lateness", progress.lateness), ("best", progress.objective), ("bound", progress.bound)
     parts += [f"{name} {value:,}" for name, value in figures if value]
@@ -38,7 +38,8 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
     def log() -> None:
         pause = 1
         while not done.wait(pause):
-            if text := line().plain:
+            # That it compiles has been said in a note.
+            if (text := line().plain) and latest[0][0].stage != "compiling":
                 say(text, err=True)
             pause = _SECONDS_BETWEEN_LOG_LINES
 

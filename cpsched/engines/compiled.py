@@ -10,10 +10,10 @@ from typing import Annotated, Any, Protocol, TypeAlias, TypeVar, cast, get_type_
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
 
 from cpsched.engines import hours, step
 from cpsched.engines.kernel_cache import KernelCache
+from cpsched.engines.linking import link_into_callers, pass_whole
 from cpsched.engines.problem import Node
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -26,23 +26,32 @@ Index: TypeAlias = Annotated[int, np.uint32]
 # Without it a kernel cannot allocate: its caller hands it all the memory it needs.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
+CACHES: list[KernelCache] = []
+"""Those of the kernels that have been imported."""
+
 
 def kernel(function: Function) -> Function:
     """For functions that Python calls."""
+    for hint in get_type_hints(function).values():
+        if hasattr(hint, "_fields"):
+            pass_whole(hint)
     compiled = numba.njit(function, **_OPTIONS)
-    with suppress(RuntimeError, OSError):  # There is nowhere to write a cache, or no source to key it on.
+    with suppress(OSError):  # There is no source to key a cache on.
         compiled._cache = KernelCache(function)
+        CACHES.append(compiled._cache)
     return cast(Function, compiled)
 
 
 def routine(function: Function) -> Function:
     """For functions that only kernels call."""
-    return cast(Function, register_jitable(**_OPTIONS, forceinline=False)(function))
+    link_into_callers(function, {**_OPTIONS, "forceinline": False})
+    return function
 
 
 def inlined(function: Function) -> Function:
     """For small or hot functions that only kernels call."""
-    return cast(Function, register_jitable(**_OPTIONS, forceinline=True)(function))
+    link_into_callers(function, {**_OPTIONS, "forceinline": True})
+    return function
 
 
 for _shared in (

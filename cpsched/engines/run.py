@@ -5,11 +5,38 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
-from threading import Event
+from threading import Event, Lock
 from time import monotonic
 from typing import TypeAlias
 
 from cpsched.model.solver_options import SolverOptions, Value
+
+
+class _Time:
+    """What all clocks read, so that a study's stands still with that of the solve which has to compile."""
+
+    def __init__(self) -> None:
+        self._lock, self._state = Lock(), (0, 0.0, 0.0)
+
+    def read(self) -> float:
+        pauses, seconds, since = self._state
+        return seconds if pauses else seconds + monotonic() - since
+
+    def count_pauses(self, change: int) -> None:
+        with self._lock:
+            self._state = self._state[0] + change, self.read(), monotonic()
+
+
+_TIME = _Time()
+
+
+@contextmanager
+def clocks_paused() -> Iterator[None]:
+    _TIME.count_pauses(1)
+    try:
+        yield
+    finally:
+        _TIME.count_pauses(-1)
 
 
 class Clock:
@@ -17,20 +44,10 @@ class Clock:
 
     def __init__(self, stop: Event | None = None) -> None:
         self.stop = stop or Event()
-        self._began = monotonic()
-        self._paused_at: float | None = None
+        self._began = _TIME.read()
 
     def now(self) -> float:
-        return (self._paused_at or monotonic()) - self._began
-
-    @contextmanager
-    def paused(self) -> Iterator[None]:
-        paused_at = self._paused_at = monotonic()
-        try:
-            yield
-        finally:
-            self._began += monotonic() - paused_at
-            self._paused_at = None
+        return _TIME.read() - self._began
 
 
 class Budget:

@@ -64,7 +64,40 @@ from toy.parts import scaled
 def answer(number):
     return scaled(number)
 """,
+    "works.py": """
+import os
+from toy.main import answer
+
+def with_an_integer():
+    answer(1)
+
+def with_a_float():
+    answer(1.0)
+
+def only_in_the_parent():
+    if os.environ["PARENT"] != str(os.getpid()):
+        os._exit(1)
+    answer(1.0)
+""",
 }
+
+TOGETHER = """
+import logging, os, sys
+from cpsched.engines import compiling
+from toy import works
+
+logging.basicConfig(stream=sys.stdout, format="%(message)s")
+os.environ["PARENT"], compiling.all_cores = str(os.getpid()), lambda: 2
+compiling.compile_together("the toy", [works.with_an_integer], [works.{second}])
+print(sum(works.answer.stats.cache_hits.values()))
+"""
+
+READ_ONLY = """
+from cpsched.engines import kernel_cache
+def refuse(dir):
+    raise PermissionError
+kernel_cache.TemporaryFile = refuse
+"""
 
 FULL_DISK = """
 import resource, signal
@@ -111,17 +144,16 @@ def test_an_edit_to_another_file_replaces_the_cache(toy):
     (toy / "constants.py").write_text("FACTOR = 3\n")
     assert answer(toy) == (30, False)
     assert answer(toy) == (30, True)
-    assert sorted(path.suffix for path in (toy / "__pycache__").iterdir()) == [".nbc", ".nbi"]
+    assert len(list((toy / "__pycache__").iterdir())) == 1
 
 
 def test_a_damaged_cache_is_compiled_again(toy):
     answer(toy)
-    for pattern, at in ("*.nbi", 0), ("*.nbc", 1000):
-        (path,) = toy.rglob(pattern)
-        damaged = bytearray(path.read_bytes())
-        damaged[at] ^= 0xFF
-        path.write_bytes(damaged)
-        assert answer(toy) == (20, False)
+    (path,) = toy.rglob("*.nbc")
+    damaged = bytearray(path.read_bytes())
+    damaged[1000] ^= 0xFF
+    path.write_bytes(damaged)
+    assert answer(toy) == (20, False)
     assert answer(toy) == (20, True)
 
 
@@ -138,4 +170,16 @@ def test_a_kernel_runs_with_nowhere_to_write(toy):
     blocked = toy / "__pycache__"
     blocked.touch()
     assert answer(toy, HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == (20, False)
-    assert not list(toy.rglob("*.nbi"))
+    assert not list(toy.rglob("*.nbc"))
+
+
+def test_a_cache_is_read_by_a_user_who_may_not_write_to_it(toy):
+    answer(toy)
+    assert answer(toy, READ_ONLY, XDG_CACHE_HOME=str(toy)) == (20, True)
+
+
+@pytest.mark.parametrize(("work", "from_the_cache"), [("with_a_float", True), ("only_in_the_parent", False)])
+def test_a_second_process_compiles_meanwhile_or_else_the_first_does(toy, work, from_the_cache):
+    notice, hits = python(TOGETHER.format(second=work), toy.parent)
+    assert notice == "compiling the toy, outside any time limit; this is done once"
+    assert hits == str(int(from_the_cache))

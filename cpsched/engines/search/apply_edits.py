@@ -7,7 +7,7 @@ from cpsched.engines.search.edit_cost import followed_by, tip_of
 from cpsched.engines.search.records import Plant, Walk
 
 
-@routine
+@inlined
 def retime(plant: Plant, walk: Walk, line: int, keep: int, count: int) -> None:
     """Work out the slots after `keep`, whose nodes are in place, for a line that now has `count` nodes."""
     row, tally = walk.rows[line], walk.tally[0]

@@ -1,6 +1,6 @@
 """Books the crews for a walk's setups, one by one."""
 
-from cpsched.engines.compiled import inlined, routine
+from cpsched.engines.compiled import inlined
 from cpsched.engines.hours import Hours
 from cpsched.engines.problem import NEVER, Ints
 from cpsched.engines.resources import DAY
@@ -34,7 +34,7 @@ def _in_a_shift(shifts: Ints, start: int, minutes: int) -> int:
     return max(start, shifts[low, 0]) if low < len(shifts) else NEVER
 
 
-@routine
+@inlined
 def first_start(hours: Hours, roster: Roster, own: Line, start: int, minutes: int) -> int:
     """The first from `start` on that keeps a setup within a shift, open time and each day's cap."""
     while start <= roster.horizon:

@@ -31,8 +31,8 @@ from cpsched.studies.compare.measured import Measured, ModelSize
 from cpsched.studies.compare.results import Point, RunStatus, Trial
 from cpsched.studies.running.executor import Result, Task, hard_stop
 from cpsched.studies.running.machine import machine
+from cpsched.studies.running.rehearsal import rehearse
 from cpsched.studies.running.versions import source_digest, versions
-from cpsched.studies.running.warm_up import warm_up
 
 _ADVICE_FOR_SOLVE = re.compile("; allow more time.*|; use --backend cpsat")
 
@@ -153,7 +153,7 @@ def _prepare(arm: Arm, options: Options, is_shop: bool) -> None:
     backend = _backend(arm, options)
     used = versions(extras=False) | {solver_of(arm): solver_version(solver_of(arm))}
     send_to_parent(Host("; ".join(f"{name} {number}" for name, number in used.items()), machine()))
-    warm_up(options, is_shop, backend if is_peer(arm.backend) else None)
+    rehearse(options, is_shop, backend if is_peer(arm.backend) else None)
 
 
 def _solve(entry: Entry) -> Plan:

@@ -24,7 +24,7 @@ from cpsched.studies.compare.results import Comparison, Trial
 from cpsched.studies.compare.runs import Entry
 from cpsched.studies.running.executor import Pool, Task, open_pool
 from cpsched.studies.running.isolation import PREPARING_SECONDS
-from cpsched.studies.running.warm_up import warm_up
+from cpsched.studies.running.rehearsal import rehearse
 
 
 def compare(
@@ -142,7 +142,7 @@ class _Study:
     def _run(self, entries: Sequence[Entry]) -> Iterator[Trial]:
         if any(entry.arm.search for entry in entries):  # Apart, or the compiler's memory would be a run's.
             for is_shop in {is_a_shop(entry.case) for entry in entries}:
-                list(self._pool.run([Task(warm_up, (None, is_shop), PREPARING_SECONDS)], self._stop))
+                list(self._pool.run([Task(rehearse, (None, is_shop), PREPARING_SECONDS)], self._stop))
         for index, result in self._pool.run([entry.task() for entry in entries], self._stop):
             entry = entries[index]
             key, trial = entry.key(), entry.trial(result)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Set
 from dataclasses import dataclass, replace
 from threading import Event
-from time import monotonic
 
 from cpsched.checker import Verdict, check
+from cpsched.engines.run import Clock
 from cpsched.model import limits
 from cpsched.model.case import Case, Moment
 from cpsched.model.case_checksums import case_checksums, of_case
@@ -64,7 +64,7 @@ def replan(
         InputError: If the case is at fault or is not the old plan's, or `now` is before the old start.
         NoPlanError: As `solve` does.
     """
-    began, options = monotonic(), options or Options()
+    clock, options = Clock(), options or Options()
     if progress is not None and not callable(progress):
         raise InputError("what was made goes into the case: read_case(..., progress=FILE), or Case.progress")
     case = as_issued(case.anchored(old.start) if old.start else case, old)
@@ -85,7 +85,7 @@ def replan(
         plan = _standing(anchored)
     else:
         if not options.repeatable:
-            left = max(options.time_limit - (monotonic() - began), options.time_limit / 2)
+            left = max(options.time_limit - clock.now(), options.time_limit / 2)
             options = replace(options, time_limit=left)
         with suggesting_the_rest(anchored.case, options):
             plan = _solved(anchored, options, progress, stop)

@@ -2,7 +2,7 @@
 
 with open_pool(cluster, parallel, options.workers) as pool:
     options = replace(options, workers=pool.workers)
-    tasks = [Task(solve, (case, options), hard_stop(options), warm_up) for case in cases]
+    tasks = [Task(solve, (case, options), hard_stop(options), rehearse) for case in cases]
     for index, result in pool.run(tasks, stop): ...
 """
 

@@ -1,13 +1,15 @@
 """Runs one task in a process of its own, and kills it when its time is up."""
 
+import logging
 import pickle
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any
 
+from cpsched.engines.first_run import NOTICES, announce
 from cpsched.engines.process.child import Failure, send_to_parent
 from cpsched.engines.process.parent import Child
 from cpsched.model.errors import CpschedError
@@ -19,6 +21,16 @@ POLL_SECONDS = 0.05
 
 class _Started:
     """The task is prepared, and its own time begins."""
+
+
+@dataclass(frozen=True)
+class _Compiling:
+    notice: str
+
+
+class _ToParent(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        send_to_parent(_Compiling(record.getMessage()))
 
 
 def run_isolated(payload: bytes, hard_stop: float, cancelled: Callable[[], bool]) -> Result[Any]:
@@ -37,6 +49,8 @@ def run_isolated(payload: bytes, hard_stop: float, cancelled: Callable[[], bool]
                         result = ended
                     case Failure(reason):
                         result = Result(ending="crash", message=reason)
+                    case _Compiling(notice):
+                        announce(notice)
                     case report:
                         reports.append(report)
             child.tree.measure(afresh=result is not None)
@@ -50,6 +64,7 @@ def run_isolated(payload: bytes, hard_stop: float, cancelled: Callable[[], bool]
 
 def _perform(inbox: SimpleQueue[bytes]) -> None:
     task: Task[object] = pickle.loads(inbox.get())
+    NOTICES.addHandler(_ToParent())
     try:
         if task.prepare is not None:
             task.prepare()

@@ -23,7 +23,7 @@ from cpsched.planner.rest import split_if_asked
 from cpsched.studies.issued import checked_against, on_its_own_terms
 from cpsched.studies.probing import without_unplanned
 from cpsched.studies.running.executor import Pool, Result, Task, hard_stop, open_pool
-from cpsched.studies.running.warm_up import warm_up
+from cpsched.studies.running.rehearsal import rehearse
 from cpsched.studies.whatif.breaking_point import BreakingPoint, find_breaking_point
 from cpsched.studies.whatif.ends import order_ends
 from cpsched.studies.whatif.outputs import require_room, write_whatif
@@ -171,7 +171,7 @@ def _solve_from(case: Case, options: Options, start: Plan | None, keeps_its_line
 
 def _task(function: Callable[..., Value], question: _Question, *arguments: object) -> Task[Value]:
     case, options = question.case, question.options
-    prepare = partial(warm_up, is_shop=is_a_shop(case))
+    prepare = partial(rehearse, is_shop=is_a_shop(case))
     return Task(function, (case, options, *arguments), hard_stop(options), prepare)
 
 

@@ -10,16 +10,17 @@ from cpsched.model.options import Options
 from cpsched.model.settings import Settings
 
 
-def warm_up(options: Options | None = None, is_shop: bool = False, peer: Backend | None = None) -> None:
+def rehearse(options: Options | None = None, is_shop: bool = False, peer: Backend | None = None) -> None:
     """Meant as a task's `prepare`. A tiny plant goes through the engines that `options` call for."""
     from cpsched.planner import make_plan
 
     options = options or Options()
     if options.search:  # So small a plant is solved without the compiled kernels.
-        from cpsched.engines.strategy.warm_up import compile_all, compile_late
+        from cpsched.engines.strategy.warm_up import compile_all, compile_beam, compile_late
 
         compile_all(is_shop)
         compile_late()
+        compile_beam()
     colours = ("White", "Blue", "Red", "Yellow")
     case = Case(
         orders=tuple(

@@ -1,0 +1,64 @@
+"""Runs work that may have to compile kernels: says so if it does, and puts a second core to use."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
+from queue import SimpleQueue
+from threading import get_ident
+from typing import TypeAlias
+
+from numba.core import event
+
+from cpsched.engines.compiled import CACHES
+from cpsched.engines.cores import all_cores
+from cpsched.engines.first_run import announce
+from cpsched.engines.process.child import send_to_parent
+from cpsched.engines.process.parent import Child
+
+Works: TypeAlias = Sequence[Callable[[], None]]
+"""Each runs some kernels, which loads or compiles them. They must pickle."""
+
+
+class _OnCompiling(event.Listener):  # type: ignore[misc]
+    """Calls back when this thread first begins to compile."""
+
+    def __init__(self, call: Callable[[], None]) -> None:
+        self._calls = {get_ident(): call}
+
+    def on_start(self, _: event.Event) -> None:
+        self._calls.pop(get_ident(), lambda: None)()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+def compile_together(what: str, first: Works, second: Works = (), spare: Works = ()) -> None:
+    """Do `first`, and then `second`.
+
+    If `first` has to compile, another process meanwhile fills the cache for `second`, and for `spare`.
+    Whatever becomes of that process, the worst is that `second` is compiled here.
+    """
+    is_first, helpers = True, list[Child]()
+
+    def begin() -> None:
+        can_keep = bool(CACHES) and all(own.is_writable for own in CACHES)
+        when = "this is done once" if can_keep else "set NUMBA_CACHE_DIR to do so only once"
+        announce(f"compiling {what}, outside any time limit; {when}")
+        if is_first and second and can_keep and all_cores() > 1:
+            with suppress(OSError):
+                helpers.append(stack.enter_context(closing(Child(f"{__name__}:_help"))))
+                helpers[0].send([*second, *spare])
+
+    with ExitStack() as stack, event.install_listener("numba:compile", _OnCompiling(begin)):
+        for work in first:
+            work()
+        is_first = False
+        for helper in helpers:
+            helper.news.get()
+        for work in second:
+            work()
+
+
+def _help(inbox: SimpleQueue[Works]) -> None:
+    for work in inbox.get():
+        work()
+    send_to_parent("done")
