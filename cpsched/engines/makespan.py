@@ -1,4 +1,4 @@
-"""A limit on the last job's end, said in the terms that the engines know."""
+"""The last job's end: a limit on it, said in the terms that the engines know, and the scale of it."""
 
 from dataclasses import replace
 
@@ -19,3 +19,10 @@ def ending_by(problem: Problem, solution: Solution) -> Problem:
     others = (resource for resource in problem.resources if resource is not problem.last_days)
     last_days = LastDays(tuple(min(minute, solution.makespan) for minute in closes))
     return replace(problem, resources=(*others, last_days))
+
+
+def minutes_per_job(problem: Problem, solution: Solution) -> float:
+    """What a job takes in this solution, with its setup, on average."""
+    jobs = np.arange(problem.num_jobs)
+    minutes = problem.duration[jobs, solution.line[: len(jobs)]] + solution.setup[: len(jobs)]
+    return float(minutes.mean())

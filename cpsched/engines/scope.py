@@ -43,7 +43,8 @@ class Scope:
 
     @property
     def has_outline(self) -> bool:
-        return self.strength.outline and self.held is None and suits_outline(self.whole)
+        is_whole_flow = self.held is None and not self.whole.objective_is_makespan
+        return self.strength.outline and is_whole_flow and suits_outline(self.whole)
 
     @property
     def in_order(self) -> list[tuple[int, int, int]]:

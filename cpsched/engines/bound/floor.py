@@ -4,7 +4,7 @@ import numpy as np
 
 from cpsched.engines.bound.setups import SetupFloor
 from cpsched.engines.hours import start_of_each, worked_by_each
-from cpsched.engines.problem import NEVER, Floats, Ints, Problem
+from cpsched.engines.problem import CLEAN_STATE, NEVER, Floats, Ints, Problem
 from cpsched.engines.relaxation import earliest_ends
 from cpsched.engines.timing import latest_ends
 from cpsched.model.open_time import any_open
@@ -38,11 +38,28 @@ def lateness_floor(problem: Problem) -> int:
     by_due = weighted[np.argsort(problem.due[weighted])]
     work, speed = _work_and_speed(problem)
     # Of the jobs due by some date, one ends no sooner than the lines together can do them all.
-    time = any_open(map(problem.open_time, range(problem.num_lines)))
-    worked = _time_to_do(np.cumsum(work[by_due]), speed, worked_by_each(time, _free_times(problem)))
-    ends = start_of_each(time, worked - 1) + 1
+    ends = _done_by(problem, np.cumsum(work[by_due]), speed)
     late = np.minimum.accumulate(problem.weight[by_due]) * np.maximum(0, ends - problem.due[by_due])
     return problem.fixed_lateness + max(alone, int(late.max()))
+
+
+def makespan_floor(problem: Problem) -> int:
+    """Each job alone on its best line; or all the work, shared perfectly."""
+    frozen = [problem.ends_of(fixture)[0] for fixture in problem.fixtures if fixture.state != CLEAN_STATE]
+    if not problem.num_jobs:
+        return max(frozen, default=0)
+    work, speed = _work_and_speed(problem)
+    alone, shared = (
+        earliest_ends(problem).min(axis=1).max(),
+        _done_by(problem, work.sum(keepdims=True), speed),
+    )
+    return max(int(alone), int(shared[0]), *frozen)
+
+
+def _done_by(problem: Problem, work: Floats, speed: Floats) -> Ints:
+    """The same as `_time_to_do`, on the wall clock."""
+    time = any_open(map(problem.open_time, range(problem.num_lines)))
+    return start_of_each(time, _time_to_do(work, speed, worked_by_each(time, _free_times(problem))) - 1) + 1
 
 
 def _free_times(problem: Problem) -> Ints:

@@ -91,13 +91,15 @@ class Relaxation:
 class LatenessBound:
     """Tells the incumbent of each better bound. Resources are ignored."""
 
-    def __init__(self, problem: Problem, incumbent: Incumbent, best: Solution) -> None:
+    def __init__(
+        self, problem: Problem, incumbent: Incumbent, best: Solution, prices: Floats | None = None
+    ) -> None:
         self._problem, self._incumbent, self._lines = problem, incumbent, like_lines(problem)
         self._best, self._step = best, _FIRST_STEP
         able = problem.duration > 0
         self._minutes = problem.duration.sum(axis=1) / able.sum(axis=1) + np.mean(best.setup)
         self._horizon = _horizon(problem, best) + int(self._minutes.mean())
-        self.prices: Floats = np.zeros(problem.num_jobs)
+        self.prices: Floats = np.zeros(problem.num_jobs) if prices is None else prices
         self._ascent = Ascent(self.prices, np.sqrt(self._minutes / self._minutes.mean()))
 
     def raise_within(self, budget: Budget) -> None:

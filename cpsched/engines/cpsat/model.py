@@ -8,6 +8,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
+from cpsched.engines.bound.floor import makespan_floor
 from cpsched.engines.cpsat.crews import CrewRules
 from cpsched.engines.cpsat.moulds import MouldRules
 from cpsched.engines.cpsat.solver import require_time, set_hint
@@ -17,6 +18,13 @@ from cpsched.engines.run import Budget
 from cpsched.engines.scope import DEPOT, Scope
 from cpsched.engines.step import is_moved
 from cpsched.engines.timing import latest_ends, timed_in_order
+
+_SMALL_JOBS, _SMALL_ARCS = 35, 6000
+
+
+def is_small(problem: Problem) -> bool:
+    """Whether the whole model has a chance of a proof."""
+    return problem.num_jobs <= _SMALL_JOBS and count_arcs(problem) <= _SMALL_ARCS
 
 
 def count_arcs(problem: Problem) -> int:
@@ -64,7 +72,8 @@ class SequenceModel:
         lines = problem.node_length.argmax(axis=1).tolist()  # All that may take a node have one plant clock.
         clocks = enumerate(problem.heads[line].plant_clock for line in lines)
         self.counted_ends = [self.times.reading(node, Point.END, clock) for node, clock in clocks]
-        self.objective = self._objective()
+        self._last_end: IntVar | None = None
+        self.objective = self._makespan() if problem.objective_is_makespan else self._objective()
 
     def _each_job_runs_unbroken_on_one_line(self) -> None:
         for job, row in enumerate(self.problem.duration):
@@ -212,6 +221,23 @@ class SequenceModel:
         prices += [problem.setup_price(line) * minutes for line, _, _, minutes in self.setups]
         return LinearExpr.weighted_sum(terms, prices) + problem.fixed_objective
 
+    def _makespan(self) -> IntVar:
+        """Each line's load says nothing new, but gives the bound."""
+        problem, least = self.problem, makespan_floor(self._scope.whole)
+        work = [node for node, own in enumerate(problem.nodes) if own.is_work]
+        most = max([least, *(self._latest_end[node] for node in work)])
+        end = self._last_end = self.model.new_int_var(least, most, "makespan")
+        for node in work:
+            self.model.add(end >= self.times.reading(node, Point.END, WALL))
+        loads: dict[int, list[LinearExpr]] = defaultdict(list)
+        for (job, line), on in self.on.items():
+            loads[line].append(problem.length(job, line) * on)
+        for line, node, arc, minutes in self.setups:
+            loads[line] += [minutes * arc] * (node < problem.num_jobs)
+        for line, load in loads.items():  # A line with no job may well be at work after the makespan.
+            self.model.add(end >= min(least, problem.heads[line].free_at) + LinearExpr.sum(load))
+        return end
+
     def hint(self, solution: Solution) -> None:
         """A value for every variable, so that the solver starts from the solution instead of repairing it."""
         set_hint(self.model, self.values_in(solution))
@@ -219,6 +245,8 @@ class SequenceModel:
     def values_in(self, solution: Solution) -> dict[int, int]:
         """By the variable's index."""
         problem, values = self.problem, {}
+        if self._last_end is not None:
+            values[self._last_end.index] = solution.makespan
         for job, line in enumerate(solution.line[: problem.num_jobs]):
             if job in self._late:
                 values[self._late[job].index] = max(0, solution.end[job] - problem.nodes[job].due)

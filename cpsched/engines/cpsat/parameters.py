@@ -37,6 +37,7 @@ def for_sequences(built: SequenceModel, scope: Scope, run: Run) -> CpSolver:
         )
     # The linear relaxation sees little of resources, and a few jobs are enumerated sooner without it.
     is_plain = is_alone and (not problem.lines_are_independent or problem.num_jobs <= _FEW_JOBS)
+    is_plain &= not (problem.objective_is_makespan and problem.lines_are_independent)
     return _solver(_QUICK_START * scope.strength.parameters, "linearization_level: 0" * is_plain)
 
 

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from cpsched.engines.bound.floor import makespan_floor
 from cpsched.engines.linear import ABSENT, Linear, Term, negated, read
 from cpsched.engines.milp.breaks import Breaks, crossings
 from cpsched.engines.milp.moulds import Holds
@@ -55,6 +56,7 @@ class SequenceMilp:
         problem = scope.problem
         self._scope, self._problem, self._times = scope, problem, times
         self._outline: Outline | None = None
+        self._makespan: Ints | int = ABSENT
         self._head_setup = problem.setups_by_line(problem.head_state, problem.node_state)
         self._ready = ready_times(problem)
         self._head_start = np.maximum(times.earliest_start, self._ready + self._head_setup.T).T
@@ -99,6 +101,9 @@ class SequenceMilp:
     def minimise_objective(self, most_lateness: int) -> None:
         problem = self._problem
         self.minimise_lateness(most_lateness, most_lateness)
+        if problem.objective_is_makespan:
+            self._minimise_makespan()
+            return
         weights = np.array([node.weight for node in problem.nodes], np.int64)
         weights[list(self._times.stops)] = 0  # Their ends are read apart.
         prices = np.array([problem.setup_price(line) for line in range(problem.num_lines)], np.int64)
@@ -109,6 +114,27 @@ class SequenceMilp:
         terms: list[Term] = [(weights, self._end), breaks_passed, *self._stops.counted_ends()]
         terms += [*setups, (problem.move_price, self._moved)]
         self.linear.minimise(terms, problem.fixed_objective + breaks_before)
+
+    def objective_of(self, value: int) -> int:
+        """The model's own makespan is in open minutes."""
+        return (
+            int(wall_ends(self._problem, np.array(value))) if self._problem.objective_is_makespan else value
+        )
+
+    def _minimise_makespan(self) -> None:
+        """The loads of lines, and of kinds of line with their setups, say nothing new but give the bound."""
+        problem, linear, jobs = self._problem, self.linear, np.arange(self._problem.num_jobs)
+        least = open_by(problem, [makespan_floor(self._scope.whole)])[0]
+        end = self._makespan = linear.whole("makespan", True, least, np.inf)
+        work = np.array([node.is_work for node in problem.nodes], bool)
+        linear.rows("ends_by_makespan", [(1, self._end[work]), (-1, end)], upper=0)
+        free = np.minimum(least, open_by(problem, [head.free_at for head in problem.heads]))
+        loads = [(problem.duration.T, self._on[jobs].T), (self._head_setup[:, jobs], self._first[:, jobs])]
+        linear.rows("load", [*loads, (-1, end)], upper=-free)
+        for lines, setups in self._setup.minutes_by_lines(jobs):
+            terms: list[Term] = [*((minutes[lines], columns[lines]) for minutes, columns in loads), *setups]
+            linear.row("loads", [*terms, (-len(lines), end)], upper=-free[lines].sum())
+        linear.minimise([(1, end)])
 
     def hint(self, solution: Solution) -> Floats:
         """Without any wait for a mould that the turns do not need, as the windows may have no room for it."""
@@ -127,6 +153,7 @@ class SequenceMilp:
             (ends, self._end),
             ([max(0, solution.end[job] - problem.due[job]) for job in jobs], self._tardiness),
             (moved, self._moved),
+            (open_by(problem, [solution.makespan])[0], self._makespan),
             (max(solution.lateness, float(self.linear.lower[self._lateness])), self._lateness),
             self._setup.hint(solution),
             self._breaks.hint(ends),

@@ -136,4 +136,8 @@ class _ObjectiveKeeper(_Keeper, _Bounds):
         self._start = start
 
     def cost(self, value: float) -> None:
-        self._tell((self._start.lateness, ceil(value - _DOUBT)))
+        self._tell((self._start.lateness, self._model.objective_of(ceil(value - _DOUBT))))
+
+    def sound(self, value: float) -> int | None:
+        bound = _whole(value)
+        return None if bound is None else super().sound(self._model.objective_of(bound))

@@ -1,5 +1,6 @@
 """The minutes and the cost of the setup on each arc, which may depend on the line."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -49,6 +50,12 @@ class ArcSetups:
         """The minutes of each of these nodes' setup, or 0 if it is first on its line."""
         tables = [(self.least, self._arc), *zip(self._more, self._parts, strict=False)]
         return [(minutes.T[nodes], columns.T[nodes]) for minutes, columns in tables]
+
+    def minutes_by_lines(self, nodes: Ints) -> Iterator[tuple[list[int], list[Term]]]:
+        """All lines, and each kind: minutes of these nodes' setups that are sure to be spent on them."""
+        yield [line for lines in self._kinds for line in lines], [*self.minutes_into(nodes)]
+        for lines, more, part in zip(self._kinds, self._more, self._parts, strict=False):
+            yield lines, [((self.least + more)[:, nodes], part[:, nodes])]
 
     def costs(self) -> list[Term]:
         return [(self._least_cost, self._arc), *zip(self._more_cost, self._parts, strict=False)]

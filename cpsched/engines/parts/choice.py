@@ -66,9 +66,15 @@ class Chooser:
         return Freed(blocks, lines)
 
     def _first_job(self) -> int:
-        """Half of the time it is one that costs much: by being late, or else by its setup."""
+        """Half of the time it is one that costs much: by being late, or else by its setup.
+
+        For the makespan, what costs is to be on the line that ends last.
+        """
         problem, jobs = self._problem, self._problem.num_jobs
-        cost = problem.weight * np.maximum(0, np.array(self._solution.end[:jobs]) - problem.due)
+        ends = np.array(self._solution.end[:jobs])
+        cost = problem.weight * np.maximum(0, ends - problem.due)
+        if problem.objective_is_makespan and not cost.any():
+            cost = 1 * (self._line_of == self._line_of[ends.argmax()])
         cost = cost if cost.any() else np.array(self._solution.setup[:jobs])
         by_cost = cost.any() and self._random.random() < 0.5
         return int(self._random.choice(jobs, p=cost / cost.sum() if by_cost else None))

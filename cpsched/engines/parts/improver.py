@@ -87,6 +87,8 @@ class Improver(Team[np.random.Generator]):
         found, latest = outcome.solution, self._current() or solution
         if found is not None and found is not part.start:
             better = part.put_into(latest, found)
-            if better is not None and better.cost < latest.cost:
+            # Of two lines that end last, one can only be shortened after the other.
+            is_even = problem.objective_is_makespan and better is not None and better.cost == latest.cost
+            if better is not None and (better.cost < latest.cost or is_even):
                 self._restarted, self._fruitless = better, 0
                 self._incumbent.offer(better, self._backend.name)

@@ -15,6 +15,7 @@ def refuse_rules(peer: str, problem: Problem, modelled: Collection[str] = ()) ->
         "moulds": problem.moulds is not None,
         "a calendar or holidays": problem.lines_close,
         "a calendar that ends": problem.last_days is not None,
+        "the goal makespan": problem.objective_is_makespan,
         MOVES: problem.move_price > 0 and bool((problem.home_line >= 0).any()),
         EARLY_STOPS: bool(list(lines_with_early_stops(problem))),
     }

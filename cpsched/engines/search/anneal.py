@@ -8,6 +8,7 @@ from cpsched.engines.problem import Ints
 from cpsched.engines.search.apply_edits import commit, record_if_best, retime, save, settle
 from cpsched.engines.search.dispatch import time_with_resources
 from cpsched.engines.search.edit_cost import price, price_exactly, weighed
+from cpsched.engines.search.line_ends import weigh_ends
 from cpsched.engines.search.moves import propose
 from cpsched.engines.search.records import Plant, Roster, Tally, Walk
 from cpsched.engines.search.rng import allowance, below
@@ -45,6 +46,8 @@ def _take_stock(plant: Plant, walk: Walk, roster: Roster) -> None:
         time_with_resources(plant, walk, roster)
     else:
         tally.true_objective, tally.true_lateness = tally.objective, tally.lateness
+    if tally.by_makespan:
+        weigh_ends(walk, roster)
     record_if_best(walk, roster.has_resources)
 
 

@@ -4,14 +4,21 @@ from cpsched.engines.compiled import inlined, routine
 from cpsched.engines.hours import pauses, worked_by
 from cpsched.engines.problem import NEVER
 from cpsched.engines.search.edit_cost import followed_by, tip_of
+from cpsched.engines.search.line_ends import end_cost, last_end
 from cpsched.engines.search.records import Plant, Walk
+
+
+@inlined
+def _objective_of(walk: Walk, line: int) -> int:
+    tally, row = walk.tally[0], walk.rows[line]
+    return end_cost(tally, row.last_end) if tally.by_makespan else walk.slots[line, row.count].objective
 
 
 @inlined
 def retime(plant: Plant, walk: Walk, line: int, keep: int, count: int) -> None:
     """Work out the slots after `keep`, whose nodes are in place, for a line that now has `count` nodes."""
     row, tally = walk.rows[line], walk.tally[0]
-    tally.objective -= walk.slots[line, row.count].objective
+    tally.objective -= _objective_of(walk, line)
     tally.lateness -= walk.slots[line, row.count].lateness
     row.count, row.is_unrecorded = count, True
     for at in range(keep + 1, count + 1):
@@ -24,7 +31,9 @@ def retime(plant: Plant, walk: Walk, line: int, keep: int, count: int) -> None:
         slot.weight = last.weight + node.weight
         slot.late_weight = last.late_weight + (node.weight if slot.end > node.due else 0)
         walk.places[slot.node].line, walk.places[slot.node].position = line, at
-    tally.objective += walk.slots[line, count].objective
+    if tally.by_makespan:
+        row.last_end = last_end(plant, walk, line, count)
+    tally.objective += _objective_of(walk, line)
     tally.lateness += walk.slots[line, count].lateness
     reach, slack, clock = count, NEVER, plant.lines[line].clock
     # Or else a shift moves the counted ends by varying amounts.
@@ -79,9 +88,10 @@ def record_if_best(walk: Walk, has_resources: bool) -> None:
     tally = walk.tally[0]
     if tally.overrun or tally.true_lateness > tally.best_lateness:
         return
-    if tally.true_lateness == tally.best_lateness and tally.true_objective >= tally.best_objective:
+    objective = tally.makespan if tally.by_makespan else tally.true_objective
+    if tally.true_lateness == tally.best_lateness and objective >= tally.best_objective:
         return
-    tally.best_lateness, tally.best_objective = tally.true_lateness, tally.true_objective
+    tally.best_lateness, tally.best_objective = tally.true_lateness, objective
     for line in range(len(walk.touched)):
         if has_resources or walk.rows[line].is_unrecorded:
             walk.rows[line].is_unrecorded = False

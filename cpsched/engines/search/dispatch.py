@@ -122,6 +122,7 @@ def _do_next(plant: Plant, walk: Walk, roster: Roster, line: int) -> None:
         tally.overrun += max(0, start - node.latest)
         done.taken += 1
     done.end, done.state, done.family, done.mould = end, node.state, node.family, node.mould
+    done.last_end = end if node.is_work else done.last_end
     place.setup_start, place.end = begins, end
     lateness, objective = cost_of(node, line, start, end, counted, own.setup_price * setup, plant.move_price)
     tally.true_objective += objective
@@ -170,6 +171,7 @@ def _begin(plant: Plant, walk: Walk, roster: Roster) -> None:
         done, head = roster.lines[line], walk.slots[line, 0]
         done.at, done.taken, done.end, done.state, done.family = 1, 0, head.end, head.state, head.family
         done.mould, done.kept, done.waits_until = plant.lines[line].mould, plant.lines[line].kept, 0
+        done.last_end = 0
         if done.kept >= 0:
             roster.copy_free_at[done.kept] = NEVER
         tally.true_objective += head.objective

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from cpsched.engines.compiled import inlined, routine
 from cpsched.engines.hours import in_a_shop, pauses, start_of, worked_by
 from cpsched.engines.problem import NEVER, Node
+from cpsched.engines.search.line_ends import end_cost, last_end
 from cpsched.engines.search.records import Line, Piece, Plant, Progress, Slot, Tally, Walk
 from cpsched.engines.step import cost_of, finish, step
 
@@ -166,16 +167,20 @@ def price(plant: Plant, walk: Walk, side: int, exact: bool) -> bool:
     shifted in one step, whatever its length: the objective is still exact, and the lateness a lower bound.
     """
     edit = walk.edits[side]
-    tip = tip_of(walk.slots[edit.line, edit.keep])
+    tip = kept = tip_of(walk.slots[edit.line, edit.keep])
     held, edit.written = tip.taken, 0
     for number in range(edit.pieces):
         tip, held = _through(plant, walk, side, walk.pieces[side, number], tip, held, exact)
         if tip.end == NEVER:
             return False
-    while tip.taken < plant.lines[edit.line].fixtures and tip.end != NEVER:
+    own, tally, end = plant.lines[edit.line], walk.tally[0], tip.end
+    while tip.taken < own.fixtures and tip.end != NEVER:
         tip = _after_fixture(plant, walk, side, tip, exact)
     old = walk.slots[edit.line, walk.rows[edit.line].count]
     edit.objective, edit.lateness = tip.objective - old.objective, tip.lateness - old.lateness
+    if tally.by_makespan:  # A piece ends with a job, if it has one.
+        end = max(own.frozen_end, end if end > kept.end else last_end(plant, walk, edit.line, edit.keep))
+        edit.objective = end_cost(tally, end) - end_cost(tally, walk.rows[edit.line].last_end)
     return tip.end != NEVER
 
 

@@ -5,6 +5,8 @@ import numpy as np
 from cpsched.engines.compiled import Records, node_records, records
 from cpsched.engines.construct import latest_starts
 from cpsched.engines.hours import as_array
+from cpsched.engines.linear import Bools
+from cpsched.engines.makespan import minutes_per_job
 from cpsched.engines.problem import NEVER, Ints, Problem, Solution
 from cpsched.engines.resources import DAY, NO_MOULD, Crews, Moulds
 from cpsched.engines.search import records as kinds
@@ -31,8 +33,8 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
 
     able = np.arange(problem.num_lines, dtype=np.int64)
     nodes["lines_to"] = len(able)
-    if np.count_nonzero(problem.duration) < _FEW_LINES * problem.duration.size:
-        job, able = np.nonzero(problem.duration)
+    if (worth_trying := _worth_trying(problem, start)).mean() < _FEW_LINES:
+        job, able = np.nonzero(worth_trying)
         edges = np.searchsorted(job, np.arange(jobs + 1))
         nodes["lines_from"][:jobs], nodes["lines_to"][:jobs] = edges[:-1], edges[1:]
 
@@ -50,6 +52,7 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
             len(chain),
             len(fixtures),
         )
+        own.frozen_end = max((start.end[node] for node in fixtures if nodes[node].is_work), default=0)
         chain += fixtures
         for rank, node in enumerate(fixtures):
             nodes[node].rank, nodes[node].cutoff = rank, cutoffs[node]
@@ -71,9 +74,20 @@ def lay_out_plant(problem: Problem, start: Solution) -> Plant:
     )
 
 
+def _worth_trying(problem: Problem, start: Solution) -> Bools:
+    """By job and line. A short plan has no room for a job on a line where it takes several jobs longer."""
+    able = problem.duration > 0
+    if not problem.objective_is_makespan:
+        return able
+    shortest = problem.duration.min(axis=1, keepdims=True, where=able, initial=NEVER)
+    within: Bools = problem.duration <= shortest + 2 * minutes_per_job(problem, start)
+    return able & within
+
+
 def _near(problem: Problem) -> Ints:
     families, jobs = np.unique(problem.family[problem.state], return_index=True)
-    if len(families) <= _NEAR_FAMILIES or problem.tooling is not None:
+    has_no_common_table = len(problem.setup_tables) == problem.num_lines > 2
+    if len(families) <= _NEAR_FAMILIES or problem.tooling is not None or has_no_common_table:
         return np.zeros((problem.num_families, 0), np.int64)
     is_own = np.arange(problem.num_families)[:, None] == families
     setups = problem.least_setups[:, families] + NEVER * is_own
@@ -138,11 +152,15 @@ def lay_out_walk(problem: Problem) -> Walk:
     for slot, head in zip(slots[:lines, 0], problem.heads, strict=True):
         slot.end, slot.state, slot.family = head.free_at, head.state, problem.family[head.state]
         slot.objective, slot.lateness = head.objective, head.lateness
+    tally = records(
+        kinds.Tally, 1, lateness=problem.fixed_lateness, by_makespan=problem.objective_is_makespan
+    )
+    tally["objective"] = 0 if problem.objective_is_makespan else problem.fixed_objective
     return Walk(
         slots=slots,
         rows=records(kinds.Row, lines + 1, saved_count=-1),
         places=records(kinds.Place, problem.num_nodes),
-        tally=records(kinds.Tally, 1, objective=problem.fixed_objective, lateness=problem.fixed_lateness),
+        tally=tally,
         edits=records(kinds.Edit, 2),
         pieces=records(kinds.Piece, (2, 4)),
         written=np.zeros((2, room), np.int64),

@@ -29,6 +29,7 @@ class Line:
     plant_clock: int
     first_row: Index  # Where its table begins in `Plant.setups`.
     closes: int  # No job ends later.
+    frozen_end: int  # That of its last frozen job, or 0.
     mould: int  # That of its head.
     kept: int  # The copy that its head holds, if that is at work; or -1.
     setup_price: int
@@ -74,6 +75,7 @@ class Row:
 
     count: int  # Of its nodes.
     saved_count: int  # Before the open trial; -1 if that has not touched it.
+    last_end: int  # That of its last job; kept only `by_makespan`.
     is_unrecorded: bool  # It has changed since the best solution was recorded.
 
 
@@ -104,6 +106,10 @@ class Tally:
     penalty: float  # The price of a minute of lateness.
     objective_share: float  # 1, or 0 where only lateness counts.
     is_overloaded: bool  # Only lateness counts, and the moves are those for a plant that cannot be on time.
+    by_makespan: bool  # The objective is what the lines' ends cost, but the best is that of least makespan.
+    makespan: int
+    level: int  # These two shape that cost.
+    steepness: float
 
 
 class Edit:
@@ -146,6 +152,7 @@ class Progress:
     end: int
     state: int
     family: Index
+    last_end: int  # That of its last job.
     asks_at: int  # The line that asks first gets a crew, or a mould, first.
     mould: int  # The one that is mounted.
     kept: int  # The copy that it keeps, in `Roster.copy_free_at`; or -1.

@@ -6,6 +6,7 @@ from numpy.random import Generator
 
 from cpsched.engines.construct import construct
 from cpsched.engines.incumbent import Incumbent
+from cpsched.engines.makespan import minutes_per_job
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.engines.search.elite import SIZE, Elite
@@ -22,6 +23,7 @@ _WITH_TOOLING = 50
 """With moulds a longer round gains little, and crossing the lines of several gains much."""
 _LATE_SEED, _LATE_CHILD, _LATE_FIRST_PER_JOB = 30, 12, 300
 _LONG_LINE, _KICKED_PER_JOB, _LAST_PER_JOB = 300, 400, 2500
+_FIRST_FOR_MAKESPAN, _LONGEST_FOR_MAKESPAN, _FINER = 30, 2000, 4
 _HOPEFUL_ROUNDS = 4
 """After so many without a plan on time, half of the rounds take it that there is none."""
 
@@ -63,6 +65,8 @@ class Search(Team[Walker]):
             possible = walker.moves_per_second * run.budget.left() if rounds == math.inf else math.inf
             if run.lateness_only:
                 start, plan = self._for_lateness(number, possible, walker.random, run)
+            elif self._problem.objective_is_makespan:
+                start, plan = self._best, self._for_makespan(number, possible)
             else:
                 start, plan = self._for_objective(number, possible, walker.random)
             if _fixture_order(self._problem, start) != self._fixture_order:
@@ -112,6 +116,18 @@ class Search(Team[Walker]):
         lines = ((problem.duration > 0) * (1 + random.random(problem.duration.shape))).argmax(axis=1)
         jobs = random.permutation(problem.num_jobs)
         return construct(problem, [jobs[lines[jobs] == line].tolist() for line in range(problem.num_lines)])
+
+    def _for_makespan(self, number: int, possible: float) -> Round:
+        """A round as coarse as a job is followed by ever finer ones. Then all begins again, at more length."""
+        minutes = minutes_per_job(self._problem, self._best)
+        depths = max(2, math.ceil(math.log(minutes, _FINER)))
+        cycle, depth = divmod(number, depths)
+        moves = self._size * min(_LONGEST_FOR_MAKESPAN, _FIRST_FOR_MAKESPAN * 4.0 ** min(cycle, 30))
+        if depth:
+            moves = min(moves / 4, possible / (depths - depth))
+        elif possible < 5 * moves:
+            moves = possible / (1 + depths / 4)
+        return self._temperatures.for_makespan(moves, minutes / _FINER**depth, self._best)
 
     def _for_objective(self, number: int, possible: float, random: Generator) -> tuple[Solution, Round]:
         """A large problem gets one round of all the time there is; a smaller one, many."""

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cpsched.engines.problem import Problem
+from cpsched.engines.problem import Problem, Solution
+from cpsched.engines.search.line_ends import MINUTE
 from cpsched.engines.search.walker import Round
 
 _FEW_JOBS = 150
@@ -39,6 +40,19 @@ class Temperatures:
             return replace(plan, hot=1.5 * plan.hot, cold=5 * plan.cold)
         cooler = 1 if self._has_many_setups else 0.25
         return replace(plan, hot=cooler * plan.hot, cold=cooler * plan.cold, is_overloaded=True)
+
+    def for_makespan(self, moves: float, minutes: float, best: Solution) -> Round:
+        """A line's end may pass the level by about so many `minutes`, and the heat is to match."""
+        reach, cost = 1.5 * minutes, MINUTE * minutes
+        return Round(
+            moves,
+            hot=1.6 * cost,
+            cold=0.35 * cost,
+            target=best.lateness,
+            penalty=4 * MINUTE,
+            level=int(best.makespan - reach),
+            steepness=2 * MINUTE / reach,
+        )
 
     def for_objective(self, moves: float, heat: float, target: int, slack: float) -> Round:
         """A large plant sheds its long setups only while it may be late: `slack` scales how late."""

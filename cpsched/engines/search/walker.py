@@ -37,6 +37,8 @@ class Round:
     tolerance: float = 0.0
     warm: float = 0.0
     is_overloaded: bool = False
+    level: int = 0
+    steepness: float = 0.0
 
     def temperature(self, done: float) -> float:
         """Setups settle above `warm`, which gets most of the round, and end times below it."""
@@ -68,11 +70,19 @@ class Walker:
             self._walk.slots["node"][line, 1 : len(nodes) + 1] = nodes
         load(self._plant, self._walk, self._roster, np.array(list(map(len, sequences)), np.int64))
 
+    def _shape_ends(self, plan: Round) -> None:
+        tally, rows = self._tally, self._walk.rows[:-1]
+        tally.level, tally.steepness, tally.objective = plan.level, plan.steepness, 0
+        rows["last_end"] = 0
+        load(self._plant, self._walk, self._roster, rows["count"].copy())
+
     def cool(self, plan: Round, budget: Budget, between_calls: Callable[[float], None] | None = None) -> None:
         """`between_calls` is told what share of the round is done, some thirty times a second."""
         tally, batches, done = self._tally, max(1.0, plan.moves / BATCH), 0.0
         tally.objective_share, tally.penalty = (0.0, 1.0) if plan.lateness_only else (1.0, plan.penalty)
         tally.is_overloaded = plan.is_overloaded
+        if tally.by_makespan:
+            self._shape_ends(plan)
         enough = plan.target if plan.lateness_only else -1
         while done < 1 and not budget.over() and tally.best_lateness > enough:
             count = math.ceil(

@@ -19,6 +19,22 @@ def default_path(problem: Problem, backend: Backend, run: Run, start: Solution |
     return _solved(problem, backend, run, start or construct(problem), set())
 
 
+def shortest(problem: Problem, backend: Backend, run: Run, known: Outcome) -> Outcome:
+    """For a problem whose objective is the makespan."""
+    run = run.share()
+    incumbent = Incumbent(run)
+    incumbent.merge(known)
+    if problem.num_jobs <= TINY_JOBS and not run.budget.over():
+        incumbent.merge(backend.improve(problem, run.share(0.5), known).credited(backend.name))
+    if not run.budget.cancelled:
+        from cpsched.engines.strategy.shortening import shorten
+        from cpsched.engines.strategy.warm_up import kernels_ready
+
+        if kernels_ready(problem.is_shop, run.budget):
+            shorten(problem, backend, incumbent, run)
+    return incumbent.outcome
+
+
 def _solved(problem: Problem, backend: Backend, run: Run, start: Solution, columns: set[Column]) -> Outcome:
     run = run.share()
     incumbent = Incumbent(run)

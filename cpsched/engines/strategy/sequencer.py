@@ -13,7 +13,8 @@ from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import CLEAN_STATE, Problem, Solution
 from cpsched.engines.run import Budget, Run, Watcher
 from cpsched.engines.strategy.alone import in_one_call, in_parts
-from cpsched.engines.strategy.default_path import TINY_JOBS, default_path
+from cpsched.engines.strategy.default_path import TINY_JOBS, default_path, shortest
+from cpsched.engines.strategy.three_goals import with_makespan
 from cpsched.engines.stretches import has_fixed_order
 from cpsched.engines.subsets import MOST_JOBS, solve_by_subsets
 from cpsched.engines.timing import timed
@@ -43,6 +44,17 @@ class Sequencer:
         """`start` need not fit the resources."""
         self.backend.refuse_unsupported(problem)
         start = start and start.credited("given plan")
+        if self.by_makespan and not run.lateness_only:
+            self.backend.refuse_unsupported(replace(problem, objective_is_makespan=True))
+            return with_makespan(problem, run, start, self._by_groups, self._shortest)
+        return self._by_groups(problem, run, start)
+
+    def _shortest(self, problem: Problem, run: Run, known: Outcome) -> Outcome:
+        if self.search:
+            return shortest(problem, self.backend, run, known)
+        return known.merged(self._whole(problem, run, known.solution))
+
+    def _by_groups(self, problem: Problem, run: Run, start: Solution | None) -> Outcome:
         groups = _groups(problem) if problem.lines_are_independent else []
         if len(groups) < 2:
             return self._whole(problem, run, start)

@@ -9,7 +9,7 @@ from cpsched.engines.bound.floor import objective_floor
 from cpsched.engines.bound.lateness import LatenessBound
 from cpsched.engines.bound.proof import Proof, seconds_to_bound
 from cpsched.engines.bound.recombination import recombined
-from cpsched.engines.cpsat.model import count_arcs
+from cpsched.engines.cpsat.model import is_small
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.parts.improver import Improver
 from cpsched.engines.problem import Problem, Solution
@@ -18,8 +18,6 @@ from cpsched.engines.search.rounds import Search
 from cpsched.engines.strategy.warm_up import beam_ready, late_kernel_ready
 from cpsched.engines.timing import Column
 
-_SMALL_JOBS, _SMALL_ARCS = 35, 6000
-"""Up to here, CP-SAT on the whole model has a chance of a proof."""
 _COLUMNS_RECOMBINED, _SECONDS_TO_RECOMBINE = 2500, 5
 _SECONDS_IN_OUTLINE = 8
 
@@ -41,7 +39,7 @@ class Stages:
         self._problem, self._backend, self._incumbent, self._run = problem, backend, incumbent, run
         self._search = Search(problem, start, incumbent, run)
         self._parts = Improver(problem, backend, incumbent, run, restarts=False)
-        self._is_small = problem.num_jobs <= _SMALL_JOBS and count_arcs(problem) <= _SMALL_ARCS
+        self._is_small = is_small(problem)
 
     def run(self) -> None:
         run = self._run
