@@ -198,8 +198,11 @@ def true_cost(problem, solution):
     return tuple(cost.tolist())
 
 
-def brute_force(problem):
-    """Every order in which nodes can claim what they need, each as early as it can. None if none works."""
+def brute_force(problem, by_makespan=False):
+    """Every order in which nodes can claim what they need, each as early as it can. None if none works.
+
+    The least (lateness, objective), with the makespan between them if that counts.
+    """
     best, seen = [None], set()
     of_state, holds = first_holds(problem)
 
@@ -238,7 +241,7 @@ def brute_force(problem):
                         left - {node},
                         booked,
                         [*holds, *[(mould, hold)] * (mould >= 0)],
-                        (cost[0] + late, cost[1] + added),
+                        (cost[0] + late, max(cost[1], end if by_makespan and target else 0), cost[2] + added),
                     )
                     # A run may have to pass up a gap that its first job alone would fit.
                     if mould in (-1, of_state[state]) or all(
@@ -252,6 +255,6 @@ def brute_force(problem):
         frozenset(range(problem.num_nodes)),
         [],
         holds,
-        (problem.fixed_lateness, problem.fixed_objective),
+        (problem.fixed_lateness, 0, problem.fixed_objective),
     )
-    return best[0]
+    return best[0] and (best[0] if by_makespan else best[0][::2])

@@ -118,7 +118,7 @@ class Search(Team[Walker]):
         return construct(problem, [jobs[lines[jobs] == line].tolist() for line in range(problem.num_lines)])
 
     def _for_makespan(self, number: int, possible: float) -> Round:
-        """A round as coarse as a job is followed by ever finer ones. Then all begins again, at more length."""
+        """A round as coarse as a job is followed by ever finer ones. Then all begins again, for longer."""
         minutes = minutes_per_job(self._problem, self._best)
         depths = max(2, math.ceil(math.log(minutes, _FINER)))
         cycle, depth = divmod(number, depths)
