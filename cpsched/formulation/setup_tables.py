@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from cpsched.engines.problem import Ints
-from cpsched.model.case import Case, Line, Setup
+from cpsched.model.case import Case, Line
 from cpsched.model.setups import Names, Setups, State
 
 _Rows: TypeAlias = tuple[tuple[str, str, int], ...]
@@ -46,10 +46,10 @@ def setup_tables(case: Case, states: Sequence[State], lines: Sequence[Line]) -> 
     table = tuple(kinds.setdefault(own, len(kinds)) for own in own_setups(case, lines))
 
     minutes = np.zeros((max(1, len(kinds)), len(families), len(families)), np.int64)
-    _fill(minutes, names, (row for row in case.setups if row.line is None))
+    _fill(minutes, names, ((r.source, r.target, r.minutes) for r in case.setups if r.line is None))
     for own, number in kinds.items():
         if own:
-            _fill(minutes[number], names, [Setup(*row) for row in own])
+            _fill(minutes[number], names, own)
     for twin in range(len(twice)):
         alike = np.flatnonzero(np.array(twins) == twin)
         minutes[:, alike[:, None], alike] = 0
@@ -59,14 +59,14 @@ def setup_tables(case: Case, states: Sequence[State], lines: Sequence[Line]) -> 
     return SetupTables(np.array([families[key] for key in keys], np.int64), minutes, table)
 
 
-def _fill(table: Ints, families: Sequence[Names], rows: Iterable[Setup]) -> None:
+def _fill(table: Ints, families: Sequence[Names], rows: Iterable[tuple[str, str, int]]) -> None:
     """Overwrite each pair of families that a row matches. The more specific rows come later, and win."""
     ranked = [{rank: name for name, rank in names} for names in families]
     index = {name: number for number, name in enumerate({name for names in families for name, _ in names})}
     minutes = np.full((len(index) + 1, len(index) + 1), -1, np.int32)  # The last stands for any other name.
-    for row in rows:
-        if row.source in index and row.target in index:
-            minutes[index[row.source], index[row.target]] = row.minutes
+    for source, target, length in rows:
+        if source in index and target in index:
+            minutes[index[source], index[target]] = length
     names_at = [[index[own[rank]] if rank in own else -1 for own in ranked] for rank in range(4)]
     for before, after in sorted(np.ndindex(4, 4), key=lambda ranks: (sum(ranks), ranks[0])):
         found = minutes[names_at[before]][:, names_at[after]]

@@ -6,10 +6,16 @@ from fractions import Fraction
 
 from cpsched.model.coercion import Coerced
 
+GOALS = ("flow", "makespan")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(Coerced):
-    """Plant-wide settings. Times are minutes unless the name says otherwise; None is off, or derived."""
+    """Plant-wide settings. Times are minutes unless the name says otherwise; None is off, or derived.
+
+    The `goal` "flow" is the least lateness, then the least objective. "makespan" puts the last job's end
+    between the two.
+    """
 
     start: datetime | None = None
     horizon_days: Fraction = Fraction(15)
@@ -21,6 +27,7 @@ class Settings(Coerced):
     due_time: time = time(0, 0)
     unit: str | None = None
     max_days_early: Fraction | None = None
+    goal: str = "flow"
 
     setup_crews: int | None = None
     crew_minutes_per_day: int | None = None
@@ -34,3 +41,11 @@ class Settings(Coerced):
     waste_cost_per_setup: Fraction = Fraction(0)
     labour_cost_per_hour: Fraction = Fraction(0)
     lateness_cost_per_hour: Fraction = Fraction(0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "goal", self.goal.lower())
+
+
+def by_makespan(settings: Settings) -> bool:
+    return settings.goal == "makespan"

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
-from cpsched.model.case import ANY, CLEAN, NO_MOULD, Case, Line, mould_for
+from cpsched.model.case import ANY, CLEAN, NO_MOULD, Case, Line, mould_for, once_per_case
 
 Names: TypeAlias = tuple[tuple[str, int], ...]
 
@@ -32,6 +32,15 @@ def running_state(case: Case, line: Line) -> State:
     return State(line.running_reference, None if line.running_mould == NO_MOULD else line.running_mould)
 
 
+@once_per_case
+def _indexed(case: Case) -> tuple[Mapping[str | None, Mapping[tuple[str, str], int]], set[str]]:
+    """The rows by line, and the names in them."""
+    by_line: dict[str | None, dict[tuple[str, str], int]] = defaultdict(dict)
+    for row in case.setups:
+        by_line[row.line][row.source, row.target] = row.minutes
+    return by_line, {name for rows in by_line.values() for pair in rows for name in pair}
+
+
 class Setups:
     """Setup minutes between two states of a line."""
 
@@ -39,10 +48,7 @@ class Setups:
         self._colour_of = case.colour_of
         self._tone_of = {row.colour: row.tone for row in case.colours}
         self._change = {row.mould: row.change_minutes for row in case.moulds}
-        self._rows: dict[str | None, dict[tuple[str, str], int]] = defaultdict(dict)
-        for row in case.setups:
-            self._rows[row.line][row.source, row.target] = row.minutes
-        self._named = {name for rows in self._rows.values() for pair in rows for name in pair}
+        self._rows, self._named = _indexed(case)
 
     def family(self, reference: str | None) -> Names:
         """The names by which rows reach a reference, or a clean line, with how specific each is.

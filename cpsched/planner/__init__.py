@@ -16,6 +16,7 @@ from cpsched.model.errors import NoPlanError
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan, as_given
 from cpsched.model.progress import Progress
+from cpsched.model.settings import by_makespan
 from cpsched.planner.plant import PlantPlanner, checked
 from cpsched.planner.refining import refined
 from cpsched.planner.rest import split_if_asked, suggesting_the_rest
@@ -92,9 +93,8 @@ def make_plan(
     if backend is None:
         backend = backend_for(options)
         check_solver_options(options.solver_options, [options.solver_in_use])
-    planner = PlantPlanner(
-        options, Sequencer(backend, options.search, options.one_call), reporter, base_lines
-    )
+    sequencer = Sequencer(backend, options.search, options.one_call, by_makespan(case.settings))
+    planner = PlantPlanner(options, sequencer, reporter, base_lines)
     workers = options.workers or all_cores()
     run = Run(budget, options.seed, workers, reporter, enough is not None, enough or 0, yes_or_no)
     notices: list[str] = []

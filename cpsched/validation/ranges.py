@@ -10,7 +10,7 @@ from cpsched.model import limits
 from cpsched.model.case import MINUTES_PER_DAY, Case, Moment, Row
 from cpsched.model.deadlines import release
 from cpsched.model.errors import Fault
-from cpsched.model.settings import Settings
+from cpsched.model.settings import GOALS, Settings
 from cpsched.model.wording import ungrouped
 
 
@@ -126,6 +126,8 @@ def setting_problems(settings: Settings) -> dict[str, str]:
         problems["start"] = f"must be in the years {_START_YEARS[0]} to {_START_YEARS[-1]}"
     if len(settings.unit or "") > limits.UNIT_LETTERS:
         problems["unit"] = f"must be a name of at most {limits.UNIT_LETTERS} letters"
+    if settings.goal not in GOALS:
+        problems["goal"] = f"must be {' or '.join(GOALS)}, not '{settings.goal[:80]}'"
     return {name: f"the setting {name} {problem}" for name, problem in problems.items() if problem}
 
 

@@ -15,6 +15,7 @@ from cpsched.files.tables.numbers import number_text
 from cpsched.files.tables.schema import Column, Kind, Schema
 from cpsched.files.tables.serials import NEVER_A_SERIAL
 from cpsched.model.case import Case, Colour, Product
+from cpsched.model.settings import Settings
 from cpsched.model.wording import yes_or_no
 
 Value: TypeAlias = str | int | Fraction | datetime | date | time | None
@@ -92,7 +93,9 @@ def _is_written(column: Column, cells: list[Any], context: Context) -> bool:
 
 def _settings(case: Case) -> Written:
     rows: list[Sequence[Value]] = [
-        (row.name, *_spelt(row, [getattr(case.settings, row.name)])) for row in SETTING_ROWS
+        (row.name, *_spelt(row, [getattr(case.settings, row.name)]))
+        for row in SETTING_ROWS
+        if row.name != "goal" or case.settings.goal != Settings.goal
     ]
     return Written(SETTINGS, list(SETTINGS.columns), [column.name for column in SETTINGS.columns], rows)
 

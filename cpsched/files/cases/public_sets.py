@@ -1,4 +1,4 @@
-"""Two public benchmark formats as cases, in which every duration is the published whole number."""
+"""Three public benchmark formats as cases, in which every duration is the published whole number."""
 
 import re
 from collections.abc import Sequence
@@ -16,12 +16,14 @@ from cpsched.model.case import ANY, CLEAN, MINUTES_PER_DAY, Case, Line, Order, R
 from cpsched.model.errors import Fault, InputError, Origin
 from cpsched.model.settings import Settings
 
+_WHOLE = re.compile(r"-?[0-9]{1,8}")
 _START = datetime(2026, 1, 1)
 _SECTIONS = {"process times:": 1, "weights:": 1, "duedates:": 1, "setup times:": 3}
+_MAKESPAN_HEAD = re.compile(r"\ufeff?\s*[0-9]+[ \t]+[0-9]+[ \t]+1\s*\n\s*[0-9]+\s*(\n|$)")
 
 
 def public_case(path: Path, sheets: list[Sheet]) -> Case | None:
-    """None if the file is in neither format."""
+    """None if the file is in none of the formats."""
     if path.is_dir():
         return None
     named = {key(sheet.name): sheet for sheet in sheets}
@@ -31,19 +33,21 @@ def public_case(path: Path, sheets: list[Sheet]) -> Case | None:
         text = read_bytes(path).decode("utf-8", errors="replace")
         if re.search("^Begin Problem Specification", text, re.MULTILINE):
             return _tardiness(path, text)
+        if _MAKESPAN_HEAD.match(text) or re.search(r"^SSD\s+M0\s", text, re.MULTILINE):
+            return _makespan(path, text)
     return None
 
 
-def _case(path: Path, minutes: int, plant: Case) -> Case:
-    """Setups have no price of their own in either problem, and the horizon holds all the work."""
+def _case(path: Path, minutes: int, plant: Case, goal: str = "flow") -> Case:
+    """Setups have no price of their own in these problems, and the horizon holds all the work."""
     days = min(max(15, ceil(minutes / MINUTES_PER_DAY)), limits.MINUTES // MINUTES_PER_DAY)
-    settings = Settings(start=_START, horizon_days=Fraction(days), setup_weight=0)
+    settings = Settings(start=_START, horizon_days=Fraction(days), setup_weight=0, goal=goal)
     return replace(plant, settings=settings, name=path.stem, sources=(str(path),))
 
 
 def _wholes(cells: Sequence[Cell], count: int, origin: Origin) -> list[int]:
     texts = [text for text in map(shown, cells) if text]
-    if len(texts) != count or not all(re.fullmatch(r"-?[0-9]{1,8}", text) for text in texts):
+    if len(texts) != count or not all(map(_WHOLE.fullmatch, texts)):
         raise InputError(Fault(f"expected {count} whole number(s), not '{' '.join(texts)[:60]}'", origin))
     return [int(text) for text in texts]
 
@@ -109,6 +113,79 @@ def _weighted_completion(path: Path, weights: Sheet, times: Sheet) -> Case:
     longest = max(sum(row[1:]) for row, _ in machines)
     plant = Case(orders=orders, lines=tuple(lines), rates=tuple(rates), setups=(Setup(ANY, ANY, 0),))
     return _case(path, longest, plant)
+
+
+class _Rows:
+    """The rows of a text that are not blank, taken one by one."""
+
+    def __init__(self, path: Path, text: str) -> None:
+        self._file = str(path)
+        rows = enumerate(text.lstrip("\ufeff").split("\n"), 1)
+        self._left = ((number, row.split()) for number, row in rows if row.strip())
+        self.origin = Origin(self._file)
+
+    def fault(self, message: str) -> InputError:
+        """In the row last taken."""
+        return InputError(Fault(message, self.origin))
+
+    def numbers(self, count: int, what: str) -> list[int]:
+        return _wholes(self._take(what), count, self.origin)
+
+    def word(self, word: str) -> None:
+        if (found := " ".join(self._take(f"'{word}'"))).upper() != word:
+            raise self.fault(f"expected '{word}', not '{found[:60]}'")
+
+    def end(self) -> None:
+        for number, _ in self._left:
+            raise InputError(Fault("expected the end of the file", Origin(self._file, row=number)))
+
+    def _take(self, what: str) -> list[str]:
+        for number, words in self._left:
+            self.origin = Origin(self._file, row=number)
+            return words
+        raise self.fault(f"is cut short after this row: {what} is missing")
+
+
+def _makespan(path: Path, text: str) -> Case:
+    """Vallada and Ruiz's format: each job's times, then a matrix of setups for each machine."""
+    rows = _Rows(path, text)
+    count, machines, _ = rows.numbers(3, "the size")
+    if not count or not machines:
+        raise rows.fault("there must be a job and a machine")
+    if machines > limits.ROWS["lines"] or machines * count * count > limits.TABLE_ROWS:
+        raise rows.fault(
+            f"passes the limit of {limits.ROWS['lines']:,} lines or {limits.TABLE_ROWS:,} setups"
+        )
+    if rows.numbers(1, "the number of machines") != [machines]:
+        raise rows.fault(f"expected the number of machines, {machines}")
+    jobs, names = [f"J{job}" for job in range(count)], [f"M{machine}" for machine in range(machines)]
+    orders, rates, work = [], [], dict.fromkeys(names, 0)
+    for job in jobs:
+        pairs = rows.numbers(2 * machines, f"the row of times of {job}")
+        if sorted(pairs[::2]) != list(range(machines)):
+            raise rows.fault(f"expected each machine from 0 to {machines - 1} once, with its time after it")
+        if min(pairs[1::2]) < 1:
+            raise rows.fault("a processing time must be 1 or more")
+        orders.append(Order(job, job, Fraction(1), origin=rows.origin))
+        for machine, length in zip(pairs[::2], pairs[1::2], strict=True):
+            rates.append(Rate(names[machine], job, _rate(length), origin=rows.origin))
+            work[names[machine]] += length
+    lines = tuple(Line(name, _rate(ceil(work[name] / count))) for name in names)
+    rows.word("SSD")
+    setups = [Setup(CLEAN, ANY, 0)]
+    for name in names:
+        rows.word(name)
+        for source in jobs:
+            row = rows.numbers(count, f"the row of setups from {source} on {name}")
+            setups += [
+                Setup(source, target, minutes, name, origin=rows.origin)
+                for target, minutes in zip(jobs, row, strict=True)
+                if target != source
+            ]
+            work[name] += max(row)
+    rows.end()
+    plant = Case(orders=tuple(orders), lines=lines, rates=tuple(rates), setups=tuple(setups))
+    return _case(path, max(work.values()), plant, "makespan")
 
 
 def _body(sheet: Sheet, width: int) -> list[tuple[list[int], Origin]]:

@@ -85,7 +85,9 @@ def _guide(sheet: Any, table: Written, case: Case) -> None:
             # Not enforced: an order may have a new colour, and a setup may name a reference.
             options = {"validate": "list", "source": source, "show_error": False}
             sheet.data_validation(1, place, len(table.rows) + _ROOM_TO_GROW, place, options)
-    for number, setting in enumerate(SETTING_ROWS if table.schema is SETTINGS else (), 1):
+    settings = {row.name: row for row in SETTING_ROWS}
+    for number, (name, _) in enumerate(table.rows if table.schema is SETTINGS else (), 1):
+        setting = settings[str(name)]
         sheet.write_comment(number, 0, setting.note, {"x_scale": 1.8})
         if setting.kind is Kind.FLAG:
             sheet.data_validation(number, 1, number, 1, {"validate": "list", "source": ["yes", "no"]})

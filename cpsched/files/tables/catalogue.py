@@ -601,6 +601,12 @@ SETTING_ROWS = (
         "días máx de adelanto, adelanto máximo",
     ),
     Column(
+        "goal",
+        Kind.NAME,
+        "What counts after lateness: flow, the objective; or makespan, the last job's end and then that.",
+        "meta",
+    ),
+    Column(
         "setup_crews", Kind.WHOLE, "The most setups under way at once.", "equipos de cambio, equipos de setup"
     ),
     Column(
