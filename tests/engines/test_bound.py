@@ -74,6 +74,32 @@ def test_floor_sees_that_dark_work_needs_a_second_line():
     assert 60_000 < objective_floor(problem, lateness=0) <= 60_000 + 100 + 160 + 200
 
 
+def test_floor_sees_that_a_reference_needs_further_lines():
+    # Each line has time for two of its five jobs, and the one that has the reference stops after one.
+    problem = make_problem(
+        [[100] * 4] * 5,
+        state=[1] * 5,
+        due=[250] * 5,
+        family=[0, 0],
+        family_setup=[[10]],
+        heads=(Head(state=1), Head(), Head(), Head()),
+        fixtures=(Fixture(0, 110, 110, 500, weight=0),),
+        setup_weight=1000,
+    )
+    assert objective_floor(problem) // 1000 == 10
+    assert objective_floor(problem, lateness=0) // 1000 == 10 + 2 * 10
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_floor_holds_where_few_references_have_tight_dates(seed):
+    problem, rng = random_problem(seed, jobs=4, lines=2 + seed % 2), random.Random(seed)
+    state = np.array([rng.choice(problem.state[[0, 0, 1]]) for _ in problem.state])
+    problem = replace(problem, state=state, weight=0 * problem.weight + 1, setup_weight=10_000)
+    problem = replace(problem, due=np.array(construct(replace(problem, setup_weight=0)).end[:4]))
+    lateness, objective = brute_force(problem)
+    assert objective_floor(problem, lateness) <= objective
+
+
 def test_lateness_floor_sees_more_work_than_the_lines_can_do():
     assert lateness_floor(make_problem([[60, 60]] * 4, due=[100] * 4)) == 20
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cpsched.engines.bound.setups import SetupFloor
+from cpsched.engines.bound.setups import SetupFloor, Workload
 from cpsched.engines.hours import start_of_each, worked_by_each
 from cpsched.engines.problem import CLEAN_STATE, NEVER, Floats, Ints, Problem
 from cpsched.engines.relaxation import earliest_ends
@@ -22,11 +22,10 @@ def heads_and_fixtures(problem: Problem) -> int:
 def objective_floor(problem: Problem, lateness: int | None = None) -> int:
     """End times and setups, each bounded apart; with `lateness`, for solutions that are no later."""
     price = min((problem.setup_price(line) for line in range(problem.num_lines)), default=0)
-    setups = SetupFloor(problem)
-    minutes = setups.minutes
+    workload = None
     if lateness is not None and problem.num_jobs:
-        minutes += setups.further_minutes(latest_ends(problem, lateness), *_work_and_speed(problem))
-    return heads_and_fixtures(problem) + _least_ends(problem) + price * minutes
+        workload = Workload(latest_ends(problem, lateness), *_work_and_speed(problem))
+    return heads_and_fixtures(problem) + _least_ends(problem) + price * SetupFloor(problem, workload).minutes
 
 
 def lateness_floor(problem: Problem) -> int:

@@ -1,14 +1,18 @@
 """The setups that no solution can avoid."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from cpsched.engines.linear import Bools
 from cpsched.engines.problem import NEVER, Floats, Ints, Problem
 from cpsched.engines.stretches import Stretch, stretches_of
 
 _MOST_FAMILIES_CLOSED = 400
-_FAMILIES_TRIED, _DATES_TRIED = 4, 40
+_FAMILIES_TRIED, _DATES_TRIED, _DATES_OF_A_STATE = 4, 40, 8
+_MOST_PAIRS = 100_000
+"""Of a state and a stretch. With more, each state is entered once."""
 
 
 def least_entries(problem: Problem) -> Ints:
@@ -30,38 +34,80 @@ def shortest_setups(table: Ints, through: Ints) -> Ints:
     return table
 
 
-class SetupFloor:
-    """Every reference is entered once, and every line must get from its head to each of its fixtures."""
+class Workload(NamedTuple):
+    """Each job must end by `latest`, and takes no less than its `work` over the line's `speed`."""
 
-    def __init__(self, problem: Problem) -> None:
+    latest: Ints
+    work: Floats
+    speed: Floats
+
+
+class SetupFloor:
+    """Every reference is entered, and every line must get from its head to each of its fixtures.
+
+    With a `workload`, what is due may need more lines than that.
+    """
+
+    def __init__(self, problem: Problem, workload: Workload | None = None) -> None:
         self._problem = problem
-        at_hand = [*problem.head_state, *(fixture.state for fixture in problem.fixtures)]
-        unavoidable = np.setdiff1d(problem.state, at_hand)
-        entry = least_entries(problem)[unavoidable]
+        self._stretches = [each for line in range(problem.num_lines) for each in stretches_of(problem, line)]
+        self._times = list(map(problem.open_time, range(problem.num_lines)))
+        spans = [(line, *map(self._times[line].worked_by, span)) for line, *span, _, _ in self._stretches]
+        self._lines, self._starts, self._ends = np.array(spans, np.int64).reshape(-1, 3).T
+        self._through = np.unique(problem.family[problem.node_state])
+        entries = np.zeros(len(problem.family), np.int64)
+        entries[problem.state] = 1
+        entries[[*problem.head_state, *(fixture.state for fixture in problem.fixtures)]] = 0
+        if workload and len(entries) * len(self._stretches) <= _MOST_PAIRS:
+            for state in np.unique(problem.state).tolist():
+                entries[state] = max(entries[state], self._entries_into(state, workload))
+        entry = least_entries(problem)
         # What is counted for entering a reference is taken off the ways that lead through it.
         counted = np.zeros(problem.num_families, np.int64)
-        counted[problem.family[unavoidable]] = entry
-        self._through = np.unique(problem.family[problem.node_state])
+        counted[problem.family[entries > 0]] = entry[entries > 0]
         self._onwards = shortest_setups(np.maximum(0, problem.least_setups - counted), self._through)
-        self._stretches = [each for line in range(problem.num_lines) for each in stretches_of(problem, line)]
         self._legs = np.array([*map(self._leg, self._stretches)])
-        self.minutes = int(entry.sum() + self._legs.sum())
+        self.minutes = int(entry @ entries + self._legs.sum()) + (
+            self._for_families(workload) if workload else 0
+        )
 
-    def further_minutes(self, latest: Ints, work: Floats, speed: Floats) -> int:
+    def _entries_into(self, state: int, workload: Workload) -> int:
+        """A stretch that begins or ends in the state has no need of one."""
+        problem, jobs = self._problem, self._problem.state == state
+        fixed = {fixture.line for fixture in problem.fixtures if fixture.state == state}
+        is_free = [
+            state in (source, target)
+            or (source is None and (line in fixed or problem.heads[line].state == state))
+            for line, _, _, source, target in self._stretches
+        ]
+        able = problem.duration[jobs].any(axis=0)[self._lines]
+        return self._cheapest_room(jobs, 1 - np.array(is_free, np.int64), workload, able, _DATES_OF_A_STATE)
+
+    def _for_families(self, workload: Workload) -> int:
         """A family with more work due than the lines that start in it can do needs others to change over."""
-        problem = self._problem
-        times = list(map(problem.open_time, range(problem.num_lines)))
-        spans = [(line, *map(times[line].worked_by, span)) for line, *span, _, _ in self._stretches]
-        lines, starts, ends = np.array(spans).T
-        family_of, most = problem.family[problem.state], 0
-        for family in np.argsort(-np.bincount(family_of, work))[:_FAMILIES_TRIED].tolist():
+        family_of, most = self._problem.family[self._problem.state], 0
+        for family in np.argsort(-np.bincount(family_of, workload.work))[:_FAMILIES_TRIED].tolist():
             detours = np.array([self._by_way_of(family, stretch) for stretch in self._stretches]) - self._legs
-            dates = np.unique(latest[family_of == family])
-            for date in dates[:: 1 + len(dates) // _DATES_TRIED]:
-                due = work[(family_of == family) & (latest <= date)].sum() * (1 - 1e-9)
-                until = np.array([time.worked_by(int(date)) for time in times])
-                room = speed[lines] * np.maximum(0, np.minimum(ends, until[lines]) - starts)
-                most = max(most, _cheapest_cover(np.maximum(0, detours), room, due))
+            cost = self._cheapest_room(
+                family_of == family, np.maximum(0, detours), workload, True, _DATES_TRIED
+            )
+            most = max(most, cost)
+        return most
+
+    def _cheapest_room(
+        self, jobs: Bools, costs: Ints, workload: Workload, able: Bools | bool, most_dates: int
+    ) -> int:
+        """A bound on the costs of stretches that have room for these jobs by their dates."""
+        latest, work, most = workload.latest[jobs], workload.work[jobs], 0
+        dates = np.unique(latest)
+        for date in dates[:: -(1 + len(dates) // most_dates)].tolist():
+            until = np.array([time.worked_by(date) for time in self._times])[self._lines]
+            room = (
+                able
+                * workload.speed[self._lines]
+                * np.maximum(0, np.minimum(self._ends, until) - self._starts)
+            )
+            most = max(most, _cheapest_cover(costs, room, work[latest <= date].sum() * (1 - 1e-9)))
         return most
 
     def _leg(self, stretch: Stretch) -> int:

@@ -25,6 +25,6 @@ def shorten(problem: Problem, backend: Backend, incumbent: Incumbent, run: Run) 
         if backend.is_default and not alone.budget.over() and late_kernel_ready(alone.budget):
             raise_makespan_bound(problem, incumbent, alone.budget.share(0.4))
 
-    search().improve(run.share(0.05), rounds=2)  # A search takes its measures from its start.
+    search().improve(run.share(0.06), rounds=6)  # A search takes its measures from its start.
     if not run.budget.over():
         search().improve_after(prove, run)
