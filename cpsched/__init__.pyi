@@ -1,3 +1,4 @@
+from .board.server import open_board as open_board
 from .checker import Verdict as Verdict
 from .checker import Violation as Violation
 from .checker import check as check

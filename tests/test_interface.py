@@ -96,6 +96,7 @@ def test_nothing_pinned_requires_more():
 
 def test_every_command_has_a_python_twin():
     other_names = {"convert": "write_case", "example": "write_example", "export": "export_model"}
+    other_names["board"] = "open_board"
     names = {other_names.get(name, name.replace("-", "_")) for name in get_command(app).commands}
     assert names <= set(cpsched.__all__)
 

@@ -16,7 +16,7 @@ from cpsched.cli.console import NoteHandler, fail, say
 from cpsched.model.errors import InputError, NoPlanError, OutputError
 
 PANELS = {
-    "Plan": ("solve", "check", "retime", "replan", "balance"),
+    "Plan": ("board", "solve", "check", "retime", "replan", "balance"),
     "Files and set-up": ("example", "validate", "convert", "warm-up"),
     "Ask what if": ("whatif", "explain", "promise", "risk", "tradeoff"),
     "Research": ("compare", "benchmark", "generate", "export"),

@@ -41,7 +41,7 @@ class GanttData:
         self._timetable = timetable
         self._said = cache(lambda minute: f"{timetable.clock(minute):%a %Y-%m-%d %H:%M}")
         self._zero = (timetable.clock(0) - datetime(1970, 1, 1)) // timedelta(milliseconds=1)
-        self._until = horizon(timetable) * 101 // 100
+        self._until = self._reach(horizon(timetable))
         self._closed = {time: time.closed_spans(0, self._until) for time in set(rows.values())}
         self._records: dict[str, list[tuple[str, Record]]] = {}
         self._off_shift: list[Record] = []
@@ -62,6 +62,9 @@ class GanttData:
                 result[name].append({"line": row} | kept)
         result["dues"].sort(key=lambda due: due["late"])  # Missed ones on top.
         return result | {"off": self._off_shift, "closed": list(self._bands(rows))}
+
+    def _reach(self, horizon: int) -> int:
+        return horizon * 101 // 100
 
     def _bands(self, rows: Sequence[str]) -> Iterator[Record]:
         """Each calendar once, with the ranges of rows that keep it."""

@@ -28,7 +28,8 @@ _IS_POINTED = "hover.order && indexof([datum.order, datum.line + '@' + datum.due
 class Drawing:
     """The layers, each over a dataset that it knows only by name.
 
-    The page sets two parameters: `naming`, and the `order` of each record that a search has `found`.
+    A page may set three parameters: `naming`, the `order` of each record that a search has `found`, and the
+    `span` of the time axis.
     """
 
     def __init__(self, data: GanttData) -> None:
@@ -60,10 +61,11 @@ class Drawing:
 
     def _chart(self, layers: dict[str, Any], width: int | Literal["container"]) -> alt.LayerChart:
         own_legends = dict.fromkeys(("fill", "shape", "stroke"), "independent")
+        values = _CHOICES | {"span": list(self._data.span)}
         return alt.LayerChart(
             layer=list(layers.values()),
             width=width,
-            params=[alt.VariableParameter(name=name, value=value) for name, value in _CHOICES.items()],
+            params=[alt.VariableParameter(name=name, value=value) for name, value in values.items()],
             height=self.row * max(len(self._data.rows), 1),
             resolve={"axis": {"x": "independent"}, "scale": own_legends},
         )
@@ -133,8 +135,7 @@ class Drawing:
 
     def _frame(self) -> dict[str, alt.Chart]:
         """The scales and axes: time above and below, so that a tall chart shows it at both ends."""
-        start, end = self._data.span
-        scale = alt.Scale(type="utc", domain=alt.ExprRef(f"[{start}, {end}]"), nice=False, padding=0)
+        scale = alt.Scale(type="utc", domain=alt.ExprRef("span"), nice=False, padding=0)
         style: dict[str, Any] = {"labelExpr": _TICK_LABEL, "labelFontSize": 11, "labelFlush": False}
         style |= {"tickCount": alt.ExprRef("ceil(width / 90)"), "title": None, "labelOverlap": True}
         names = alt.Axis(

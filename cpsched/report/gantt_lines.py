@@ -32,14 +32,14 @@ _TIP_KEYS = (
 class ByLine(GanttData):
     def __init__(self, timetable: Timetable) -> None:
         case, entries = timetable.case, timetable.entries
-        rows = {
-            line: line if line in timetable.in_use else f"{line} (not in use)" for line in timetable.lines
-        }
+        rows = self._row_names(timetable)
         super().__init__(timetable, {row: open_time(case, line) for line, row in rows.items()})
         extras = timetable.extra_columns
         taken = [*_TIP_KEYS, *["Mould"] * timetable.has_moulds, *["Work"] * timetable.has_calendar]
         self._extras = dict(zip(extras, passed_through(extras, taken), strict=True))
-        self._records = {row: list(self._of_line(timetable.lines[line])) for line, row in rows.items()}
+        self._records = {
+            row: list(self._of_line(timetable.lines.get(line, ()))) for line, row in rows.items()
+        }
         if case.shifts:
             self._off_shift = list(
                 map(self._span, without([(0, self._until)], shift_spans(case, self._until)))
@@ -51,6 +51,11 @@ class ByLine(GanttData):
         self.key += [gantt_key.LATE, gantt_key.MISSED] * any(entry.late for entry in entries)
         self.key += [gantt_key.OFF_SHIFT] * bool(self._off_shift)
         self.key += [gantt_key.CLOSED, gantt_key.PAUSE] * self.closes
+
+    def _row_names(self, timetable: Timetable) -> dict[str, str]:
+        return {
+            line: line if line in timetable.in_use else f"{line} (not in use)" for line in timetable.lines
+        }
 
     def _key(self, colour: str | None) -> str:
         return f"{colour} ({self._timetable.swatches[colour].code})" if colour else "no colour"

@@ -38,6 +38,9 @@ def line_edit(
     new = [activity for activity, _ in typed]
     were_frozen = _frozen_starts(case, start.line, old)
     starts = _frozen_starts(case, start.line, new, were_frozen)
+    if new == old and is_sound:
+        held = frozenset(old[place] for place in starts)
+        return LineEdit(tuple(old), len(old), held, {job: row for job, row in typed if row}, False)
     was = [(identity(activity), were_frozen.get(place)) for place, activity in enumerate(old)]
     now = [(identity(activity), starts.get(place)) for place, activity in enumerate(new)]
     kept = len(list(takewhile(lambda pair: pair[0] == pair[1], zip(was, now, strict=False))))
