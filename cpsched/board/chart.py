@@ -17,7 +17,6 @@ from cpsched.report.gantt_lines import ByLine
 from cpsched.report.phrases import task_name
 from cpsched.report.timetable import Timetable
 
-
 _BACKGROUND = ("lines", "off", "closed")
 
 

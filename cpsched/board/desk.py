@@ -98,7 +98,7 @@ class Desk:
         is_new = not store.exists
         try:
             reading = opened(store, source or store.source())
-            history = reading.case and History(store, reading.case)
+            history = History(store, reading.case) if reading.case else None
             if history:
                 history.step_at(history.index.at)
         except InputError as error:

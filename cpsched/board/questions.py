@@ -110,7 +110,7 @@ def explained(step: Step, order: str, options: Options, task: Task) -> Answer:
         but = " but those already running" * any(fix.plan.late_orders for fix in found.fixes)
         sections.append(Section(f"Any one of these leaves no order late{but}, once you solve again:", fixes))
     sections += [Section(PINS_ARE_FROZEN)] * bool(step.pins)
-    offer = found.better and _with_plan(step, found.better)
+    offer = _with_plan(step, found.better) if found.better else None
     return Answer(f"Why {order} is late", sections, offer, "Use the less late plan")
 
 

@@ -53,7 +53,8 @@ def read_source(source: Source, folder: Path) -> Reading:
 
     try:
         options = _parsed(source.options)
-        mappings = [dict(options.map), *(path for role, path in paths.items() if role.startswith(MAPPING))]
+        mappings: list[dict[str, str] | Path] = [dict(options.map)]
+        mappings += [path for role, path in paths.items() if role.startswith(MAPPING)]
         choices = Choices(options.decimal, options.dates, options.times, options.encoding)
         case = read_logged(paths[CASE], paths.get(ORDERS), dict(options.set), mappings, choices, True, log)
         case = replace(case, name=source.parts[CASE].title, notices=tuple(map(named, case.notices)))

@@ -20,6 +20,7 @@ export function loadLibrary() {
 function forTheBoard(spec) {
   spec.scales.find(({ name }) => name === "y").domain = chart.rows.map(({ line }) => line);
   for (const legend of spec.legends) Object.assign(legend, { orient: "bottom", offset: 8 });
+  spec.legends.find(({ shape }) => shape).columns = { signal: "max(1, floor(width / 120))" };
   spec.config = { ...spec.config, legend: { layout: { bottom: { direction: "vertical" } } } };
   return spec;
 }
