@@ -7,7 +7,7 @@ from itertools import permutations
 
 from cpsched import Holiday, InputError, Mould, PlannedJob, Product, Setup, Shift, Stop, WorkingHours
 from cpsched.validation import require_plannable
-from tests.plant import line, order, plant
+from tests.plant import line, order, plant, with_settings
 
 
 def mixed_plant(seed):
@@ -15,6 +15,8 @@ def mixed_plant(seed):
     rng = random.Random(seed)
     while True:
         case = as_a_shop(any_plant(rng), rng) if seed % 3 else any_plant(rng)
+        if seed % 4 == 1 or seed % 12 == 3:
+            case = with_settings(case, goal="makespan")
         try:
             require_plannable(case)
         except InputError:

@@ -26,6 +26,7 @@ from cpsched import (
     tradeoff,
 )
 from cpsched.model.calendars import open_time
+from cpsched.planner.ranking import rank
 from cpsched.studies.edits import shift_due
 from cpsched.studies.outage import outage
 from cpsched.studies.whatif.breaking_point import find_breaking_point
@@ -177,7 +178,7 @@ def test_no_set_of_lines_beats_one_called_proved(seed):
     same = solve(case, replace(options(0), lines=plan.lines))
     if options(seed).method == "integrated":
         assert same.lateness >= sum(part.lateness_bound for part in plan.products)
-        assert plan.status != "optimal" or (same.lateness, same.objective) >= (plan.lateness, plan.objective)
+        assert plan.status != "optimal" or rank(case, same) >= rank(case, plan)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -247,7 +248,8 @@ def test_no_solver_alone_contradicts_the_default_path(seed):
             assert "the MILP cannot honour" in str(error)
         except NoPlanError as error:
             assert has_a_cause(error)
-    best = min(((plan.lateness, plan.objective) for plan in plans), default=None)
+    best = min((rank(case, plan) for plan in plans), default=None)
     for plan in plans:
-        assert plan.status != "optimal" or (plan.lateness, plan.objective) == best
-        assert plan.lateness > best[0] or (plan.bound or 0) <= best[1]
+        assert plan.status != "optimal" or rank(case, plan) == best
+        assert plan.lateness > best[0] or (plan.makespan_bound or 0) <= max(best[1], default=0)
+        assert rank(case, plan)[:2] > best[:2] or (plan.bound or 0) <= best[2]

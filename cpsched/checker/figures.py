@@ -9,11 +9,16 @@ from cpsched.model.arithmetic import setup_weight
 from cpsched.model.case import Case, Order
 from cpsched.model.deadlines import order_behind
 from cpsched.model.plan import STATED, Activity, ProductPlan
+from cpsched.model.settings import by_makespan
 
 
 def _minutes_past_due(case: Case, order: Order, end: int) -> int:
     due = case.due_minute(order)
     return 0 if due is None else max(0, end - due)
+
+
+def _last_end(activities: Sequence[Activity]) -> int:
+    return max([0, *(activity.end for activity in activities if activity.kind == "order")])
 
 
 def with_figures(
@@ -47,6 +52,7 @@ def with_figures(
         lateness=lateness,
         late_orders=tuple(late),
         moved_jobs=moved,
+        makespan=_last_end(activities) if by_makespan(case.settings) else None,
     )
 
 
@@ -55,12 +61,17 @@ def figure_violations(stated: ProductPlan, true: ProductPlan) -> Iterator[Violat
     for name in STATED:
         if getattr(stated, name) != getattr(true, name):
             yield Violation("figure", f"{name}{of} is {getattr(true, name)}, not {getattr(stated, name)}")
-    if stated.bound is None:
-        return
-    if stated.bound > true.objective:
-        yield Violation("bound", f"the bound{of}, {stated.bound}, is above the objective, {true.objective}")
-    elif stated.status == "optimal" and stated.bound < stated.objective:
-        message = (
-            f"the plan{of} is called optimal, but its bound, {stated.bound}, is below {stated.objective}"
-        )
-        yield Violation("bound", message)
+    end = _last_end(true.activities)
+    if stated.makespan not in (None, end):
+        yield Violation("figure", f"makespan{of} is {end}, not {stated.makespan}")
+    claims = (
+        ("bound", stated.bound, "objective", stated.objective, true.objective),
+        ("makespan_bound", stated.makespan_bound, "makespan", stated.makespan or end, end),
+    )
+    for name, bound, figure, said, value in claims:
+        if bound is not None and bound > value:
+            yield Violation("bound", f"the {name}{of}, {bound}, is above the {figure}, {value}")
+        elif bound is not None and stated.status == "optimal" and bound < said:
+            yield Violation(
+                "bound", f"the plan{of} is called optimal, but its {name}, {bound}, is below {said}"
+            )

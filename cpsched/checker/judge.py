@@ -45,7 +45,8 @@ def check(case: Case, plan: Plan) -> Verdict:
         violations += found
         if plan.states_figures:
             violations += figure_violations(stated, true)
-        products.append(true)
+        is_of_another_goal = (stated.makespan is None) != (true.makespan is None)
+        products.append(unproved(true) if is_of_another_goal else true)
     result = replace(plan, products=tuple(products), start=case.start, states_figures=True)
     violations += crew_violations(case, calendar, result.activities)
     violations += mould_violations(case, calendar, result.activities)

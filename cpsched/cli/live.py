@@ -19,7 +19,9 @@ def describe(progress: Progress, age: float = 0) -> str:
     if progress.stage == "compiling":
         return f"first run: compiling, outside the time limit ({age:.0f} s)"
     parts = [f"{progress.product}: {progress.stage}" if progress.product else progress.stage]
-    figures = ("lateness", progress.lateness), ("best", progress.objective), ("bound", progress.bound)
+    figures = [("lateness", progress.lateness)]
+    figures += ("makespan", progress.makespan), ("makespan bound", progress.makespan_bound)
+    figures += ("best", progress.objective), ("bound", progress.bound)
     parts += [f"{name} {value:,}" for name, value in figures if value]
     return "  ".join([*parts, f"{max(0, progress.seconds_left - age):.0f} s left"])
 

@@ -135,6 +135,8 @@ def plan_inputs(issued: Path | None) -> list[Path]:
 
 def show_trial(trial: "Trial", done: int, total: int) -> None:
     figure = trial.message if trial.objective is None else f"{trial.objective:,}"
+    if trial.makespan is not None:
+        figure = f"makespan {trial.makespan:,}, objective {figure}"
     late = f", {trial.lateness:,} min late" if trial.lateness else ""
     time = "kept from before" if trial.reused else f"{trial.seconds:.1f} s"
     run = f"{trial.case}, {trial.arm.name}, seed {trial.seed}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from cpsched.model.plan import Plan, ProductPlan
+from cpsched.model.plan import Plan, ProductPlan, relative_gap
 from cpsched.model.wording import tardiness
 from cpsched.report.verdict import credits_of, unplanned_lines
 
@@ -30,9 +30,12 @@ def _product(plan: ProductPlan, is_partial: bool) -> Iterator[str]:
     yield f"{f'Product {plan.product}' if plan.product else 'Plan'}: {proof}"
     yield f"  jobs       {jobs:,}"
     yield f"  lines      {_names(plan.lines)}"
-    gap = (
-        "" if plan.gap is None or plan.status == "optimal" else f" (bound {plan.bound:,}, gap {plan.gap:.2%})"
-    )
+    if plan.makespan is not None:
+        is_least = plan.makespan == plan.makespan_bound
+        yield f"  makespan   {plan.makespan:,} minutes" + (
+            " (proved)" if is_least else _gap(plan.makespan, plan.makespan_bound)
+        )
+    gap = "" if plan.status == "optimal" else _gap(plan.objective, plan.bound)
     yield f"  objective  {plan.objective:,}{gap}"
     if engines := credits_of(plan):
         yield f"  engines    {engines}"
@@ -43,6 +46,10 @@ def _product(plan: ProductPlan, is_partial: bool) -> Iterator[str]:
     least = f"the least possible {scope}" if plan.lateness <= plan.lateness_bound else "the least found"
     yield f"  late       {_names(plan.late_orders)}"
     yield f"  tardiness  {tardiness(plan.total_tardiness, plan.lateness, least, ' weighted minutes')}"
+
+
+def _gap(value: int, bound: int | None) -> str:
+    return "" if bound is None else f" (bound {bound:,}, gap {relative_gap(value, bound):.2%})"
 
 
 def _names(names: Sequence[str]) -> str:

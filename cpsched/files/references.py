@@ -22,7 +22,7 @@ REFERENCES = Schema(
         Column(
             "case", Kind.NAME, "A case's folder or file, without its extension.", "instance", required=True
         ),
-        Column("objective", Kind.WHOLE, "The best known figure.", "total_tardiness", required=True),
+        Column("objective", Kind.WHOLE, "The best known figure.", "total_tardiness, makespan", required=True),
     ),
 )
 

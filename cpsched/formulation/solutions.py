@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from cpsched.engines.construct import construct
+from cpsched.engines.makespan import ending_by
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.step import is_moved
@@ -16,7 +17,8 @@ from cpsched.model import arithmetic
 from cpsched.model.calendars import plant_clock
 from cpsched.model.case import Case
 from cpsched.model.engine_names import Engine, each_once
-from cpsched.model.plan import Activity, ProductPlan
+from cpsched.model.plan import Activity, ProductPlan, makespan_of
+from cpsched.model.settings import by_makespan
 from cpsched.model.stop_windows import stops_as_planned
 
 
@@ -32,8 +34,10 @@ class Attempt:
         return float("inf") if self.outcome.solution is None else self.outcome.solution.lateness
 
     def without_waits(self) -> "Attempt":
-        found = self.outcome.solution
-        solution = found and without_waits(self.formulation.problem, found).credited_like(found)
+        problem, found = self.formulation.problem, self.outcome.solution
+        if found and self.outcome.makespan_bound is not None:
+            problem = ending_by(problem, found)
+        solution = found and without_waits(problem, found).credited_like(found)
         return replace(self, outcome=replace(self.outcome, solution=solution))
 
     @property
@@ -93,9 +97,11 @@ def product_plan(case: Case, product: str, attempt: Attempt) -> ProductPlan:
     )
     finders = dict(zip(formulation.lines, solution.found_by, strict=False))
     credited = attempt.busy_lines.intersection(lines) or lines
+    makespan = makespan_of(activities) if by_makespan(case.settings) else None
+    is_for_the_goal = makespan is None or outcome.makespan_bound is not None  # Not for the lateness alone.
     return ProductPlan(
         product=product,
-        status="optimal" if outcome.optimal else "feasible",
+        status="optimal" if outcome.optimal and is_for_the_goal else "feasible",
         objective=completion + weight * setup + formulation.problem.move_price * moved,
         bound=outcome.bound,
         total_completion=completion,
@@ -108,6 +114,9 @@ def product_plan(case: Case, product: str, attempt: Attempt) -> ProductPlan:
         found_by=each_once(name for line, name in finders.items() if line in credited),
         bound_by=outcome.bound_by,
         lateness_bound_by=outcome.lateness_bound_by,
+        makespan=makespan,
+        makespan_bound=outcome.makespan_bound,
+        makespan_bound_by=outcome.makespan_bound_by,
     )
 
 

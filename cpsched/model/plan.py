@@ -45,6 +45,11 @@ def by_line(activities: Iterable[Activity]) -> dict[str, list[Activity]]:
     return dict(sequences)
 
 
+def makespan_of(activities: Iterable[Activity]) -> int:
+    """When the last job ends. Running orders and stops do not count."""
+    return max((activity.end for activity in activities if activity.kind == "order"), default=0)
+
+
 @dataclass(frozen=True, kw_only=True)
 class ProductPlan:
     """One product's plan. `activities` go by line, then by time, with the stops of lines not in use.
@@ -54,6 +59,9 @@ class ProductPlan:
     `opened_lines` are those added to step 1's to cut lateness; `lines_proved` says that no fewer would do.
     `found_by` names the engines that first reached this cost, and `bound_by` and `lateness_bound_by` those
     that proved each bound. They take no part in equality, and are empty in a plan from an older file.
+
+    `makespan` is when the last job ends, and None unless that is the goal. No plan that is no later ends
+    before `makespan_bound`, and `bound` is then of the plans that also end no later.
     """
 
     product: str
@@ -76,6 +84,9 @@ class ProductPlan:
     found_by: tuple[str, ...] = field(default=(), compare=False)
     bound_by: tuple[str, ...] = field(default=(), compare=False)
     lateness_bound_by: tuple[str, ...] = field(default=(), compare=False)
+    makespan: int | None = None
+    makespan_bound: int | None = None
+    makespan_bound_by: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         """Where a bound is dropped, its credit goes with it."""
@@ -83,6 +94,8 @@ class ProductPlan:
             object.__setattr__(self, "bound_by", ())
         if not self.lateness_bound:
             object.__setattr__(self, "lateness_bound_by", ())
+        if self.makespan_bound is None:
+            object.__setattr__(self, "makespan_bound_by", ())
 
     @property
     def gap(self) -> float | None:
@@ -103,7 +116,9 @@ def colour_map_of(plan: "Plan") -> ColourMap:
 
 def unproved(product: ProductPlan) -> ProductPlan:
     """It may have been edited, so it counts as given. If it was not, `traced` gives its finders back."""
-    return replace(product, status="feasible", bound=None, lateness_bound=0, found_by=(_GIVEN,))
+    return replace(
+        product, status="feasible", bound=None, lateness_bound=0, makespan_bound=None, found_by=(_GIVEN,)
+    )
 
 
 def without_figures(product: str, lines: tuple[str, ...], activities: tuple[Activity, ...]) -> ProductPlan:
@@ -176,6 +191,16 @@ class Plan:
     def bound(self) -> int | None:
         bounds = [product.bound for product in self.products if product.bound is not None]
         return sum(bounds) if len(bounds) == len(self.products) else None
+
+    @property
+    def makespan(self) -> int | None:
+        """The latest of the products'. None unless that is the goal."""
+        return max((part.makespan for part in self.products if part.makespan is not None), default=None)
+
+    @property
+    def makespan_bound(self) -> int | None:
+        bounds = (part.makespan_bound for part in self.products)
+        return max((bound for bound in bounds if bound is not None), default=None)
 
     @property
     def total_setup(self) -> int:

@@ -14,3 +14,5 @@ class Progress:
     lateness: int | None = None
     objective: int | None = None
     bound: int | None = None
+    makespan: int | None = None
+    makespan_bound: int | None = None

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from cpsched.engines.outcome import Outcome
+from cpsched.engines.problem import Solution
 from cpsched.engines.run import Run
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.resources import shared_by_products
@@ -19,7 +20,10 @@ from cpsched.planner.product import ProductPlanner
 
 
 class JointPlanner:
-    """What was proved apart still holds, as long as a product keeps its lines and is no later."""
+    """What was proved apart still holds, as long as a product keeps its lines and is no later.
+
+    Together they have one makespan, so a product that ends early may end later for a lower objective.
+    """
 
     def __init__(
         self, case: Case, planners: Sequence[ProductPlanner], sequencer: Sequencer, may_choose: bool
@@ -37,7 +41,8 @@ class JointPlanner:
         formulation = self._formulate()
         start = carried_over(formulation, attempts)
         if start is None or formulation.problem.fits_resources(start):
-            if run.lateness_only or all(plan.status == "optimal" for plan in apart):
+            end_together = len({plan.makespan for plan in apart if plan.makespan}) <= 1
+            if run.lateness_only or (end_together and all(plan.status == "optimal" for plan in apart)):
                 return list(apart)
         elif self._sets and self._may_choose:
             attempts = self._on_better_lines(
@@ -49,6 +54,11 @@ class JointPlanner:
             raise NoPlanError(
                 f"no plan was found in which the products share the {self._shared}; "
                 f"allow more time or more {self._shared}"
+            )
+        if self._sequencer.by_makespan and not run.lateness_only:
+            self.notices.append(
+                f"the products share {self._shared}, so the makespan that is minimised and bounded "
+                "is the latest of theirs"
             )
         if joint.outcome.optimal:
             self.notices.append(
@@ -100,8 +110,11 @@ class JointPlanner:
         outcome = self._sequencer.sequence(formulation.problem, run, start)
         # Unlike the plans apart, the earlier plan may fit the resources.
         given = start_solution(formulation, self._planners[0].hint)
-        fits = given is not None and formulation.problem.fits_resources(given)
-        return Attempt(formulation, Outcome(given).merged(outcome) if fits else outcome)
+        if given is None or not formulation.problem.fits_resources(given):
+            return Attempt(formulation, outcome)
+        if self._sequencer.by_makespan and not run.lateness_only:
+            return Attempt(formulation, _the_shorter(given, outcome))
+        return Attempt(formulation, Outcome(given).merged(outcome))
 
     def _part(self, joint: Attempt, planner: ProductPlanner, own: ProductPlan) -> ProductPlan:
         plan = product_plan(self._case, own.product, joint)
@@ -109,9 +122,10 @@ class JointPlanner:
             self._case, own.activities, aim=True
         )
         same = (plan.lines, planner.colour_map or ()) == (own.lines, own.colour_map)
+        holds = same and as_late and (plan.makespan or 0) <= (own.makespan or 0)
         return replace(
-            plan,
-            bound=plan.objective if joint.outcome.optimal else own.bound if same and as_late else None,
+            _with_makespan_bound(plan, joint, own if same else None),
+            bound=plan.objective if joint.outcome.optimal else own.bound if holds else None,
             lateness_bound=own.lateness_bound if same else 0,
             bound_by=plan.bound_by if joint.outcome.optimal else own.bound_by,
             lateness_bound_by=own.lateness_bound_by,
@@ -119,3 +133,27 @@ class JointPlanner:
             opened_lines=tuple(line for line in plan.lines if line not in planner.first_lines),
             lines_proved=bool(self._lines_proved),
         )
+
+
+def _with_makespan_bound(plan: ProductPlan, joint: Attempt, own: ProductPlan | None) -> ProductPlan:
+    """The joint bound goes to whichever ends last. One proved apart holds while nothing is late."""
+    if joint.outcome.solution and plan.makespan != joint.outcome.solution.makespan:
+        plan = replace(plan, makespan_bound=None)
+    if own is None or joint.lateness > joint.formulation.problem.fixed_lateness:
+        return plan
+    is_higher = own.makespan_bound is not None and (
+        plan.makespan_bound is None or own.makespan_bound > plan.makespan_bound
+    )
+    if is_higher and (own.makespan_bound == plan.makespan or not joint.outcome.optimal):
+        return replace(plan, makespan_bound=own.makespan_bound, makespan_bound_by=own.makespan_bound_by)
+    return plan
+
+
+def _the_shorter(given: Solution, outcome: Outcome) -> Outcome:
+    """`Outcome.merged`, where the makespan counts. In a tie, the given one stays."""
+    found = outcome.solution
+    if found is None:
+        return replace(outcome, solution=given, bound=None)
+    if (found.lateness, found.makespan, found.objective) < (given.lateness, given.makespan, given.objective):
+        return outcome
+    return replace(outcome, solution=given, bound=outcome.bound if given.makespan <= found.makespan else None)

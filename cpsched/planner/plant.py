@@ -1,6 +1,6 @@
 """Plans every product of a case within one budget, and has the result checked."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 from cpsched.checker import check
@@ -14,7 +14,7 @@ from cpsched.model.case import Case
 from cpsched.model.errors import NoPlanError
 from cpsched.model.line_start import start_notices
 from cpsched.model.options import Options
-from cpsched.model.plan import Plan
+from cpsched.model.plan import Plan, ProductPlan
 from cpsched.model.wording import listing
 from cpsched.planner.joint import JointPlanner
 from cpsched.planner.product import ProductPlanner
@@ -72,7 +72,20 @@ class PlantPlanner:
             together = joint.notices
         notices = [notice for each in planners.values() for notice in (*each.notices, *each.line_notices)]
         notices += [*together, *start_notices(case, (line for part in products for line in part.lines))]
+        if self.sequencer.by_makespan and not run.lateness_only and self.options.lines is None:
+            notices += _spare_lines(case, products)
         return checked(case, Plan(products=tuple(products), start=case.start, notices=tuple(notices)))
+
+
+def _spare_lines(case: Case, products: Iterable[ProductPlan]) -> list[str]:
+    spare = [
+        line.line
+        for part in products
+        for line in case.lines_of(part.product)
+        if part.makespan and line.in_service and line.line not in part.lines
+    ]
+    advice = f"no line is opened to cut the makespan, and {len(spare)} more could be: try --lines all"
+    return [advice] * bool(spare)
 
 
 def checked(case: Case, plan: Plan) -> Plan:

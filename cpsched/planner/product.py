@@ -94,6 +94,10 @@ class ProductPlanner:
             raise NoPlanError(self._label + self._why_no_plan(attempt))
         attempt = attempt.without_waits()
         assert attempt.outcome.solution is not None
+        if (soonest := attempt.outcome.makespan_bound) is not None:
+            run.watcher.shortened(
+                attempt.outcome.solution.lateness, attempt.outcome.solution.makespan, soonest
+            )
         run.watcher.found(*attempt.outcome.solution.cost)
         if attempt.outcome.bound is not None:
             run.watcher.bounded(attempt.outcome.bound)

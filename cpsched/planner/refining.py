@@ -39,6 +39,8 @@ def _of_these_cuts(plan: Plan) -> Plan:
     proof = "nothing is proved of the plan"
     if plan.status == "optimal":
         proof = "the plan is optimal only for its jobs as cut"
+    elif plan.makespan_bound is not None:
+        proof = f"the makespan's bound of {plan.makespan_bound:,} holds only for the jobs as cut"
     elif plan.bound is not None:
         proof = f"the bound of {plan.bound:,} holds only for the jobs as cut"
     notices = (*plan.notices, f"other cuts of the orders are tried, not ruled out, so {proof}")

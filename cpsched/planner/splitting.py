@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from math import ceil, floor
+from math import ceil, floor, inf
 
 from cpsched.checker import check
 from cpsched.model.arithmetic import duration, made_in, max_order, min_order
@@ -14,9 +14,11 @@ from cpsched.model.case import Case, Line, Order, PlannedJob
 from cpsched.model.cuts import pallet_of
 from cpsched.model.deadlines import deadline, lateness, release
 from cpsched.model.matching import plan_matches
-from cpsched.model.plan import Activity, Plan, by_line, changed_by
+from cpsched.model.plan import Activity, Plan, by_line, changed_by, makespan_of
 from cpsched.model.quantities import piece
+from cpsched.model.settings import by_makespan
 from cpsched.model.setups import STOPPED, Setups, state_for
+from cpsched.planner.ranking import rank
 from cpsched.planner.retiming import Retimer
 
 
@@ -41,7 +43,7 @@ def cut_like(case: Case, plan: Plan) -> Case:
 
 
 def better(case: Case, plan: Plan, than: Plan) -> bool:
-    """Whether `plan` is valid, and less late or else cheaper, with a job cut at a stop counted once.
+    """Whether `plan` is valid, and of a better `rank`, with a job cut at a stop counted once.
 
     The objective adds an end time for each piece, so by that alone no such cut would ever pay.
     """
@@ -50,14 +52,15 @@ def better(case: Case, plan: Plan, than: Plan) -> bool:
     return verdict.valid and _cost(case, verdict.plan) < _cost(case, other)
 
 
-def _cost(case: Case, plan: Plan) -> tuple[int, int]:
+def _cost(case: Case, plan: Plan) -> tuple[int, list[int], int]:
     counted_twice = sum(
         match.order.weight * plant_clock(case, match.order.product).worked_by(piece.end)
         for match in plan_matches(case, plan)
         for pieces in match.jobs or ()
         for piece in pieces[:-1]
     )
-    return plan.lateness, plan.objective - counted_twice
+    late, ends, objective = rank(case, plan)
+    return late, ends, objective - counted_twice
 
 
 def _rows(case: Case, plan: Plan) -> dict[str, list[PlannedJob]]:
@@ -104,8 +107,8 @@ def _more_parts(case: Case, plan: Plan) -> Iterator[dict[str, list[PlannedJob]]]
             too_long.update(cuts[-1][:1])
     if len(too_long) > 1:
         yield too_long
-    for rank in range(max(map(len, cuts), default=0)):
-        yield from (dict([choices[rank]]) for choices in cuts if rank < len(choices))
+    for turn in range(max(map(len, cuts), default=0)):
+        yield from (dict([choices[turn]]) for choices in cuts if turn < len(choices))
 
 
 def _parts_needed(case: Case, plan: Plan, order: Order, quantity: Fraction) -> int:
@@ -134,7 +137,9 @@ def _with_gaps_filled(case: Case, plan: Plan) -> Plan:
         for name in product.lines:
             sequence = sequences.get(name, [])
             retimer.cancel(sequence)
-            filler = _GapFiller(case, retimer, case.line_named[name], product.setup_weight)
+            others = (a for line, own in sequences.items() if line != name for a in own)
+            free_until = makespan_of(others) if by_makespan(case.settings) else inf
+            filler = _GapFiller(case, retimer, case.line_named[name], product.setup_weight, free_until)
             sequences[name] = filler.fill(sequence, open_jobs)
             retimer.book(sequences[name])
         products.append(replace(product, activities=tuple(a for line in sequences.values() for a in line)))
@@ -143,11 +148,16 @@ def _with_gaps_filled(case: Case, plan: Plan) -> Plan:
 
 
 class _GapFiller:
-    """Tries whole pallets of the job after each stop in the gap before it, and keeps what pays."""
+    """Tries whole pallets of the job after each stop in the gap before it, and keeps what pays.
 
-    def __init__(self, case: Case, retimer: Retimer, line: Line, setup_weight: int) -> None:
+    A last job that ends after `free_until` adds to the makespan.
+    """
+
+    def __init__(
+        self, case: Case, retimer: Retimer, line: Line, setup_weight: int, free_until: float
+    ) -> None:
         self._case, self._retimer, self._line, self._setup_weight = case, retimer, line, setup_weight
-        self._setups = Setups(case)
+        self._setups, self._free_until = Setups(case), free_until
         self._start = retimer.start_of(line.line)
         frozen = (row for row in case.jobs if row.frozen and row.line == line.line)
         self._frozen = {(row.order, case.minute(row.start or 0)) for row in frozen}
@@ -217,7 +227,7 @@ class _GapFiller:
         timed = list((self._retimer.retime(self._line.line, steps, frozen=frozen) or {}).values())
         return timed if [(a.kind, a.order) for a in timed] == [(a.kind, a.order) for a in steps] else None
 
-    def _cost(self, sequence: Sequence[Activity], roles: Sequence[str]) -> tuple[int, int]:
+    def _cost(self, sequence: Sequence[Activity], roles: Sequence[str]) -> tuple[int, float, int]:
         jobs = [activity for activity in sequence if activity.kind == "order"]
         cost = self._setup_weight * sum(activity.setup or 0 for activity in sequence)
         clock = plant_clock(self._case, self._line.product).worked_by
@@ -226,4 +236,4 @@ class _GapFiller:
             cost += (
                 0 if role == "leading" else self._case.order_named[job.order or ""].weight * clock(job.end)
             )
-        return lateness(self._case, jobs), cost
+        return lateness(self._case, jobs), max(self._free_until, makespan_of(jobs)), cost

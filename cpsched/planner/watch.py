@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from math import inf
 from threading import Lock
 
 from cpsched.engines.run import Budget, Watcher
@@ -26,8 +27,19 @@ class Reporter(Watcher):
     def found(self, lateness: int, objective: int) -> None:
         with self._lock:
             best = self._latest
-            if best.lateness is None or (lateness, objective) < (best.lateness, best.objective):
+            known = inf if best.objective is None else best.objective
+            if best.lateness is None or (lateness, objective) < (best.lateness, known):
                 self._tell(replace(best, lateness=lateness, objective=objective))
+
+    def shortened(self, lateness: int, makespan: int, bound: int) -> None:
+        with self._lock:
+            best = now = self._latest
+            if best.makespan is None or (lateness, makespan) < (best.lateness, best.makespan):
+                now = replace(now, lateness=lateness, makespan=makespan)
+            if bound > (best.makespan_bound or 0):
+                now = replace(now, makespan_bound=bound)
+            if now != best:
+                self._tell(now)
 
     def bounded(self, bound: int) -> None:
         with self._lock:

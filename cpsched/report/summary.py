@@ -38,7 +38,12 @@ def figures(timetable: Timetable) -> list[Figure]:
     ]
     if timetable.has_moulds:
         result.append(Figure("Mould changes", sum(entry.mould_on is not None for entry in entries)))
-    if (gap := _gap(plan.objective, plan.bound)) != "unknown":
+    if plan.makespan is not None:
+        result.append(Figure("Makespan (min)", plan.makespan))
+    if plan.makespan != plan.makespan_bound:  # The objective's gap says little while this one is open.
+        if plan.makespan_bound is not None:
+            result.append(Figure("Status", f"makespan gap {_gap(plan.makespan or 0, plan.makespan_bound)}"))
+    elif (gap := _gap(plan.objective, plan.bound)) != "unknown":
         result.append(Figure("Status", "optimal" if plan.status == "optimal" else f"gap {gap}"))
     holds = {"Frozen jobs": "frozen", "Moved jobs": "moved"}
     counts = {label: sum(entry.hold == hold for entry in entries) for label, hold in holds.items()}
@@ -91,6 +96,10 @@ def quality(timetable: Timetable) -> ReportTable:
         ]
         for product in timetable.plan.products
     ]
+    if timetable.plan.makespan is not None:
+        header[2:2] = "Makespan (min)", "Makespan bound"
+        for row, product in zip(rows, timetable.plan.products, strict=True):
+            row[2:2] = product.makespan, "none" if product.makespan_bound is None else product.makespan_bound
     return ReportTable(header, rows)
 
 
@@ -124,6 +133,11 @@ def rules(timetable: Timetable) -> list[str]:
         ),
     )
     result += [sentence.format(shown(value)) for value, sentence in optional if value is not None]
+    if timetable.plan.makespan is not None:
+        result.append(
+            "The goal is the makespan: after lateness comes the last job's end, and only then the objective, "
+            "whose bound and gap are of the plans that end no later."
+        )
     if timetable.case.shifts:
         result.append(f"Setups are done only in these shifts: {_shifts(timetable.case.shifts)}.")
     if timetable.has_calendar:

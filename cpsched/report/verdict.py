@@ -26,10 +26,11 @@ def verdict_lines(verdict: Verdict) -> Iterator[str]:
 def figure_lines(plan: Plan) -> Iterator[str]:
     for product in plan.products:
         moves = f", moved jobs {product.moved_jobs}" if product.moved_jobs else ""
+        makespan = "" if product.makespan is None else f", makespan {product.makespan}"
         yield (
             f"{f'Product {product.product}: o' if product.product else 'O'}bjective {product.objective} "
             f"(end times {product.total_completion}, setup minutes {product.total_setup} "
-            f"at weight {product.setup_weight}{moves}), tardiness {product.total_tardiness}"
+            f"at weight {product.setup_weight}{moves}), tardiness {product.total_tardiness}{makespan}"
         )
     if plan.late_orders:
         yield f"Late orders: {', '.join(plan.late_orders)}"
@@ -44,6 +45,7 @@ def credits_of(product: ProductPlan) -> str:
         "found": product.found_by,
         "bound": product.bound_by,
         "lateness bound": product.lateness_bound_by,
+        "makespan bound": product.makespan_bound_by,
     }
     return "; ".join(f"{role} by {', '.join(names)}" for role, names in roles.items() if names)
 
@@ -59,11 +61,13 @@ def unplanned_lines(plan: Plan) -> Iterator[str]:
 
 
 def verdict_to_json(verdict: Verdict) -> dict[str, object]:
-    keys = ("product", *STATED, "lateness", "late_orders", "moved_jobs", "lines")
+    makespan = {} if verdict.plan.makespan is None else {"makespan": verdict.plan.makespan}
+    keys = ("product", *STATED, "lateness", "late_orders", "moved_jobs", "lines", *makespan)
     return {
         "valid": verdict.valid,
         "violations": [asdict(violation) for violation in verdict.violations],
         "objective": verdict.plan.objective,
+        **makespan,
         "late_orders": verdict.plan.late_orders,
         "unplanned_orders": verdict.plan.unplanned_orders,
         "products": [{key: getattr(product, key) for key in keys} for product in verdict.plan.products],

@@ -22,6 +22,7 @@ from cpsched.model.case import Case
 from cpsched.model.cuts import has_splitting_option
 from cpsched.model.errors import Fault, InputError, OutputError, unknown
 from cpsched.model.options import Options
+from cpsched.model.settings import by_makespan
 from cpsched.model.setups import running_state, state_for
 from cpsched.model.wording import listing
 from cpsched.planner import least_lateness
@@ -43,7 +44,10 @@ _MOST_ROWS = 2_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class ExportedModel:
-    """The file minimises the objective among the plans on `lines` with at most this `lateness`."""
+    """The file minimises the objective among the plans on `lines` with at most this `lateness`.
+
+    Under the goal makespan, it minimises that.
+    """
 
     path: Path
     format: ModelFormat
@@ -96,6 +100,8 @@ def export_model(
     formulation = formulate(own, product, found.lines, found.colour_map if mapped else None)
     known = start_solution(formulation, found.activities)
     lateness = formulation.problem.fixed_lateness if known is None else known.lateness
+    if by_makespan(case.settings):
+        formulation = replace(formulation, problem=replace(formulation.problem, objective_is_makespan=True))
     scope = Scope(formulation.problem, lateness, strength=strength_of(options.formulation))
     if format in ("mps", "lp"):
         content, variables, constraints = _milp(formulation, scope, format)
@@ -177,6 +183,8 @@ def _alone(case: Case, options: Options, product: str) -> tuple[Case, Options]:
 def _caveats(case: Case, unproved: bool) -> Iterator[str]:
     if unproved:
         yield "the model allows the least lateness found in time, which is not proved to be the least"
+    if by_makespan(case.settings):
+        yield "the model minimises the makespan; the objective, which only breaks its ties, is left out"
     if has_splitting_option(case):
         yield "the model has the jobs as first cut: split_at_stops and split_parts are left out"
     if shared := shared_by_products(case):
@@ -211,7 +219,8 @@ def _ascii(lines: Iterable[str]) -> bytes:
 
 
 def _legend(formulation: Formulation, scope: Scope) -> Iterator[str]:
-    yield f"cpsched step 2: the least objective at a lateness of at most {scope.lateness}"
+    goal = "makespan" if scope.problem.objective_is_makespan else "objective"
+    yield f"cpsched step 2: the least {goal} at a lateness of at most {scope.lateness}"
     yield "X_i_j: node i is directly before j. H_l_j: j is first on line l. Y_j_l: j is on l."
     yield "S, F, T: start, end and tardiness, in minutes. V_j: job j is moved."
     problem = formulation.problem

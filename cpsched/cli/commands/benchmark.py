@@ -16,6 +16,7 @@ from cpsched.cli.studying import ArmNames, CasePaths, Studying, conclude, named_
 class FigureChoice(StrEnum):
     OBJECTIVE = "objective"
     TOTAL_TARDINESS = "total_tardiness"
+    MAKESPAN = "makespan"
 
 
 def command(

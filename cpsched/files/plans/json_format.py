@@ -71,7 +71,8 @@ def _laid_out(value: object, indent: str) -> str:
 
 def _product_to_json(product: ProductPlan, case: Case | None) -> dict[str, Any]:
     activities = [_activity_to_json(activity, case) for activity in product.activities]
-    return {key: _plain(getattr(product, key)) for key in _PRODUCT_KEYS} | {"activities": activities}
+    keys = _PRODUCT_KEYS | ({} if product.makespan is None else _MAKESPAN_KEYS)
+    return {key: _plain(getattr(product, key)) for key in keys} | {"activities": activities}
 
 
 def _activity_to_json(activity: Activity, case: Case | None) -> dict[str, Any]:
@@ -137,7 +138,7 @@ def _statistics(members: Members) -> Statistics:
 
 
 def _product(members: Members) -> ProductPlan:
-    values = members.read(_PRODUCT_KEYS)
+    values = members.read(_PRODUCT_KEYS | _MAKESPAN_KEYS)
     return ProductPlan(**values, activities=tuple(map(_activity, members.objects("activities"))))
 
 
@@ -231,6 +232,11 @@ _PRODUCT_KEYS: Keys = {
     "found_by": (_texts, ()),
     "bound_by": (_texts, ()),
     "lateness_bound_by": (_texts, ()),
+}
+_MAKESPAN_KEYS: Keys = {
+    "makespan": (as_whole, None),
+    "makespan_bound": (_bound, None),
+    "makespan_bound_by": (_texts, ()),
 }
 _ACTIVITY_KEYS: Keys = {
     "line": (as_text, NEEDED),

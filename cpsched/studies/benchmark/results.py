@@ -10,9 +10,9 @@ from cpsched.studies.compare.cells import SHARE, middle, number, outcomes, sprea
 from cpsched.studies.compare.outputs import comparison_json, markdown
 from cpsched.studies.compare.results import Comparison, Trial
 from cpsched.studies.compare.summary import Section, overview
-from cpsched.studies.compare.tally import above, gaps, late, on_time
+from cpsched.studies.compare.tally import above, figure_name, gaps, late, on_time
 
-Figure = Literal["objective", "total_tardiness"]
+Figure = Literal["objective", "total_tardiness", "makespan"]
 
 _KEY = "Figures are medians over the seeds, with the least and the most in brackets where they differ."
 
@@ -48,7 +48,14 @@ class Benchmark:
         """Lateness comes first, so a late plan's objective cannot be held against a reference."""
         if self.figure == "total_tardiness":
             return trial.tardiness
-        return None if trial.lateness else trial.objective
+        if trial.lateness:
+            return None
+        return trial.makespan if self.figure == "makespan" else trial.objective
+
+    @property
+    def _is_the_goal(self) -> bool:
+        """Whether the figure is the one that distances and gaps are of."""
+        return self.figure == figure_name(self.comparison.trials)
 
     def standing(self, arm: Arm) -> Standing:
         trials = [trial for case in self.references for trial in self.comparison.of(case, arm)]
@@ -66,7 +73,7 @@ class Benchmark:
 
     def markdown(self) -> str:
         tables: list[Section] = [_side_by_side(self), _KEY, *([_standings(self)] if self.references else [])]
-        more = overview(self.comparison, self.references) if self.figure == "objective" else ()
+        more = overview(self.comparison, self.references) if self._is_the_goal else ()
         return markdown(self.comparison, [*tables, *more])
 
 
@@ -100,8 +107,13 @@ def _cell(result: Benchmark, trials: Sequence[Trial]) -> str:
     if result.figure == "total_tardiness":
         return _tardiness(trials)
     timely, tardy = on_time(trials), late(trials)
-    gap = f" (gap {middle(gaps(timely), SHARE)})" if gaps(timely) else ""
-    figure = spread([trial.objective or 0 for trial in timely]) + (_proof(timely) or gap)
+    gap = (
+        f" (gap {middle(gaps(timely), SHARE)})"
+        if gaps(timely) and result.figure == figure_name(timely)
+        else ""
+    )
+    values = [trial.makespan if result.figure == "makespan" else trial.objective for trial in timely]
+    figure = spread([value or 0 for value in values]) + (_proof(timely) or gap)
     lateness = f"; lateness {spread([t.lateness or 0 for t in tardy])} min{_proof(tardy)}" if tardy else ""
     return with_failures(figure, trials) + lateness
 
@@ -121,7 +133,7 @@ def _proof(trials: Sequence[Trial]) -> str:
 
 
 def _standings(result: Benchmark) -> TextTable:
-    counted = "on time" if result.figure == "objective" else "with a plan"
+    counted = "with a plan" if result.figure == "total_tardiness" else "on time"
     rows = [
         [
             _label(standing.arm),

@@ -20,6 +20,8 @@ def claims_of(case: Case, plan: Plan) -> tuple[Claim, ...]:
             own.lateness_bound,
             own.bound,
             *_terms(case, own.activities),
+            own.makespan,
+            own.makespan_bound,
         )
         for own in plan.products
     ]
@@ -27,8 +29,12 @@ def claims_of(case: Case, plan: Plan) -> tuple[Claim, ...]:
         return tuple(claims)
     bound = plan.bound if plan.status == "optimal" else None
     name = " + ".join(own.product for own in plan.products)
-    total = Claim(name, plan.lateness, plan.objective, 0, bound, *_terms(case, plan.activities))
-    return *(claim if bound is None else claim._replace(bound=None) for claim in claims), total
+    terms = _terms(case, plan.activities)
+    total = Claim(name, plan.lateness, plan.objective, 0, bound, *terms, plan.makespan, plan.makespan_bound)
+    parts = (
+        claim._replace(bound=claim.bound if bound is None else None, makespan_bound=None) for claim in claims
+    )
+    return *parts, total
 
 
 def _terms(case: Case, activities: Sequence[Activity]) -> tuple[int, str]:
@@ -45,10 +51,12 @@ def contradictions(trial: Trial, others: Sequence[Trial]) -> Iterator[str]:
             for other in others
             if other.case == trial.case and _is_within(other, trial)
             for plan in other.claims
-            if (plan.product, plan.jobs) == (claim.product, claim.jobs) and _disproves(plan, claim)
+            if (plan.product, plan.jobs) == (claim.product, claim.jobs) and _disproof(plan, claim)
         ]
         if rivals:
-            plan, other = min(rivals, key=lambda rival: (rival[0].lateness, rival[0].objective))
+            plan, other = min(
+                rivals, key=lambda rival: (rival[0].lateness, rival[0].makespan or 0, rival[0].objective)
+            )
             yield _message(trial, claim, other, plan)
 
 
@@ -57,19 +65,28 @@ def _is_within(other: Trial, trial: Trial) -> bool:
     return trial.arm.method == "integrated" or other.arm.method == "two-phase"
 
 
-def _disproves(plan: Claim, claim: Claim) -> bool:
-    """A later plan may well have a lower objective: a bound covers only plans no later than its own."""
+def _disproof(plan: Claim, claim: Claim) -> tuple[str, int, int] | None:
+    """The figure, its bound and the plan's value, if that is lower.
+
+    A later plan may well have a lower objective: a bound covers only plans no later than its own, and
+    that of the objective only those with no greater makespan.
+    """
     if plan.lateness < claim.lateness_bound:
-        return True
-    no_later = plan.lateness <= claim.lateness and plan.buffered_lateness <= claim.buffered_lateness
-    return no_later and claim.bound is not None and plan.objective < claim.bound
+        return "lateness", claim.lateness_bound, plan.lateness
+    if plan.lateness > claim.lateness or plan.buffered_lateness > claim.buffered_lateness:
+        return None
+    end = plan.makespan or 0
+    if claim.makespan_bound is not None and end < claim.makespan_bound:
+        return "makespan", claim.makespan_bound, end
+    if claim.bound is not None and end <= (claim.makespan or 0) and plan.objective < claim.bound:
+        return "objective", claim.bound, plan.objective
+    return None
 
 
 def _message(trial: Trial, claim: Claim, other: Trial, plan: Claim) -> str:
-    if plan.lateness < claim.lateness_bound:
-        figure, bound, reached = "lateness", claim.lateness_bound, plan.lateness
-    else:
-        figure, bound, reached = "objective", claim.bound or 0, plan.objective
+    disproof = _disproof(plan, claim)
+    assert disproof is not None
+    figure, bound, reached = disproof
     where = f"{trial.case}, product {claim.product}" if claim.product else trial.case
     return (
         f"{where}: {trial.arm.name} (seed {trial.seed}) bounds the {figure} at {bound:,}, "

@@ -54,9 +54,9 @@ def _profiles(comparison: Comparison, trials: Sequence[Trial], whose: str, suffi
         return
     caption = "The share of instances (a case with a seed) within a given multiple of the best arm. "
     if tally.on_time(trials):
-        chart = _profile(comparison, quality_profile(trials), "objective")
+        chart = _profile(comparison, quality_profile(trials), name := tally.figure_name(trials))
         caption_here = caption + "A late run, or one without a plan, never counts."
-        yield Plot(f"profile{suffix}.svg", f"Profile of the objective: {whose}", caption_here, chart)
+        yield Plot(f"profile{suffix}.svg", f"Profile of the {name}: {whose}", caption_here, chart)
     if any(trial.status == "optimal" for trial in trials):
         chart = _profile(comparison, proof_profile(trials), "time to prove the optimum")
         caption_here = caption + "A run without a proof never counts."
@@ -83,7 +83,7 @@ def _runs(comparison: Comparison, best: Mapping[str, int]) -> alt.FacetChart:
     for case in comparison.cases:
         for arm in comparison.arms:
             place, trials = {"case": case, "arm": arm.name}, comparison.of(case, arm)
-            values += [place | {"percent": _percent(t.objective, best[case])} for t in tally.on_time(trials)]
+            values += [place | {"percent": _percent(t.figure, best[case])} for t in tally.on_time(trials)]
             if failed := [trial for trial in trials if trial.lateness != 0]:
                 words = outcomes(failed)
                 values.append(place | {"failed": words if "," in words else f"{len(failed)} {words}"})

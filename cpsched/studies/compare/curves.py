@@ -12,28 +12,32 @@ Profile = dict[str, list[tuple[float, float]]]
 """For each arm, steps of (ratio to the best arm, share of instances within that ratio)."""
 
 
-def curve(events: Iterable[Progress], products: Sequence[str]) -> list[Point]:
+def curve(events: Iterable[Progress], products: Sequence[str], by_makespan: bool = False) -> list[Point]:
     """Progress comes by product; the case has a plan once each of `products` has one."""
     plans: dict[str, tuple[int, int]] = {}
     bounds: dict[str, int] = {}
     points: list[Point] = []
+    whole: Callable[[Iterable[int]], int] = max if by_makespan else sum
     for event in events:
-        if event.objective is not None:
-            plans[event.product] = (event.lateness or 0, event.objective)
-        if event.bound is not None:
-            bounds[event.product] = event.bound
+        figure, least = (
+            (event.makespan, event.makespan_bound) if by_makespan else (event.objective, event.bound)
+        )
+        if figure is not None:
+            plans[event.product] = (event.lateness or 0, figure)
+        if least is not None:
+            bounds[event.product] = least
         if plans and plans.keys() >= set(products):
-            lateness, objective = map(sum, zip(*plans.values(), strict=True))
-            bound = sum(bounds.values()) if bounds.keys() >= plans.keys() else None
-            point = Point(round(event.seconds, 3), lateness, objective, bound)
+            lateness, figures = zip(*plans.values(), strict=True)
+            bound = whole(bounds.values()) if bounds.keys() >= plans.keys() else None
+            point = Point(round(event.seconds, 3), sum(lateness), whole(figures), bound)
             if not points or point[1:] != points[-1][1:]:
                 points.append(point)
     return points
 
 
 def quality_profile(trials: Sequence[Trial]) -> Profile:
-    """By objective. A late plan counts as no plan."""
-    return _profile(trials, lambda trial: max(trial.objective or 0, 1) if trial.lateness == 0 else None)
+    """By `Trial.figure`. A late plan counts as no plan."""
+    return _profile(trials, lambda trial: max(trial.figure or 0, 1) if trial.lateness == 0 else None)
 
 
 def proof_profile(trials: Sequence[Trial]) -> Profile:

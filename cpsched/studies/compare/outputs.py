@@ -12,6 +12,7 @@ from cpsched.studies.compare.audit import contradictions
 from cpsched.studies.compare.logs import listing
 from cpsched.studies.compare.results import Comparison, Point, Trial
 from cpsched.studies.compare.summary import Section, details, overview
+from cpsched.studies.compare.tally import figure_name, makespan_cases
 from cpsched.studies.compare.terms import method, parameters, warnings
 
 if TYPE_CHECKING:
@@ -33,9 +34,13 @@ COLUMNS = (
 )
 
 
+def _columns(trials: Sequence[Trial]) -> tuple[str, ...]:
+    return (*COLUMNS, "makespan", "makespan_bound") if makespan_cases(trials) else COLUMNS
+
+
 def records(trials: Sequence[Trial]) -> list[dict[str, object]]:
     """The rows of compare.csv, by column."""
-    by_case = defaultdict(list)
+    by_case, columns = defaultdict(list), _columns(trials)
     for trial in trials:
         by_case[trial.case].append(trial)
 
@@ -57,7 +62,7 @@ def records(trials: Sequence[Trial]) -> list[dict[str, object]]:
             "lines": " ".join(trial.lines),
             "error": "; ".join(contradictions(trial, by_case[trial.case])),
         }
-        return {name: derived[name] if name in derived else getattr(trial, name) for name in COLUMNS}
+        return {name: derived[name] if name in derived else getattr(trial, name) for name in columns}
 
     return [record(trial) for trial in trials]
 
@@ -72,19 +77,24 @@ def comparison_json(comparison: Comparison) -> dict[str, object]:
 
 
 def trials_file(trials: Sequence[Trial]) -> dict[str, bytes]:
-    return {"compare.csv": csv_bytes(COLUMNS, [list(record.values()) for record in records(trials)])}
+    return {"compare.csv": csv_bytes(_columns(trials), [list(record.values()) for record in records(trials)])}
 
 
 def study_files(comparison: Comparison) -> dict[str, bytes | None]:
     """A figure with nothing to show is None, which removes an earlier study's."""
     from cpsched.studies.compare import charts
 
-    points = [(t.case, t.arm.name, t.seed, *point) for t in comparison.trials for point in t.curve]
+    named = ["figure"] * bool(makespan_cases(comparison.trials))
+    points = [
+        (t.case, t.arm.name, t.seed, *point, *(figure_name([t]) for _ in named))
+        for t in comparison.trials
+        for point in t.curve
+    ]
     parts, plots = sections(comparison), list(charts.plots(comparison))
     return {
         **dict.fromkeys(FILES),
         **trials_file(comparison.trials),
-        "curves.csv": csv_bytes(("case", "arm", "seed", *Point._fields), points),
+        "curves.csv": csv_bytes(("case", "arm", "seed", *Point._fields, *named), points),
         "compare.md": markdown(comparison, parts).encode(),
         "compare.tex": _latex([*warnings(comparison), method(comparison), *parts]).encode(),
         "compare.html": render_page("Comparison of solvers", _blocks(comparison, parts, plots)),
@@ -128,7 +138,18 @@ def _blocks(comparison: Comparison, parts: Sequence[Section], plots: Sequence["P
 
 
 def _runs(trials: Sequence[Trial]) -> ReportTable:
-    columns = ("case", "arm", "seed", "status", "lateness", "objective", "variables", "peak_memory_mb")
+    makespan = ["makespan"] * bool(makespan_cases(trials))
+    columns = (
+        "case",
+        "arm",
+        "seed",
+        "status",
+        "lateness",
+        *makespan,
+        "objective",
+        "variables",
+        "peak_memory_mb",
+    )
     found = records(trials)
     rows = [
         [

@@ -10,7 +10,10 @@ RunStatus = Literal["optimal", "feasible", "no_plan", "timeout", "crash", "refus
 
 
 class Point(NamedTuple):
-    """The best plan and bound of the whole case, `seconds` into a run."""
+    """The best plan and bound of the whole case, `seconds` into a run.
+
+    Under the goal makespan, `objective` and `bound` hold the makespan and its bound.
+    """
 
     seconds: float
     lateness: int
@@ -31,6 +34,8 @@ class Claim(NamedTuple):
     bound: int | None
     buffered_lateness: int = 0
     jobs: str = ""
+    makespan: int | None = None
+    makespan_bound: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +43,7 @@ class Trial:
     """One run of one arm on one case: a row of compare.csv. Without a plan, its figures are None.
 
     `found_by` and `bound_by` name engines. `solver_options` are the user's that went to this arm's solver,
-    and `parameters` all that were set in it.
+    and `parameters` all that were set in it. `makespan` is None unless that is the case's goal.
     """
 
     case: str
@@ -70,10 +75,21 @@ class Trial:
     claims: tuple[Claim, ...] = ()
     curve: tuple[Point, ...] = field(default=(), repr=False)
     reused: bool = field(default=False, compare=False)
+    makespan: int | None = None
+    makespan_bound: int | None = None
+
+    @property
+    def figure(self) -> int | None:
+        """What arms are measured by: the makespan where that is the goal, or else the objective."""
+        return self.objective if self.makespan is None else self.makespan
+
+    @property
+    def figure_bound(self) -> int | None:
+        return self.bound if self.makespan is None else self.makespan_bound
 
     @property
     def gap(self) -> float | None:
-        return relative_gap(self.objective, self.bound)
+        return relative_gap(self.figure, self.figure_bound)
 
     @property
     def seconds_to_first(self) -> float | None:
@@ -85,7 +101,7 @@ class Trial:
 
     @property
     def seconds_to_best(self) -> float | None:
-        best = (self.lateness, self.objective)
+        best = (self.lateness, self.figure)
         return next(
             (point.seconds for point in self.curve if (point.lateness, point.objective) == best), None
         )

@@ -124,7 +124,11 @@ def _failure(result: Result[Any]) -> RunStatus:
 
 
 def _with_plan(trial: Trial, case: Case, plan: Plan, events: list[Progress]) -> Trial:
-    last = Point(round(plan.statistics.seconds, 3), plan.lateness, plan.objective, plan.bound)
+    is_shortened = plan.makespan is not None
+    figure, bound = (
+        (plan.makespan or 0, plan.makespan_bound) if is_shortened else (plan.objective, plan.bound)
+    )
+    last = Point(round(plan.statistics.seconds, 3), plan.lateness, figure, bound)
     if shared_by_products(case):  # The plans that they made apart may not fit together.
         events = []
     return replace(
@@ -133,15 +137,21 @@ def _with_plan(trial: Trial, case: Case, plan: Plan, events: list[Progress]) -> 
         seconds=last.seconds,
         objective=plan.objective,
         bound=plan.bound,
+        makespan=plan.makespan,
+        makespan_bound=plan.makespan_bound,
         lateness=plan.lateness,
         tardiness=plan.total_tardiness,
         variables=plan.statistics.variables or None,
         constraints=plan.statistics.constraints or None,
         found_by=each_once(name for part in plan.products for name in part.found_by),
-        bound_by=each_once(name for part in plan.products for name in part.bound_by),
+        bound_by=each_once(
+            name
+            for part in plan.products
+            for name in (part.makespan_bound_by if is_shortened else part.bound_by)
+        ),
         message="; ".join(plan.notices),
         claims=claims_of(case, plan),
-        curve=(*curve(events, [order.product for order in case.orders]), last),
+        curve=(*curve(events, [order.product for order in case.orders], is_shortened), last),
     )
 
 

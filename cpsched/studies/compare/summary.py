@@ -28,11 +28,12 @@ def overview(comparison: Comparison, references: Mapping[str, int] | None = None
         return
     best = tally.best_known(comparison, references)
     common = tally.cases_on_time(comparison, comparison.arms)
+    name = tally.figure_name(comparison.trials)
     yield _over_cases(comparison, best, common)
     yield (
-        "Distance is how far the objective is above the best on-time plan known for the case, "
+        f"Distance is how far the {name} is above the best on-time plan known for the case, "
         f"{'from any run or the references' if references else 'from any run'}. "
-        "Gap is (objective - proved bound) / objective, and 100% for a run without a bound. Both are means. "
+        f"Gap is ({name} - proved bound) / {name}, and 100% for a run without a bound. Both are means. "
         "Common: over the cases on which every arm is on time with every seed "
         f"({', '.join(common) or 'none'}). "
         "Own: over all cases but those that the arm missed, by a late run or one without a plan; "
@@ -42,7 +43,7 @@ def overview(comparison: Comparison, references: Mapping[str, int] | None = None
         "Distance from the best on-time plan",
         comparison,
         lambda trials: spread(tally.distances(trials, best), SHARE),
-        ["best objective", *(number(best.get(case)) for case in comparison.cases)],
+        [f"best {name}", *(number(best.get(case)) for case in comparison.cases)],
     )
     yield _by_case("Proved gap", comparison, _gap)
     yield "Both give the median of the on-time runs, their least and most in brackets, and the other runs."
@@ -53,18 +54,21 @@ def details(comparison: Comparison) -> Iterator[Section]:
         own for case in comparison.cases for arm in comparison.arms if (own := comparison.of(case, arm))
     ]
     header: tuple[str, ...]
+    name = tally.figure_name(comparison.trials)
     if groups:
         header = ("case", "arm", "runs", "found by", "least", "median", "most", "first (s)", "best (s)")
-        yield TextTable("Objectives of the on-time runs", header, list(map(_plans, groups)), names=4)
+        yield TextTable(
+            f"{name.capitalize()}s of the on-time runs", header, list(map(_plans, groups)), names=4
+        )
         yield "Times are medians: to the first on-time plan, and to the plan that the run returned."
     if timely := list(filter(None, map(tally.on_time, groups))):
         header = ("case", "arm", "bound by", "proved", "least", "median", "most", "total (s)")
         yield TextTable("Bounds of the on-time runs", header, list(map(_bounds, timely)), names=3)
     if late := list(filter(None, map(tally.late, groups))):
-        header = ("case", "arm", "runs", "proved", "least", "median", "most", "objective")
+        header = ("case", "arm", "runs", "proved", "least", "median", "most", name)
         yield TextTable("Lateness of the late runs", header, list(map(_lateness, late)), names=2)
         yield (
-            "Lateness is in weighted minutes, and is minimised first. The objective is that of the least "
+            f"Lateness is in weighted minutes, and is minimised first. The {name} is that of the least "
             "late run, and compares only at equal lateness."
         )
 
@@ -116,14 +120,14 @@ def _plans(trials: Sequence[Trial]) -> list[str]:
     return [
         *(trials[0].case, trials[0].arm.name, outcomes(trials)),
         engines(trial.found_by for trial in timely),
-        *least_median_most([trial.objective or 0 for trial in timely]),
+        *least_median_most([trial.figure or 0 for trial in timely]),
         middle((trial.seconds_to_on_time for trial in timely), ".1f"),
         middle((trial.seconds_to_best for trial in timely), ".1f"),
     ]
 
 
 def _bounds(timely: Sequence[Trial]) -> list[str]:
-    bounds = [trial.bound or 0 for trial in timely] if tally.gaps(timely) else []
+    bounds = [trial.figure_bound or 0 for trial in timely] if tally.gaps(timely) else []
     return [
         *(timely[0].case, timely[0].arm.name, engines(trial.bound_by for trial in timely)),
         f"{_proved(timely)} of {len(timely)}",
@@ -133,9 +137,9 @@ def _bounds(timely: Sequence[Trial]) -> list[str]:
 
 
 def _lateness(late: Sequence[Trial]) -> list[str]:
-    least = min(late, key=lambda trial: (trial.lateness, trial.objective))
+    least = min(late, key=tally.rank)
     return [
         *(least.case, least.arm.name, str(len(late)), str(_proved(late))),
         *least_median_most([trial.lateness or 0 for trial in late]),
-        number(least.objective),
+        number(least.figure),
     ]

@@ -30,16 +30,16 @@ def above(value: float, reference: int) -> float:
 
 
 def best_known(comparison: Comparison, references: Mapping[str, int] | None = None) -> dict[str, int]:
-    """The least objective of an on-time plan, for each case that has one."""
+    """The least figure of an on-time plan, for each case that has one."""
     best = dict(references or {})
     for trial in on_time(comparison.trials):
-        assert trial.objective is not None
-        best[trial.case] = min(trial.objective, best.get(trial.case, trial.objective))
+        assert trial.figure is not None
+        best[trial.case] = min(trial.figure, best.get(trial.case, trial.figure))
     return best
 
 
 def distances(trials: Iterable[Trial], best: Mapping[str, int]) -> list[float]:
-    return [above(trial.objective or 0, best[trial.case]) for trial in on_time(trials)]
+    return [above(trial.figure or 0, best[trial.case]) for trial in on_time(trials)]
 
 
 def gaps(trials: Iterable[Trial]) -> list[float]:
@@ -62,7 +62,21 @@ def means(comparison: Comparison, arm: Arm, cases: Sequence[str], best: Mapping[
     return Means(*(fmean(values) if values else None for values in (distances(trials, best), gaps(trials))))
 
 
+def rank(trial: Trial) -> tuple[bool, int, int, int]:
+    return trial.objective is None, trial.lateness or 0, trial.makespan or 0, trial.objective or 0
+
+
+def makespan_cases(trials: Iterable[Trial]) -> list[str]:
+    return list(dict.fromkeys(trial.case for trial in trials if trial.makespan is not None))
+
+
+def figure_name(trials: Iterable[Trial]) -> str:
+    """What `Trial.figure` is in these."""
+    names = {"objective" if t.makespan is None else "makespan" for t in trials if t.objective is not None}
+    return " or ".join(sorted(names, reverse=True)) or "objective"
+
+
 def median_run(trials: Iterable[Trial]) -> Trial | None:
-    """By lateness, then objective; of two in the middle, the worse. None if that one has no plan."""
-    ranked = sorted(trials, key=lambda trial: (trial.objective is None, trial.lateness, trial.objective))
+    """By `rank`; of two in the middle, the worse. None if that one has no plan."""
+    ranked = sorted(trials, key=rank)
     return ranked[len(ranked) // 2] if ranked and ranked[len(ranked) // 2].objective is not None else None

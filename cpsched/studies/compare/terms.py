@@ -4,6 +4,7 @@ from cpsched.model.wording import counted
 from cpsched.studies.compare.arms import solver_of
 from cpsched.studies.compare.logs import listing, merged
 from cpsched.studies.compare.results import Comparison
+from cpsched.studies.compare.tally import makespan_cases
 
 
 def method(comparison: Comparison) -> str:
@@ -23,6 +24,9 @@ def method(comparison: Comparison) -> str:
         f"Each run had {first.time_limit:g} s and {cores}.",
         "All arms of a case had the same jobs and lines.",
         "Two-phase arms had one colour map, and their proofs hold only under it." if mapped else "",
+        f"The goal was the makespan on {', '.join(short)}, so distances, bounds and gaps there are of that."
+        if (short := makespan_cases(trials))
+        else "",
         f"Seeds: {', '.join(map(str, seeds))}.",
         f"Solver options: {listing(options)}." if options else "",
         f"Machine: {'; '.join(machines)}. Software: {', '.join(software)}." if machines else "",

@@ -52,13 +52,14 @@ def moving_little(case: Case, options: Options, base: Plan, found: Plan, budget:
 def least_disturbing(
     case: Case, options: Options, base: Plan, found: Plan, fitted: Iterable[Plan], budget: Budget
 ) -> Plan:
-    """For an issued base, whose jobs are the case's rows. No gain in the objective is worth a move.
+    """For an issued base, whose jobs are the case's rows. No shorter or cheaper plan is worth a move.
 
     `found` is on time in the case, and so are any `fitted` plans, which change no sequence.
     """
     if calm := min(fitted, key=lambda plan: _disturbance(base, plan), default=None):
         return calm
-    priced = replace(case, settings=replace(case.settings, move_price=max(1, base.objective), due_buffer=0))
+    settings = replace(case.settings, move_price=max(1, base.objective), due_buffer=0, goal="flow")
+    priced = replace(case, settings=settings)
     solved = _solved(priced, options, found, budget.share(0.9, at_most=max(3.0, len(case.orders) / 10)))
     return min(
         (_held_back(case, base, plan) for plan in (solved, found)), key=lambda plan: _disturbance(base, plan)

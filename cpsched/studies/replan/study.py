@@ -155,7 +155,10 @@ def _gains_too_little(case: Case, plan: Plan, steady: Verdict) -> bool:
     """A job that jumps into a gap delays nobody and so has no price, but it still reshuffles the floor."""
     if not steady.valid or case.settings.due_buffer:  # The margin that a buffer wins shows in no figure.
         return False
-    figures = [[(p.product, set(p.lines), p.lateness) for p in each.products] for each in (plan, steady.plan)]
+    figures = [
+        [(p.product, set(p.lines), p.lateness, p.makespan) for p in each.products]
+        for each in (plan, steady.plan)
+    ]
     return figures[0] == figures[1] and steady.plan.objective - plan.objective <= (
         case.settings.move_price or 0
     )
@@ -170,6 +173,8 @@ def _kept(steady: ProductPlan, solved: ProductPlan) -> ProductPlan:
         lateness_bound=solved.lateness_bound,
         bound_by=solved.bound_by,
         lateness_bound_by=solved.lateness_bound_by,
+        makespan_bound=solved.makespan_bound,
+        makespan_bound_by=solved.makespan_bound_by,
     )
 
 

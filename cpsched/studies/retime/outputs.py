@@ -18,13 +18,18 @@ _MOVES = ("line", "resequenced")
 _MOST_SHOWN = 20
 
 
+def _figures(result: Retimed) -> dict[str, str]:
+    has_makespan = all(plan and plan.makespan is not None for plan in (result.plan, result.before))
+    return _FIGURES | ({"makespan": "makespan (minutes)"} if has_makespan else {})
+
+
 def retimed_lines(result: Retimed) -> Iterator[str]:
     plan, before, changes = result.plan, result.before, result.changes
     if before is None or (changes == () and before.objective == plan.objective):
         yield f"The plan is {'timed again' if before is None else 'as it was'} ({plan.status})."
         yield from figure_lines(plan)
         return
-    rows = [(label, getattr(before, name), getattr(plan, name)) for name, label in _FIGURES.items()]
+    rows = [(label, getattr(before, name), getattr(plan, name)) for name, label in _figures(result).items()]
     rows.insert(1, ("late orders", len(before.late_orders), len(plan.late_orders)))
     cells = [
         [label, f"{old:,}", f"{new:,}", f"{new - old:+,}" if new != old else ""] for label, old, new in rows
@@ -51,7 +56,7 @@ def retimed_to_json(case: Case, result: Retimed) -> dict[str, object]:
     plan, before, changes = result.plan, result.before, result.changes
     return {
         **plan_to_json(plan, case),
-        "before": before and {name: getattr(before, name) for name in (*_FIGURES, "late_orders")},
+        "before": before and {name: getattr(before, name) for name in (*_figures(result), "late_orders")},
         "now_late": before and _only_late(plan, before),
         "changes": None if changes is None else [change.to_json() for change in changes],
     }

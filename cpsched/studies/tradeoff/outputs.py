@@ -23,6 +23,7 @@ _LABELS = {
     "total_tardiness": "Tardiness (min)",
     "orders_past_due": "Orders past due",
     "cost": "Cost",
+    "makespan": "Makespan (min)",
     "status": "Status",
     "dominated": "Dominated",
 }
@@ -30,7 +31,13 @@ _LABELS = {
 
 def tradeoff_rows(study: Tradeoff) -> list[dict[str, Any]]:
     """`setup_weight` is None where the products have different ones."""
-    return [dict(zip(_LABELS, _values(point), strict=True)) for point in study.points]
+    rows = (dict(zip(_LABELS, _values(point), strict=True)) for point in study.points)
+    return [{key: row[key] for key in _columns(study)} for row in rows]
+
+
+def _columns(study: Tradeoff) -> list[str]:
+    has_makespan = any(point.plan.makespan is not None for point in study.points)
+    return [key for key in _LABELS if key != "makespan" or has_makespan]
 
 
 def _values(point: TradeoffPoint) -> tuple[object, ...]:
@@ -48,6 +55,7 @@ def _values(point: TradeoffPoint) -> tuple[object, ...]:
         plan.total_tardiness,
         len({job.order for job, due in jobs if due is not None and job.end > due}),
         plan.costs.get("total"),
+        plan.makespan,
         plan.status,
         point.dominated,
     )
@@ -55,10 +63,10 @@ def _values(point: TradeoffPoint) -> tuple[object, ...]:
 
 def tradeoff_lines(study: Tradeoff) -> list[str]:
     cells = [
-        list(_LABELS),
+        _columns(study),
         *([shown(value) or "-" for value in row.values()] for row in tradeoff_rows(study)),
     ]
-    return aligned(cells, "<".ljust(len(_LABELS), ">"))
+    return aligned(cells, "<".ljust(len(cells[0]), ">"))
 
 
 def write_tradeoff(tradeoff: Tradeoff, folder: Location, *, protect: Iterable[Location] = ()) -> list[Path]:
@@ -75,7 +83,8 @@ def write_tradeoff(tradeoff: Tradeoff, folder: Location, *, protect: Iterable[Lo
     """
     rows = tradeoff_rows(tradeoff)
     table = csv_bytes(
-        list(_LABELS), [[yes_or_no(v) if isinstance(v, bool) else v for v in row.values()] for row in rows]
+        _columns(tradeoff),
+        [[yes_or_no(v) if isinstance(v, bool) else v for v in row.values()] for row in rows],
     )
     files = dict(zip(TRADEOFF_FILES, (table, _page(tradeoff, rows)), strict=True))
     for point in tradeoff.points:
@@ -88,7 +97,7 @@ def _page(study: Tradeoff, rows: list[dict[str, Any]]) -> bytes:
     labels = _LABELS | (
         {"total_completion": "Sum of end times (open min)"} if has_calendar(base.case) else {}
     )
-    keys = [key for key in _LABELS if key != "cost" or base.plan.costs]
+    keys = [key for key in _columns(study) if key != "cost" or base.plan.costs]
     cells = [
         [Link(row["point"], f"{row['point']}/report.html"), *(row[key] for key in keys[1:])] for row in rows
     ]

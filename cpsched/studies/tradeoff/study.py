@@ -12,9 +12,14 @@ from cpsched.model.errors import Fault, InputError, NoPlanError
 from cpsched.model.options import Options
 from cpsched.model.plan import Plan, ProductPlan, traced
 from cpsched.planner import solve
+from cpsched.planner.ranking import rank
 from cpsched.studies.probing import base_plan, held_to, within
 
 MOST_POINTS = 50
+_ONLY_TIES = (
+    "the goal is the makespan, so a setup's price only chooses among the plans that end soonest; "
+    "for the whole trade-off, add --set goal=flow"
+)
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,8 @@ class TradeoffPoint:
     @property
     def measures(self) -> tuple[float, ...]:
         plan = self.plan
-        return plan.total_setup, self.total_completion, plan.total_tardiness, plan.costs.get("total", 0)
+        own = plan.total_setup, self.total_completion, plan.total_tardiness, plan.costs.get("total", 0)
+        return own if plan.makespan is None else (*own, plan.makespan)
 
 
 @dataclass(frozen=True)
@@ -76,6 +82,8 @@ def tradeoff(
     # The first solve also chooses the lines for all the others.
     base, budget = base_plan(case, options, max(0.3, 1 / point_count(case, weights, allow_late)), stop)
     points, notices = [TradeoffPoint("base", case, base)], list(base.notices)
+    if base.makespan is not None:
+        notices.append(_ONLY_TIES)
     report = progress or (lambda point: None)
     report(points[0])
     held, sweep = held_to(options, base), _sweep(case, base, weights, allow_late)
@@ -145,7 +153,7 @@ def _best_for(case: Case, points: Sequence[TradeoffPoint]) -> Plan:
     plans = (
         traced(check(case, replace(point.plan, states_figures=False)).plan, point.plan) for point in points
     )
-    return min(plans, key=lambda plan: (plan.lateness, plan.objective))
+    return min(plans, key=lambda plan: rank(case, plan))
 
 
 def _improved(point: TradeoffPoint, points: Sequence[TradeoffPoint]) -> TradeoffPoint:
@@ -153,20 +161,25 @@ def _improved(point: TradeoffPoint, points: Sequence[TradeoffPoint]) -> Tradeoff
     own, best = point.plan, _best_for(point.case, points)
     pairs = list(zip(best.products, own.products, strict=True))
     as_late = all(theirs.lateness <= ours.lateness for theirs, ours in pairs)
-    if (
-        point.case.settings.due_buffer
-        or not as_late
-        or (best.lateness, best.objective) >= (own.lateness, own.objective)
-    ):
+    if point.case.settings.due_buffer or not as_late or rank(point.case, best) >= rank(point.case, own):
         return point
-    products = (replace(theirs, bound=_bound(ours, theirs), bound_by=ours.bound_by) for theirs, ours in pairs)
+    products = (_with_bounds(theirs, ours) for theirs, ours in pairs)
     return replace(point, plan=replace(best, products=tuple(products), notices=own.notices))
 
 
-def _bound(ours: ProductPlan, theirs: ProductPlan) -> int | None:
-    """It was proved for our jobs, and the splitting options may have cut theirs otherwise."""
+def _with_bounds(theirs: ProductPlan, ours: ProductPlan) -> ProductPlan:
+    """They were proved for our jobs, and the splitting options may have cut theirs otherwise."""
     sizes = [Counter((job.order, job.quantity) for job in plan.activities) for plan in (ours, theirs)]
-    return ours.bound if sizes[0] == sizes[1] else None
+    if sizes[0] != sizes[1]:
+        return theirs
+    end = theirs.makespan or 0
+    return replace(
+        theirs,
+        bound=ours.bound if end <= (ours.makespan or 0) else None,
+        bound_by=ours.bound_by,
+        makespan_bound=ours.makespan_bound if (ours.makespan_bound or 0) <= end else None,
+        makespan_bound_by=ours.makespan_bound_by,
+    )
 
 
 def marked(points: Sequence[TradeoffPoint]) -> tuple[TradeoffPoint, ...]:

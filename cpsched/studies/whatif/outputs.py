@@ -9,7 +9,7 @@ from cpsched.model.wording import yes_or_no
 from cpsched.studies.whatif.page import whatif_page
 from cpsched.studies.whatif.results import WhatIf
 from cpsched.studies.whatif.scenario import folder_names
-from cpsched.studies.whatif.table import COLUMNS, END_COLUMNS, ORDER_COLUMNS, order_row, row
+from cpsched.studies.whatif.table import COLUMNS, END_COLUMNS, ORDER_COLUMNS, makespans, order_row, row
 
 _TABLE, _ORDERS, _PAGE = "whatif.csv", "whatif-orders.csv", "whatif.html"
 
@@ -22,10 +22,13 @@ def require_room(folder: Location, names: Sequence[str], protect: Collection[Loc
 def write_whatif(study: WhatIf, folder: Location, protect: Collection[Location]) -> None:
     names = [result.name for result in study.with_base]
     places = dict(zip(names, folder_names(names), strict=True))
-    rows = [row(result) | {"folder": result.plan and places[result.name]} for result in study.scenarios]
+    rows = [
+        row(result) | makespans(result, study.with_base) | {"folder": result.plan and places[result.name]}
+        for result in study.scenarios
+    ]
     orders = [{"scenario": each.name, **order_row(end)} for each in study.scenarios for end in each.ends]
     files: dict[str, bytes | None] = {
-        _TABLE: _csv([*COLUMNS, "folder", *END_COLUMNS], rows),
+        _TABLE: _csv([*COLUMNS, "folder", *END_COLUMNS, *makespans(study.base, study.with_base)], rows),
         _ORDERS: _csv(["scenario", *ORDER_COLUMNS], orders),
     }
     for result in study.with_base:

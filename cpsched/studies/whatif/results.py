@@ -15,8 +15,8 @@ class ScenarioResult:
     interrupted, with a `note` on why.
 
     `changes` is what moved against the base, and `ends` has each order's end and slack in both.
-    `objective_change` is None unless both plans have the same lines, setup weights, start, plant clock and
-    unplanned orders; the `note` then says which differ.
+    `objective_change` is None unless both plans have the same lines, setup weights, goal, start, plant clock
+    and unplanned orders; the `note` then says which differ.
     """
 
     name: str

@@ -221,6 +221,7 @@ def _differences(base: Plan, plan: Plan, cases: tuple[Case, Case]) -> list[str]:
     differs = {
         "other lines": set(base.lines) != set(plan.lines),
         "other setup weight": weights[0] != weights[1],
+        "other goal": cases[0].settings.goal != cases[1].settings.goal,
         "other start": base.start != plan.start,
         "other plant clock": base.start == plan.start and clocks[0] != clocks[1],
         "other orders unplanned": set(base.unplanned_orders) != set(plan.unplanned_orders),

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from datetime import datetime
 
+from cpsched.model.plan import makespan_of
+from cpsched.model.settings import by_makespan
 from cpsched.model.wording import aligned, listing, stamp
 from cpsched.studies.whatif.ends import OrderEnd, ends_in_sum
 from cpsched.studies.whatif.results import ScenarioResult, WhatIf
@@ -28,6 +30,7 @@ COLUMNS = (
 END_COLUMNS = (*ends_in_sum(()), "unplanned_orders", "unplanned_order_names")
 ORDER_COLUMNS = ("order", "end", "base_end", "delay", "slack", "base_slack")
 _MOST_NAMED = 5
+_MAKESPAN_PLACE = COLUMNS.index("total_setup")
 
 
 def row(result: ScenarioResult) -> dict[str, object]:
@@ -53,6 +56,14 @@ def row(result: ScenarioResult) -> dict[str, object]:
         "unplanned_orders": len(plan.unplanned_orders),
         "unplanned_order_names": plan.unplanned_orders,
     }
+
+
+def makespans(result: ScenarioResult, results: Sequence[ScenarioResult]) -> dict[str, object]:
+    """More cells, if that is the goal of any of the `results`. Then each has a makespan to compare."""
+    if not any(by_makespan(each.case.settings) for each in results):
+        return {}
+    plan = result.plan
+    return {"makespan": plan and makespan_of(plan.activities), "makespan_bound": plan and plan.makespan_bound}
 
 
 def order_row(end: OrderEnd) -> dict[str, object]:
@@ -104,6 +115,10 @@ def summary(results: Sequence[ScenarioResult]) -> tuple[list[str], list[list[obj
     for result in results:
         change = _signed(result.objective_change) or result.note
         rows.append([*list(row(result).values())[: len(header) - 1], change])
+    if results and makespans(results[0], results):
+        header.insert(_MAKESPAN_PLACE, "makespan")
+        for cells, result in zip(rows, results, strict=True):
+            cells.insert(_MAKESPAN_PLACE, makespans(result, results)["makespan"])
     return header, rows
 
 
@@ -116,7 +131,9 @@ def notices(result: ScenarioResult, base: ScenarioResult) -> list[str]:
 
 def whatif_text(study: WhatIf) -> str:
     results = study.with_base
-    lines = [*_aligned(*summary(results), "<>>>>><<"), "", *_aligned(*end_summary(results), "<>><>>><>")]
+    header, rows = summary(results)
+    sides = "<".ljust(len(header) - 2, ">") + "<<"
+    lines = [*_aligned(header, rows, sides), "", *_aligned(*end_summary(results), "<>><>>><>")]
     if named := [line for result in results for line in _orders_named(result)]:
         lines += ["", *named]
     if study.breaking_point:
@@ -146,6 +163,7 @@ def whatif_json(study: WhatIf) -> dict[str, object]:
     return {
         "scenarios": [
             row(each)
+            | makespans(each, study.with_base)
             | {"changes": [c.to_json() for c in each.changes], "orders": list(map(order_row, each.ends))}
             for each in study.scenarios
         ],

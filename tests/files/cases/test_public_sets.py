@@ -26,6 +26,18 @@ Setup Times:
 1\t0\t0
 End Problem Specification
 """
+MAKESPAN = """2  2  1
+2
+\t0\t81\t1\t17
+\t1\t3\t0\t99
+SSD
+M0
+0\t33
+1\t0
+M1
+0\t40
+124\t0
+"""
 
 
 def converted(source):
@@ -51,6 +63,39 @@ def test_the_tardiness_format(tmp_path):
 def test_a_damaged_tardiness_file(tmp_path, old, new, cause):
     (tmp_path / "tiny.instance").write_text(TARDINESS.replace(old, new), encoding="ascii")
     assert cause in faults(tmp_path / "tiny.instance")[0].message
+
+
+def test_the_makespan_format(tmp_path):
+    (tmp_path / "tiny.txt").write_text(MAKESPAN, encoding="ascii", newline="\r\n")
+    case = converted(tmp_path / "tiny.txt")
+    assert (case.settings.goal, case.settings.setup_weight) == ("makespan", 0)
+    assert [
+        [duration(case, o.quantity, case.rate(line, o.reference)) for o in case.orders] for line in case.lines
+    ] == [[81, 99], [17, 3]]
+    pairs = [(None, "J0"), (None, "J1"), ("J0", "J1"), ("J1", "J0")]
+    setups = [[Setups(case).minutes(line, *map(State, pair)) for pair in pairs] for line in ("M0", "M1")]
+    assert setups == [[0, 0, 33, 1], [0, 0, 40, 124]]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "row", "cause"),
+    [
+        ("124\t0\n", "", 10, "cut short after this row: the row of setups from J1 on M1"),
+        ("124\t0\n", "124", 11, "expected 2 whole"),
+        ("124\t0\n", "124\t0\n5\n", 12, "the end of the file"),
+        ("2  2  1", "2  x  1", 1, "expected 3 whole"),
+        ("2  2  1", "2000  2  1", 1, "passes the limit"),
+        ("1\n2\n", "1\n3\n", 2, "the number of machines"),
+        ("\t1\t3\t0", "\t1\t3\t1", 4, "each machine from 0 to 1 once"),
+        ("\t17", "\t0", 3, "1 or more"),
+        ("M1", "M2", 9, "expected 'M1'"),
+        ("40", "-40", 10, "0 or more"),
+    ],
+)
+def test_a_damaged_makespan_file(tmp_path, old, new, row, cause):
+    (tmp_path / "tiny.txt").write_text(MAKESPAN.replace(old, new), encoding="ascii")
+    (fault,) = faults(tmp_path / "tiny.txt")
+    assert (fault.origin.row, cause in fault.message) == (row, True), fault
 
 
 def test_the_weighted_completion_format(tmp_path):
