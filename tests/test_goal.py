@@ -232,3 +232,9 @@ def test_arms_are_measured_and_audited_by_the_makespan(short, flowing):
     assert "bounds the makespan at 45" in error
     with pytest.raises(InputError, match="--set goal=makespan"):
         cpsched.benchmark([three_jobs(goal="flow")], figure="makespan")
+
+
+@pytest.mark.parametrize("text", ["case,objective\nc,40\n", "case,objective,makespan\nc,90,40\n"])
+def test_references_of_the_makespan(tmp_path, text):
+    (tmp_path / "known.csv").write_text(text)
+    assert cpsched.read_references(tmp_path / "known.csv", figure="makespan") == {"c": 40}

@@ -22,7 +22,15 @@ REFERENCES = Schema(
         Column(
             "case", Kind.NAME, "A case's folder or file, without its extension.", "instance", required=True
         ),
-        Column("objective", Kind.WHOLE, "The best known figure.", "total_tardiness, makespan", required=True),
+        Column("objective", Kind.WHOLE, "The best known figure.", "total_tardiness", required=True),
+    ),
+)
+_MAKESPANS = Schema(
+    "references",
+    "",
+    (
+        REFERENCES["case"],
+        Column("makespan", Kind.WHOLE, "The best known figure.", "objective", required=True),
     ),
 )
 
@@ -33,6 +41,7 @@ def read_references(
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
     tell: Callable[[list[str]], object] | None = None,
+    figure: str = "objective",
 ) -> dict[str, int]:
     """Read the best known figure of each case, to hold a benchmark against.
 
@@ -41,6 +50,7 @@ def read_references(
         decimal: The decimal mark, where `1.155` has two readings.
         encoding: The code page of text that is not Unicode.
         tell: Called with the notes on what was skipped or inferred.
+        figure: As for `benchmark`. For the makespan, a column of that name goes before `objective`.
 
     Returns:
         The figure by case name. A case whose figure is blank is left out.
@@ -51,7 +61,8 @@ def read_references(
     """
     log, choices = Log(), Choices(decimal=decimal, encoding=encoding)
     names = UserNames(log)
-    table = cut_table(single_table(Path(path), REFERENCES, names, encoding, log), REFERENCES, names, log)
+    schema = _MAKESPANS if figure == "makespan" else REFERENCES
+    table = cut_table(single_table(Path(path), schema, names, encoding, log), schema, names, log)
     references = _figures(table, ColumnReader(Conventions(choices, log), log)) if table and table.rows else {}
     if not references and not log.faults:
         log.fault("holds no references", Origin(str(path)))
@@ -62,7 +73,7 @@ def read_references(
 
 
 def _figures(table: Table, reader: ColumnReader) -> dict[str, int]:
-    cases, figures = table.fields["case"], table.fields["objective"]
+    cases, figures = table.fields["case"], table.fields[table.schema.columns[1].name]
     reader.conventions.observe(figures)
     references: dict[str, int] = {}
     faults = reader.log.faults

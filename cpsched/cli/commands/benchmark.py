@@ -49,6 +49,7 @@ def command(
             decimal=None if reading.decimal is None else reading.decimal.value,
             encoding=reading.encoding,
             tell=tell,
+            figure=figure.value,
         )
         # An earlier study's compare.csv is a table of references too, and must not be written over.
         read = [replace(case, sources=(*case.sources, str(references))) for case in read]
