@@ -110,6 +110,16 @@ class Watcher:
         """A model of this size went to a solver."""
 
 
+class SizesOnly(Watcher):
+    """For trials, such as on other lines, whose figures say nothing about the plan."""
+
+    def __init__(self, whole: Watcher) -> None:
+        self._whole = whole
+
+    def built(self, variables: int, constraints: int) -> None:
+        self._whole.built(variables, constraints)
+
+
 @dataclass(frozen=True)
 class SolverCall:
     """One call of a solver, once it has ended. `parameters` are all that were set, ours and the user's.

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 from cpsched.checker import check
-from cpsched.engines.run import Run
+from cpsched.engines.run import Run, SizesOnly
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import given_lines
 from cpsched.formulation.resources import shared_by_products
@@ -18,7 +18,7 @@ from cpsched.model.plan import Plan, ProductPlan
 from cpsched.model.wording import listing
 from cpsched.planner.joint import JointPlanner
 from cpsched.planner.product import ProductPlanner
-from cpsched.planner.watch import Reporter, SizesOnly
+from cpsched.planner.watch import Reporter
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from cpsched.engines.bound.floor import lateness_floor
 from cpsched.engines.resources import Crews, LastDays, Moulds
-from cpsched.engines.run import Run
+from cpsched.engines.run import Run, SizesOnly
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.formulation.requested_lines import tied_line
 from cpsched.formulation.sequencing import formulate
@@ -21,7 +21,7 @@ from cpsched.model.plan import Activity, ColourMap, ProductPlan
 from cpsched.model.wording import listing
 from cpsched.planner.balancing import balance_product, lines_in_use
 from cpsched.planner.line_choice import Choice, Lines, LineSets, choose_lines
-from cpsched.planner.watch import Reporter, SizesOnly
+from cpsched.planner.watch import Reporter
 
 _OBSTACLES = {
     Crews: (

@@ -62,13 +62,3 @@ class Reporter(Watcher):
         self._latest = replace(progress, seconds=self._budget.clock.now(), seconds_left=self._budget.left())
         if self._listen is not None and not self._closed:
             self._listen(self._latest)
-
-
-class SizesOnly(Watcher):
-    """For trials on other lines, whose figures say nothing about the plan."""
-
-    def __init__(self, whole: Watcher) -> None:
-        self._whole = whole
-
-    def built(self, variables: int, constraints: int) -> None:
-        self._whole.built(variables, constraints)

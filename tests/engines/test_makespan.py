@@ -16,6 +16,7 @@ from cpsched.engines.milp import Milp
 from cpsched.engines.milp.model import unsupported_rules
 from cpsched.engines.peers.rules import refuse_rules
 from cpsched.engines.problem import NEVER, Fixture, Head
+from cpsched.engines.resources import NO_MOULD, Moulds
 from cpsched.engines.run import Budget, Run
 from cpsched.engines.search.rounds import Search
 from cpsched.engines.strategy.sequencer import Sequencer
@@ -114,6 +115,11 @@ def test_shortest_paths_see_the_setups_that_the_floor_does_not():
     incumbent.offer(construct(problem))
     raise_makespan_bound(problem, incumbent, Budget(1, repeatable=True))
     assert (makespan_floor(problem), incumbent.outcome.bound) == (60, 90)
+
+
+def test_the_floor_knows_that_a_mould_is_on_one_line_at_a_time():
+    problem = make_problem([[10, 10, 10]] * 3, resources=(Moulds((NO_MOULD, 0, 0, NO_MOULD), (1,)),))
+    assert makespan_floor(problem) == 20
 
 
 def test_peers_refuse_it():

@@ -43,16 +43,18 @@ def lateness_floor(problem: Problem) -> int:
 
 
 def makespan_floor(problem: Problem) -> int:
-    """Each job alone on its best line; or all the work, shared perfectly."""
-    frozen = [problem.ends_of(fixture)[0] for fixture in problem.fixtures if fixture.state != CLEAN_STATE]
-    if not problem.num_jobs:
-        return max(frozen, default=0)
-    work, speed = _work_and_speed(problem)
-    alone, shared = (
-        earliest_ends(problem).min(axis=1).max(),
-        _done_by(problem, work.sum(keepdims=True), speed),
-    )
-    return max(int(alone), int(shared[0]), *frozen)
+    """Each job alone on its best line; all the work, shared perfectly; or a mould's, shared by its copies."""
+    ends = [problem.ends_of(fixture)[0] for fixture in problem.fixtures if fixture.state != CLEAN_STATE]
+    if problem.num_jobs:
+        work, speed = _work_and_speed(problem)
+        ends += [earliest_ends(problem).min(axis=1).max(), *_done_by(problem, work.sum(keepdims=True), speed)]
+        for mould, copies in enumerate(problem.moulds.copies if problem.moulds else ()):
+            jobs = problem.mould_of[problem.state] == mould
+            if len(lines := np.flatnonzero(problem.duration[jobs].any(axis=0))):
+                time = any_open(map(problem.open_time, lines.tolist()))
+                minutes = -(-int(work[jobs].sum()) // copies)
+                ends.append(time.finish(int(_free_times(problem)[lines].min()), minutes))
+    return int(max(ends, default=0))
 
 
 def _done_by(problem: Problem, work: Floats, speed: Floats) -> Ints:

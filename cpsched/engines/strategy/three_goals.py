@@ -7,7 +7,7 @@ from cpsched.engines.bound.floor import makespan_floor
 from cpsched.engines.makespan import ending_by
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
-from cpsched.engines.run import Run, Watcher
+from cpsched.engines.run import Run, SizesOnly
 from cpsched.engines.timing import timed
 
 
@@ -20,7 +20,7 @@ def with_makespan(
 ) -> Outcome:
     """`solve` minimises lateness and then the objective. So does `shorten`, where that is the makespan."""
     watcher = _Shortening(run.watcher)
-    first = replace(run, watcher=_Sizes(run.watcher), lateness_only=True, enough=0, yes_or_no=False)
+    first = replace(run, watcher=SizesOnly(run.watcher), lateness_only=True, enough=0, yes_or_no=False)
     known = solve(problem, first.share(0.6), start)
     if known.solution is None and not known.infeasible:
         known = solve(problem, first, start)
@@ -63,17 +63,7 @@ def _in(problem: Problem, solution: Solution) -> Solution:
     return priced.credited_like(solution)
 
 
-class _Sizes(Watcher):
-    """Objectives are not passed on, since the plan's may well be higher."""
-
-    def __init__(self, whole: Watcher) -> None:
-        self._whole = whole
-
-    def built(self, variables: int, constraints: int) -> None:
-        self._whole.built(variables, constraints)
-
-
-class _Shortening(_Sizes):
+class _Shortening(SizesOnly):
     _best: tuple[int, int] | None = None
     _bound = 0
 
