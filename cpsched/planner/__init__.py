@@ -98,6 +98,7 @@ def make_plan(
     workers = options.workers or all_cores()
     run = Run(budget, options.seed, workers, reporter, enough is not None, enough or 0, yes_or_no)
     notices: list[str] = []
+    checksums = case_checksums(parts.whole)  # Within the time limit: a large case takes seconds.
     run = replace(run, solver_options=options.solver_options, solver_log=solver_log, notify=notices.append)
     try:
         plan = refined(planner, case, run.share(1, budget.left() - _seconds_to_check(case)), start_from)
@@ -111,7 +112,7 @@ def make_plan(
     if case.progress:
         notices.append(UNUSED_PROGRESS)
     plan = replace(plan, notices=(*plan.notices, *dict.fromkeys(notices)))
-    return replace(plan, statistics=reporter.close(), case_checksums=case_checksums(parts.whole))
+    return replace(plan, statistics=reporter.close(), case_checksums=checksums)
 
 
 def _seconds_to_check(case: Case) -> float:
