@@ -9,6 +9,8 @@ from cpsched.model.case import Case, Line, Stop
 from cpsched.model.earlier_terms import terms_as_text
 from cpsched.model.line_start import opens_at
 
+_PLAIN = {str, int}
+
 
 def case_checksums(case: Case) -> tuple[str, ...]:
     """Of the whole case, of each stop, and of each `available_from` that a running order runs through.
@@ -25,21 +27,26 @@ def of_case(case: Case) -> str:
 
 
 def of_opening(case: Case, line: Line) -> str:
-    return _checksum((line.line, opens_at(case, line)))
+    return _checksum(ascii((line.line, opens_at(case, line))))
 
 
 def of_stop(case: Case, stop: Stop) -> str:
-    return _checksum((stop.line, case.minute(stop.start), case.minute(stop.end)))
+    return _checksum(ascii((stop.line, case.minute(stop.start), case.minute(stop.end))))
 
 
-def _stated(value: object) -> object:
-    """Without the fields that are left at their defaults, so that a new field is no edit."""
+def _stated(value: object) -> str:
+    """As lists of pairs would print, without the fields left at their defaults: a new field is no edit."""
     if isinstance(value, tuple):
-        return [_stated(item) for item in value]
+        return f"[{', '.join(map(_stated, value))}]"
     owner: type = type(value)
     if not (defaults := _defaults(owner)):
-        return value
-    return [(name, _stated(item)) for name, default in defaults if (item := getattr(value, name)) != default]
+        return ascii(value)
+    pairs = [
+        f"('{name}', {ascii(item) if type(item) in _PLAIN else _stated(item)})"
+        for name, default in defaults
+        if (item := getattr(value, name)) != default
+    ]
+    return f"[{', '.join(pairs)}]"
 
 
 @cache
@@ -51,5 +58,5 @@ def _defaults(owner: Any) -> list[tuple[str, object]]:
     )
 
 
-def _checksum(value: object) -> str:
-    return sha256(ascii(value).encode()).hexdigest()[:16]
+def _checksum(text: str) -> str:
+    return sha256(text.encode()).hexdigest()[:16]

@@ -89,6 +89,7 @@ def make_plan(
     case = parts.rest
     require_plannable(case)
     options = respelled(case, parts.options)
+    checksums = case_checksums(parts.whole)  # Now, so that it is within the time limit.
     reporter = Reporter(budget, progress)
     if backend is None:
         backend = backend_for(options)
