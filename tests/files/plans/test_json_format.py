@@ -30,6 +30,7 @@ def full():
         plan.products[0],
         **{"status": "optimal", "bound": 7, "lateness_bound": 3, "moved_jobs": 2, "lines_proved": True},
         **{"colour_map": (("Red", "L1"),), "opened_lines": ("L1",)},
+        **{"makespan": 9, "makespan_bound": 8, "makespan_bound_by": ("floor",)},
     )
     return case, replace(
         plan,
