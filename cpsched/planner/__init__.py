@@ -99,7 +99,6 @@ def make_plan(
     workers = options.workers or all_cores()
     run = Run(budget, options.seed, workers, reporter, enough is not None, enough or 0, yes_or_no)
     notices: list[str] = []
-    checksums = case_checksums(parts.whole)  # Within the time limit: a large case takes seconds.
     run = replace(run, solver_options=options.solver_options, solver_log=solver_log, notify=notices.append)
     try:
         plan = refined(planner, case, run.share(1, budget.left() - _seconds_to_check(case)), start_from)
