@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from itertools import groupby, pairwise
 from operator import itemgetter
 
@@ -33,10 +34,11 @@ class Clock:
         self.periods = [next(alike) for _, alike in groupby(periods, key=itemgetter(1))]
         self._starts = [start for start, _ in self.periods]
         self._before = [0]
+        self.reading = lru_cache(maxsize=16)(self._reading)  # Several rules read each activity's times.
         for (start, pattern), (end, _) in pairwise(self.periods):
             self._before.append(self._before[-1] + _count(pattern, end) - _count(pattern, start))
 
-    def reading(self, minute: int) -> int:
+    def _reading(self, minute: int) -> int:
         """The open minutes from minute 0 to this one."""
         if minute <= 0:
             return minute

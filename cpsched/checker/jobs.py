@@ -25,7 +25,7 @@ def job_violations(case: Case, calendar: Calendar, match: Match) -> Iterator[Vio
 def exact_quantities(match: Match) -> dict[Activity, Fraction]:
     """The case's own quantity for each activity whose size it knows."""
     wanted = {size(quantity): quantity for quantity in match.wanted}
-    rest = {a: wanted[size(a.quantity)] for a in match.rest if size(a.quantity) in wanted}
+    rest = {a: wanted[own] for a in match.rest if (own := size(a.quantity)) in wanted}
     return {activity: row.quantity for activity, row in match.rows.items()} | rest
 
 

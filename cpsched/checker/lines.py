@@ -114,10 +114,11 @@ class LineJudge:
             was_known, known = known, activity.kind != "order" or activity.reference is not None
             under_way = activity.kind == "running" or (activity.kind == "maintenance" and activity.start < 0)
             setup = self._setup(state, activity) if was_known and known and not under_way else 0
+            begins = activity.setup_start
             if not setup:  # There is nothing to place, so a stale setup_start does no harm.
-                free = before.end if before else min(0, activity.start)
-                activity = replace(activity, setup_start=min(max(activity.setup_start, free), activity.start))
-            activity = replace(activity, setup=setup)
+                begins = min(max(begins, before.end if before else min(0, activity.start)), activity.start)
+            if (activity.setup_start, activity.setup) != (begins, setup):
+                activity = replace(activity, setup_start=begins, setup=setup)
             self.violations += (
                 Violation(rule, message, line.line, activity.order)
                 for rule, message in timing.gap_faults(self._case, self._calendar, before, activity)

@@ -14,17 +14,18 @@ Faults: TypeAlias = Iterator[tuple[str, str]]
 
 def job_faults(calendar: Calendar, job: Activity, needed: int) -> Faults:
     clock, at = calendar.of_line(job.line), calendar.spell
-    worked, takes = clock.between(job.start, job.end), f"a job of {spell(job.quantity)} takes {needed}"
+    worked = clock.between(job.start, job.end)
     if not clock.is_open(job.start):
         opens = clock.next_open(job.start)
         until = "for good" if opens is None else f"until {at(opens)}"
         yield "closed", f"it starts at {at(job.start)}, when the line is closed {until}"
     elif worked == job.end - job.start:
         if worked != needed:
-            yield "duration", f"{takes} minutes, not {worked}"
+            yield "duration", f"a job of {spell(job.quantity)} takes {needed} minutes, not {worked}"
     elif worked != needed or not clock.is_open(job.end - 1):
         end = clock.finish(job.start, needed)
         ends = "the line closes for good before it is done" if end is None else f"it ends at {at(end)}"
+        takes = f"a job of {spell(job.quantity)} takes {needed}"
         has = f"from {at(job.start)} to {at(job.end)} the line is open for {worked}"
         yield "duration" if worked > needed else "closed", f"{takes} open minutes, and {has}; {ends}"
 

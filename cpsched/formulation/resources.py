@@ -44,14 +44,17 @@ def _moulds(case: Case, problem: Problem, states: Sequence[State]) -> Moulds | N
     states_with = defaultdict(list)
     for number, state in enumerate(states):
         states_with[state.mould].append(number)
+    nodes_with, heads_with = defaultdict(list), defaultdict(list)
+    for node, state_number in enumerate(problem.node_state.tolist()):
+        nodes_with[states[state_number].mould].append(node)
+    for line, head in enumerate(problem.heads):
+        heads_with[states[head.state].mould].append(line)
     of_state, copies, repairs = np.full(len(states), NO_MOULD), list[int](), list[Hold]()
     for mould in case.moulds:
         own, away = states_with[mould.mould], copies_away(case).get(mould.mould, ())
-        places, mounted = (
-            problem.node_length[np.isin(problem.node_state, own)],
-            np.isin(problem.head_state, own),
-        )
-        at_once = min((places.any(axis=0) | mounted).sum(), len(places) + mounted.sum())
+        places, mounted = problem.node_length[nodes_with[mould.mould]], heads_with[mould.mould]
+        may_hold = {*np.flatnonzero(places.any(axis=0)).tolist(), *mounted}
+        at_once = min(len(may_hold), len(places) + len(mounted))
         if len(places) and mould.copies < at_once + len(away):
             of_state[own] = len(copies)
             repairs += [Hold(start, end, len(copies)) for start, end in away]

@@ -1,26 +1,26 @@
 """From the planner's terms to integers: a `Case` becomes a `Problem`."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cpsched.engines.problem import NEVER, Fixture, Head, Ints, Problem
 from cpsched.formulation.clocks import clocks_of
+from cpsched.formulation.durations import durations
 from cpsched.formulation.resources import with_resources
 from cpsched.formulation.setup_tables import own_setups, setup_tables
 from cpsched.model import arithmetic
 from cpsched.model.arithmetic import Job
 from cpsched.model.calendars import open_time, plant_clock
-from cpsched.model.case import Case, Line, Order, Stop, mould_for
+from cpsched.model.case import Case, Line, Order, Stop
 from cpsched.model.deadlines import release, target
 from cpsched.model.errors import Fault, InputError
 from cpsched.model.line_start import LineStart, frozen_minutes, frozen_window, line_start
 from cpsched.model.plan import ColourMap
-from cpsched.model.quantities import rate_units
 from cpsched.model.setups import STOPPED, Setups, State, running_state, state_for
 from cpsched.model.stop_windows import Window
 
@@ -87,7 +87,8 @@ def formulate_together(
     weights = {product: arithmetic.setup_weight(case, product, names) for product, names in lines.items()}
     index = {line.line: number for number, line in enumerate(used)}
     homes = [_home(case, job, index) for job in jobs]
-    duration = _eligible(case, jobs, used, colour_maps) * _durations(case, jobs, used)
+    duration = durations(case, jobs, used)
+    duration *= _eligible(case, jobs, used, colour_maps)
     _require_a_line_for_each(jobs, duration)
 
     frozen = defaultdict(list)
@@ -188,36 +189,9 @@ def _home(case: Case, job: Job, index: Mapping[str, int]) -> tuple[int, int]:
     return index.get(planned.line, len(index)), case.minute(planned.start)
 
 
-def _durations(case: Case, jobs: Sequence[Job], lines: Sequence[Line]) -> Ints:
-    """`duration` for every job and line, worked once per quantity and rate in Python's unbounded integers."""
-    own_rates: dict[str, dict[int, Fraction]] = defaultdict(dict)
-    column = {line.line: number for number, line in enumerate(lines)}
-    references = {job.order.reference for job in jobs}
-    everywhere = {row.reference for row in case.rates if row.line is None}
-    pairs = [
-        (name, line) for name in references if name in everywhere or mould_for(case, name) for line in column
-    ]
-    pairs += [(row.reference, row.line) for row in case.rates if row.line and row.line in column]
-    for name, line in pairs:
-        own_rates[name][column[line]] = case.rate(case.line_named[line], name)
-
-    def minutes(quantity: Fraction, rates: Iterable[Fraction | None]) -> list[int]:
-        top, bottom = (quantity * rate_units(case)).as_integer_ratio()
-        return [-(-top * rate.denominator // (bottom * rate.numerator)) if rate else 0 for rate in rates]
-
-    rows: dict[Fraction, int] = {}
-    row_of = [rows.setdefault(job.quantity, len(rows)) for job in jobs]
-    table = [minutes(quantity, [line.rate for line in lines]) for quantity in rows]
-    durations: Ints = np.array(table, np.int64).reshape(len(rows), len(lines))[row_of]
-    for number, job in enumerate(jobs):
-        if own := own_rates.get(job.order.reference):
-            durations[number, list(own)] = minutes(job.quantity, own.values())
-    return durations
-
-
 def _eligible(
     case: Case, jobs: Sequence[Job], lines: Sequence[Line], maps: Mapping[str, ColourMap | None]
-) -> Ints:
+) -> NDArray[np.bool_]:
     """Products, pins and colour maps. A pin outranks the map."""
     pairs = {product: set(colour_map) for product, colour_map in maps.items() if colour_map is not None}
 
@@ -232,7 +206,7 @@ def _eligible(
     keys = ((job.order.product, job.order.line, case.colour_of.get(job.order.reference)) for job in jobs)
     kind_of = [kinds.setdefault(key, len(kinds)) for key in keys]
     table = [[allows(line, *kind) for line in lines] for kind in kinds]
-    return np.array(table, np.int64).reshape(len(kinds), len(lines))[kind_of]
+    return np.array(table, bool).reshape(len(kinds), len(lines))[kind_of]
 
 
 def _require_a_line_for_each(jobs: Sequence[Job], duration: Ints) -> None:

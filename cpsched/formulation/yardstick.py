@@ -9,9 +9,11 @@ import numpy as np
 
 from cpsched.engines.linear import Bools
 from cpsched.engines.problem import Floats
+from cpsched.formulation.durations import RateTable
 from cpsched.model import arithmetic, limits
 from cpsched.model.calendars import open_time
 from cpsched.model.case import MINUTES_PER_DAY, Case, Line, Mould, mould_for
+from cpsched.model.like_lines import rates_go_by
 from cpsched.model.quantities import rate_units
 
 
@@ -51,8 +53,8 @@ class Yardstick:
         if not self.timed:
             self.capacity = np.full(len(lines), float(arithmetic.capacity(case, product)))
             self.line_rates = np.array([float(line.rate or 0) for line in lines])
-        self._with_rows = {row.reference for row in case.rates}
-        self._measured: dict[tuple[str | None, Mould | None], tuple[float, Floats]] = {}
+        self._table = RateTable(case, lines)
+        self._measured: dict[object, tuple[float, Floats]] = {}
 
     def size(self, reference: str, quantity: Fraction) -> float:
         return float(quantity) * self._measure(reference)[0]
@@ -77,12 +79,11 @@ class Yardstick:
 
     def _measure(self, reference: str) -> tuple[float, Floats]:
         """The size of a quantity of 1, and the rates."""
-        key = reference if reference in self._with_rows else None, mould_for(self._case, reference)
+        key = rates_go_by(self._case, reference)
         if key not in self._measured:
-            rates = [self._case.rate(line, reference) for line in self._lines]
-            size = Fraction(1)
-            if self.timed and any(rates):
-                size = self.units / max(rates)
+            (rates, places), size = self._table.of(reference), Fraction(1)
+            if self.timed and (fastest := max((rates[at] for at in set(places.tolist())), default=0)):
+                size = Fraction(self.units, fastest)
                 rates = [rate * size for rate in rates]
-            self._measured[key] = float(size), np.array(rates, float)
+            self._measured[key] = float(size), np.array(rates, float)[places]
         return self._measured[key]

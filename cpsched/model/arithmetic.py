@@ -7,13 +7,15 @@ from fractions import Fraction
 from math import ceil, floor
 
 from cpsched.model.calendars import has_calendar, open_time
-from cpsched.model.case import MINUTES_PER_DAY, Case, Line, Mould, Order, PlannedJob, mould_for, once_per_case
+from cpsched.model.case import MINUTES_PER_DAY, Case, Line, Order, PlannedJob, once_per_case
+from cpsched.model.like_lines import Group, lines_at_one_rate, rates_go_by
 from cpsched.model.quantities import rate_units
 
 
 def duration(case: Case, quantity: Fraction, rate: Fraction) -> int:
     """In open minutes."""
-    return ceil(Fraction(quantity) * rate_units(case) / rate)
+    (top, bottom), (made, minutes) = quantity.as_integer_ratio(), rate.as_integer_ratio()
+    return -(-top * rate_units(case) * minutes // (bottom * made))
 
 
 def made_in(case: Case, minutes: Fraction | int, rate: Fraction) -> Fraction:
@@ -39,19 +41,29 @@ def usual_rate(case: Case, line: Line) -> Fraction:
 def _rates_over_work(case: Case) -> Mapping[str, Fraction]:
     by_moulds, rates = any(row.rate for row in case.moulds), {}
     lines = [line for line in case.lines if line.rate is None or by_moulds]
-    ordered: dict[str, dict[str, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
-    with_rows, standing_for = {row.reference for row in case.rates}, dict[Mould | None, str]()
+    standing_for: dict[object, str] = {}
+    ordered: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
     for order in case.orders if lines else ():
-        name = order.reference
-        if name not in with_rows:  # Such references have the same rates if they have the same mould.
-            name = standing_for.setdefault(mould_for(case, name), name)
-        ordered[order.product][name] += order.quantity
+        name = standing_for.setdefault(rates_go_by(case, order.reference), order.reference)
+        ordered[order.product, name] += order.quantity
+    work: dict[Group, list[tuple[Fraction, Fraction]]] = defaultdict(list)
+    for (product, name), size in ordered.items():
+        for group in lines_at_one_rate(case, name):
+            if (line := case.line_named[group[0]]).product == product:
+                work[group].append((size, case.rate(line, name)))
     for line in lines:
-        work = [*ordered[line.product].items(), (line.running_reference or "", line.running_quantity)]
-        able = [(size, rate) for name, size in work if size > 0 and (rate := case.rate(line, name)) > 0]
-        if able:
-            minutes = sum(ceil(1000 * size / rate) for size, rate in able)  # In thousandths, to stay small.
-            rates[line.line] = 1000 * sum((size for size, _ in able), Fraction(0)) / minutes
+        work[line.line,].append((line.running_quantity, case.rate(line, line.running_reference or "")))
+    sizes, minutes = defaultdict[str, Fraction](Fraction), defaultdict[str, int](int)
+    for group, own in work.items():
+        able = [(size, rate) for size, rate in own if size > 0 and rate > 0]
+        total = sum(size for size, _ in able)
+        thousandths = sum(ceil(1000 * size / rate) for size, rate in able)  # Whole, to stay small.
+        for name in group:
+            sizes[name] += total
+            minutes[name] += thousandths
+    for line in lines:
+        if minutes[line.line]:
+            rates[line.line] = 1000 * sizes[line.line] / minutes[line.line]
     return rates
 
 
@@ -95,6 +107,17 @@ def jobs(case: Case, product: str) -> tuple[Job, ...]:
 
     A rest below `min_order` joins the job before it.
     """
+    if product not in (known := _known_jobs(case)):
+        known[product] = _cut(case, product)
+    return known[product]
+
+
+@once_per_case
+def _known_jobs(case: Case) -> dict[str, tuple[Job, ...]]:
+    return {}
+
+
+def _cut(case: Case, product: str) -> tuple[Job, ...]:
     largest, smallest = max_order(case, product), min_order(case, product)
     planned = defaultdict(list)
     for row in case.jobs:

@@ -1,6 +1,7 @@
 """The plant in the planner's terms: names, dates and quantities. One class per table."""
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
@@ -20,6 +21,7 @@ ANY = "*"
 NO_MOULD = "none"
 """As a `running_mould`: the running reference's mould has been taken off."""
 MINUTES_PER_DAY = 1440
+_MINUTE = timedelta(minutes=1)
 UNUSED_PROGRESS = "only replan reads the table progress; anything else takes it that nothing has been made"
 
 
@@ -72,7 +74,7 @@ class Line(Row):
     performance: Fraction = Fraction(1)
     quality: Fraction = Fraction(1)
 
-    @property
+    @cached_property
     def in_service(self) -> bool:
         return self.rate is None or self.rate > 0
 
@@ -178,7 +180,10 @@ class Mould(Row):
             object.__setattr__(self, "lines", tuple(names.replace(",", " ").split()))
         super().__post_init__()
 
-    @property
+    def __hash__(self) -> int:
+        return hash(self.mould)
+
+    @cached_property
     def rate(self) -> Fraction | None:
         """Pieces a minute, where its figures give that."""
         return self.cavities * 60 / self.cycle_seconds if self.cavities and self.cycle_seconds else None
@@ -301,7 +306,7 @@ class Case(Coerced):
             return moment
         if not isinstance(moment, datetime):
             moment = datetime.combine(moment, time())
-        return (moment - self.start) // timedelta(minutes=1)
+        return (moment - self.start) // _MINUTE
 
     def clock(self, minute: int) -> datetime:
         return self.start + timedelta(minutes=minute)
@@ -309,9 +314,16 @@ class Case(Coerced):
     def due_minute(self, order: Order) -> int | None:
         if order.due is None:
             return None
-        if isinstance(order.due, datetime | int):
+        if isinstance(order.due, (datetime, int)):
             return self.minute(order.due)
-        return self.minute(datetime.combine(order.due, self.settings.due_time))
+        if (minute := self._due_days.get(order.due)) is None:
+            minute = self.minute(datetime.combine(order.due, self.settings.due_time))
+            self._due_days[order.due] = minute
+        return minute
+
+    @cached_property
+    def _due_days(self) -> dict[date, int]:
+        return {}
 
     @cached_property
     def product_names(self) -> tuple[str, ...]:
@@ -348,7 +360,7 @@ class Case(Coerced):
         mould = mould_for(self, reference)
         if not line.in_service or (mould and not mould.fits(line.line)):
             return Fraction(0)
-        for name in (line.line, None):
+        for name in (line.line, None) if self.rates else ():
             if (name, reference) in self._own_rates:
                 return self._own_rates[name, reference]
         if mould and (rate := mould.rate):
@@ -392,6 +404,14 @@ def once_per_case(derive: Callable[[Case], Derived]) -> Callable[[Case], Derived
         return known[key]
 
     return kept
+
+
+def with_notices(case: Case, notices: tuple[str, ...]) -> Case:
+    """Unlike `replace`, this keeps what has been worked out from the case, none of which depends on them."""
+    twin = copy(case)
+    object.__setattr__(twin, "notices", notices)
+    twin.__post_init__()
+    return twin
 
 
 def mould_for(case: Case, reference: str | None) -> Mould | None:

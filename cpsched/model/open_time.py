@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, count
+from itertools import accumulate, chain, count
 from typing import TypeAlias
 
 Span: TypeAlias = tuple[int, int]
@@ -38,7 +38,7 @@ class OpenTime:
         """The open minutes of the week that repeats."""
         return self.worked[-1] - self.worked_by(self.repeats_from)
 
-    @property
+    @cached_property
     def is_always(self) -> bool:
         return self.spans == ((0, self.repeats_from + WEEK),)
 
@@ -87,12 +87,13 @@ class OpenTime:
 
     def open_spans(self, start: int, end: int) -> tuple[Span, ...]:
         """Those between two minutes, cut to them."""
-        if self.is_always:
+        if self.is_always or self.between(start, end) == end - start:
             return ((start, end),) if start < end else ()
         return joined((max(a, start), min(b, end)) for a, b in self._spans_near(start, end) if b > start)
 
     def closed_spans(self, start: int, end: int) -> tuple[Span, ...]:
-        return without([(start, end)], self.open_spans(start, end))
+        edges = [start, *chain.from_iterable(self.open_spans(start, end)), end]
+        return tuple(span for span in zip(edges[::2], edges[1::2], strict=True) if span[0] < span[1])
 
     def _spans_near(self, start: int, end: int) -> Iterator[Span]:
         if start < min(0, end):

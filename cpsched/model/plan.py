@@ -36,6 +36,9 @@ class Activity:
     reference: str | None = None
     colour: str | None = None
 
+    def __hash__(self) -> int:
+        return hash((self.line, self.order, self.start))  # A fraction is slow to hash.
+
 
 def by_line(activities: Iterable[Activity]) -> dict[str, list[Activity]]:
     """Each line's activities in time order."""

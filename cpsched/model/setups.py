@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 from cpsched.model.case import ANY, CLEAN, NO_MOULD, Case, Line, mould_for, once_per_case
@@ -49,6 +50,7 @@ class Setups:
         self._tone_of = {row.colour: row.tone for row in case.colours}
         self._change = {row.mould: row.change_minutes for row in case.moulds}
         self._rows, self._named = _indexed(case)
+        self._family, self._between = cache(self.family), cache(self.between_families)
 
     def family(self, reference: str | None) -> Names:
         """The names by which rows reach a reference, or a clean line, with how specific each is.
@@ -75,7 +77,7 @@ class Setups:
         """None where no row matches."""
         table: int | None = 0
         if source.reference != target.reference:
-            table = self.between_families(line, self.family(source.reference), self.family(target.reference))
+            table = self._between(line, self._family(source.reference), self._family(target.reference))
         return None if table is None else table + self.mould_change(source.mould, target.mould)
 
 

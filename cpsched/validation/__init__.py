@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from cpsched.model.case import Case
+from cpsched.model.case import Case, once_per_case
 from cpsched.model.errors import Fault, ImpossibleError, InputError
 from cpsched.model.unplanned import without_orders
 from cpsched.validation.calendars import closing_faults, holiday_faults
@@ -66,6 +66,7 @@ def validate(case: Case) -> list[Fault]:
     return [*(replace(fault, message=fault.message + advice) for fault in no_crew), *likely_mistakes(case)]
 
 
+@once_per_case
 def case_faults(case: Case) -> list[Fault]:
     """What makes the tables senseless, each or together.
 

@@ -1,19 +1,17 @@
 """What is allowed, but probably not meant."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime, time
 from difflib import get_close_matches
 from fractions import Fraction
-from statistics import median_low
 
 from cpsched.model import arithmetic
 from cpsched.model.calendars import open_time
-from cpsched.model.case import ANY, CLEAN, MINUTES_PER_DAY, Case, Line, Order, mould_for
+from cpsched.model.case import ANY, CLEAN, MINUTES_PER_DAY, Case, Line, mould_for
 from cpsched.model.deadlines import deadline, release
 from cpsched.model.errors import Fault, unknown
-from cpsched.model.line_start import opens_at, running_minutes
 from cpsched.model.open_time import NEVER, WEEK
 from cpsched.model.unplanned import without_orders
 from cpsched.model.wording import counted, ungrouped, when
@@ -24,6 +22,7 @@ from cpsched.validation.moulds import mould_mistakes, moulds_as_references
 from cpsched.validation.paints import paint_mistakes
 from cpsched.validation.repairs import repair_mistakes
 from cpsched.validation.routes import lineless_orders
+from cpsched.validation.soonest import SoonestEnds
 
 _LONG_PAST_DAYS = 7
 _FAR_AHEAD_DAYS = range(730, 50 * 365)  # Later still, a date is meant as "no deadline".
@@ -72,7 +71,7 @@ def chief_mistakes(case: Case) -> Iterator[Fault]:
 
 
 def _due_dates(case: Case) -> Iterator[Fault]:
-    speeds = _Speeds(case)
+    soonest = SoonestEnds(case)
     for order in case.orders:
         due = case.due_minute(order)
         if due is None:
@@ -85,7 +84,7 @@ def _due_dates(case: Case) -> Iterator[Fault]:
             message = f"{subject} is due {due // MINUTES_PER_DAY} days after the start; is the year right?"
         elif order.release is not None and case.minute(order.release) > due:
             message = f"{subject} is released after it is due"
-        elif (end := speeds.earliest_end(order)) < NEVER and (late := end - (deadline(case, order) or 0)) > 0:
+        elif (end := soonest.of(order)) < NEVER and (late := end - (deadline(case, order) or 0)) > 0:
             message = f"no line can finish {subject} in time: it ends at least {late} minutes late"
             if release(case, order) > max(0, case.minute(order.release or 0)):
                 message += f", as max_days_early holds it back until {when(case, release(case, order))}"
@@ -94,46 +93,22 @@ def _due_dates(case: Case) -> Iterator[Fault]:
         yield Fault(message, order.origin, "due")
 
 
-class _Speeds:
-    def __init__(self, case: Case) -> None:
-        self._case = case
-        self._largest = {product: arithmetic.max_order(case, product) for product in case.product_names}
-        self._cut = {job.order for job in case.jobs}
-        self._free = {
-            line.line: max(
-                open_time(case, line.line).finish(0, running_minutes(case, line)), opens_at(case, line)
-            )
-            for line in case.lines
-        }
-        self._lines = {product: case.lines_of(product) for product in case.product_names}
-
-    def earliest_end(self, order: Order) -> int:
-        """Of the order's largest job, alone in the plant. Lines after the first in time are not tried."""
-        case, due = self._case, self._case.due_minute(order) or 0
-        size = min(order.quantity, self._largest[order.product] or order.quantity)
-        if order.order in self._cut:
-            size = min(size, *(job.quantity for job in case.jobs if job.order == order.order))
-        if order.line is None:
-            size = min(size, order.quantity / case.settings.split_parts)
-        first, ends = release(case, order), []
-        for line in [case.line_named[order.line]] if order.line else self._lines[order.product]:
-            if rate := case.rate(line, order.reference):
-                minutes = arithmetic.duration(case, size, rate)
-                ends.append(open_time(case, line.line).finish(max(first, self._free[line.line]), minutes))
-                if ends[-1] <= due:
-                    break
-        return min(ends)
-
-
 def _far(value: Fraction, usual: Fraction, factor: int) -> bool:
-    return value > usual * factor or 0 < value * factor < usual
+    own, others = value.numerator * usual.denominator, usual.numerator * value.denominator
+    return own > others * factor or 0 < own * factor < others
+
+
+def _median(values: Iterable[Fraction]) -> Fraction:
+    """The lower one. Floats are far quicker to sort."""
+    in_order = sorted(values, key=float)
+    return in_order[(len(in_order) - 1) // 2]
 
 
 def _rates(case: Case) -> Iterator[Fault]:
     """Only rates that are typed in are compared: those that moulds give differ widely."""
     for product in case.product_names:
         rates = [(line, line.rate) for line in case.lines_of(product) if line.rate]
-        usual = median_low(rate for _, rate in rates) if rates else Fraction(0)
+        usual = _median(rate for _, rate in rates) if rates else Fraction(0)
         for line, rate in rates:
             if _far(rate, usual, _RATE_FACTOR):
                 own, others = ungrouped(rate), ungrouped(usual)
@@ -158,11 +133,11 @@ def _quantities(case: Case) -> Iterator[Fault]:
         orders = case.orders_of(product)
         if not orders:
             continue
-        usual = median_low(order.quantity for order in orders)
+        usual = _median(order.quantity for order in orders)
         times = {
             order.order: order.quantity / pace for order in orders if (pace := paces.get(order.reference))
         }
-        usual_time = median_low(times.values()) if len(times) > 1 else None
+        usual_time = _median(times.values()) if len(times) > 1 else None
         for order in orders:
             if (
                 usual_time

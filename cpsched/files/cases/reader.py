@@ -48,7 +48,7 @@ from cpsched.files.tables.setting_rows import (
     unit_after,
     with_product_settings,
 )
-from cpsched.model.case import Case
+from cpsched.model.case import Case, with_notices
 from cpsched.model.errors import Fault, InputError, Origin
 from cpsched.model.settings import Settings
 from cpsched.validation import case_faults, raise_any
@@ -273,7 +273,7 @@ def _checked(case: Case, faults: list[Fault], tables: list[Table], log: Log) -> 
     raise_any(_with_hints(_in_order(found), tables))
     for warning in idle_rules(case):
         log.notice(warning.message, warning.origin, warning.column, like=f"idle {warning.column}")
-    return replace(case, notices=tuple(log.notices()))
+    return with_notices(case, tuple(log.notices()))
 
 
 def _with_hints(faults: list[Fault], tables: list[Table]) -> list[Fault]:

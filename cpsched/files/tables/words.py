@@ -22,6 +22,8 @@ def tidy(text: str) -> str:
 
 def unaccented(text: str) -> str:
     """In lower case, too."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
