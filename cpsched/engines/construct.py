@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cpsched.engines.problem import NEVER, Problem, Sequences, Solution
+from cpsched.engines.problem import Problem, Sequences, Solution
 from cpsched.engines.step import finish, step
 from cpsched.engines.timing import timed
 from cpsched.model.open_time import ALWAYS
@@ -20,24 +20,35 @@ class _Builder:
         self._free = np.array([head.free_at for head in problem.heads], np.int64)
         self._counted = np.zeros_like(self._free)
         self._state = problem.head_state.copy()
+        self._table = np.array([head.table for head in problem.heads], np.int64)
         self.pending = [list(nodes) for nodes in problem.line_fixtures]
         self._cutoff = latest_starts(problem, problem.line_fixtures)
 
     def best_line(self, job: int) -> int:
         """The line where the job is least late, and then cheapest. Fixtures are not looked at."""
         problem, node, minutes = self.problem, self.problem.nodes[job], self.problem.duration[job]
-        setups = problem.setups_by_line(self._state, problem.state[[job]])[:, 0]
+        lines = minutes.nonzero()[0]
+        own = lines if len(lines) < len(minutes) else slice(None)
+        states, minutes = self._state[own], minutes[own]
+        setups = problem.setup_tables[self._table[own], problem.family[states], node.family]
+        setups *= states != node.state
         # No line ends it sooner than this, so only a few need timing.
-        soonest = np.maximum(self._free + setups, node.earliest) + minutes
-        price, best = problem.setup_weight * setups, (NEVER, NEVER, NEVER)
-        late = np.maximum(0, soonest - node.due)
-        cost = price + (minutes + self._counted if problem.lines_close else soonest)
-        for line in np.lexsort((cost, late, minutes == 0))[: np.count_nonzero(minutes)].tolist():
-            if (late[line], cost[line], line) > best:
-                break
-            end, counted = self._ends(job, line)
-            best = min(best, (max(0, end - node.due), counted + price[line], line))
-        return best[2]
+        soonest = np.maximum(self._free[own] + setups, node.earliest) + minutes
+        price, late = problem.setup_weight * setups, np.maximum(0, soonest - node.due)
+        cost = price + (minutes + self._counted[own] if problem.lines_close else soonest)
+
+        def timed_on(at: int) -> tuple[int, int, int]:
+            end, counted = self._ends(job, int(lines[at]))
+            return max(0, end - node.due), counted + int(price[at]), at
+
+        least_late = (late == late.min()).nonzero()[0]
+        first = int(least_late[cost[least_late].argmin()])
+        if (best := timed_on(first)) != (late[first], cost[first], first):
+            for at in np.lexsort((cost, late)).tolist():
+                if (late[at], cost[at], at) > best:
+                    break
+                best = min(best, timed_on(at))
+        return int(lines[best[2]])
 
     def append(self, job: int, line: int) -> None:
         while self.pending[line] and not self._clears(job, line, self.pending[line][0]):

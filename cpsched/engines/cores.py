@@ -1,16 +1,34 @@
-"""How many cores this process may use."""
+"""How many cores this process may use, and how fast they are."""
 
 import os
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from math import ceil
 from pathlib import Path
+from time import perf_counter
+
+_WORTH_MEASURING, _SAMPLE_SECONDS = 2, 0.15
+_USUAL_ROUNDS_PER_SECOND = 25_000
 
 
 def all_cores(root: Path = Path("/")) -> int:
     """A container sees every core of its host, but is held to a quota of their time."""
     seen = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min([seen, *filter(None, map(_quota, _control_groups(root)))])
+
+
+def at_present_pace(seconds: float) -> float:
+    """How long work in Python will take that usually takes so long: more on a slow machine, or a busy one."""
+    return seconds if seconds < _WORTH_MEASURING else seconds * _slowness()
+
+
+@cache
+def _slowness() -> float:
+    began, rounds = perf_counter(), 0
+    while (seconds := perf_counter() - began) < _SAMPLE_SECONDS:
+        rounds += bool([str(number) for number in range(300)])
+    return min(max(1, _USUAL_ROUNDS_PER_SECOND * seconds / max(1, rounds)), 4)
 
 
 def _control_groups(root: Path) -> Iterator[Path]:

@@ -145,7 +145,7 @@ class Problem:
     def num_families(self) -> int:
         return int(self.setup_tables.shape[1])
 
-    @property
+    @cached_property
     def lines_close(self) -> bool:
         return any(head.clock for head in self.heads)
 

@@ -1,6 +1,6 @@
 """Smaller problems that are never harder to finish on time, so that what is late in them is late."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,30 +12,46 @@ from cpsched.engines.problem import NEVER, Ints, Problem
 
 def least_setups(problem: Problem) -> Ints:
     """By job and line, the least setup before the first job of its state there."""
-    least = np.repeat(least_entries(problem)[problem.state][:, None], problem.num_lines, axis=1)
-    for line, head in enumerate(problem.heads):
-        given = [head.state, *(problem.fixture(node).state for node in problem.line_fixtures[line])]
-        least[np.isin(problem.state, given), line] = 0
+    entries, least = least_entries(problem), np.zeros_like(problem.duration)
+    for line in range(problem.num_lines):
+        least[:, line] = _least_setups_on(problem, line, entries)[problem.state]
+    return least
+
+
+def _least_setups_on(problem: Problem, line: int, entries: Ints) -> Ints:
+    """By state."""
+    least, fixtures = entries.copy(), map(problem.fixture, problem.line_fixtures[line])
+    least[[problem.heads[line].state, *(fixture.state for fixture in fixtures)]] = 0
     return least
 
 
 def earliest_ends(problem: Problem) -> Ints:
     """By job and line, a time before which it cannot end there; NEVER where it may not run."""
-    least, direct = least_setups(problem), problem.setups_by_line(problem.head_state, problem.state)
     ends = np.full(problem.duration.shape, NEVER, np.int64)
-    for line, head in enumerate(problem.heads):
-        length, quickest = problem.duration[:, line], problem.node_length[problem.nodes_on(line), line]
-        # Without the triangle inequality, the quickest way to a job may be through another node.
-        lead = np.minimum(direct[line], quickest.min(initial=NEVER) + least[:, line])
-        time = problem.open_time(line)
-        if problem.line_fixtures[line] and not time.is_always:  # A stop in closed time takes no open minute.
-            lead = np.minimum(lead, least[:, line])
-        opened = time.worked_by(head.opens) + (least[:, line] if problem.line_fixtures[line] else lead)
-        start = np.maximum.reduce(
-            [time.worked_by(head.free_at) + lead, opened, worked_by_each(time, problem.release)]
-        )
-        ends[length > 0, line] = start_of_each(time, (start + length - 1)[length > 0]) + 1
+    for line, (jobs, own) in enumerate(earliest_ends_by_line(problem)):
+        ends[jobs, line] = own
     return ends
+
+
+def earliest_ends_by_line(problem: Problem) -> Iterator[tuple[Ints, Ints]]:
+    """The jobs that each line can make, and those times. A large problem has no room for all at once."""
+    entries = least_entries(problem)
+    for line, head in enumerate(problem.heads):
+        column, fixtures = problem.duration[:, line].copy(), problem.line_fixtures[line]
+        jobs = np.flatnonzero(column)
+        length, state = column[jobs], problem.state[jobs]
+        least = _least_setups_on(problem, line, entries)[state]
+        direct = problem.setups(line, problem.head_state[[line]], state)[0]
+        quickest = min([length.min(initial=NEVER), *(problem.fixture(node).length for node in fixtures)])
+        # Without the triangle inequality, the quickest way to a job may be through another node.
+        lead = np.minimum(direct, quickest + least)
+        time = problem.open_time(line)
+        if fixtures and not time.is_always:  # A stop in closed time takes no open minute.
+            lead = np.minimum(lead, least)
+        opened = time.worked_by(head.opens) + (least if fixtures else lead)
+        start = np.maximum(time.worked_by(head.free_at) + lead, opened)
+        start = np.maximum(start, worked_by_each(time, problem.release[jobs]))
+        yield jobs, start_of_each(time, start + length - 1) + 1
 
 
 def only(problem: Problem, jobs: Sequence[int], fixtures: Sequence[int]) -> tuple[Problem, list[int]]:

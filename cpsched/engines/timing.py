@@ -92,7 +92,8 @@ def horizon(problem: Problem) -> int:
     waits += [repair.end for repair in problem.moulds.repairs] if problem.moulds else []
     free = max(*waits, *(max(head.free_at, head.opens) for head in problem.heads), 0)
     longest_setup = problem.most_setups.max(axis=0)[problem.family[problem.state]]
-    work = problem.duration + longest_setup[:, None] * (problem.duration > 0)
+    work = longest_setup[:, None] * (problem.duration > 0)
+    work += problem.duration
     if not problem.crews and not problem.moulds:
         by_line = enumerate(work.sum(axis=0).tolist())
         return max((problem.open_time(line).finish(free, minutes) for line, minutes in by_line), default=free)

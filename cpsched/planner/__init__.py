@@ -5,7 +5,7 @@ from dataclasses import replace
 from threading import Event
 
 from cpsched.engines.backend import Backend, backend_for
-from cpsched.engines.cores import all_cores
+from cpsched.engines.cores import all_cores, at_present_pace
 from cpsched.engines.parameters import check_solver_options
 from cpsched.engines.run import Budget, Clock, Run, SolverLog
 from cpsched.engines.strategy.sequencer import Sequencer
@@ -116,4 +116,4 @@ def make_plan(
 
 
 def _seconds_to_check(case: Case) -> float:
-    return 1e-4 * len(case.orders)
+    return at_present_pace((2e-4 if case.moulds or case.calendar else 1e-4) * len(case.orders))

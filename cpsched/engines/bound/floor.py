@@ -1,11 +1,12 @@
-"""Bounds that take milliseconds at any size."""
+"""Bounds that take little time at any size."""
 
 import numpy as np
 
 from cpsched.engines.bound.setups import SetupFloor, Workload
 from cpsched.engines.hours import start_of_each, worked_by_each
+from cpsched.engines.memory import once_per_problem
 from cpsched.engines.problem import CLEAN_STATE, NEVER, Floats, Ints, Problem
-from cpsched.engines.relaxation import earliest_ends
+from cpsched.engines.relaxation import earliest_ends_by_line
 from cpsched.engines.timing import latest_ends
 from cpsched.model.open_time import any_open
 
@@ -33,7 +34,7 @@ def lateness_floor(problem: Problem) -> int:
     weighted = np.flatnonzero(problem.weight > 0)
     if not len(weighted):
         return problem.fixed_lateness
-    alone = int((problem.weight * np.maximum(0, earliest_ends(problem).min(axis=1) - problem.due)).sum())
+    alone = int((problem.weight * np.maximum(0, _soonest_ends(problem)[0] - problem.due)).sum())
     by_due = weighted[np.argsort(problem.due[weighted])]
     work, speed = _work_and_speed(problem)
     # Of the jobs due by some date, one ends no sooner than the lines together can do them all.
@@ -47,7 +48,7 @@ def makespan_floor(problem: Problem) -> int:
     ends = [problem.ends_of(fixture)[0] for fixture in problem.fixtures if fixture.state != CLEAN_STATE]
     if problem.num_jobs:
         work, speed = _work_and_speed(problem)
-        ends += [earliest_ends(problem).min(axis=1).max(), *_done_by(problem, work.sum(keepdims=True), speed)]
+        ends += [_soonest_ends(problem)[0].max(), *_done_by(problem, work.sum(keepdims=True), speed)]
         for mould, copies in enumerate(problem.moulds.copies if problem.moulds else ()):
             jobs = problem.mould_of[problem.state] == mould
             if len(lines := np.flatnonzero(problem.duration[jobs].any(axis=0))):
@@ -67,11 +68,23 @@ def _free_times(problem: Problem) -> Ints:
     return np.array([max(head.free_at, head.opens) for head in problem.heads], np.int64)
 
 
+@once_per_problem
+def _soonest_ends(problem: Problem) -> tuple[Ints, Ints]:
+    """Of each job alone on its best line: on the wall clock, and on the plant clock."""
+    wall, counted = np.full((2, problem.num_jobs), NEVER, np.int64)
+    for line, (jobs, ends) in enumerate(earliest_ends_by_line(problem)):
+        wall[jobs] = np.minimum(wall[jobs], ends)
+        if problem.lines_close:
+            counted[jobs] = np.minimum(counted[jobs], worked_by_each(problem.plant_clock(line), ends))
+    return wall, counted if problem.lines_close else wall
+
+
+@once_per_problem
 def _work_and_speed(problem: Problem) -> tuple[Floats, Floats]:
     """Sizes of jobs and speeds of lines such that no duration is below size / speed."""
     duration = np.where(problem.duration > 0, problem.duration, np.inf)
     shortest = duration.min(axis=1)
-    speed = (shortest[:, None] / duration).max(axis=0)
+    speed = np.divide(shortest[:, None], duration, out=duration).max(axis=0)
     return shortest, speed
 
 
@@ -95,11 +108,9 @@ def _least_ends(problem: Problem) -> int:
         return 0
     work, speed = _work_and_speed(problem)
     smith = np.argsort(-problem.weight / work)
-    free, ends = _free_times(problem), earliest_ends(problem)
+    free, ends = _free_times(problem), _soonest_ends(problem)[1]
     for line in range(problem.num_lines) if problem.lines_close else ():
-        clock = problem.plant_clock(line)
-        free[line] = clock.worked_by(int(free[line]))
-        ends[:, line] = np.where(ends[:, line] < NEVER, worked_by_each(clock, ends[:, line]), NEVER)
+        free[line] = problem.plant_clock(line).worked_by(int(free[line]))
     middles = _time_to_do(np.cumsum(work[smith]) - work[smith] / 2, speed, np.zeros_like(free))
     shared = (problem.weight[smith] * (middles - 1 + free.min() + work[smith] / 2)).sum()
-    return max(int(shared * (1 - 1e-9)), int((problem.weight * ends.min(axis=1)).sum()))
+    return max(int(shared * (1 - 1e-9)), int((problem.weight * ends).sum()))

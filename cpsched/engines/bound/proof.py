@@ -17,9 +17,14 @@ from cpsched.model.engine_names import Engine
 _FIRST_LISTED, _MOST_LISTED = 6000, 400_000
 _WIDEST, _MOST_PARTITIONED = 80_000, 10_000
 
+_MOST_JOBS = 3000
+"""Above this it would take weeks, and even the estimate takes seconds."""
+
 
 def seconds_to_bound(problem: Problem) -> float:
     """Roughly how long column generation takes on one core; for ever where it does not apply."""
+    if problem.num_jobs > _MOST_JOBS:
+        return float("inf")
     if not problem.num_jobs or not all(has_fixed_order(problem, line) for line in range(problem.num_lines)):
         return float("inf")
     rounds = 1.5 * problem.num_jobs * max(1, problem.num_jobs / problem.num_lines / 12) ** 2

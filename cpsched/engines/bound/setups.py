@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpsched.engines.linear import Bools
+from cpsched.engines.memory import once_per_problem
 from cpsched.engines.problem import NEVER, Floats, Ints, Problem
 from cpsched.engines.stretches import Stretch, stretches_of
 
@@ -15,9 +16,10 @@ _MOST_PAIRS = 100_000
 """Of a state and a stretch. With more, each state is entered once."""
 
 
+@once_per_problem
 def least_entries(problem: Problem) -> Ints:
     """For each state, the shortest setup that leads into it from another."""
-    sources = np.unique([*problem.node_state, *problem.head_state])
+    sources = np.union1d(problem.node_state, problem.head_state)
     count = np.bincount(problem.family[sources], minlength=problem.num_families)
     others = count[:, None] - np.eye(len(count), dtype=np.int64) > 0
     least: Ints = np.where(others, problem.least_setups, NEVER).min(axis=0)[problem.family]

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from cpsched.engines.compiled import Records, node_records, records
+from cpsched.engines.compiled import Records, node_records, record_type, records
 from cpsched.engines.construct import latest_starts
 from cpsched.engines.hours import as_array
 from cpsched.engines.linear import Bools
 from cpsched.engines.makespan import minutes_per_job
+from cpsched.engines.memory import untouched
 from cpsched.engines.problem import NEVER, Ints, Problem, Solution
 from cpsched.engines.resources import DAY, NO_MOULD, Crews, Moulds
 from cpsched.engines.search import records as kinds
@@ -147,8 +148,9 @@ def lay_out_roster(problem: Problem) -> Roster:
 
 def lay_out_walk(problem: Problem) -> Walk:
     lines = problem.num_lines
-    room = max(64, *(len(problem.nodes_on(line)) for line in range(lines))) + 2
-    slots = records(kinds.Slot, (lines + 1, room))
+    most_nodes = np.count_nonzero(problem.duration, axis=0) + list(map(len, problem.line_fixtures))
+    room = max(64, int(most_nodes.max())) + 2
+    slots = untouched((lines + 1, room), record_type(kinds.Slot))
     for slot, head in zip(slots[:lines, 0], problem.heads, strict=True):
         slot.end, slot.state, slot.family = head.free_at, head.state, problem.family[head.state]
         slot.objective, slot.lateness = head.objective, head.lateness
@@ -164,6 +166,6 @@ def lay_out_walk(problem: Problem) -> Walk:
         edits=records(kinds.Edit, 2),
         pieces=records(kinds.Piece, (2, 4)),
         written=np.zeros((2, room), np.int64),
-        saved=np.zeros((lines, room), np.int64),
+        saved=untouched((lines, room), np.dtype(np.int64)),
         touched=np.zeros(lines, np.int64),
     )

@@ -17,7 +17,7 @@ class Temperatures:
 
     def __init__(self, problem: Problem, has_many_setups: bool = False) -> None:
         self._problem, self._has_many_setups = problem, has_many_setups
-        shortest = np.where(problem.duration > 0, problem.duration, problem.duration.max()).min(axis=1)
+        shortest = problem.duration.min(axis=1, where=problem.duration > 0, initial=problem.duration.max())
         self._minutes = float(shortest.mean())
         self._job_cost = max(1.0, self._minutes * float(problem.weight.mean()))
         setups = problem.setup_tables[problem.setup_tables > 0]
