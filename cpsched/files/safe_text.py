@@ -41,6 +41,8 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
 
 
 def _csv_cell(value: object) -> str:
+    if type(value) is int:
+        return str(value)
     return guarded(value) if isinstance(value, str) else cell_text(value)
 
 
@@ -49,7 +51,7 @@ def cell_text(value: object) -> str:
         return stamp(value)
     if isinstance(value, time):
         return value.isoformat("minutes")
-    if isinstance(value, Fraction):
+    if type(value) is Fraction:
         return format(Decimal(value.numerator) / value.denominator, "f")
     return "" if value is None else str(value)
 

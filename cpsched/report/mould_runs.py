@@ -11,6 +11,9 @@ from cpsched.model.repairs import copies_away
 from cpsched.model.setups import running_state
 from cpsched.report.entry import Entry
 
+MOST_CHARTED = 1000
+"""Copies. A chart with a row for each of more is too tall to read, and slow to write and to open."""
+
 
 @dataclass(frozen=True)
 class MouldRun:
@@ -67,6 +70,10 @@ class MouldRuns:
                     self.comes_from |= {entry.activity: before for entry in after.entries[:1]}
                     if before.then and after.start < before.then.setup_span[0]:
                         self.gone_to[before.then.activity] = after
+
+    @property
+    def can_be_charted(self) -> bool:
+        return 0 < len(self.copies) <= MOST_CHARTED
 
 
 def _runs(case: Case, line: Line, entries: Sequence[Entry]) -> Iterator[MouldRun]:

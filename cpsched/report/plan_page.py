@@ -48,8 +48,11 @@ def _blocks(timetable: Timetable) -> Iterator[Block]:
         yield late
     if copies := len(timetable.mould_runs.copies):
         yield heading("Moulds")
-        chart = gantt_block(ByMould(timetable))
-        yield chart if copies <= _OPEN_MOULDS else folded(f"Show all {copies:,}", chart)
+        if timetable.mould_runs.can_be_charted:
+            chart = gantt_block(ByMould(timetable))
+            yield chart if copies <= _OPEN_MOULDS else folded(f"Show all {copies:,}", chart)
+        else:
+            yield f"{copies:,} are too many for a chart. The sheet 'Moulds' of plan.xlsx lists their runs."
     if timetable.in_use:
         yield heading("Load per line")
         yield from _load_charts(timetable)

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from fractions import Fraction
 from io import BytesIO
 from itertools import count
@@ -12,9 +12,8 @@ from typing import Any, TypeAlias
 from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 
+from cpsched.files.plans.quick_sheet import QuickSheet
 from cpsched.files.plans.row_checksums import checksums_of
-from cpsched.files.safe_text import write_cell
-from cpsched.files.sheets.sheet import EPOCH_1900
 from cpsched.report.page import ReportTable, shown
 from cpsched.report.palette import ALERT
 
@@ -28,7 +27,6 @@ RULED: Style = {"bottom": 1, "bottom_color": "#d5d9df", "valign": "top", "indent
 
 _BOX: Style = {"locked": False, "border": 1, "bg_color": "#fff7dd", "align": "right", "valign": "top"}
 _A4 = 9
-_DAY = timedelta(days=1)
 _NAME_LENGTH = 31
 _WIDEST = 44
 _HIGHEST = 409
@@ -40,6 +38,7 @@ class Book:
         self._bytes = BytesIO()
         self.workbook = Workbook(self._bytes, {"in_memory": True})
         self._formats: dict[tuple[Any, ...], Format] = {}
+        self._numbered: dict[int, Format] = {}  # Of formats that are alike, only the first knows its number.
         self._names: set[str] = set()
 
     def sheet(self, name: str) -> "Sheet":
@@ -54,7 +53,8 @@ class Book:
     def format(self, style: Style) -> Format:
         key = tuple(style.items())
         if key not in self._formats:
-            self._formats[key] = self.workbook.add_format(dict(style))
+            new = self.workbook.add_format(dict(style))
+            self._formats[key] = self._numbered.setdefault(new._get_xf_index(), new)
         return self._formats[key]
 
     def close(self) -> bytes:
@@ -68,7 +68,7 @@ class Sheet:
     def __init__(self, book: Book, name: str) -> None:
         self.name = name
         self.book = book
-        self.page = book.workbook.add_worksheet(name)
+        self.page = book.workbook.add_worksheet(name, QuickSheet)
         self._rows: dict[int, list[object]] = defaultdict(list)
         self.page.set_landscape()
         self.page.set_paper(_A4)
@@ -78,12 +78,11 @@ class Sheet:
         self.page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
     def put(self, row: int, column: int, value: object, style: Style) -> None:
-        self._put(row, column, value, self.book.format({**_style_of(value), **style}))
+        self._put(row, column, [value], [self.book.format({**_style_of(value), **style})])
 
     def fill(self, row: int, columns: Sequence[int], style: Style) -> None:
-        paint = self.book.format(style)
-        for column in columns:
-            self.page.write_blank(row, column, None, paint)
+        if columns:
+            self.page.put_blanks(row, columns, self.book.format(style))
 
     def to_fill_in(self, rows: Sequence[int], column: int, hint: str) -> None:
         """Boxes for quantities, which stay open when the sheet is locked."""
@@ -104,15 +103,14 @@ class Sheet:
             first = next((row[column] for row in table.rows if row[column] is not None), None)
             side = "right" if isinstance(first, int | float | Fraction) else "left"
             self.put(top, column, name, {**HEADER, "align": side, "indent": 1})
-        formats: dict[tuple[type, bool, bool], Format] = {}
+        formats: dict[tuple[object, ...], list[Format]] = {}
         for index, row in enumerate(table.rows):
             alert = index in table.alerts
-            for column, value in enumerate(row):
-                key = (type(value), type(value) is Fraction and value.denominator == 1, alert)
-                if key not in formats:
-                    style = {**_style_of(value), **RULED, **look(value), **(ALERTED if alert else {})}
-                    formats[key] = self.book.format(style)
-                self._put(top + 1 + index, column, value, formats[key])
+            wholes = [value.denominator == 1 for value in row if type(value) is Fraction]
+            if (key := (alert, *map(type, row), *wholes)) not in formats:
+                styles = ({**_style_of(value), **RULED, **look(value)} for value in row)
+                formats[key] = [self.book.format({**style, **(ALERTED if alert else {})}) for style in styles]
+            self._put(top + 1 + index, 0, row, formats[key])
         return top + 1 + len(table.rows)
 
     def listing(self, top: int, table: ReportTable, *, compact: bool = False) -> None:
@@ -121,7 +119,7 @@ class Sheet:
         for column, name in enumerate(table.header):
             self.page.set_column(column, column, _width(name, [row[column] for row in table.rows], compact))
         for row, cells in enumerate(table.rows if compact else (), start=top + 1):
-            self.fit(row, max(len(cell) if isinstance(cell, str) else 0 for cell in cells), _WIDEST - 4)
+            self.fit(row, max([0, *[len(cell) for cell in cells if isinstance(cell, str)]]), _WIDEST - 4)
         self.page.freeze_panes(top + 1, 1)
         self.page.repeat_rows(0, top)
 
@@ -139,22 +137,18 @@ class Sheet:
         """`styles` has a whole style for each column."""
         formats = [self.book.format(style) for style in styles]
         for row, values in enumerate(rows, start=top):
-            for column, (value, style) in enumerate(zip(values, formats, strict=True)):
-                self._put(row, column, value, style)
+            self._put(row, 0, values, formats)
 
-    def _put(self, row: int, column: int, value: object, style: Format) -> None:
-        stored = value
-        if isinstance(value, datetime):
-            if 1900 < value.year < 9999:  # Excel's calendar ends there.
-                stored = (value - EPOCH_1900) / _DAY  # XlsxWriter's own conversion is slow.
-            else:
-                value = stored = shown(value)
-        write_cell(self.page, row, column, stored, style)
-        if value is not None:
-            cells = self._rows[row]
-            if column >= len(cells):
-                cells += [None] * (column + 1 - len(cells))
-            cells[column] = value
+    def _put(self, row: int, first: int, values: Sequence[object], styles: Sequence[Format]) -> None:
+        stored = [
+            # Excel's calendar ends there.
+            shown(value) if isinstance(value, datetime) and not 1900 < value.year < 9999 else value
+            for value in values
+        ]
+        self.page.put_row(row, first, stored, styles)
+        cells = self._rows[row]
+        cells += [None] * (first - len(cells))
+        cells[first : first + len(stored)] = stored
 
 
 def _style_of(value: object) -> Style:
@@ -177,9 +171,13 @@ def _width(header: str, values: Sequence[object], compact: bool) -> float:
     def length(value: object) -> float:
         if isinstance(value, str):
             return len(value) * 1.1
-        if isinstance(value, Fraction):
+        if type(value) is Fraction:
             return max(8, len(shown(value)))
         return (17 if compact else 20) if isinstance(value, datetime) else 0 if value is None else 8
 
     words = (len(word) + 2 for word in header.split())
-    return min(max([len(header) / 2 + 3, *words, *map(length, values)]) + 2, _WIDEST)
+    longest = max((value for value in values if isinstance(value, str)), key=len, default="")
+    kinds = dict(zip(map(type, values), values, strict=True))
+    sizes = [value for value in values if type(value) is Fraction] if Fraction in kinds else []
+    lengths = map(length, [longest, *kinds.values(), *sizes])
+    return min(max([len(header) / 2 + 3, *words, *lengths]) + 2, _WIDEST)

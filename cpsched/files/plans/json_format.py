@@ -91,15 +91,15 @@ def _activity_to_json(activity: Activity, case: Case | None) -> dict[str, Any]:
 
 def _plain(value: object) -> Any:
     """Tuples as lists, and a quantity as the nearest number."""
-    if isinstance(value, Fraction):
-        return int(value) if value.denominator == 1 else float(value)
+    if type(value) is Fraction:
+        return value.numerator if value.denominator == 1 else float(value)
     return list(map(_plain, value)) if isinstance(value, tuple) else value
 
 
 def _exactly(quantity: Fraction) -> int | float | str:
     """A number where its digits are exact, or else a ratio."""
     number: int | float = _plain(quantity)
-    return number if as_number(number) == quantity else str(quantity)
+    return number if isinstance(number, int) or as_number(number) == quantity else str(quantity)
 
 
 def plan_from_json(data: object, file: str | None = None) -> Plan:

@@ -33,6 +33,8 @@ def nearest_minute(moment: date) -> datetime:
     """Spreadsheets keep times as fractions of a day, so 08:00 may come back as 07:59:59.999."""
     if not isinstance(moment, datetime):
         return datetime.combine(moment, time())
+    if not moment.second and not moment.microsecond:
+        return moment
     whole = moment.replace(second=0, microsecond=0)
     return whole + timedelta(minutes=1) if moment.second >= 30 and whole.year < 9999 else whole
 
@@ -46,13 +48,15 @@ def _checksum(row: Sequence[object]) -> str:
     return f"{zlib.crc32('|'.join(cells).encode('utf-8', 'replace')):0{_WIDTH}x}" if cells else ""
 
 
-@lru_cache(maxsize=4096, typed=True)  # Names and times recur from row to row.
+@lru_cache(maxsize=1 << 16, typed=True)  # Names and times recur from row to row.
 def _steady(value: object) -> str:
     """The value in a form that saving the workbook again does not alter."""
     if isinstance(value, str):
+        if len(value) <= 1000 and value.isascii() and value.isprintable() and "_x" not in value:
+            return value.replace(" ", "")  # The same, only sooner.
         return _UNSTABLE.sub("", value[:10_000])[:1000]
     if isinstance(value, date):
         return nearest_minute(value).isoformat()
-    if isinstance(value, int | float | Fraction):
+    if isinstance(value, (float, int, Fraction)):
         return f"{float(value) + 0.0:.9g}"
     return str(value)

@@ -55,10 +55,9 @@ def workbook_bytes(timetable: Timetable) -> bytes:
     read_only.append(_filtered(book, "Setups and stops", floor_tables.setups_and_stops(timetable)))
     read_only.append(gantt_sheet(book, timetable))
     if timetable.mould_runs.copies:
-        read_only += [
-            _filtered(book, "Moulds", floor_tables.mould_list(timetable)),
-            mould_sheet(book, timetable),
-        ]
+        read_only.append(_filtered(book, "Moulds", floor_tables.mould_list(timetable)))
+    if timetable.mould_runs.can_be_charted:
+        read_only.append(mould_sheet(book, timetable))
     read_only += [_run_sheet(book, timetable, line) for line in timetable.lines if line in timetable.in_use]
     _record(book, timetable, {sheet.name: sheet.checksums() for sheet in read_only})
     return book.close()

@@ -3,11 +3,16 @@
 import gc
 import posixpath
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from queue import SimpleQueue
 from threading import Thread
 
+from cpsched.engines.cores import all_cores, at_present_pace
+from cpsched.engines.process.child import send_to_parent
+from cpsched.engines.process.parent import Child
 from cpsched.files.atomic import Location, write_files
 from cpsched.files.plans.json_format import plan_json_bytes
 from cpsched.files.plans.own_workbook import own_workbook_files
@@ -17,10 +22,13 @@ from cpsched.model.calendars import has_calendar
 from cpsched.model.case import Case
 from cpsched.model.plan import Plan
 from cpsched.report import tables
+from cpsched.report.mould_runs import MOST_CHARTED
 from cpsched.report.timetable import Timetable
 from cpsched.report.vega import vega_script
 
 PLAN_FILES = ("plan.json", "plan.csv", "plan.xlsx", "report.html")
+_MANY_JOBS = 8000
+"""With fewer, a second process takes as long to start as it saves."""
 
 
 def write_plan(case: Case, plan: Plan, folder: Location, *, protect: Iterable[Location] = ()) -> list[Path]:
@@ -57,18 +65,39 @@ def _collector_paused() -> Iterator[None]:
 
 @_collector_paused()
 def plan_files(case: Case, plan: Plan, folder: str = "") -> dict[str, bytes]:
+    """For a large plan, a second process makes the texts meanwhile. If it fails, they are made here."""
     from cpsched.files.plans.workbook import workbook_bytes
+
+    with ExitStack() as stack:
+        helper = None
+        with suppress(OSError):
+            if _is_shared_out(len(plan.activities)):
+                helper = stack.enter_context(closing(Child(f"{__name__}:_send_texts")))
+                helper.send((replace(case), plan))  # The copy lacks all that has been worked out from it.
+        timetable = Timetable(case, plan)
+        workbook = workbook_bytes(timetable)
+        sent = helper and helper.news.get()
+    as_json, as_csv, page = sent if isinstance(sent, tuple) else _texts(case, timetable)
+    contents = as_json, as_csv, workbook, page
+    return {posixpath.join(folder, name): content for name, content in zip(PLAN_FILES, contents, strict=True)}
+
+
+def _is_shared_out(jobs: int) -> bool:
+    return jobs >= _MANY_JOBS and all_cores() > 1
+
+
+def _texts(case: Case, timetable: Timetable) -> tuple[bytes, bytes, bytes]:
     from cpsched.report.plan_page import plan_page
 
-    timetable = Timetable(case, plan)
     activities = tables.activities(timetable)
-    contents = (
-        plan_json_bytes(plan, case),
-        csv_bytes(activities.header, activities.rows),
-        workbook_bytes(timetable),
-        plan_page(timetable),
-    )
-    return {posixpath.join(folder, name): content for name, content in zip(PLAN_FILES, contents, strict=True)}
+    as_csv = csv_bytes(activities.header, activities.rows)
+    return plan_json_bytes(timetable.plan, case), as_csv, plan_page(timetable)
+
+
+@_collector_paused()
+def _send_texts(inbox: SimpleQueue[tuple[Case, Plan]]) -> None:
+    case, plan = inbox.get()
+    send_to_parent(_texts(case, Timetable(case, plan)))
 
 
 def preload() -> None:
@@ -79,9 +108,11 @@ def preload() -> None:
 
 
 def seconds_to_write(case: Case) -> float:
-    """How long `write_plan` takes after `preload`, with at least a third as much again to spare."""
+    """How long `write_plan` takes after `preload`, with a little to spare."""
     count = sum(len(jobs(case, product)) for product in case.product_names) + len(case.maintenance)
     extra_cells = sum(len(order.extra) for order in case.orders)
-    seconds = 0.3 + 0.001 * count + 0.007 * len(case.lines) + 0.00005 * extra_cells
-    copies = min(count, sum(mould.copies for mould in case.moulds))
-    return seconds + 0.0002 * count * has_calendar(case) + (0.1 + 0.003 * copies if copies else 0)
+    is_shop = has_calendar(case) or bool(case.moulds)
+    seconds = (0.00085 if is_shop else 0.0006) * count + 0.00004 * extra_cells
+    seconds *= 0.75 if _is_shared_out(count) else 1
+    copies = min(count, MOST_CHARTED, sum(mould.copies for mould in case.moulds))
+    return at_present_pace(0.3 + seconds + 0.005 * len(case.lines) + (0.1 + 0.003 * copies if copies else 0))
