@@ -51,7 +51,7 @@ class BoardChart(ByLine):
         tells the rows that it need not draw again.
         """
         rows, in_use = list(self.rows), self._timetable.in_use
-        frame = ascii((rows, sorted(self.legend.items()), self.key, self.closes))
+        frame = ascii((rows, self.span[0], sorted(self.legend.items()), self.key, self.closes))
         datasets = self.datasets(rows, tips=True)
         return {
             "frame": sha256(frame.encode()).hexdigest(),

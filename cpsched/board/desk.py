@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from threading import RLock
@@ -11,10 +11,10 @@ from threading import RLock
 from cpsched.board import edits
 from cpsched.board.chart import BoardChart
 from cpsched.board.history import History, opened
-from cpsched.board.questions import PINS_ARE_FROZEN, Answer, Section
+from cpsched.board.questions import Answer, Section
 from cpsched.board.reading import Reading
 from cpsched.board.source import CASE, Given, Source
-from cpsched.board.step import Place, Step, as_plan_of
+from cpsched.board.step import PINS_ARE_FROZEN, Place, Step, as_plan_of
 from cpsched.board.store import Store
 from cpsched.board.task import Task
 from cpsched.model.errors import CpschedError, Fault, InputError
@@ -66,7 +66,8 @@ class Desk:
     def open_given(self) -> None:
         if self._given is None:
             raise InputError("the board was started with no file")
-        self.open(source := self._given.source())
+        source, shown = self._given.source(), self.source
+        self.open(replace(shown, parts={**shown.parts, **source.parts}) if self._shows_given else source)
         self._given_source = source
 
     def open_earlier(self, key: str) -> None:
@@ -83,10 +84,16 @@ class Desk:
                     last = index.steps[index.at].label
                     yield {"key": store.folder.name, "label": index.source.label, "used": used, "last": last}
 
+    @property
+    def _shows_given(self) -> bool:
+        """Perhaps with other options or orders, which were given on the page."""
+        read, shown = self._given_source, self.source.parts.get(CASE)
+        return bool(read and shown and read.parts[CASE].label == shown.label)
+
     def changed_on_disk(self) -> bool:
         """Whether the files that the board was started with, and still shows, are no longer as they were."""
         read = self._given_source
-        if self._given is None or read is None or read.label != self.source.label:
+        if self._given is None or read is None or not self._shows_given:
             return False
         try:
             return self._given.source().key != read.key
@@ -117,17 +124,16 @@ class Desk:
                 index = store.index()
                 if index.source.label != source.label or not index.steps[index.at].plan:
                     continue
+                how = "has changed" if index.options == source.options else "is read with other options"
+                changed = f"{source.label} {how}"
                 with suppress(InputError):
                     if earlier := opened(store, source).case:
                         old = History(store, earlier).step
                         case = history.step.case.anchored(old.planned.start)
                         step = Step("Keep the earlier plan", case, case, as_plan_of(case, old.planned))
                         history.add(step.with_pins(old.pins), history.index.revision)
-                        return f"{source.label} has changed. Your plan still keeps every rule, so it stays."
-                return (
-                    f"{source.label} has changed, and your plan no longer fits it. "
-                    "That plan is kept with the old version, under File, Earlier work."
-                )
+                        return f"{changed}. Your plan still keeps every rule, so it stays."
+                return f"{changed}, and your plan no longer fits it. You find that under Earlier work."
         return ""
 
     def seen(self, revision: str) -> History:

@@ -1,5 +1,6 @@
 """The files of the plan that is on the board."""
 
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import PurePosixPath
 
@@ -8,7 +9,9 @@ from cpsched.board.step import Step
 from cpsched.files.cases.workbook import case_workbook
 from cpsched.files.plans.own_workbook import own_workbook_files
 from cpsched.files.plans.writer import PLAN_FILES, plan_files
+from cpsched.model.case_checksums import case_checksums
 from cpsched.model.errors import InputError
+from cpsched.model.unplanned import handed_back
 
 _CASE_FILE = "case.xlsx"
 _USES = {
@@ -46,4 +49,6 @@ def download(step: Step, source: Source, name: str) -> bytes:
 
 @lru_cache(maxsize=1)
 def _plan_files(step: Step) -> dict[str, bytes]:
-    return plan_files(step.case, step.planned)
+    """By its checksums, `replan` must find the plan to be of the planner's case, which has no pins."""
+    checksums = case_checksums(handed_back(step.case, step.planned))
+    return plan_files(step.case, replace(step.planned, case_checksums=checksums))

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cpsched.board.step import Place, Step, as_plan_of, matches_of, place_of
-from cpsched.model.errors import InputError
+from cpsched.board.step import PINS_ARE_FROZEN, Place, Step, as_plan_of, matches_of, place_of
+from cpsched.model.cuts import has_splitting_option
+from cpsched.model.errors import Fault, InputError
 from cpsched.model.plan import Activity, by_line
 from cpsched.model.wording import counted
 from cpsched.studies.retime.pieces import cut_jobs
@@ -30,12 +31,24 @@ def moved(step: Step, place: Place, line: str, before: int | None) -> Step:
         own = [each for each in part.activities if each.kind == "order" and place_of(each) in places]
         rest = [each for each in part.activities if each.line != job.line or each not in own]
         parts.append(replace(part, activities=(*(replace(a, line=line, start=start) for a in own), *rest)))
-    result = retime(step.held, replace(plan, products=tuple(parts)), before=plan)
+    try:
+        result = retime(step.held, replace(plan, products=tuple(parts)), before=plan)
+    except InputError as error:
+        raise InputError(_to_the_point(error.faults, bool(step.pins))) from None
     label = f"Move {job.order} " + (f"on {line}" if line == job.line else f"from {job.line} to {line}")
     notes = tuple(note for note in result.notices if "objective" not in note)  # The board shows none.
     if result.changes:
-        plan = as_plan_of(step.case, result.plan) if step.pins else result.plan
+        # Pins alone only forbid, so there the plan needs no second check to hold without them.
+        is_plain = not (step.pins and (step.case.jobs or has_splitting_option(step.case)))
+        plan = result.plan if is_plain else as_plan_of(step.case, result.plan)
     return replace(step, label=label, plan=plan, notes=notes)
+
+
+def _to_the_point(faults: Sequence[Fault], has_pins: bool) -> Sequence[Fault]:
+    """A job on another product's line is also `missing` from its own, which says nothing more."""
+    is_frozen = any(fault.message.startswith("frozen:") for fault in faults)
+    chief = [fault for fault in faults if not fault.message.startswith("missing:")] or faults
+    return [*chief, *[Fault(PINS_ARE_FROZEN)] * (has_pins and is_frozen)]
 
 
 def _start_between(others: Sequence[Activity], before: int | None) -> int:

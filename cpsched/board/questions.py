@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from cpsched.board.step import Step, as_plan_of
+from cpsched.board.step import PINS_ARE_FROZEN, Step, as_plan_of
 from cpsched.board.task import Task
 from cpsched.model.case import Case
 from cpsched.model.errors import InputError
@@ -17,7 +17,6 @@ from cpsched.studies.explain.study import Explanation, explain
 from cpsched.studies.promise.study import Promise, promise
 
 _MOST_NAMED = 6
-PINS_ARE_FROZEN = "A pinned job counts as frozen."
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 from cpsched.checker import check
-from cpsched.model.case import Case, PlannedJob, once_per_case
-from cpsched.model.case_checksums import case_checksums
+from cpsched.model.case import Case, PlannedJob
 from cpsched.model.errors import InputError
 from cpsched.model.line_start import start_notices
 from cpsched.model.matching import Match, plan_matches
@@ -18,7 +17,7 @@ from cpsched.report.timetable import Timetable
 Place: TypeAlias = tuple[str, int]
 """A line, and the minute at which something starts on it."""
 
-_checksums = once_per_case(case_checksums)
+PINS_ARE_FROZEN = "A pinned job counts as frozen."
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +67,7 @@ def as_plan_of(case: Case, plan: Plan) -> Plan:
         raise InputError(f"the plan does not keep the workbook's rules: {verdict.violations[0]}")
     parts = tuple(replace(part, lines_proved=False, opened_lines=()) for part in verdict.plan.products)
     notices = tuple(start_notices(planned_part(case, plan), plan.lines))
-    checksums = _checksums(handed_back(case, plan))
-    return traced(replace(verdict.plan, products=parts, notices=notices, case_checksums=checksums), plan)
+    return traced(replace(verdict.plan, products=parts, notices=notices), plan)
 
 
 def matches_of(case: Case, plan: Plan) -> Iterator[Match]:

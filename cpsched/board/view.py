@@ -7,12 +7,11 @@ from cpsched.board import effects
 from cpsched.board.desk import Desk
 from cpsched.board.downloads import download_names
 from cpsched.board.history import History
-from cpsched.board.questions import moment
 from cpsched.board.reading import Reading
 from cpsched.board.step import Step
 from cpsched.model.errors import Origin
 from cpsched.model.quantities import unit_name
-from cpsched.model.wording import counted
+from cpsched.model.wording import counted, stamp
 from cpsched.report import summary
 from cpsched.studies.probing import is_least_late
 
@@ -64,7 +63,7 @@ def _file(reading: Reading) -> dict[str, object]:
 def _case(step: Step) -> dict[str, object]:
     case = step.case
     tables = {"order": case.orders, "line": case.lines, "stop": case.maintenance, "mould": case.moulds}
-    start = f"from {moment(case, 0)}" if case.settings.start else "from the minute that you solve"
+    start = f"from {stamp(case.start)}" if case.settings.start else "from the minute that you solve"
     return {
         "size": ", ".join([*(counted(len(rows), noun) for noun, rows in tables.items() if rows), start]),
         "unit": unit_name(case),

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from cpsched import Product, Stop, write_case
+from cpsched import Product, Stop, read_case, write_case
 from cpsched.board import questions
 from cpsched.board.chart import BoardChart
 from cpsched.board.task import Task
+from cpsched.engines.run import clocks_paused
+from cpsched.model.case_checksums import case_checksums
 from cpsched.model.progress import Progress
 from tests.board.support import Tab, small
 from tests.mixed_plants import mixed_plant
@@ -57,11 +59,20 @@ def test_a_refused_place_names_its_rule(tmp_path):
     assert "unknown line 'L9'" in tab.refusal("move", **tab.wish("W1", "L9"))
 
 
+def test_a_job_keeps_to_the_lines_of_its_product(tmp_path):
+    lines = [line("L1", product="A"), line("L2", product="B")]
+    tab = Tab.solved(tmp_path, plant([order("W1", 100, product="A")], lines))
+    assert tab.refusal("move", **tab.wish("W1", "L2")).startswith(
+        "order: line L2, order W1: it is of product"
+    )
+
+
 def test_a_pin_holds_line_and_start_and_nothing_is_claimed_beyond_it(tab):
     tab.move("W2", "L2").pin("W2")
     assert "unpin it" in tab.refusal("move", **tab.wish("W2", "L1"))
     assert tab.refusal("move", **tab.wish("W1", "L2", "B1")).startswith("frozen: ")
-    tab.move("B1", "L1").solve()
+    assert tab.move("B1", "L1").checked().case_checksums == case_checksums(read_case(tab.path))
+    tab.solve()
     assert tab.places == {"W1": ["L1", 0], "B1": ["L2", 0], "W2": ["L2", 390]}
     assert tab.plan["last"]["notes"] == ["No better plan on these lines keeps the pins (proved)."]
     (part,) = tab.checked().products
@@ -143,9 +154,10 @@ def test_a_solve_that_fails_says_why_and_keeps_the_plan(tab):
 
 def test_compiling_is_told_in_plain_words():
     task = Task("Solving", 30, print)
-    task.hear(Progress(product="", stage="compiling", seconds=0, seconds_left=30))
-    assert "only once" in task.to_json()["text"]
-    assert task.to_json()["share"] is None
+    with clocks_paused():
+        assert ("only once" in task.to_json()["text"], task.to_json()["share"]) == (True, None)
+    task.hear(Progress(product="", stage="sequencing", seconds=0, seconds_left=30, lateness=0, objective=9))
+    assert task.to_json()["text"].endswith("The best is on time.")
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -6,7 +6,7 @@ const BAR = 25;
 let view, frame, drawn, library;
 let onMoved = () => {};
 
-export const chart = { rows: [], jobs: [] };
+export const chart = { rows: [], jobs: [], selected: null };
 
 export const whenMoved = (listener) => (onMoved = listener);
 
@@ -19,6 +19,8 @@ export function loadLibrary() {
 // The key goes below, to leave the screen to the plan.
 function forTheBoard(spec) {
   spec.scales.find(({ name }) => name === "y").domain = chart.rows.map(({ line }) => line);
+  const isEmpty = ({ fill }) => spec.scales.find(({ name }) => name === fill).domain.length === 0;
+  spec.legends = spec.legends.filter((legend) => !isEmpty(legend)); // Vega cannot lay out an empty one.
   for (const legend of spec.legends) Object.assign(legend, { orient: "bottom", offset: 8 });
   spec.legends.find(({ shape }) => shape).columns = { signal: "max(1, floor(width / 120))" };
   spec.config = { ...spec.config, legend: { layout: { bottom: { direction: "vertical" } } } };
@@ -29,7 +31,6 @@ async function embed(revision) {
   const [spec] = await Promise.all([get("drawing", { revision }), loadLibrary()]);
   view?.finalize();
   ({ view } = await vegaEmbed($("drawing"), spec, { renderer: "svg", actions: false, patch: forTheBoard }));
-  view.signal("naming", chosen.naming);
   view.addSignalListener("zoom", () => view.runAfter(settle));
   charts.splice(0, 1, { view, datasets: {} });
   drawn = new Map();
@@ -60,7 +61,7 @@ export async function draw(data, revision) {
   chart.jobs = data.rows.flatMap(({ line }) => drawn.get(line).jobs);
   if (String(view.signal("span")) !== String(data.span)) view.signal("span", data.span);
   await view.runAsync();
-  if (isNew) await fit();
+  if (isNew) await fit().then(addControls);
   settle();
 }
 
@@ -114,8 +115,8 @@ export function mark(className, box, ...children) {
 export function pointed({ clientX, clientY }) {
   const plot = $("marks").getBoundingClientRect();
   const [left, top] = [clientX - plot.left, clientY - plot.top];
-  const window = $("chart").getBoundingClientRect();
-  const isInside = clientX >= window.left && left <= plot.width + 20 && clientY >= window.top && clientY <= window.bottom;
+  const pane = $("chart").getBoundingClientRect();
+  const isInside = clientX >= pane.left && left <= plot.width + 20 && clientY >= pane.top && clientY <= pane.bottom;
   const row = isInside ? chart.rows[Math.floor(top / rowHeight())] : undefined;
   return { left, top, row, time: +view.scale("x").invert(left) };
 }
@@ -131,10 +132,20 @@ export function jobAt(event) {
   return chart.jobs.filter((job) => job.line === row?.line && gap(job) < 3).sort((a, b) => gap(a) - gap(b))[0];
 }
 
-// Scrolls to it, and zooms out if it is off the side.
+// Scrolls to it, and pans if the zoom has it off the side.
 export function reveal(span) {
   const { left, width, top } = boxOf(span);
-  const [window, y] = [$("chart"), top + $("marks").offsetTop];
-  window.scrollTop = Math.min(Math.max(window.scrollTop, y + 90 - window.clientHeight), y - 100);
-  if (left + width < 0 || left > view.width()) $("tools").querySelector("span:last-child button:last-child").click();
+  const [pane, y] = [$("chart"), top + $("marks").offsetTop];
+  pane.scrollTop = Math.min(Math.max(pane.scrollTop, y + 90 - pane.clientHeight), y - 100);
+  if (left + width >= 0 && left <= view.width()) return;
+  const [from, to] = view.scale("x").domain().map(Number);
+  const start = Math.max(view.signal("span")[0], span.start - (to - from) / 3);
+  view.signal("zoom_start", [start, start + to - from]).runAsync();
+}
+
+// The report's own. A zoom keeps the selected job in sight.
+function addControls() {
+  const zoom = zoomButtons($("drawing"));
+  zoom.onclick = () => void view.runAsync().then(() => chart.selected && reveal(chart.selected));
+  fill($("controls"), labelChoice(chart.jobs), zoom);
 }

@@ -22,8 +22,9 @@ export function showFile({ file, case: plant, plan }) {
       : [tag("h2", "", `${label} was read`), sentence(`${plant.size}.${plan ? "" : " Check the notes, and press Solve."}`)],
     folded(`${counted(warnings.length, "thing")} to check`, list(warnings), true),
     folded(counted(notes.length, "note"), list(notes), true),
-    folded("Where each table and column came from", account.length && tag("pre", "", account.join("\n")), !faults.length),
   );
+  const columns = account.length && tag("pre", "", account.join("\n"));
+  fill($("account"), folded("Where each table and column came from", columns, !faults.length));
 }
 
 export function showEarlier(earlier, open) {

@@ -9,7 +9,7 @@ import { Refusal, get, post, saved, upload } from "./server.js";
 
 const POLL_MILLISECONDS = 400;
 let state = {};
-let selected, pins, isBusy, isWatching, wantsFile;
+let pins, isBusy, isWatching, wantsFile;
 
 // One request at a time, until its answer is drawn: a command is always about the plan that is on the screen.
 async function run(request) {
@@ -20,7 +20,8 @@ async function run(request) {
     tell(answer.said ?? []);
     await show(answer);
   } catch (error) {
-    if (error.isStale) await get("state").then(show, () => {});
+    if (error.isStale) await get("state").then(show).catch(() => {});
+    if (!state.revision) showFrame();
     tell(error.messages ?? [`The page met a fault: ${error.message}`], true);
     if (!(error instanceof Refusal)) throw error;
   } finally {
@@ -33,6 +34,8 @@ const ask = (command, body) => send(command, { seconds: $("seconds").value, ...b
 const refresh = () => run(() => get("state"));
 const placeOf = ({ line, minute }) => [line, minute];
 const isPinned = (job) => pins.has(String(placeOf(job)));
+
+const painted = () => new Promise((resume) => (document.hidden ? resume() : requestAnimationFrame(() => setTimeout(resume))));
 
 async function show(next) {
   const old = state;
@@ -69,13 +72,16 @@ function showFrame() {
 }
 
 async function showPlan(plan, place) {
-  const was = selected;
+  const was = chart.selected;
   pins = new Set(plan.pins.map(String));
-  selected = null;
+  chart.selected = null;
   showFigures(plan);
   showPanels(plan, board);
-  await draw(plan.chart, state.revision);
-  if (!$("tools").querySelector("select")) $("tools").append(labelChoice(chart.jobs), zoomButtons($("drawing")));
+  const { revision } = state;
+  state.revision = "unseen"; // If the drawing fails, no command may count on this plan.
+  await painted(); // The figures need not wait for the chart.
+  await draw(plan.chart, revision);
+  state.revision = revision;
   const at = (wanted) => chart.jobs.find((job) => String(placeOf(job)) === String(wanted));
   const same = chart.jobs.filter((job) => job.order === was?.order);
   board.select(at(place) ?? same.find((job) => job === at(placeOf(was))) ?? same[0], Boolean(place));
@@ -118,26 +124,25 @@ function found() {
 function showMarks() {
   const marked = (className, jobs) => jobs.map((job) => mark(className, boxOf(job)));
   const unused = chart.rows.filter(({ used }) => !used).map(({ line }) => mark("unused", laneOf(line), "not in use"));
-  const chosenJobs = chart.jobs.filter((job) => job === selected);
+  const chosenJobs = chart.jobs.filter((job) => job === chart.selected);
   fill($("marks"), unused, marked("match", found()), marked("selected", chosenJobs), marked("pinned", chart.jobs.filter(isPinned)));
   showCarried();
 }
 
 function search(step) {
   const jobs = found();
-  const place = step ? (jobs.indexOf(selected) + 1) % jobs.length : 0;
+  const place = step ? (jobs.indexOf(chart.selected) + 1) % jobs.length : 0;
   const said = jobs.length > 1 ? `${place + 1} of ${counted(jobs.length, "job")}; Enter goes to the next` : "";
   $("found").textContent = jobs.length || !$("search").value.trim() ? said : "No job has such an order, reference or mould.";
-  board.select(jobs[place] ?? selected, jobs.length > 0);
+  board.select(jobs[place] ?? chart.selected, jobs.length > 0);
   if (step && jobs.length === 1) $("chart").focus({ preventScroll: true });
 }
 
 const board = {
   isPinned,
   revision: () => state.revision,
-  selected: () => selected,
   select(job, isSought) {
-    selected = job;
+    chart.selected = job;
     showJob(job, board);
     showMarks();
     if (job && isSought) reveal(job);

@@ -32,10 +32,12 @@ export function putBack() {
   fill($("carried"));
 }
 
-function drop() {
+// The place stays marked until the answer is there.
+async function drop() {
   const dropped = carry;
-  putBack();
-  if (dropped.place && !dropped.place.isHome) board.move(request(dropped));
+  carry = null;
+  if (dropped.place && !dropped.place.isHome) await board.move(request(dropped));
+  if (!carry) putBack();
 }
 
 function aim(place) {
@@ -150,7 +152,7 @@ export function liftByKeyboard(job) {
 }
 
 function onKey(event) {
-  const [job, step] = [board.selected(), STEPS[event.key]];
+  const [job, step] = [chart.selected, STEPS[event.key]];
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   if (event.key === "Escape") carry ? putBack() : board.select(null);
   else if (carry?.pointer) return;
@@ -161,7 +163,7 @@ function onKey(event) {
   event.preventDefault();
 }
 
-// `actions` are the page's: revision, selected, select, mayMove, move and togglePin.
+// `actions` are the page's: revision, select, mayMove, move and togglePin.
 export function enableMoving(actions) {
   board = actions;
   const onDown = (event) => {
