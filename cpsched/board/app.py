@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from io import BytesIO
 from pathlib import Path
-from typing import Any, TypeVar
 
 from flask import Blueprint, Flask, Response, current_app, jsonify, request, send_file
 from flask.typing import ResponseReturnValue
@@ -11,19 +10,18 @@ from werkzeug.exceptions import HTTPException
 
 from cpsched import report
 from cpsched.board import edits, questions
-from cpsched.board.desk import Desk, Move
+from cpsched.board.arguments import as_place, checked, given, given_move, given_options
+from cpsched.board.desk import Desk
 from cpsched.board.downloads import download
 from cpsched.board.guards import guard
 from cpsched.board.history import StaleError
 from cpsched.board.source import Part
-from cpsched.board.step import Place, Step
+from cpsched.board.step import Step
 from cpsched.board.view import preview, view
 from cpsched.files.typed_values import parse_number
 from cpsched.model.errors import CpschedError, InputError
-from cpsched.model.options import Options
 from cpsched.report.vega import vega_script
 
-_Value = TypeVar("_Value")
 _SCRIPT = "text/javascript"
 _TYPES = {".js": _SCRIPT, ".css": "text/css", ".html": "text/html"}
 _PAGE_FILES = {
@@ -59,36 +57,6 @@ def _desk() -> Desk:
     return desk
 
 
-def _given(name: str, kind: type[_Value]) -> _Value:
-    body = request.get_json()
-    return _as(kind, body.get(name) if isinstance(body, dict) else None, name)
-
-
-def _as(kind: type[_Value], value: Any, name: str) -> _Value:
-    if not isinstance(value, kind):
-        raise InputError(f"the request has no proper '{name}'")
-    return value
-
-
-def _place(value: object) -> Place:
-    line, minute = value if isinstance(value, list) and len(value) == 2 else (None, None)
-    return _as(str, line, "job"), _as(int, minute, "job")
-
-
-def _move() -> Move:
-    before = _given("before", object)
-    minute = None if before is None else _as(int, before, "before")
-    return Move(_place(_given("job", list)), _given("line", str), minute)
-
-
-def _options() -> Options:
-    lines: Any = _given("lines", object)
-    names = (
-        lines if lines in (None, "all") else tuple(_as(str, n, "lines") for n in _as(list, lines, "lines"))
-    )
-    return Options(time_limit=float(parse_number(_given("seconds", str))), lines=names)
-
-
 def _command(act: Callable[[Desk], dict[str, object] | None]) -> None:
     """What it returns is added to the view."""
 
@@ -122,7 +90,7 @@ def state() -> Response:
 @board.get("/files")
 def files() -> Response:
     with (desk := _desk()).lock:
-        return jsonify(earlier=list(desk.earlier()), changed=desk.changed_on_disk())
+        return jsonify(earlier=desk.earlier(), changed=desk.changed_on_disk())
 
 
 @board.get("/progress")
@@ -161,7 +129,7 @@ def upload(role: str) -> Response:
 @board.post("/preview")
 def try_place() -> Response:
     """A place that breaks a rule is an answer here, and no failure."""
-    revision, wanted = _given("revision", str), _move()
+    revision, wanted = given("revision", str), given_move()
     with (desk := _desk()).lock:
         try:
             return jsonify(preview(desk.tried(revision, wanted), desk.seen(revision).step))
@@ -171,7 +139,7 @@ def try_place() -> Response:
 
 @_command
 def reread(desk: Desk) -> None:
-    desk.open(desk.source.with_options(_given("options", str)))
+    desk.open(desk.source.with_options(given("options", str)))
 
 
 @_command
@@ -181,7 +149,7 @@ def reopen(desk: Desk) -> None:
 
 @_command
 def earlier(desk: Desk) -> None:
-    desk.open_earlier(_given("key", str))
+    desk.open_earlier(given("key", str))
 
 
 @_command
@@ -191,7 +159,7 @@ def dismiss(desk: Desk) -> None:
 
 @_command
 def move(desk: Desk) -> dict[str, object]:
-    revision, wanted = _given("revision", str), _move()
+    revision, wanted = given("revision", str), given_move()
     old, new = desk.seen(revision).step, desk.tried(revision, wanted)
     if new.plan is old.plan:
         return {"said": ["The job stays where it was.", *new.notes]}
@@ -201,34 +169,36 @@ def move(desk: Desk) -> dict[str, object]:
 
 @_command
 def pin(desk: Desk) -> None:
-    revision, places = _given("revision", str), list(map(_place, _given("jobs", list)))
-    desk.take(revision, edits.pinned(desk.seen(revision).step, places, _given("hold", bool)))
+    revision, places = given("revision", str), list(map(as_place, given("jobs", list)))
+    desk.take(revision, edits.pinned(desk.seen(revision).step, places, given("hold", bool)))
 
 
 @_command
 def undo(desk: Desk) -> None:
-    desk.go(_given("revision", str), -1)
+    desk.go(given("revision", str), -1)
 
 
 @_command
 def redo(desk: Desk) -> None:
-    desk.go(_given("revision", str), 1)
+    desk.go(given("revision", str), 1)
 
 
 @_command
 def solve(desk: Desk) -> None:
-    revision, options = _given("revision", str), _options()
+    revision, options = given("revision", str), given_options()
     desk.begin(revision, "Solving", options.time_limit, lambda s, task: questions.solved(s, options, task))
 
 
 @_command
 def promise(desk: Desk) -> None:
-    options, reference = _options(), _given("reference", str).strip()
-    quantity = parse_number(_given("quantity", str))
-    typed = {name: _given(name, object) for name in ("name", "colour", "mould", "product")}
-    details = {name: text for name, value in typed.items() if (text := _as(str, value or "", name).strip())}
+    options, reference = given_options(), given("reference", str).strip()
+    quantity = parse_number(given("quantity", str))
+    typed = {name: given(name, object) for name in ("name", "colour", "mould", "product")}
+    details = {
+        name: text for name, value in typed.items() if (text := checked(str, value or "", name).strip())
+    }
     desk.begin(
-        _given("revision", str),
+        given("revision", str),
         "Finding a date",
         options.time_limit,
         lambda step, task: questions.promised(step, reference, quantity, details, options, task),
@@ -237,9 +207,9 @@ def promise(desk: Desk) -> None:
 
 @_command
 def explain(desk: Desk) -> None:
-    options, order = _options(), _given("order", str)
+    options, order = given_options(), given("order", str)
     desk.begin(
-        _given("revision", str),
+        given("revision", str),
         f"Finding why {order} is late",
         options.time_limit,
         lambda step, task: questions.explained(step, order, options, task),
@@ -248,7 +218,7 @@ def explain(desk: Desk) -> None:
 
 @_command
 def accept(desk: Desk) -> None:
-    desk.accept(_given("revision", str))
+    desk.accept(given("revision", str))
 
 
 @_command

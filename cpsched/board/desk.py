@@ -1,20 +1,19 @@
 """What one running board has open, and everything that a request can do to it."""
 
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import datetime
 from pathlib import Path
 from threading import RLock
 
 from cpsched.board import edits
 from cpsched.board.chart import BoardChart
+from cpsched.board.earlier import carried_over, earlier_work
 from cpsched.board.history import History, opened
 from cpsched.board.questions import Answer, Section
 from cpsched.board.reading import Reading
 from cpsched.board.source import CASE, Given, Source
-from cpsched.board.step import PINS_ARE_FROZEN, Place, Step, as_plan_of
+from cpsched.board.step import PINS_ARE_FROZEN, Place, Step
 from cpsched.board.store import Store
 from cpsched.board.task import Task
 from cpsched.model.errors import CpschedError, Fault, InputError
@@ -76,13 +75,8 @@ class Desk:
                 return self._open(store, None)
         raise InputError("there is no such earlier work")
 
-    def earlier(self) -> Iterator[dict[str, object]]:
-        for store in Store.all_in(self._boards):
-            with suppress(InputError):
-                index, used = store.index(), f"{datetime.fromtimestamp(store.used):%a %d %b %Y %H:%M}"
-                if len(index.steps) > 1 and not (self.history and store.folder == self.history.store.folder):
-                    last = index.steps[index.at].label
-                    yield {"key": store.folder.name, "label": index.source.label, "used": used, "last": last}
+    def earlier(self) -> list[dict[str, str]]:
+        return list(earlier_work(self._boards, self.history.store if self.history else None))
 
     @property
     def _shows_given(self) -> bool:
@@ -113,28 +107,9 @@ class Desk:
         if history is None:
             self.refused = reading
             return
-        self.note = self._carried_over(history, reading.source) if is_new else ""
+        self.note = carried_over(self._boards, history, reading.source) if is_new else ""
         self.history, self.reading, self.refused = history, reading, None
         store.touch()
-
-    def _carried_over(self, history: History, source: Source) -> str:
-        """From the last version of these files, the plan and its pins, if they still keep every rule."""
-        for store in Store.all_in(self._boards):
-            with suppress(InputError):
-                index = store.index()
-                if index.source.label != source.label or not index.steps[index.at].plan:
-                    continue
-                how = "has changed" if index.options == source.options else "is read with other options"
-                changed = f"{source.label} {how}"
-                with suppress(InputError):
-                    if earlier := opened(store, source).case:
-                        old = History(store, earlier).step
-                        case = history.step.case.anchored(old.planned.start)
-                        step = Step("Keep the earlier plan", case, case, as_plan_of(case, old.planned))
-                        history.add(step.with_pins(old.pins), history.index.revision)
-                        return f"{changed}. Your plan still keeps every rule, so it stays."
-                return f"{changed}, and your plan no longer fits it. You find that under Earlier work."
-        return ""
 
     def seen(self, revision: str) -> History:
         if self.history is None:

@@ -11,7 +11,8 @@ export const chart = { rows: [], jobs: [], selected: null };
 export const whenMoved = (listener) => (onMoved = listener);
 
 export function loadLibrary() {
-  const script = (onload, onerror) => document.head.append(element("script", { type: "module", src: "static/vega.js", onload, onerror }));
+  const script = (onload, onerror) =>
+    document.head.append(element("script", { type: "module", src: "static/vega.js", onload, onerror }));
   return (library ??= new Promise(script));
 }
 

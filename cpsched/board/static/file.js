@@ -3,7 +3,9 @@ import { $, button, counted, fill, folded, list, sentence, tag } from "./parts.j
 
 function faultTable(faults) {
   const row = (cell, ...texts) => tag("tr", "", ...texts.map((text) => tag(cell, "", `${text ?? ""}`)));
-  const rows = faults.map(({ file, sheet, row: number, column, message }) => row("td", sheet ?? file, number, column, message));
+  const rows = faults.map(({ file, sheet, row: number, column, message }) =>
+    row("td", sheet ?? file, number, column, message),
+  );
   return tag("table", "", row("th", "Sheet or file", "Row", "Column", "Fault"), ...rows);
 }
 
@@ -18,8 +20,14 @@ export function showFile({ file, case: plant, plan }) {
   fill(
     $("reading"),
     faults.length
-      ? [tag("h2", "alert", `${label || "The earlier work"} has ${counted(faults.length, "fault")}`), faultTable(faults)]
-      : [tag("h2", "", `${label} was read`), sentence(`${plant.size}.${plan ? "" : " Check the notes, and press Solve."}`)],
+      ? [
+          tag("h2", "alert", `${label || "The earlier work"} has ${counted(faults.length, "fault")}`),
+          faultTable(faults),
+        ]
+      : [
+          tag("h2", "", `${label} was read`),
+          sentence(`${plant.size}.${plan ? "" : " Check the notes, and press Solve."}`),
+        ],
     folded(`${counted(warnings.length, "thing")} to check`, list(warnings), true),
     folded(counted(notes.length, "note"), list(notes), true),
   );
@@ -28,7 +36,10 @@ export function showFile({ file, case: plant, plan }) {
 }
 
 export function showEarlier(earlier, open) {
-  const rows = earlier.map(({ key, label, used, last }) => [button(label, () => open(key), "link"), tag("span", "soft", ` ${used} · ${last}`)]);
+  const rows = earlier.map(({ key, label, used, last }) => [
+    button(label, () => open(key), "link"),
+    tag("span", "soft", ` ${used} · ${last}`),
+  ]);
   fill($("earlier"), rows.length && [tag("h2", "", "Earlier work"), list(rows, "plain")]);
 }
 
@@ -43,7 +54,10 @@ export function enableOpening(open) {
     };
   }
   const dropping = (isOver) => document.body.classList.toggle("dropping", isOver);
-  addEventListener("dragover", (event) => (event.preventDefault(), dropping(event.dataTransfer.types.includes("Files"))));
+  addEventListener(
+    "dragover",
+    (event) => (event.preventDefault(), dropping(event.dataTransfer.types.includes("Files"))),
+  );
   addEventListener("dragleave", (event) => event.relatedTarget || dropping(false));
   addEventListener("drop", (event) => {
     event.preventDefault();

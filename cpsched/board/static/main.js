@@ -20,7 +20,10 @@ async function run(request) {
     tell(answer.said ?? []);
     await show(answer);
   } catch (error) {
-    if (error.isStale) await get("state").then(show).catch(() => {});
+    if (error.isStale)
+      await get("state")
+        .then(show)
+        .catch(() => {});
     if (!state.revision) showFrame();
     tell(error.messages ?? [`The page met a fault: ${error.message}`], true);
     if (!(error instanceof Refusal)) throw error;
@@ -35,16 +38,18 @@ const refresh = () => run(() => get("state"));
 const placeOf = ({ line, minute }) => [line, minute];
 const isPinned = (job) => pins.has(String(placeOf(job)));
 
-const painted = () => new Promise((resume) => (document.hidden ? resume() : requestAnimationFrame(() => setTimeout(resume))));
+const painted = () =>
+  new Promise((resume) => (document.hidden ? resume() : requestAnimationFrame(() => setTimeout(resume))));
 
 async function show(next) {
   const old = state;
   state = next;
-  putBack();
   if (state.revision !== old.revision) wantsFile = false;
-  if (String(state.case?.lines) !== String(old.case?.lines) && $("lines").value === "chosen") $("lines").value = "needed";
+  if (String(state.case?.lines) !== String(old.case?.lines) && $("lines").value === "chosen")
+    $("lines").value = "needed";
   showFrame();
   if (state.plan && !$("board").hidden) await showPlan(state.plan, next.select);
+  putBack();
   showAnswer(state.answer, send);
   if (state.task && !isWatching) watch();
   if (old.task && !state.task && !state.answer) $("chart").focus({ preventScroll: true });
@@ -57,7 +62,10 @@ function showFrame() {
   $("name").textContent = (isRefused ? file.label : state.name) || "Planning board";
   document.title = [state.name, "Planning board"].filter(Boolean).join(" · ");
   for (const part of document.querySelectorAll("[data-needs]")) part.hidden = !isWorkable || !state[part.dataset.needs];
-  for (const [id, word, keys] of [["undo", "Undo", "Ctrl+Z"], ["redo", "Redo", "Ctrl+Y"]]) {
+  for (const [id, word, keys] of [
+    ["undo", "Undo", "Ctrl+Z"],
+    ["redo", "Redo", "Ctrl+Y"],
+  ]) {
     Object.assign($(id), { disabled: !state[id] || task, title: state[id] ? `${word}: ${state[id]} (${keys})` : "" });
   }
   $("solve").disabled = $("show-promise").disabled = Boolean(task);
@@ -67,7 +75,7 @@ function showFrame() {
   $("board").hidden = !plan || isRefused || Boolean(wantsFile);
   $("file").hidden = !$("board").hidden;
   $("show-file").hidden = $("board").hidden;
-  if (!$("file").hidden) showFile(state), lookAtFiles();
+  if (!$("file").hidden) (showFile(state), lookAtFiles());
   showTask(task);
 }
 
@@ -125,7 +133,13 @@ function showMarks() {
   const marked = (className, jobs) => jobs.map((job) => mark(className, boxOf(job)));
   const unused = chart.rows.filter(({ used }) => !used).map(({ line }) => mark("unused", laneOf(line), "not in use"));
   const chosenJobs = chart.jobs.filter((job) => job === chart.selected);
-  fill($("marks"), unused, marked("match", found()), marked("selected", chosenJobs), marked("pinned", chart.jobs.filter(isPinned)));
+  fill(
+    $("marks"),
+    unused,
+    marked("match", found()),
+    marked("selected", chosenJobs),
+    marked("pinned", chart.jobs.filter(isPinned)),
+  );
   showCarried();
 }
 
@@ -133,7 +147,8 @@ function search(step) {
   const jobs = found();
   const place = step ? (jobs.indexOf(chart.selected) + 1) % jobs.length : 0;
   const said = jobs.length > 1 ? `${place + 1} of ${counted(jobs.length, "job")}; Enter goes to the next` : "";
-  $("found").textContent = jobs.length || !$("search").value.trim() ? said : "No job has such an order, reference or mould.";
+  $("found").textContent =
+    jobs.length || !$("search").value.trim() ? said : "No job has such an order, reference or mould.";
   board.select(jobs[place] ?? chart.selected, jobs.length > 0);
   if (step && jobs.length === 1) $("chart").focus({ preventScroll: true });
 }
@@ -148,13 +163,18 @@ const board = {
     if (job && isSought) reveal(job);
   },
   find(order) {
-    board.select(chart.jobs.findLast((job) => job.order === order && job.late) ?? chart.jobs.find((job) => job.order === order), true);
+    board.select(
+      chart.jobs.findLast((job) => job.order === order && job.late) ?? chart.jobs.find((job) => job.order === order),
+      true,
+    );
     $("chart").focus({ preventScroll: true });
     $("job").scrollIntoView();
   },
   mayMove(job) {
     const held = job.fixed || (isPinned(job) && "pinned; unpin it first");
-    const why = state.task ? "The board is at work; wait for it, or press Stop." : held && `${job.tip.title} cannot move: it is ${held}.`;
+    const why = state.task
+      ? "The board is at work; wait for it, or press Stop."
+      : held && `${job.tip.title} cannot move: it is ${held}.`;
     tell(why ? [why] : [], true);
     return !why && !isBusy;
   },
@@ -179,13 +199,17 @@ const submitted = (id, act) => $(id).addEventListener("submit", (event) => (even
 
 enableMoving(board);
 enableOpening((role, files) => {
-  if (files.length > 1) return tell(["Drop one workbook. For a folder of CSV files, start with: cpsched board FOLDER"], true);
+  if (files.length > 1)
+    return tell(["Drop one workbook. For a folder of CSV files, start with: cpsched board FOLDER"], true);
   return run(() => upload(role, files[0]));
 });
 whenMoved(showMarks);
 submitted("solving", () => ask("solve", { lines: chosenLines() }));
 submitted("rereading", () => send("reread", { options: $("options").value }));
-submitted("new-order", () => ($("promising").close(), ask("promise", Object.fromEntries(new FormData($("new-order"))))));
+submitted(
+  "new-order",
+  () => ($("promising").close(), ask("promise", Object.fromEntries(new FormData($("new-order"))))),
+);
 $("lines").onchange = () => $("lines").value === "chosen" && chooseLines(state);
 $("undo").onclick = () => send("undo");
 $("redo").onclick = () => send("redo");

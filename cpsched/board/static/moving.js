@@ -18,7 +18,12 @@ const placesOn = (row, job) =>
 
 const placeAt = (row, job, time) => placesOn(row, job).find(({ until }) => !until || time < until);
 
-const request = ({ job, place, revision }) => ({ revision, job: [job.line, job.minute], line: place.line, before: place.before });
+const request = ({ job, place, revision }) => ({
+  revision,
+  job: [job.line, job.minute],
+  line: place.line,
+  before: place.before,
+});
 
 function lift(job) {
   carry = { job, revision: board.revision(), time: job.start };
@@ -64,7 +69,9 @@ function effects({ figures, affected, notes }) {
   const some = (names) => names.slice(0, MOST_NAMED).join(", ") + (names.length > MOST_NAMED ? " and more" : "");
   const turned = (title, names, look) => names.length && tag("p", look, `${title}: ${some(names)}`);
   return [
-    ...figures.map(({ label, change, worse }) => tag("p", "", `${label} `, tag("strong", worse ? "worse" : "better", change))),
+    ...figures.map(({ label, change, worse }) =>
+      tag("p", "", `${label} `, tag("strong", worse ? "worse" : "better", change)),
+    ),
     turned("Becomes late", named("now late"), "worse"),
     turned("No longer late", named("now on time"), "better"),
     tag("p", "soft", `${counted(affected.count, "order")} affected`),
@@ -121,14 +128,27 @@ function drag(down, job) {
   listen("pointercancel", () => (over.abort(), putBack()));
 }
 
-const STEPS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1], Home: [-Infinity, 0], End: [Infinity, 0] };
+const STEPS = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+  Home: [-Infinity, 0],
+  End: [Infinity, 0],
+};
 const stepped = (items, index, step) => items[Math.max(0, Math.min(index + step, items.length - 1))];
 
 function stepPlace([across, down]) {
   const { job, place } = carry;
   const row = stepped(chart.rows, rowOf(place.line), down);
   const places = placesOn(row, job);
-  const next = down ? placeAt(row, job, carry.time) : stepped(places, places.findIndex(({ before }) => before === place.before), across);
+  const next = down
+    ? placeAt(row, job, carry.time)
+    : stepped(
+        places,
+        places.findIndex(({ before }) => before === place.before),
+        across,
+      );
   if (across) carry.time = next.at;
   reveal({ line: next.line, start: next.at });
   aim(next);

@@ -6,7 +6,12 @@ const MOST_ROWS = 200;
 
 export function showFigures({ figures }) {
   const figure = ({ label, value, change, worse, alert }) =>
-    tag("div", "", tag("dt", "", label), tag("dd", alert ? "alert" : "", value, tag("small", worse ? "worse" : "better", change)));
+    tag(
+      "div",
+      "",
+      tag("dt", "", label),
+      tag("dd", alert ? "alert" : "", value, tag("small", worse ? "worse" : "better", change)),
+    );
   fill($("figures"), figures.map(figure));
 }
 
@@ -18,7 +23,15 @@ export function showJob(job, board) {
   const hadFocus = $("job").contains(document.activeElement);
   fill(
     $("job"),
-    tag("h2", "", title, " ", job.late && tag("span", "tag worse", "late"), " ", isPinned && tag("span", "tag", "pinned")),
+    tag(
+      "h2",
+      "",
+      title,
+      " ",
+      job.late && tag("span", "tag worse", "late"),
+      " ",
+      isPinned && tag("span", "tag", "pinned"),
+    ),
     tag("dl", "fields", ...Object.entries(facts).flatMap(([name, fact]) => [tag("dt", "", name), tag("dd", "", fact)])),
     tag(
       "p",
@@ -49,15 +62,30 @@ export function showPanels({ last, late, unplanned, notes, pins, promised, quali
     tag("p", "soft", `Every rule is kept. ${quality}`),
     last.notes.map(sentence),
     count && tag("p", "", tag("strong", "", `${counted(count, "order")} affected`)),
-    count && rows(orders.map(({ order, text, mark }) => [link(order), ` ${text} `, flag(mark)]), count),
+    count &&
+      rows(
+        orders.map(({ order, text, mark }) => [link(order), ` ${text} `, flag(mark)]),
+        count,
+      ),
   );
-  const why = (order) => Object.assign(button("why?", () => board.explain(order), "link"), { ariaLabel: `Why is ${order} late?` });
+  const why = (order) =>
+    Object.assign(
+      button("why?", () => board.explain(order), "link"),
+      { ariaLabel: `Why is ${order} late?` },
+    );
   fill(
     $("lists"),
     unplanned.length && [tag("h2", "alert", `Not planned: ${counted(unplanned.length, "order")}`), ...rows(unplanned)],
-    late.length && [tag("h2", "alert", "Late orders"), ...rows(late.map(({ order, text }) => [link(order), ` ${text} · `, why(order)]))],
-    pins.length && tag("p", "", `${counted(pins.length, "pinned job")} · `, button("unpin all", board.unpinAll, "link")),
-    promised.length && sentence(`Promised here, and not in your workbook: ${promised.join(", ")}. Add them to it, or download case.xlsx.`),
+    late.length && [
+      tag("h2", "alert", "Late orders"),
+      ...rows(late.map(({ order, text }) => [link(order), ` ${text} · `, why(order)])),
+    ],
+    pins.length &&
+      tag("p", "", `${counted(pins.length, "pinned job")} · `, button("unpin all", board.unpinAll, "link")),
+    promised.length &&
+      sentence(
+        `Promised here, and not in your workbook: ${promised.join(", ")}. Add them to it, or download case.xlsx.`,
+      ),
     folded(counted(notes.length, "note"), list(notes)),
   );
 }

@@ -9,12 +9,14 @@ export const fill = (holder, ...children) => holder.replaceChildren(...children.
 // The second click of a double click would meet a plan that nobody has looked at yet.
 export const once = (act) => (event) => event.detail > 1 || act(event);
 
-export const button = (text, act, className = "") => element("button", { type: "button", className, onclick: once(act) }, text);
+export const button = (text, act, className = "") =>
+  element("button", { type: "button", className, onclick: once(act) }, text);
 
 export const list = (items, className = "") =>
   items.length > 0 && tag("ul", className, ...items.map((item) => tag("li", "", ...[item].flat())));
 
-export const folded = (title, content, open = false) => content && element("details", { open }, tag("summary", "", title), content);
+export const folded = (title, content, open = false) =>
+  content && element("details", { open }, tag("summary", "", title), content);
 
 export const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
@@ -32,5 +34,9 @@ export function tell(messages, isRefusal = false) {
   const box = $("message");
   box.hidden = !messages.length;
   box.className = isRefusal ? "refused" : "";
-  fill(box, tag("div", "", ...reasons(messages)), button("OK", () => tell([])));
+  fill(
+    box,
+    tag("div", "", ...reasons(messages)),
+    button("OK", () => tell([])),
+  );
 }

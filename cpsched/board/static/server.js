@@ -24,7 +24,9 @@ const parsed = (response) => response.json();
 export const get = (path, query) => ask(address(path, query)).then(parsed);
 
 export const post = (path, body) =>
-  ask(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) }).then(parsed);
+  ask(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) }).then(
+    parsed,
+  );
 
 export const upload = (role, file) =>
   ask(address(`upload/${role}`, { name: file.name }), { method: "POST", body: file }).then(parsed);
