@@ -62,13 +62,16 @@ class Drawing:
     def _chart(self, layers: dict[str, Any], width: int | Literal["container"]) -> alt.LayerChart:
         own_legends = dict.fromkeys(("fill", "shape", "stroke"), "independent")
         values = _CHOICES | {"span": list(self._data.span)}
-        return alt.LayerChart(
-            layer=list(layers.values()),
+        # Altair copies each layer that it is given, twice, to lift its parameters. Only the jobs have any.
+        chart = alt.LayerChart(
+            layer=[layers["jobs"]],
             width=width,
             params=[alt.VariableParameter(name=name, value=value) for name, value in values.items()],
             height=self.row * max(len(self._data.rows), 1),
             resolve={"axis": {"x": "independent"}, "scale": own_legends},
         )
+        chart.layer = list((layers | {"jobs": chart.layer[0]}).values())
+        return chart
 
     def _over(self, dataset: str, *, whole: bool = False) -> alt.Chart:
         line = alt.Y("line:N", title=None, sort=None)
