@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 
 from cpsched.files.tables import units
 from cpsched.files.tables.mapping import IGNORE, UserNames
@@ -66,9 +67,7 @@ def recognise(text: str, columns: Sequence[Column], names: UserNames, table: str
         (name[: gap.start()], name[gap.start() :].lstrip(" _,:-") + remark) for gap in _BREAK.finditer(name)
     ]
     for place, (first, unit) in enumerate(splits):
-        for column in columns:
-            if (fit := _fit(key(first), column)) is None:
-                continue
+        for column, fit in _fits(key(first), tuple(columns)):
             # Only in German is "std" hours.
             unit = "standard" if fit is not Fit.FOREIGN and key(unit) == "std" else unit
             if place and not units.factor(unit, column.kind, names.case_unit):
@@ -97,6 +96,11 @@ def _unit(name: str, remark: str, column: Column, case_unit: str | None) -> str:
         return both if units.is_measure(both, column.kind, case_unit) else remark
     counted = _COUNTED.search(name) if column.kind is Kind.QUANTITY else None
     return unit or remark or (counted[0] if counted else "")
+
+
+@lru_cache(maxsize=4096)
+def _fits(name: str, columns: tuple[Column, ...]) -> tuple[tuple[Column, Fit], ...]:
+    return tuple((column, fit) for column in columns if (fit := _fit(name, column)) is not None)
 
 
 def _fit(name: str, column: Column) -> Fit | None:
