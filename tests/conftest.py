@@ -1,9 +1,12 @@
+import gc
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
 INSTANCES = Path(__file__).parent.parent / "instances"
+
+gc.set_threshold(20_000, 20, 20)  # Or the collector keeps searching the libraries and the list of tests.
 
 
 @pytest.fixture(scope="session")

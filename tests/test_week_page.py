@@ -12,7 +12,7 @@ from tests.cli.support import ROOT
 from tests.pages import examples, matches
 
 STEPS = [(code, shown) for _, code, shown in examples(ROOT / "docs" / "week.md")]
-QUICKLY = ("--time-limit", 1, "--repeatable", "--workers", 1)
+QUICKLY = ("--time-limit", 0.5, "--repeatable", "--workers", 1)
 SOLVING = ("solve", "explain", "replan", "promise")
 
 OWN_SHOP = {

@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 from cpsched.engines.process import child
+from cpsched.model.errors import CpschedError
 from cpsched.model.options import Options
 from cpsched.studies.running import executor
 from cpsched.studies.running.task import Result
@@ -18,11 +19,19 @@ def work_in(monkeypatch, folder):
     """Work in `folder`, beside a copy of instances/, with no process for each run."""
     shutil.copytree(ROOT / "instances", folder / "instances")
     monkeypatch.chdir(folder)
+    spare_processes(monkeypatch)
+
+
+def spare_processes(monkeypatch):
+    """A study's runs take place in this process, since one of their own takes seconds to get ready."""
 
     def run_here(payload, hard_stop, cancelled):
         task, sent, reports = pickle.loads(payload), io.BytesIO(), []
         monkeypatch.setattr(child, "_to_parent", sent)
-        value = task.function(*task.arguments)
+        try:
+            value = task.function(*task.arguments)
+        except CpschedError as error:
+            return Result(ending="refused", error=error, message=str(error))
         sent.seek(0)
         while sent.tell() < len(sent.getvalue()):
             reports.append(pickle.load(sent))

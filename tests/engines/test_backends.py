@@ -1,5 +1,8 @@
 """Step 2 on every backend, alone and helped by the search, against paper and brute force."""
 
+import os
+from functools import cache
+
 import pytest
 from ortools.sat.python import cp_model
 
@@ -25,6 +28,9 @@ ARMS = {
     "milp+search": Options(backend="milp"),
     "default": Options(),
 }
+SEEDS = int(os.environ.get("CPSCHED_TEST_SEEDS", 40))
+# The slowest arm only joins the search and the MILP, and other arms take each of those through every seed.
+TRIALS = [(arm, seed) for arm in ARMS for seed in range(SEEDS * 2 // 5 if arm == "milp+search" else SEEDS)]
 
 
 @pytest.fixture(params=ARMS)
@@ -103,11 +109,18 @@ def test_a_frozen_jobs_setup_waits_for_the_line_to_open(solve):
     assert solve(problem).solution.cost == (0, 120 + 135 + 645)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@cache
+def optimum_of(seed, moves=False):
+    """Worked out once for all arms."""
+    return brute_force(random_problem(seed, moves=moves))
+
+
+@pytest.mark.parametrize(("arm", "seed"), TRIALS, indirect=["arm"])
 def test_agrees_with_brute_force(arm, solve, annealed, seed):
-    problem = random_problem(seed, moves=seed % 4 == 0)
+    moves = seed % 4 == 0
+    problem = random_problem(seed, moves=moves)
     outcome = solve(problem)
-    assert outcome.solution.cost == true_cost(problem, outcome.solution) == brute_force(problem)
+    assert outcome.solution.cost == true_cost(problem, outcome.solution) == optimum_of(seed, moves)
     assert (outcome.lateness_bound, outcome.bound) == outcome.solution.cost
     if arm.endswith("+search"):
         assert annealed or construct(problem).cost == outcome.solution.cost
@@ -117,7 +130,7 @@ def test_agrees_with_brute_force(arm, solve, annealed, seed):
 def test_lateness_alone(solve, seed):
     problem = random_problem(100 + seed)
     outcome = solve(problem, lateness_only=True)
-    assert outcome.lateness_bound == outcome.solution.lateness == brute_force(problem)[0]
+    assert outcome.lateness_bound == outcome.solution.lateness == optimum_of(100 + seed)[0]
 
 
 @pytest.mark.parametrize("seed", range(12))

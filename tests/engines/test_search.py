@@ -16,7 +16,7 @@ from tests import shop_oracle
 from tests.oracle import brute_force, line_cost, random_problem, true_cost
 
 
-@numba.njit
+@numba.njit(_nrt=False, no_cfunc_wrapper=True)  # As kernels are, which is quicker to compile.
 def make_a_move(plant, walk, predicted):
     """Carries out a random move, and notes for each line the quick and the exact price."""
     sides = propose(plant, walk)

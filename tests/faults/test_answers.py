@@ -19,9 +19,15 @@ from cpsched import (
     solve,
     whatif,
 )
+from tests.cli.support import spare_processes
 
 ANSWERS = Path(__file__).with_name("answers")
 PATIENT = Options(time_limit=60, workers=1)
+
+
+@pytest.fixture(autouse=True)
+def in_process(monkeypatch):
+    spare_processes(monkeypatch)
 
 
 def case(name):

@@ -116,6 +116,8 @@ import itertools, os, signal, sys
 from cpsched.files.atomic import write_files
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job inherits it as ignored.
+if os.name != "nt":
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)  # So does one under nohup.
 folder, number, step = sys.argv[1], *map(int, sys.argv[2:])
 steps = itertools.count()
 

@@ -207,7 +207,7 @@ def test_a_shift_that_fails_under_max_days_early_does_not_end_the_search():
 
 def test_the_real_case_a_day_earlier(cli, instances, tmp_path):
     asked = "--due-earlier", "0,1", "--lines", "L01,L03,L04,L08,L11,L12", "--time-limit", 1.5
-    assert cli("whatif", instances / "caps-2020", *asked, "--out", tmp_path).exit_code == 3
+    assert cli("whatif", instances / "caps-2020", *asked, "--repeatable", "--out", tmp_path).exit_code == 3
     assert [(row["total_tardiness"], row["late_orders"]) for row in table(tmp_path)] == [
         ("0", "0"),
         ("762", "1"),

@@ -1,6 +1,7 @@
 """Whatever is dropped into a clean case is named in a note or an error, and changes nothing in silence."""
 
 import csv
+import os
 import random
 import re
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from cpsched.files.sheets.styles import Style
 from cpsched.files.tables import finding
 from cpsched.model.errors import InputError, Origin
 
+SEEDS = int(os.environ.get("CPSCHED_TEST_SEEDS", 20))
 MEASURED = {"orders": "quantity", "lines": "rate", "setups": "minutes"}
 UNITS = {
     "orders": {"pcs": 0.001, "Stk": 0.001, "thousand pieces": 1, "kg": None, "boxes": None},
@@ -113,7 +115,7 @@ def test_an_intruder_is_read_rightly_or_named(monkeypatch, instances, name, intr
     """Straight into the grids: saving hundreds of workbooks would be slow."""
     clean = read_case(instances / name)
     files = {file.stem: file.read_text(encoding="utf-8") for file in sorted((instances / name).iterdir())}
-    for seed in range(40):
+    for seed in range(2 * SEEDS if intrude in (unit_label, block) else SEEDS):  # These have the most forms.
         rng, styles = random.Random(seed), {}
         book = {name: list(csv.reader(text.splitlines())) for name, text in files.items()}
         intruder = intrude(rng, book, styles)

@@ -23,7 +23,7 @@ from cpsched.studies.compare.study import compare
 from cpsched.studies.generate import Recipe, generate
 from cpsched.studies.running import executor
 from cpsched.studies.running.task import Result
-from tests.cli.support import work_in
+from tests.cli.support import spare_processes
 
 ALONE = Design(arms=[Arm()], workers=1, parallel=1)
 
@@ -190,7 +190,7 @@ def test_the_named_arms_run_with_their_own_options(in_process, small, cli, tmp_p
 
 
 def test_a_solver_option_is_recorded_and_runs_only_its_own_arms_again(small, monkeypatch, tmp_path):
-    work_in(monkeypatch, tmp_path)
+    spare_processes(monkeypatch)
     design = replace(
         ALONE, arms=[Arm(formulation="basic", one_call=True), Arm(backend="milp", one_call=True)]
     )
@@ -241,8 +241,9 @@ def test_a_growing_table_never_stands_beside_an_earlier_studys_pages(in_process,
     assert {"compare.html", "benchmark.md"} < seen[0] == seen[2] and seen[1] == {"compare.csv"}
 
 
-def test_an_arm_that_lacks_a_rule_is_reported_as_refusing(small, tmp_path):
+def test_an_arm_that_lacks_a_rule_is_reported_as_refusing(small, monkeypatch, tmp_path):
     """The blue order pauses overnight, which the objective does not count."""
+    spare_processes(monkeypatch)
     hours = WorkingHours(time(0), time(4)), WorkingHours(time(0), time(2), line="L2")
     case = replace(small, lines=(*small.lines, Line("L2", 1)), calendar=hours)
     design = replace(ALONE, arms=[Arm(), Arm(backend="milp")], lines=("L1", "L2"))
