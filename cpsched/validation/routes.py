@@ -57,6 +57,8 @@ def running_faults(case: Case) -> Iterator[Fault]:
         if line.running and line.in_service and not case.rate(line, line.running_reference or ""):
             lack = _no_rate(case, line, line.running_reference or "") or "for which its rate is 0"
             message = f"line '{line.line}' is running '{line.running_reference}', {lack}"
+            if case.moulds and line.rate is None and not mould_for(case, line.running_reference or ""):
+                message += "; name its running_mould"
             yield Fault(message, line.origin, "running_reference")
 
 
