@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from cpsched.board.questions import moment
 from cpsched.board.step import Step
+from cpsched.model.case import MINUTES_PER_DAY
 from cpsched.model.deadlines import overrun
 from cpsched.model.wording import listing
 from cpsched.report.gantt_data import in_hours
@@ -41,6 +42,11 @@ def _brief(minutes: int) -> str:
     return in_hours(minutes).removeprefix("0 h ").removesuffix(" 0 min")
 
 
+def _roughly(minutes: int) -> str:
+    days, rest = divmod(minutes, MINUTES_PER_DAY)
+    return _brief(minutes) if days < 2 else f"{days} d {rest // 60} h".removesuffix(" 0 h")
+
+
 def figures(step: Step, before: Step | None) -> list[dict[str, object]]:
     """Less is better in each."""
     result: list[dict[str, object]] = []
@@ -72,7 +78,7 @@ def _orders(step: Step) -> dict[str, _Order]:
 def late_orders(step: Step) -> list[dict[str, str]]:
     """The latest first."""
     late = sorted((-row.late_by, name) for name, row in _orders(step).items() if row.late_by)
-    return [{"order": name, "text": f"{_brief(-minutes)} late"} for minutes, name in late]
+    return [{"order": name, "text": f"{_roughly(-minutes)} late"} for minutes, name in late]
 
 
 def affected(step: Step, before: Step) -> dict[str, object]:
@@ -83,7 +89,7 @@ def affected(step: Step, before: Step) -> dict[str, object]:
             continue
         delay = new.end - was.end if was else 0
         said = [f"now on {listing(new.lines)}"] * (was is None or was.lines != new.lines)
-        said += [f"ends {_brief(abs(delay))} {'later' if delay > 0 else 'earlier'}"] * bool(delay)
+        said += [f"ends {_roughly(abs(delay))} {'later' if delay > 0 else 'earlier'}"] * bool(delay)
         was_late = bool(was and was.late_by)
         mark = ("late" if was_late else "now late") if new.late_by else "now on time" * was_late
         rank = not mark.startswith("now l"), not mark, bool(was and was.lines == new.lines), -abs(delay)
