@@ -13,6 +13,8 @@ from cpsched.cli.console import tell
 from cpsched.model.options import Options
 from cpsched.model.solver_options import parse_solver_options
 
+_LONG_WRITING = 5
+
 
 class BackendChoice(StrEnum):
     CPSAT = "cpsat"
@@ -135,4 +137,6 @@ def with_time_left(options: Options, reserve: float) -> Options:
     if options.repeatable:
         return options
     left = options.time_limit - (monotonic() - cli.STARTED) - reserve
+    if left < 0 and reserve > _LONG_WRITING:
+        tell(["reading and writing so large a case take more than the time limit; the search is brief"])
     return replace(options, time_limit=max(left, min(options.time_limit, 1) / 2))

@@ -19,7 +19,7 @@ from cpsched.files.plans.own_workbook import own_workbook_files
 from cpsched.files.safe_text import csv_bytes
 from cpsched.model.arithmetic import jobs
 from cpsched.model.calendars import has_calendar
-from cpsched.model.case import Case
+from cpsched.model.case import Case, mould_for
 from cpsched.model.plan import Plan
 from cpsched.report import tables
 from cpsched.report.mould_runs import MOST_CHARTED
@@ -112,7 +112,9 @@ def seconds_to_write(case: Case) -> float:
     count = sum(len(jobs(case, product)) for product in case.product_names) + len(case.maintenance)
     extra_cells = sum(len(order.extra) for order in case.orders)
     is_shop = has_calendar(case) or bool(case.moulds)
-    seconds = (0.00085 if is_shop else 0.0006) * count + 0.00004 * extra_cells
-    seconds *= 0.75 if _is_shared_out(count) else 1
-    copies = min(count, MOST_CHARTED, sum(mould.copies for mould in case.moulds))
-    return at_present_pace(0.3 + seconds + 0.005 * len(case.lines) + (0.1 + 0.003 * copies if copies else 0))
+    seconds = (0.00085 if is_shop else 0.00055) * count + 0.00004 * extra_cells
+    seconds *= 0.68 if _is_shared_out(count) else 1
+    moulds = {mould for order in case.orders if (mould := mould_for(case, order.reference))}
+    if 0 < len(moulds) <= MOST_CHARTED:
+        seconds += 0.1 + 0.003 * min(count, MOST_CHARTED, sum(mould.copies for mould in moulds))
+    return at_present_pace(0.3 + seconds + 0.003 * len(case.lines))
