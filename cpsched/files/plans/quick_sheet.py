@@ -21,6 +21,14 @@ _SHORT_TEXT = 10_000
 class QuickSheet(Worksheet):  # type: ignore[misc]
     """Such a cell is kept as its markup, from after its address."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._heights: dict[int, str] = {}
+
+    def set_row(self, row: int, height: float) -> None:
+        if not self._check_dimensions(row, 0):
+            self._heights[row] = f' ht="{height}" customHeight="1"'
+
     def put_row(self, row: int, first: int, values: Sequence[Any], styles: Iterable[Format]) -> None:
         """As `write_cell` would, for times from 1901 on."""
         last = first + len(values) - 1
@@ -46,11 +54,8 @@ class QuickSheet(Worksheet):  # type: ignore[misc]
 
     def _write_rows(self) -> None:
         write, openings = self.fh.write, _openings(self.dim_colmax)
-        for row in sorted({*self.table, *self.row_info}):
-            if row in self.row_info:
-                self._write_row(row, None, self.row_info[row])
-            else:
-                write(f'<row r="{row + 1}">')
+        for row in sorted({*self.table, *self._heights}):
+            write(f'<row r="{row + 1}"{self._heights.get(row, "")}>')
             cells, number = self.table[row], f'{row + 1}"'
             for column in sorted(cells):
                 if type(cell := cells[column]) is str:
