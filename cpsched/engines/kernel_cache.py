@@ -81,8 +81,10 @@ class KernelCache(NullCache):  # type: ignore[misc]
         return tried, None
 
     @property
-    def is_writable(self) -> bool:
-        return self._folders[1] is not None
+    def obstacle(self) -> str | None:
+        """Why nothing can be kept, as far as that is known before trying."""
+        tried, folder = self._folders
+        return None if folder else f"cannot write to {' or '.join(map(str, tried))}"
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
         made_for = str(signature), codegen.magic_tuple(), numba.__version__, sys.implementation.cache_tag
@@ -99,9 +101,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        tried, folder = self._folders
-        if folder is None:
-            self.failure = f"cannot write to {' or '.join(map(str, tried))}"
+        if (folder := self._folders[1]) is None:
+            self.failure = self.obstacle
             return
         if compiled.library.has_dynamic_globals:
             self.failure = f"{self._name} holds addresses of this process"

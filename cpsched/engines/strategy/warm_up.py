@@ -97,13 +97,7 @@ def warm_up() -> tuple[Path, ...]:
     if config.DISABLE_JIT:
         raise OutputError("nothing is compiled while NUMBA_DISABLE_JIT is set")
     plain, shop = ([partial(work, is_shop) for work in (_search, _bound)] for is_shop in (False, True))
-    compile_together("the search for every kind of plant", [*plain, _late], [*shop, _beam])
-    failures = [own.failure for own in CACHES if own.failure] if CACHES else ["its source is not installed"]
-    if failures:
-        raise OutputError(
-            f"the compiled code cannot be kept, so every run will compile it: {failures[0]}. "
-            "Set NUMBA_CACHE_DIR to a folder that can be written to"
-        )
+    compile_together("the search for every kind of plant", [*plain, _late], [*shop, _beam], must_keep=True)
     return tuple(sorted({folder for own in CACHES for folder in own.kept_in}))
 
 
