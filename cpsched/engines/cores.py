@@ -9,7 +9,7 @@ from pathlib import Path
 from time import perf_counter
 
 _WORTH_MEASURING, _SAMPLE_SECONDS = 2, 0.15
-_USUAL_ROUNDS_PER_SECOND = 25_000
+_SAFE_SLOWNESS, _USUAL_ROUNDS_PER_SECOND = 1.6, 25_000
 
 
 def all_cores(root: Path = Path("/")) -> int:
@@ -19,8 +19,8 @@ def all_cores(root: Path = Path("/")) -> int:
 
 
 def at_present_pace(seconds: float) -> float:
-    """How long work in Python will take that usually takes so long: more on a slow machine, or a busy one."""
-    return seconds if seconds < _WORTH_MEASURING else seconds * _slowness()
+    """How long work in Python will take that takes so long on a quick, idle machine."""
+    return seconds * (_SAFE_SLOWNESS if seconds < _WORTH_MEASURING else _slowness())
 
 
 @cache

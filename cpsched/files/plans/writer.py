@@ -117,4 +117,4 @@ def seconds_to_write(case: Case) -> float:
     moulds = {mould for order in case.orders if (mould := mould_for(case, order.reference))}
     if 0 < len(moulds) <= MOST_CHARTED:
         seconds += 0.1 + 0.003 * min(count, MOST_CHARTED, sum(mould.copies for mould in moulds))
-    return at_present_pace(0.3 + seconds + 0.003 * len(case.lines))
+    return 0.3 + at_present_pace(seconds + 0.003 * len(case.lines))
