@@ -68,7 +68,7 @@ def test_the_makespan_comes_before_the_objective(short, flowing):
     assert (short.status, short.makespan, short.makespan_bound, short.objective) == ("optimal", 40, 40, 90)
     assert (flowing.makespan, flowing.makespan_bound, flowing.objective) == (None, None, 80)
     assert short.products[0].makespan_bound_by
-    assert "makespan   40 minutes (proved)" in summary(short, [])
+    assert "makespan   40 minutes (proved on these lines)" in summary(short, [])
     assert "makespan" not in summary(flowing, []) + json.dumps(plan_to_json(flowing))
 
 

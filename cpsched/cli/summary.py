@@ -33,7 +33,7 @@ def _product(plan: ProductPlan, is_partial: bool) -> Iterator[str]:
     if plan.makespan is not None:
         is_least = plan.makespan == plan.makespan_bound
         yield f"  makespan   {plan.makespan:,} minutes" + (
-            " (proved)" if is_least else _gap(plan.makespan, plan.makespan_bound)
+            f" (proved {scope})" if is_least else _gap(plan.makespan, plan.makespan_bound)
         )
     gap = "" if plan.status == "optimal" else _gap(plan.objective, plan.bound)
     yield f"  objective  {plan.objective:,}{gap}"

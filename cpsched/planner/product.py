@@ -91,7 +91,9 @@ class ProductPlanner:
         moment = 0.3 * self.grace if self.sequencer.search and not run.lateness_only else 0
         attempt = self._attempt(self.lines, self.colour_map, run.share(at_least=moment), self.best)
         if attempt.outcome.solution is None:
-            raise NoPlanError(self._label + self._why_no_plan(attempt))
+            is_stopped = run.budget.clock.stop.is_set() and not attempt.outcome.infeasible
+            why = "stopped before any plan was found" if is_stopped else self._why_no_plan(attempt)
+            raise NoPlanError(self._label + why)
         attempt = attempt.without_waits()
         assert attempt.outcome.solution is not None
         if (soonest := attempt.outcome.makespan_bound) is not None:

@@ -214,3 +214,9 @@ def test_bad_usage_is_exit_2_and_writes_nothing(cli, instances, tmp_path, argume
     assert result.exit_code == 2
     assert message in result.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_a_shop_that_is_stopped_before_its_first_plan_does_not_blame_its_moulds(instances):
+    (stop := Event()).set()
+    with pytest.raises(NoPlanError, match="stopped before any plan was found"):
+        solve(read_case(instances / "shop-45"), Options(lines="all"), stop=stop)
