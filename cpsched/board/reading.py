@@ -32,13 +32,13 @@ class Reading:
     account: Sequence[str] = ()
 
 
-def place_of(source: Source, role: str, folder: Path) -> Path:
+def path_of_copy(source: Source, role: str, folder: Path) -> Path:
     return folder / role / source.parts[role].name
 
 
 def read_source(source: Source, folder: Path) -> Reading:
     """`folder` holds the copies."""
-    paths, log = {role: place_of(source, role, folder) for role in source.parts}, Log()
+    paths, log = {role: path_of_copy(source, role, folder) for role in source.parts}, Log()
     labels = {str(path): source.parts[role].label for role, path in paths.items()}
     any_path = re.compile("|".join(map(re.escape, labels)))
 

@@ -21,7 +21,7 @@ from typing import Any
 from filelock import FileLock
 from platformdirs import user_data_path
 
-from cpsched.board.reading import place_of
+from cpsched.board.reading import path_of_copy
 from cpsched.board.source import Part, Source
 from cpsched.files.backups import write_through
 from cpsched.model.errors import InputError, OutputError
@@ -121,7 +121,7 @@ class Store:
     def source(self) -> Source:
         source = self.index().source
         parts = {
-            role: replace(Part.at(place_of(source, role, self.copies)), label=part.label)
+            role: replace(Part.at(path_of_copy(source, role, self.copies)), label=part.label)
             for role, part in source.parts.items()
         }
         return replace(source, parts=parts)
@@ -130,9 +130,9 @@ class Store:
         shutil.rmtree(self.copies, ignore_errors=True)
         for role, part in source.parts.items():
             if "" not in part.files:
-                place_of(source, role, self.copies).mkdir(parents=True)
+                path_of_copy(source, role, self.copies).mkdir(parents=True)
             for name, content in part.files.items():
-                write_through(place_of(source, role, self.copies) / name, content)
+                write_through(path_of_copy(source, role, self.copies) / name, content)
 
     def save(self, index: Index) -> None:
         """And clear away what no step needs any more."""

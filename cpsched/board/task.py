@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from threading import Event, Thread
-from time import sleep
 
 from cpsched.engines.run import Clock
 from cpsched.model.progress import Progress
@@ -13,8 +12,6 @@ _COMPILING = (
     "minute or so, and does not count against your time"
 )
 _STAGES = {"": "Working", "choosing lines": "Choosing the lines", "opening lines": "Trying more lines"}
-_TICK_SECONDS = 0.02
-"""Longer than a tick of any system's clock."""
 
 
 class Task:
@@ -30,9 +27,7 @@ class Task:
 
     def to_json(self) -> dict[str, object]:
         """`share` is that of the time used. It is None during compiling, which stops every clock."""
-        used = self._clock.now()
-        sleep(_TICK_SECONDS)
-        is_timed = self._clock.now() > used
+        used, is_timed = self._clock.now(), not self._clock.is_paused
         text = "Stopping" if self.stop.is_set() else self._said() if is_timed else _COMPILING
         return {
             "title": self.title,

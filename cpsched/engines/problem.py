@@ -91,7 +91,7 @@ class Problem:
     A job with a `home_line` (else -1) is a move when it runs elsewhere or starts after `home_start`.
     A line's fixtures are listed in an order that fits with no jobs; their windows may allow others.
     `tooling` is no rule but advice to the search: states with one number share a mould, and go well together.
-    Only the backends take a problem whose `objective_is_makespan`: the end of the last job, frozen or not.
+    With `objective_is_makespan` it is the last job's end, frozen or not. Column generation cannot price that.
     """
 
     duration: Ints

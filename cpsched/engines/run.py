@@ -22,6 +22,10 @@ class _Time:
         pauses, seconds, since = self._state
         return seconds if pauses else seconds + monotonic() - since
 
+    @property
+    def is_paused(self) -> bool:
+        return self._state[0] > 0
+
     def count_pauses(self, change: int) -> None:
         with self._lock:
             self._state = self._state[0] + change, self.read(), monotonic()
@@ -48,6 +52,10 @@ class Clock:
 
     def now(self) -> float:
         return _TIME.read() - self._began
+
+    @property
+    def is_paused(self) -> bool:
+        return _TIME.is_paused
 
 
 class Budget:

@@ -21,7 +21,7 @@ from cpsched.engines.bound.beginnings import (
 )
 from cpsched.engines.bound.lateness import LatenessBound, Relaxation
 from cpsched.engines.bound.layout import merged_states
-from cpsched.engines.bound.networks import kinds_of_lines
+from cpsched.engines.bound.networks import sets_of_like_lines
 from cpsched.engines.bound.paths import NO_WAY
 from cpsched.engines.bound.ways_on import WaysOn, fill_ways_on
 from cpsched.engines.compiled import node_records, record_type, records
@@ -68,7 +68,9 @@ class Beam:
     """Resources are ignored."""
 
     def __init__(self, problem: Problem, relaxation: Relaxation, prices: Floats) -> None:
-        self._problem, self._course = problem, _course(problem, relaxation, prices)
+        states = merged_states(problem, problem.most_setups)
+        self._problem, self._course = problem, _course(problem, relaxation, prices, states)
+        self._heads = _heads(problem, self._course, states)
 
     def search(self, width: int, below: int, budget: Budget) -> Outcome:
         """A solution less late than `below`, if it finds one, and a bound of at most that."""
@@ -76,7 +78,7 @@ class Beam:
         limit = (below - 1 - problem.fixed_lateness) * course.scale
         level, spare = self._level(width + 1), self._level(width + 1)
         steps: Any = np.empty(4 * width + 2 * problem.num_nodes + 2, record_type(Step))
-        lost, history, count = limit + 1, [], self._begin(level)
+        lost, history, count = limit + 1, [], 1
         for _ in range(problem.num_nodes + problem.num_lines):
             if budget.over():
                 return Outcome()
@@ -92,24 +94,12 @@ class Beam:
         return Outcome(found, min(bound, found.lateness if found else below)).credited("beam search")
 
     def _level(self, size: int) -> Level:
+        """With room for so many beginnings, of which the first has taken no step."""
         problem = self._problem
         masks = np.zeros((size, 1 + problem.num_nodes // 64), np.int64)
-        return Level(records(Beginning, size), records(Tip, (size, problem.num_lines)), masks)
-
-    def _begin(self, level: Level) -> int:
-        problem, course = self._problem, self._course
-        lines, free = course.lines[:], np.array([head.free_at for head in problem.heads])
-        tips = records(
-            Tip,
-            problem.num_lines,
-            free=free,
-            kept_end=lines["origin"],
-            to_go=course.ways_on["cost"][lines["kind"], 0, 0],
-            line=range(problem.num_lines),
-            state=merged_states(problem, problem.most_setups)[problem.head_state],
-        )
-        level.tips[0] = tips[np.lexsort((lines["kind"], free))]
-        return 1
+        level = Level(records(Beginning, size), records(Tip, (size, problem.num_lines)), masks)
+        level.tips[0] = self._heads
+        return level
 
     def _best_steps(self, level: Level, size: int, steps: Any, limit: int, most: int) -> tuple[Any, int]:
         """By rising hope, and the least hope of those left out."""
@@ -132,7 +122,6 @@ class Beam:
             number = parents[number]
         level, spare = self._level(2), self._level(2)
         sequences: list[list[int]] = [[] for _ in problem.heads]
-        self._begin(level)
         for node in reversed(nodes):
             sequences[level.tips[0, 0].line] += [node] * (node != CLOSE)
             take_steps(course, level, records(Step, 1, node=node), spare, np.full(1, -1, np.int64))
@@ -140,10 +129,25 @@ class Beam:
         return timed(problem, sequences)
 
 
-def _course(problem: Problem, relaxation: Relaxation, prices: Floats) -> Course:
-    whole, kinds = np.minimum(*relaxation.scaled(prices)), kinds_of_lines(problem)
+def _heads(problem: Problem, course: Course, states: Ints) -> Any:
+    """The lines' tips before any step, in the order in which they are free."""
+    lines, free = course.lines[:], np.array([head.free_at for head in problem.heads])
+    tips = records(
+        Tip,
+        problem.num_lines,
+        free=free,
+        kept_end=lines["origin"],
+        to_go=course.ways_on["cost"][lines["kind"], 0, 0],
+        line=range(problem.num_lines),
+        state=states[problem.head_state],
+    )
+    return tips[np.lexsort((lines["kind"], free))]
+
+
+def _course(problem: Problem, relaxation: Relaxation, prices: Floats, states: Ints) -> Course:
+    whole, kinds = np.minimum(*relaxation.scaled(prices)), sets_of_like_lines(problem)
     nodes = node_records(BeamNode, problem.nodes)
-    nodes["state"] = merged_states(problem, problem.most_setups)[nodes["state"]]
+    nodes["state"] = states[nodes["state"]]
     nodes["price"][: problem.num_jobs] = whole
     nodes["shortest"] = problem.node_length.min(axis=1, where=problem.node_length > 0, initial=NEVER)
     lines = records(BeamLine, problem.num_lines)

@@ -49,12 +49,13 @@ def makespan_floor(problem: Problem) -> int:
     if problem.num_jobs:
         work, speed = _work_and_speed(problem)
         ends += [_soonest_ends(problem)[0].max(), *_done_by(problem, work.sum(keepdims=True), speed)]
+        mould_of, free = problem.mould_of[problem.state], _free_times(problem)
         for mould, copies in enumerate(problem.moulds.copies if problem.moulds else ()):
-            jobs = problem.mould_of[problem.state] == mould
+            jobs = mould_of == mould
             if len(lines := np.flatnonzero(problem.duration[jobs].any(axis=0))):
                 time = any_open(map(problem.open_time, lines.tolist()))
                 minutes = -(-int(work[jobs].sum()) // copies)
-                ends.append(time.finish(int(_free_times(problem)[lines].min()), minutes))
+                ends.append(time.finish(int(free[lines].min()), minutes))
     return int(max(ends, default=0))
 
 

@@ -28,7 +28,7 @@ class Grid:
     by_family: bool = True
 
 
-def kinds_of_lines(problem: Problem) -> list[list[int]]:
+def sets_of_like_lines(problem: Problem) -> list[list[int]]:
     """The sets of lines that nothing tells apart."""
     sets: dict[object, list[int]] = {}
     for line, head in enumerate(problem.heads):
@@ -39,8 +39,8 @@ def kinds_of_lines(problem: Problem) -> list[list[int]]:
 
 
 def like_lines(problem: Problem) -> dict[int, int]:
-    """The first of each kind, and how many they are."""
-    return {lines[0]: len(lines) for lines in kinds_of_lines(problem)}
+    """The first of each set, and how many they are."""
+    return {lines[0]: len(lines) for lines in sets_of_like_lines(problem)}
 
 
 class LineLayout:

@@ -36,8 +36,8 @@ def for_sequences(built: SequenceModel, scope: Scope, run: Run) -> CpSolver:
             own if is_alone else f"extra_subsolvers: 'own' subsolver_params {{ name: 'own' {own} }}",
         )
     # The linear relaxation sees little of resources, and a few jobs are enumerated sooner without it.
-    is_plain = is_alone and (not problem.lines_are_independent or problem.num_jobs <= _FEW_JOBS)
-    is_plain &= not (problem.objective_is_makespan and problem.lines_are_independent)
+    is_enumerated = problem.num_jobs <= _FEW_JOBS and not problem.objective_is_makespan
+    is_plain = is_alone and (not problem.lines_are_independent or is_enumerated)
     return _solver(_QUICK_START * scope.strength.parameters, "linearization_level: 0" * is_plain)
 
 

@@ -154,10 +154,8 @@ def lay_out_walk(problem: Problem) -> Walk:
     for slot, head in zip(slots[:lines, 0], problem.heads, strict=True):
         slot.end, slot.state, slot.family = head.free_at, head.state, problem.family[head.state]
         slot.objective, slot.lateness = head.objective, head.lateness
-    tally = records(
-        kinds.Tally, 1, lateness=problem.fixed_lateness, by_makespan=problem.objective_is_makespan
-    )
-    tally["objective"] = 0 if problem.objective_is_makespan else problem.fixed_objective
+    tally = records(kinds.Tally, 1, objective=problem.fixed_objective, lateness=problem.fixed_lateness)
+    tally["by_makespan"] = problem.objective_is_makespan
     return Walk(
         slots=slots,
         rows=records(kinds.Row, lines + 1, saved_count=-1),

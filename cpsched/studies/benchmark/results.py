@@ -34,6 +34,15 @@ class Standing:
     worst: float | None
 
 
+def _value(trial: Trial, figure: Figure) -> int | None:
+    """Lateness comes first, so a late plan's objective cannot be held against a reference."""
+    if figure == "total_tardiness":
+        return trial.tardiness
+    if trial.lateness:
+        return None
+    return trial.makespan if figure == "makespan" else trial.objective
+
+
 @dataclass(frozen=True)
 class Benchmark:
     comparison: Comparison
@@ -44,14 +53,6 @@ class Benchmark:
     def arms(self) -> list[Arm]:
         return sorted(self.comparison.arms, key=lambda arm: not arm.search)
 
-    def _value(self, trial: Trial) -> int | None:
-        """Lateness comes first, so a late plan's objective cannot be held against a reference."""
-        if self.figure == "total_tardiness":
-            return trial.tardiness
-        if trial.lateness:
-            return None
-        return trial.makespan if self.figure == "makespan" else trial.objective
-
     @property
     def _is_the_goal(self) -> bool:
         """Whether the figure is the one that distances and gaps are of."""
@@ -60,7 +61,8 @@ class Benchmark:
     def standing(self, arm: Arm) -> Standing:
         trials = [trial for case in self.references for trial in self.comparison.of(case, arm)]
         trials = [trial for trial in trials if trial.status != "refused"]
-        pairs = [(value, self.references[t.case]) for t in trials if (value := self._value(t)) is not None]
+        measured = ((_value(trial, self.figure), self.references[trial.case]) for trial in trials)
+        pairs = [(value, reference) for value, reference in measured if value is not None]
         values, references = [value for value, _ in pairs], [reference for _, reference in pairs]
         return Standing(
             arm=arm,
@@ -112,8 +114,7 @@ def _cell(result: Benchmark, trials: Sequence[Trial]) -> str:
         if gaps(timely) and result.figure == figure_name(timely)
         else ""
     )
-    values = [trial.makespan if result.figure == "makespan" else trial.objective for trial in timely]
-    figure = spread([value or 0 for value in values]) + (_proof(timely) or gap)
+    figure = spread([_value(trial, result.figure) or 0 for trial in timely]) + (_proof(timely) or gap)
     lateness = f"; lateness {spread([t.lateness or 0 for t in tardy])} min{_proof(tardy)}" if tardy else ""
     return with_failures(figure, trials) + lateness
 

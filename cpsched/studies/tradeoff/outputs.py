@@ -32,7 +32,8 @@ _LABELS = {
 def tradeoff_rows(study: Tradeoff) -> list[dict[str, Any]]:
     """`setup_weight` is None where the products have different ones."""
     rows = (dict(zip(_LABELS, _values(point), strict=True)) for point in study.points)
-    return [{key: row[key] for key in _columns(study)} for row in rows]
+    columns = _columns(study)
+    return [{key: row[key] for key in columns} for row in rows]
 
 
 def _columns(study: Tradeoff) -> list[str]:
