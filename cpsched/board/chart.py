@@ -12,7 +12,7 @@ from cpsched.model.case import MINUTES_PER_DAY
 from cpsched.report import gantt_key
 from cpsched.report.entry import Entry
 from cpsched.report.gantt_data import Record
-from cpsched.report.gantt_drawing import Drawing
+from cpsched.report.gantt_drawing import Drawing, spec_of
 from cpsched.report.gantt_lines import ByLine
 from cpsched.report.phrases import task_name
 from cpsched.report.timetable import Timetable
@@ -62,7 +62,7 @@ class BoardChart(ByLine):
 
     def drawing(self) -> dict[str, Any]:
         with debug_mode(False):
-            return Drawing(self).interactive("container").to_dict(validate=False)
+            return spec_of(Drawing(self).interactive("container"))
 
     def _rows_for(self, new: Timetable) -> dict[str, _Row]:
         """Those that it shares. A row with moulds also tells of the other lines."""

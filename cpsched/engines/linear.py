@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -50,7 +50,7 @@ class Linear:
         columns = np.full(mask.shape, ABSENT, np.int64)
         columns[mask] = self.num_columns + np.arange(mask.sum())
         self.lower, self.upper, self.step, self.cost = (
-            np.append(old, np.broadcast_to(new, mask.shape)[mask])
+            np.concatenate((old, _spread(new, mask.shape)[mask]))
             for old, new in ((self.lower, lower), (self.upper, upper), (self.step, step), (self.cost, 0.0))
         )
         self.integer = np.append(self.integer, np.zeros(mask.sum(), bool))
@@ -66,15 +66,15 @@ class Linear:
         self, name: str, terms: Iterable[Term], lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
     ) -> None:
         """One constraint for each place along the terms' first axis. A second axis is summed."""
-        arrays = [np.broadcast_arrays(*map(np.atleast_1d, term)) for term in terms]
-        (count,) = np.broadcast_shapes(*((len(columns),) for _, columns in arrays))
-        for term in arrays:
-            coefficients, columns = (np.broadcast_to(part, (count, *part.shape[1:])) for part in term)
+        arrays = [(np.asarray(coefficients, float), np.asarray(columns)) for coefficients, columns in terms]
+        shapes = [np.broadcast(*term).shape or (1,) for term in arrays]
+        (count,) = {shape[0] for shape in shapes} - {1} or {1}
+        for term, shape in zip(arrays, shapes, strict=True):
+            coefficients, columns = (_spread(part, (count, *shape[1:])) for part in term)
             kept = (columns != ABSENT) & (coefficients != 0)
-            row = self.num_rows + np.nonzero(kept)[0]
-            self._entries.append((row, columns[kept], coefficients[kept].astype(float)))
-        self.row_lower = np.append(self.row_lower, np.broadcast_to(lower, count))
-        self.row_upper = np.append(self.row_upper, np.broadcast_to(upper, count))
+            self._entries.append((self.num_rows + kept.nonzero()[0], columns[kept], coefficients[kept]))
+        self.row_lower = np.concatenate((self.row_lower, _spread(lower, (count,))))
+        self.row_upper = np.concatenate((self.row_upper, _spread(upper, (count,))))
         self._row_blocks.append((name, count))
 
     def row(self, name: str, terms: Iterable[Term], lower: float = -np.inf, upper: float = np.inf) -> None:
@@ -111,8 +111,14 @@ class Linear:
         return [f"{name}_{row}" for row, name in enumerate(names)]
 
 
+def _spread(values: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
+    """`np.broadcast_to`, which takes several times as long on the small blocks that most models have."""
+    array = np.asarray(values)
+    return array if array.shape == shape else np.full(shape, array)
+
+
 def flat(term: Term) -> tuple[Floats, Ints]:
-    coefficients, columns = np.broadcast_arrays(*term)
+    coefficients, columns = (_spread(part, np.broadcast(*term).shape) for part in term)
     return coefficients[columns != ABSENT], columns[columns != ABSENT]
 
 

@@ -10,7 +10,7 @@ from cpsched.model.case import Case
 from cpsched.model.errors import InputError, unknown
 from cpsched.model.plan import Plan
 from cpsched.report.gantt_data import GanttData
-from cpsched.report.gantt_drawing import PAPER_WIDTH, Drawing
+from cpsched.report.gantt_drawing import PAPER_WIDTH, Drawing, spec_of
 from cpsched.report.gantt_lines import ByLine
 from cpsched.report.gantt_moulds import ByMould
 from cpsched.report.page import Html, printable
@@ -52,8 +52,7 @@ def gantt_block(data: GanttData) -> Html:
     """
     with debug_mode(False):
         drawing = Drawing(data)
-        screen = drawing.interactive("container").to_dict(validate=False)
-        paper = drawing.still().to_dict(validate=False)
+        screen, paper = spec_of(drawing.interactive("container")), spec_of(drawing.still())
     rows = list(data.rows)
     size = ceil(len(rows) / ceil(len(rows) / _ROWS_PER_SHEET))
     sheets = [rows[first : first + size] for first in range(0, len(rows), size)]

@@ -199,6 +199,14 @@ class Drawing:
         }
 
 
+def spec_of(chart: alt.LayerChart) -> dict[str, Any]:
+    """`to_dict`, unchecked, and without the two copies that it makes of every layer. Uses the chart up."""
+    layers, chart.layer = chart.layer, []
+    context: dict[str, Any] = {"data": chart.data, "datasets": {}}
+    specs = [layer.to_dict(validate=False, context=context | {"top_level": False}) for layer in layers]
+    return chart.to_dict(validate=False, context=context) | {"layer": specs}
+
+
 def _in_parts(chart: alt.Chart) -> alt.Chart:
     """A record for each of a bar's `parts`."""
     parts = chart.transform_calculate(part=f"datum.parts || [[0, (datum.end - datum.start) / {MINUTE}]]")
