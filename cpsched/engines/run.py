@@ -156,7 +156,7 @@ class Run:
     """With `lateness_only`, the objective does not matter, and a lateness of `enough` or less will do.
 
     With `yes_or_no` as well, so will a proof that `enough` cannot be reached. `notify` takes what the user
-    must be told, however often it is said.
+    must be told, however often it is said. With `is_tiny`, CP-SAT is done sooner without the outline.
     """
 
     budget: Budget
@@ -169,6 +169,7 @@ class Run:
     solver_options: SolverOptions = ()
     solver_log: SolverLog | None = None
     is_part: bool = False
+    is_tiny: bool = False
     notify: Callable[[str], None] = _warn_once
 
     @property

@@ -1,5 +1,7 @@
 """Both steps in constraint programming."""
 
+from dataclasses import replace
+
 from cpsched.engines.balance.loads import Loads, Shares
 from cpsched.engines.balance.stages import balance_with
 from cpsched.engines.cpsat.balance import solve_in_steps
@@ -30,7 +32,8 @@ class CpSat:
         return self.improve(problem, run, Outcome(start))
 
     def improve(self, problem: Problem, run: Run, known: Outcome, held: Held | None = None) -> Outcome:
-        return sequence(problem, run, known, self._strength, held)
+        strength = replace(self._strength, outline=False) if run.is_tiny else self._strength
+        return sequence(problem, run, known, strength, held)
 
     def bound_in_outline(self, problem: Problem, run: Run, start: Solution) -> int | None:
         scope = Scope(problem, start.lateness, start, self._strength)

@@ -42,10 +42,8 @@ def _solved(problem: Problem, backend: Backend, run: Run, start: Solution, colum
     if problem.fits_resources(start):
         incumbent.offer(start)
     if problem.num_jobs <= TINY_JOBS and not run.budget.over():
-        outcome = backend.sequence(
-            problem, run.share(0.5 if problem.num_jobs else 1), incumbent.outcome.solution
-        )
-        incumbent.merge(outcome.credited(backend.name))
+        own = replace(run.share(0.5 if problem.num_jobs else 1), is_tiny=True)
+        incumbent.merge(backend.sequence(problem, own, incumbent.outcome.solution).credited(backend.name))
     if run.budget.cancelled or not problem.num_jobs:
         return incumbent.outcome
     if problem.lines_are_independent:
