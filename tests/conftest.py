@@ -1,12 +1,23 @@
 import gc
+from functools import cache
 from pathlib import Path
 
 import pytest
+import typer.testing
 from typer.testing import CliRunner
 
 INSTANCES = Path(__file__).parent.parent / "instances"
 
 gc.set_threshold(20_000, 20, 20)  # Or the collector keeps searching the libraries and the list of tests.
+typer.testing._get_command = cache(typer.testing._get_command)  # Or each run builds every command anew.
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """Each file that is written leaves a mark, which should not pile up in the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
 
 
 @pytest.fixture(scope="session")

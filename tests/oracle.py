@@ -4,7 +4,7 @@ import random
 from collections import Counter
 from dataclasses import replace
 from functools import cache
-from itertools import permutations, product
+from itertools import product
 
 import numpy as np
 
@@ -79,43 +79,62 @@ def setup_between(problem, source, target, line=0):
     return 0 if source == target else int(table[problem.family[source], problem.family[target]])
 
 
-def line_cost(problem, line, sequence):
-    """(lateness, objective) of one line, or None where the sequence breaks a rule."""
+def stepper(problem, line):
+    """A function from (time, state, lateness, objective) and a node to the next such, or None."""
     head, jobs = problem.heads[line], len(problem.state)
-    now, state, lateness, objective = head.free_at, head.state, head.lateness, head.objective
-    for node in sequence:
-        fixture = problem.fixtures[node - jobs] if node >= jobs else None
-        target = fixture.state if fixture else problem.state[node]
-        setup = setup_between(problem, state, target, line)
-        if fixture:
+    columns = problem.state, problem.weight, problem.release, problem.due, problem.home_line
+    rows = np.transpose([*columns, problem.home_start, problem.duration[:, line]]).tolist()
+    setups = cache(lambda source, target: setup_between(problem, source, target, line))
+
+    def after(before, node):
+        now, state, lateness, objective = before
+        if node >= jobs:
+            fixture = problem.fixtures[node - jobs]
+            target, weight, setup = fixture.state, fixture.weight, setups(state, fixture.state)
             start = max((max(now, head.opens) if target else now) + setup, fixture.earliest)
             if start > fixture.latest or fixture.line != line:
                 return None
-            now, weight = start + fixture.length, fixture.weight
+            now = start + fixture.length
         else:
-            if not problem.duration[node, line]:
+            target, weight, release, due, home_line, home_start, minutes = rows[node]
+            if not minutes:
                 return None
-            start = max(now + setup, head.opens + setup, problem.release[node])
-            now, weight = start + problem.duration[node, line], problem.weight[node]
-            lateness += weight * max(0, now - problem.due[node])
-            if problem.home_line[node] >= 0:
-                stays = problem.home_line[node] == line and start <= problem.home_start[node]
-                objective += 0 if stays else problem.move_price
-        objective += weight * now + problem.setup_weight * setup
-        state = target
-    return int(lateness), int(objective)
+            setup = setups(state, target)
+            start = max(now + setup, head.opens + setup, release)
+            now = start + minutes
+            lateness += weight * max(0, now - due)
+            if home_line >= 0 and (home_line != line or start > home_start):
+                objective += problem.move_price
+        return now, target, lateness, objective + weight * now + problem.setup_weight * setup
+
+    return (head.free_at, head.state, head.lateness, head.objective), after
+
+
+def line_cost(problem, line, sequence):
+    """(lateness, objective) of one line, or None where the sequence breaks a rule."""
+    reached, after = stepper(problem, line)
+    for node in sequence:
+        if (reached := after(reached, node)) is None:
+            return None
+    return int(reached[2]), int(reached[3])
 
 
 def brute_force(problem):
     """The least (lateness, objective), without crew rules."""
     jobs, lines = problem.duration.shape
+    steppers = [stepper(problem, line) for line in range(lines)]
+
+    @cache
+    def ends(line, nodes):
+        """Where each order of these nodes ends, and at what cost."""
+        head, after = steppers[line]
+        found = {after(before, last) for last in nodes for before in ends(line, nodes - {last})}
+        return found - {None} if nodes else {head}
 
     @cache
     def best(line, chosen):
         nodes = [*chosen, *(jobs + k for k, fixture in enumerate(problem.fixtures) if fixture.line == line)]
-        return min(
-            filter(None, (line_cost(problem, line, order) for order in permutations(nodes))), default=None
-        )
+        return min((tuple(map(int, end[2:])) for end in ends(line, frozenset(nodes))), default=None)
 
     totals = []
     for places in product(*(np.flatnonzero(row) for row in problem.duration)):

@@ -6,7 +6,7 @@ Time is counted minute by minute. Nothing here calls an engine.
 import random
 from dataclasses import replace
 from functools import cache
-from itertools import product
+from itertools import accumulate, product
 
 import numpy as np
 
@@ -24,6 +24,12 @@ def open_minutes(time):
     return [any(opens <= minute < closes for opens, closes in time.spans) for minute in range(FAR)]
 
 
+@cache
+def open_before(time):
+    return [0, *accumulate(open_minutes(time))]
+
+
+@cache
 def worked_through(time, start, minutes):
     """The first minute worked, and where the last one ends."""
     is_open, done = open_minutes(time), []
@@ -131,7 +137,7 @@ def placed(problem, line, node, state, begins):
     if start > fixture.latest if fixture else problem.last_days and end > problem.last_days.closes[line]:
         return None
     weight = fixture.weight if fixture else problem.weight[node]
-    cost = weight * sum(open_minutes(problem.clocks[head.plant_clock])[:end]) + problem.setup_weight * setup
+    cost = weight * open_before(problem.clocks[head.plant_clock])[end] + problem.setup_weight * setup
     if not fixture and problem.home_line[node] >= 0:
         cost += problem.move_price * (problem.home_line[node] != line or start > problem.home_start[node])
     return (

@@ -21,6 +21,7 @@ from cpsched.studies.compare.arms import named_arm
 from cpsched.studies.compare.audit import claims_of, contradictions
 from cpsched.studies.compare.outputs import records
 from cpsched.studies.compare.results import Comparison, Trial
+from tests.cli.support import spare_processes
 from tests.plant import checked, job, line, order, plant, running, stop, with_settings
 
 ALL = Options(time_limit=3, repeatable=True, lines="all")
@@ -195,7 +196,8 @@ def test_a_tradeoff_keeps_the_makespan():
     assert any("goal=flow" in notice for notice in study.notices)
 
 
-def test_a_scenario_may_change_the_goal(tmp_path):
+def test_a_scenario_may_change_the_goal(monkeypatch, tmp_path):
+    spare_processes(monkeypatch)
     scenario = Scenario("short", [lambda case: with_settings(case, goal="makespan")])
     cpsched.whatif(three_jobs(goal="flow"), [scenario], ALL, out=tmp_path)
     with (tmp_path / "whatif.csv").open(encoding="utf-8-sig") as file:

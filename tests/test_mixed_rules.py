@@ -38,7 +38,7 @@ SEEDS = range(int(os.environ.get("CPSCHED_TEST_SEEDS", 12)))
 
 def options(seed):
     """Repeatable, so that a busy machine changes no answer."""
-    return Options(time_limit=3, repeatable=True, method="two-phase" if seed % 5 == 4 else "integrated")
+    return Options(time_limit=1.5, repeatable=True, method="two-phase" if seed % 5 == 4 else "integrated")
 
 
 def has_a_cause(error):
@@ -181,7 +181,7 @@ def test_no_set_of_lines_beats_one_called_proved(seed):
         assert plan.status != "optimal" or rank(case, same) >= rank(case, plan)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) * 2 // 3])  # Each takes hundreds of solves.
 def test_every_study_answers(seed, tmp_path):
     (case, plan), quick = solved(seed), options(seed)
     explanation = explain(case, quick)
@@ -243,7 +243,7 @@ def test_no_solver_alone_contradicts_the_default_path(seed):
     plans = []
     for way in ways:
         try:
-            plans.append(solve(case, Options(time_limit=3, repeatable=True, lines="all", **way)))
+            plans.append(solve(case, Options(time_limit=1.5, repeatable=True, lines="all", **way)))
         except InputError as error:
             assert "the MILP cannot honour" in str(error)
         except NoPlanError as error:

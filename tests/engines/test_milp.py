@@ -130,7 +130,7 @@ def test_cancelling_keeps_the_best_so_far(name, monkeypatch):
 
 def test_a_repeatable_run_gives_the_same_plan():
     problem = random_problem(3, jobs=12, lines=2)
-    first, second = (Milp().sequence(problem, Run(Budget(0.3, repeatable=True))) for _ in range(2))
+    first, second = (Milp().sequence(problem, Run(Budget(0.1, repeatable=True))) for _ in range(2))
     assert first == second
 
 

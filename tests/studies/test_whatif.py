@@ -14,6 +14,7 @@ from cpsched.studies.whatif.breaking_point import find_breaking_point
 from cpsched.studies.whatif.scenario import Scenario, combined, folder_names
 from cpsched.studies.whatif.scenario_file import read_scenarios
 from cpsched.studies.whatif.study import whatif
+from tests.cli.support import spare_processes
 from tests.small_plants import PATIENT, order, outcomes, plant, random_plant
 
 CASE = plant(order("a", 10, 20), order("b", 20, 1500), lines=2, maintenance=(Stop("L2", 100, 130),))
@@ -205,7 +206,8 @@ def test_a_shift_that_fails_under_max_days_early_does_not_end_the_search():
         find_breaking_point(case, options, solve(case, options))
 
 
-def test_the_real_case_a_day_earlier(cli, instances, tmp_path):
+def test_the_real_case_a_day_earlier(cli, instances, monkeypatch, tmp_path):
+    spare_processes(monkeypatch)
     asked = "--due-earlier", "0,1", "--lines", "L01,L03,L04,L08,L11,L12", "--time-limit", 1.5
     assert cli("whatif", instances / "caps-2020", *asked, "--repeatable", "--out", tmp_path).exit_code == 3
     assert [(row["total_tardiness"], row["late_orders"]) for row in table(tmp_path)] == [
