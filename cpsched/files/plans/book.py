@@ -5,14 +5,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from fractions import Fraction
-from io import BytesIO
 from itertools import count
 from typing import Any, TypeAlias
 
-from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 
-from cpsched.files.plans.quick_sheet import QuickSheet
+from cpsched.files.plans.quick_xlsx import QuickSheet, QuickWorkbook
 from cpsched.files.plans.row_checksums import checksums_of
 from cpsched.report.page import ReportTable, shown
 from cpsched.report.palette import ALERT
@@ -35,8 +33,7 @@ _NOT_IN_NAMES = re.compile(r"[\[\]:*?/\\'\x00-\x1f\U00010000-\U0010ffff]|_(?=x[0
 
 class Book:
     def __init__(self) -> None:
-        self._bytes = BytesIO()
-        self.workbook = Workbook(self._bytes, {"in_memory": True})
+        self.workbook = QuickWorkbook()
         self._formats: dict[tuple[Any, ...], Format] = {}
         self._numbered: dict[int, Format] = {}  # Of formats that are alike, only the first knows its number.
         self._names: set[str] = set()
@@ -56,10 +53,6 @@ class Book:
             new = self.workbook.add_format(dict(style))
             self._formats[key] = self._numbered.setdefault(new._get_xf_index(), new)
         return self._formats[key]
-
-    def close(self) -> bytes:
-        self.workbook.close()
-        return self._bytes.getvalue()
 
 
 class Sheet:
@@ -84,11 +77,22 @@ class Sheet:
         if columns:
             self.page.put_blanks(row, columns, self.book.format(style))
 
+    def band(self, row: int, columns: Sequence[int], text: str | None, formats: Sequence[Format]) -> None:
+        """Cells side by side, with a format for the first, which has the text, the middle ones and the last."""
+        if text is None:
+            self.page.put_blanks(row, columns[:1], formats[0])
+        else:
+            self._put(row, columns[0], [text], formats[:1])
+        if len(columns) > 1:
+            self.page.put_blanks(row, columns[1:-1], formats[1])
+            self.page.put_blanks(row, columns[-1:], formats[2])
+
     def to_fill_in(self, rows: Sequence[int], column: int, hint: str) -> None:
         """Boxes for quantities, which stay open when the sheet is locked."""
-        for row in rows:
-            self.fill(row, [column], _BOX)
         if rows:
+            box = self.book.format(_BOX)
+            for row in rows:
+                self.page.put_blanks(row, [column], box)
             rule = {"validate": "decimal", "criteria": ">=", "value": 0, "input_message": hint}
             self.page.data_validation(rows[0], column, rows[-1], column, rule)
 
@@ -176,8 +180,9 @@ def _width(header: str, values: Sequence[object], compact: bool) -> float:
         return (17 if compact else 20) if isinstance(value, datetime) else 0 if value is None else 8
 
     words = (len(word) + 2 for word in header.split())
-    longest = max((value for value in values if isinstance(value, str)), key=len, default="")
     kinds = dict(zip(map(type, values), values, strict=True))
+    texts = [value for value in values if type(value) is str] if str in kinds else []
     sizes = [value for value in values if type(value) is Fraction] if Fraction in kinds else []
-    lengths = map(length, [longest, *kinds.values(), *sizes])
+    distinct = {(size.numerator, size.denominator): size for size in sizes}
+    lengths = map(length, [max(texts, key=len, default=""), *kinds.values(), *distinct.values()])
     return min(max([len(header) / 2 + 3, *words, *lengths]) + 2, _WIDEST)

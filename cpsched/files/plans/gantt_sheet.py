@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from xlsxwriter.format import Format
+
 from cpsched.files.plans.book import HEADER, TITLE, Book, Sheet, Style
 from cpsched.model.calendars import open_time
 from cpsched.model.case import MINUTES_PER_DAY
@@ -104,6 +106,7 @@ def _chart(
     sheet.put(1, 0, f"One cell is {length}. {key}", {"font_size": 9})
     sheet.put(2, 0, codes, {"font_size": 9})
     _time_axis(sheet, timetable, minutes)
+    painter = _Painter(sheet)
     middles = {time: _open_middles(time, minutes) for time in {own.time for own in rows.values()}}
     for index, (name, own) in enumerate(rows.items()):
         row = _TOP + 3 * index + 1
@@ -120,7 +123,7 @@ def _chart(
                 sheet.fill(row, columns, {**_CLOSED, **(_edge("bottom", 2, INK) if bar else {})})
                 sheet.fill(row + 1, columns, _CLOSED)
             elif bar:
-                _draw(sheet, row, columns, bar, bar.set_up and bar is not drawn)
+                painter.draw(row, columns, bar, bar.set_up and bar is not drawn)
                 drawn = bar
     bottom = _TOP + 3 * len(rows)
     width = max(len(minutes), _LEAST_CELLS)
@@ -186,17 +189,32 @@ def _stretches(
         yield bar, closed, list(columns)
 
 
-def _draw(sheet: Sheet, row: int, columns: list[int], bar: _Bar, set_up: bool) -> None:
-    frame = (5, ALERT) if bar.late else (1, INK)
+class _Painter:
+    """Keeps the formats of each look, of which thousands of bars have a few dozen."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        self._formats: dict[tuple[object, ...], list[list[Format]]] = {}
+
+    def draw(self, row: int, columns: list[int], bar: _Bar, set_up: bool) -> None:
+        look = bar.late, set_up, len(columns) == 1
+        if (key := (*bar.fill.items(), *look)) not in self._formats:
+            self._formats[key] = [list(map(self._sheet.book.format, row)) for row in _styles(bar.fill, *look)]
+        room = len(columns) * _CELL_PIXELS // 6
+        for offset, texts in enumerate((bar.upper, bar.lower)):
+            text = next((text for text in texts if len(text) <= room), None)
+            self._sheet.band(row + offset, columns, text, self._formats[key][offset])
+
+
+def _styles(fill: Style, late: bool, set_up: bool, is_one_cell: bool) -> Iterator[list[Style]]:
+    """For each of a bar's two rows: of the first cell, and of any middle and last ones."""
+    frame = (5, ALERT) if late else (1, INK)
     # A setup too short for a cell of its own still shows, as a thick edge.
     left, right = _edge("left", *((5, SETUP) if set_up else frame)), _edge("right", *frame)
-    for offset, edge, texts in ((0, "top", bar.upper), (1, "bottom", bar.lower)):
-        text = next((text for text in texts if len(text) * 6 <= len(columns) * _CELL_PIXELS), None)
-        style = {**bar.fill, "font_size": 8, "bold": not offset, **_edge(edge, *frame)}
-        first, *rest = columns
-        sheet.put(row + offset, first, text, {**style, **left, **({} if rest else right)})
-        sheet.fill(row + offset, rest[:-1], style)
-        sheet.fill(row + offset, rest[-1:], {**style, **right})
+    for edge in ("top", "bottom"):
+        style = {**fill, "font_size": 8, "bold": edge == "top", **_edge(edge, *frame)}
+        first = {"align": "left", **style, **left}
+        yield [{**first, **right}] if is_one_cell else [first, style, {**style, **right}]
 
 
 def _edge(side: str, weight: int, colour: str) -> Style:

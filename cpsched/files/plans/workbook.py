@@ -60,7 +60,7 @@ def workbook_bytes(timetable: Timetable) -> bytes:
         read_only.append(mould_sheet(book, timetable))
     read_only += [_run_sheet(book, timetable, line) for line in timetable.lines if line in timetable.in_use]
     _record(book, timetable, {sheet.name: sheet.checksums() for sheet in read_only})
-    return book.close()
+    return book.workbook.to_bytes()
 
 
 def _summary(book: Book, timetable: Timetable) -> Sheet:
