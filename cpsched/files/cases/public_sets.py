@@ -8,6 +8,7 @@ from fractions import Fraction
 from math import ceil
 from pathlib import Path
 
+from cpsched.files.sheets.decoding import decode
 from cpsched.files.sheets.file_kinds import read_bytes
 from cpsched.files.sheets.sheet import Cell, Sheet
 from cpsched.files.tables.words import key, shown
@@ -19,7 +20,7 @@ from cpsched.model.settings import Settings
 _WHOLE = re.compile(r"-?[0-9]{1,8}")
 _START = datetime(2026, 1, 1)
 _SECTIONS = {"process times:": 1, "weights:": 1, "duedates:": 1, "setup times:": 3}
-_MAKESPAN_HEAD = re.compile(r"\ufeff?\s*[0-9]+[ \t]+[0-9]+[ \t]+1\s*\n\s*[0-9]+\s*(\n|$)")
+_MAKESPAN_HEAD = re.compile(r"\s*[0-9]+[ \t]+[0-9]+[ \t]+1\s*\n\s*[0-9]+\s*(\n|$)")
 
 
 def public_case(path: Path, sheets: list[Sheet]) -> Case | None:
@@ -30,12 +31,19 @@ def public_case(path: Path, sheets: list[Sheet]) -> Case | None:
     if named.keys() >= {"weights", "processingtimes"}:
         return _weighted_completion(path, named["weights"], named["processingtimes"])
     if len(sheets) == 1 and sheets[0].origin.sheet is None:
-        text = read_bytes(path).decode("utf-8", errors="replace")
+        text = _text(path)
         if re.search("^Begin Problem Specification", text, re.MULTILINE):
             return _tardiness(path, text)
         if _MAKESPAN_HEAD.match(text) or re.search(r"^SSD\s+M0\s", text, re.MULTILINE):
             return _makespan(path, text)
     return None
+
+
+def _text(path: Path) -> str:
+    try:
+        return re.sub("\r\n?", "\n", decode(read_bytes(path), Origin(str(path)), "latin-1")[0])
+    except InputError:  # The reader of tables says why, or reads it with the user's encoding.
+        return ""
 
 
 def _case(path: Path, minutes: int, plant: Case, goal: str = "flow") -> Case:

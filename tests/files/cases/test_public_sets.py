@@ -65,8 +65,9 @@ def test_a_damaged_tardiness_file(tmp_path, old, new, cause):
     assert cause in faults(tmp_path / "tiny.instance")[0].message
 
 
-def test_the_makespan_format(tmp_path):
-    (tmp_path / "tiny.txt").write_text(MAKESPAN, encoding="ascii", newline="\r\n")
+@pytest.mark.parametrize(("encoding", "newline"), [("ascii", "\r\n"), ("utf-16", "\n"), ("utf-8-sig", "\r")])
+def test_the_makespan_format(tmp_path, encoding, newline):
+    (tmp_path / "tiny.txt").write_text(MAKESPAN, encoding=encoding, newline=newline)
     case = converted(tmp_path / "tiny.txt")
     assert (case.settings.goal, case.settings.setup_weight) == ("makespan", 0)
     assert [
