@@ -337,7 +337,7 @@ def test_a_map_brings_its_lines_and_the_running_and_pinned_ones():
         ({"lines": ("a", "b", "down")}, "'down' is out of service"),
         ({"lines": ("b",)}, "'a', which is running"),
         ({"lines": ("a",)}, "'b': order 'pink-10'"),
-        ({"lines": ()}, "names no line"),
+        ({"lines": ()}, "no line is given"),
         ({"colour_map": (("Red", "e"),)}, "unknown line 'e'"),
         ({"colour_map": (("Red", "a"),)}, "no line to colour 'Blue'"),
         ({"colour_map": (("Red", "a"), ("Blue", "d"))}, "can make reference 'blue'"),

@@ -108,7 +108,7 @@ def _left_out(
 ) -> Iterator[str]:
     for line in case.lines_of(product):
         if line.running and line.in_service and line.line not in lines:
-            yield f"--lines must hold '{line.line}', which is running an order"
+            yield f"the given lines must include '{line.line}', which is running an order"
     lines_with: dict[str, list[str]] = defaultdict(list)
     for colour, name in colour_map or ():
         lines_with[colour].append(name)
@@ -116,13 +116,13 @@ def _left_out(
         reference = job.order.reference
         if tied := tied_line(job):
             if tied not in lines:
-                yield f"--lines must hold '{tied}': order '{job.order.order}' is tied to it"
+                yield f"the given lines must include '{tied}': order '{job.order.order}' is tied to it"
         elif colour_map is not None and reference in case.colour_of:
             colour = case.colour_of[reference]
             if not _can_make(case, [name for name in lines_with.get(colour, ()) if name in lines], reference):
                 yield _off_the_map(colour, reference, lines_with)
         elif not lines:
-            yield "--lines names no line" + (f" of product '{product}', which has orders" if product else "")
+            yield "no line is given" + (f" of product '{product}', which has orders" if product else "")
         elif not _can_make(case, lines, reference):
             yield f"none of the given lines can make reference '{reference}'"
 

@@ -147,7 +147,7 @@ def test_no_edit_while_solving_and_stop_keeps_a_plan(tab, monkeypatch):
 
 
 def test_a_solve_that_fails_says_why_and_keeps_the_plan(tab):
-    assert "must hold 'L2'" in tab.pin("B1").solve(lines=["L1"]).answer
+    assert "the given lines must include 'L2'" in tab.pin("B1").solve(lines=["L1"]).answer
     assert tab.state["undo"] == "Pin B1"
     assert "above 0" in tab.refusal("solve", seconds="0")
 
