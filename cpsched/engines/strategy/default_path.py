@@ -9,6 +9,7 @@ from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
+from cpsched.engines.strategy.by_floor import bound_by_floor
 from cpsched.engines.timing import Column
 
 TINY_JOBS = 6
@@ -65,6 +66,9 @@ def _solved(problem: Problem, backend: Backend, run: Run, start: Solution, colum
 def _search_and_prove(
     problem: Problem, backend: Backend, incumbent: Incumbent, run: Run, start: Solution, columns: set[Column]
 ) -> None:
+    if run.budget.over() and problem.lines_are_independent:  # Loading the search would be time lost.
+        bound_by_floor(problem, incumbent, run)
+        return
     from cpsched.engines.strategy.stages import Stages
     from cpsched.engines.strategy.warm_up import kernels_ready
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from cpsched.engines.backend import Backend
 from cpsched.engines.construct import construct
+from cpsched.engines.cores import at_present_pace
 from cpsched.engines.greedy import greedy
 from cpsched.engines.outcome import Outcome
 from cpsched.engines.problem import CLEAN_STATE, Problem, Solution
@@ -19,6 +20,8 @@ from cpsched.engines.stretches import has_fixed_order
 from cpsched.engines.subsets import MOST_JOBS, solve_by_subsets
 from cpsched.engines.timing import timed
 from cpsched.model.engine_names import Engine, each_once
+
+_SECONDS_TO_PLACE_A_JOB = 1.5e-4
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,12 @@ class Sequencer:
     by_makespan: bool = False
 
     def prepare(self, jobs: int, is_shop: bool, budget: Budget, on_compiling: Callable[[], None]) -> None:
-        """Load the compiled code now, so that it does not eat up some short share of the time later."""
-        if self.search and jobs > TINY_JOBS:
+        """Load the compiled code now, so that it does not eat up some short share of the time later.
+
+        But not where the first plan of so many jobs will leave the search no time.
+        """
+        has_time = at_present_pace(_SECONDS_TO_PLACE_A_JOB * jobs) < max(budget.left(), 1)
+        if self.search and jobs > TINY_JOBS and has_time:
             from cpsched.engines.strategy.warm_up import kernels_ready
 
             kernels_ready(is_shop, budget, on_compiling)

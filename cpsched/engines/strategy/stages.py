@@ -5,7 +5,6 @@ from functools import partial
 
 from cpsched.engines.backend import Backend
 from cpsched.engines.bound.beam import search_ever_wider, suits_beam
-from cpsched.engines.bound.floor import objective_floor
 from cpsched.engines.bound.lateness import LatenessBound
 from cpsched.engines.bound.proof import Proof, seconds_to_bound
 from cpsched.engines.bound.recombination import recombined
@@ -15,6 +14,7 @@ from cpsched.engines.parts.improver import Improver
 from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.engines.search.rounds import Search
+from cpsched.engines.strategy.by_floor import bound_by_floor
 from cpsched.engines.strategy.warm_up import beam_ready, late_kernel_ready
 from cpsched.engines.timing import Column
 
@@ -50,11 +50,7 @@ class Stages:
         self._stage(run)
 
     def _stage(self, run: Run) -> None:
-        self._incumbent.serve(run)
-        if not run.lateness_only and (best := self._incumbent.outcome.solution) is not None:
-            self._incumbent.bound(
-                objective_floor(self._problem, best.lateness), of_lateness=False, by="floor"
-            )
+        bound_by_floor(self._problem, self._incumbent, run)
         if not self._backend.is_default:
             self._with_another_backend(run)
             return

@@ -74,7 +74,9 @@ class QuickSheet(Worksheet):  # type: ignore[misc]
                 cells[column] = f' s="{look}" t="s"><v>{index_of(value)}</v></c>'
             elif kind is datetime:
                 cells[column] = f' s="{look}"><v>{_serial(value)}</v></c>'
-            elif kind is int or kind is Fraction or (kind is float and isfinite(value)):
+            elif kind is Fraction:
+                cells[column] = f' s="{look}"><v>{value.numerator / value.denominator:.16G}</v></c>'
+            elif kind is int or (kind is float and isfinite(value)):
                 cells[column] = f' s="{look}"><v>{float(value):.16G}</v></c>'
             else:
                 write_cell(self, row, column, value, style)
@@ -105,7 +107,7 @@ class QuickSheet(Worksheet):  # type: ignore[misc]
             write(text + "</row>")
 
 
-@lru_cache(maxsize=1 << 16)  # A time recurs on several sheets.
+@lru_cache(maxsize=1 << 17)  # A time recurs on several sheets.
 def _serial(moment: datetime) -> str:
     return f"{(moment - EPOCH_1900) / _DAY:.16G}"
 

@@ -43,12 +43,13 @@ def _checksum(row: Sequence[object]) -> str:
     cells = [
         f"{column}:{text}"
         for column, value in enumerate(row)
-        if value is not None and (text := _steady(value))
+        # A fraction is slow to look up.
+        if value is not None and (text := _steady(float(value) if type(value) is Fraction else value))
     ]
     return f"{zlib.crc32('|'.join(cells).encode('utf-8', 'replace')):0{_WIDTH}x}" if cells else ""
 
 
-@lru_cache(maxsize=1 << 16, typed=True)  # Names and times recur from row to row.
+@lru_cache(maxsize=1 << 18, typed=True)  # Names and times recur from row to row.
 def _steady(value: object) -> str:
     """The value in a form that saving the workbook again does not alter."""
     if isinstance(value, str):
@@ -57,6 +58,6 @@ def _steady(value: object) -> str:
         return _UNSTABLE.sub("", value[:10_000])[:1000]
     if isinstance(value, date):
         return nearest_minute(value).isoformat()
-    if isinstance(value, (float, int, Fraction)):
+    if isinstance(value, (float, int)):
         return f"{float(value) + 0.0:.9g}"
     return str(value)
