@@ -78,7 +78,7 @@ class Sheet:
             self.page.put_blanks(row, columns, self.book.format(style))
 
     def band(self, row: int, columns: Sequence[int], text: str | None, formats: Sequence[Format]) -> None:
-        """Cells side by side, with a format for the first, which has the text, the middle ones and the last."""
+        """Cells side by side. `formats` are for the first, which has the text, the middle and the last."""
         if text is None:
             self.page.put_blanks(row, columns[:1], formats[0])
         else:
