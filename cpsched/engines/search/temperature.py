@@ -10,6 +10,8 @@ from cpsched.engines.search.line_ends import MINUTE
 from cpsched.engines.search.walker import Round
 
 _FEW_JOBS = 150
+_TIGHT = 0.3
+"""Dates are tight where the average job is late by this share of its length."""
 
 
 class Temperatures:
@@ -37,7 +39,9 @@ class Temperatures:
         """Short moves change less, and need less heat. A few jobs with many setups do better without them."""
         plan = self.for_lateness(moves, heat, target, lateness)
         if self._has_many_setups and self._problem.num_jobs <= _FEW_JOBS:
-            return replace(plan, hot=1.5 * plan.hot, cold=5 * plan.cold)
+            per_job = (lateness - self._problem.fixed_lateness) / self._problem.num_jobs
+            is_tight = per_job > _TIGHT * self._job_cost
+            return replace(plan, hot=1.5 * plan.hot, cold=5 * plan.cold) if is_tight else plan
         cooler = 1 if self._has_many_setups else 0.25
         return replace(plan, hot=cooler * plan.hot, cold=cooler * plan.cold, is_overloaded=True)
 
