@@ -1,4 +1,6 @@
 import gc
+import subprocess
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +12,12 @@ INSTANCES = Path(__file__).parent.parent / "instances"
 
 gc.set_threshold(20_000, 20, 20)  # Or the collector keeps searching the libraries and the list of tests.
 typer.testing._get_command = cache(typer.testing._get_command)  # Or each run builds every command anew.
+
+
+def pytest_sessionstart(session):
+    """Compile once, before there are workers that would each do it."""
+    if session.config.getoption("numprocesses", None) and not hasattr(session.config, "workerinput"):
+        subprocess.run([sys.executable, "-m", "cpsched", "warm-up"], capture_output=True, check=False)
 
 
 @pytest.fixture(scope="session", autouse=True)
