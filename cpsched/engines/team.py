@@ -21,6 +21,10 @@ class Team(ABC, Generic[Member]):
     def __init__(self, member: Callable[[int], Member], run: Run) -> None:
         self._members = list(map(member, range(1 if run.budget.repeatable else run.workers)))
 
+    @property
+    def size(self) -> int:
+        return len(self._members)
+
     @abstractmethod
     def _work(self, member: Member, run: Run, rounds: float) -> None: ...
 
@@ -29,7 +33,7 @@ class Team(ABC, Generic[Member]):
         with self._others_working(run, rounds):
             self._work(self._members[0], run, rounds)
 
-    def improve_after(self, task: Callable[[Run], None], run: Run) -> None:
+    def improve_after(self, task: Callable[[Run], object], run: Run) -> None:
         """One core does the task before it joins the others, whose rounds are not cut short for it."""
         with self._others_working(run, math.inf):
             try:

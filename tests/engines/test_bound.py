@@ -8,7 +8,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from cpsched.engines.bound import generation, pool, proof
+from cpsched.engines.bound import generation, pool, pricing, proof
 from cpsched.engines.bound.floor import lateness_floor, objective_floor
 from cpsched.engines.bound.layout import Goal, Prices, lay_out_tracks
 from cpsched.engines.bound.pricer import Pricer
@@ -16,24 +16,10 @@ from cpsched.engines.construct import construct
 from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.problem import NEVER, Fixture, Head
 from cpsched.engines.run import Budget, Run
-from cpsched.engines.stretches import has_fixed_order
 from cpsched.engines.timing import latest_ends
-from tests.oracle import brute_force, line_cost, make_problem, random_problem
+from tests.oracle import brute_force, in_fixed_order, line_cost, make_problem, random_problem
 
 SEEDS = range(int(os.environ.get("CPSCHED_TEST_SEEDS", 60)))
-
-
-def in_fixed_order(seed, **size):
-    """A random problem to which column generation applies; half of them with few rules, and many ties."""
-    problem = random_problem(seed, moves=seed % 5 == 0, **size)
-    kept = [
-        nodes if has_fixed_order(problem, line) else nodes[:1]
-        for line, nodes in enumerate(problem.line_fixtures)
-    ]
-    problem = replace(problem, fixtures=tuple(problem.fixture(node) for nodes in kept for node in nodes))
-    if seed % 2:
-        problem = replace(problem, release=0 * problem.release, duration=-(-problem.duration // 15) * 15)
-    return problem
 
 
 def test_floor_on_paper():
@@ -142,8 +128,10 @@ def test_relaxed_pricing_is_below_every_sequence_at_any_prices(seed):
 def test_a_proof_from_a_poor_start_ends_at_the_optimum(seed, monkeypatch):
     # Coarse grids, narrow searches and short lists bring out, on six jobs, what large problems meet.
     rng = random.Random(seed)
-    monkeypatch.setattr(generation, "_GRID_TICKS", rng.choice([10, 40, 600]))
-    monkeypatch.setattr(generation, "_FIRST_WIDTH", rng.choice([2, 200]))
+    monkeypatch.setattr(pricing, "_GRID_TICKS", rng.choice([10, 40, 600]))
+    width = rng.choice([2, 200])
+    for module in (generation, pricing):
+        monkeypatch.setattr(module, "FIRST_WIDTH", width)
     monkeypatch.setattr(pool, "_FEW_ENOUGH", 3)
     problem = in_fixed_order(seed, jobs=6, lines=rng.randint(2, 3))
     optimum = brute_force(problem)

@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[2]
 
 UNCOMPILED = """
 import inspect
-from cpsched.engines.bound import generation
+from cpsched.engines.bound import pricing
 from cpsched.engines.bound.proof import Proof
 from cpsched.engines.construct import construct
 from cpsched.engines.incumbent import Incumbent
@@ -34,7 +34,7 @@ for each in problem, random_crew_problem(6):
     assert walker.best_cost != first
     print(walker.best().cost)
 
-generation._GRID_TICKS = 10
+pricing._GRID_TICKS = 10
 incumbent = Incumbent(Run(Budget(120)))
 incumbent.offer(construct(problem))
 for of_lateness in True, False:

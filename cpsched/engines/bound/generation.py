@@ -2,57 +2,36 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
-from cpsched.engines.bound.layout import Goal, lay_out_tracks
-from cpsched.engines.bound.master import Master, Rows
-from cpsched.engines.bound.pricer import Found, Pricer
+from cpsched.engines.bound.layout import Goal
+from cpsched.engines.bound.master import Master
+from cpsched.engines.bound.pricer import Found
+from cpsched.engines.bound.pricing import FIRST_WIDTH, Priced, Pricing, seconds_to_price
 from cpsched.engines.bound.setups import least_entries
 from cpsched.engines.problem import Floats, Problem
 from cpsched.engines.run import Budget
-from cpsched.engines.timing import Column, columns_of
+from cpsched.engines.timing import Column
 
-_GRID_TICKS = 600
-_TICKS_PER_JOB_ON_A_LINE = 50
-_FIRST_WIDTH, _LAST_WIDTH = 200, 50_000
-_COLUMNS_PER_LINE = 12
-
-
-@dataclass(frozen=True)
-class _Priced:
-    """`bound` is proved. `estimate` is what it would be if no cheaper sequence has been missed."""
-
-    bound: float
-    estimate: float
-    line_bounds: list[float]
-    columns: list[tuple[int, float, Floats]]
+_LAST_WIDTH = 50_000
 
 
 def seconds_per_round(problem: Problem) -> float:
     """Roughly, on one core: pricing every line's relaxation, and solving the master."""
-    able, family = (problem.duration > 0).T, problem.family[problem.state]
-    families = len(np.unique(family))
-    foreign = [families - len(np.unique(family[jobs])) for jobs in able]
-    pricing = 3e-6 * able.sum(axis=1) @ (2 + problem.num_families - np.array(foreign))
-    pricing *= 2 if problem.lines_close else 1
-    return float(1e-3 + pricing + 1e-8 * problem.num_jobs**3)
+    return 1e-3 + seconds_to_price(problem) + 1e-8 * problem.num_jobs**3
 
 
 class Generation:
     """`bound` is the best so far, without what the heads add. It was had at `duals`, from `line_bounds`."""
 
-    def __init__(self, goal: Goal, tell: Callable[[int], None]) -> None:
-        self.goal, self.rows, self._tell = goal, Rows(goal), tell
-        ticks = _TICKS_PER_JOB_ON_A_LINE * (1 + goal.problem.num_jobs // goal.problem.num_lines)
-        tracks = lay_out_tracks(goal, min(_GRID_TICKS, ticks))
-        self._pricers = Pricer.for_tracks(tracks, goal.problem.num_jobs)
+    def __init__(self, goal: Goal, tell: Callable[[int], None], fineness: float = 1) -> None:
+        self.goal, self.pricing, self._tell = goal, Pricing(goal, fineness), tell
+        self.rows, self.columns = self.pricing.rows, self.pricing.columns
         self.duals = _first_duals(goal)
-        self.bound, self.line_bounds = -math.inf, [-math.inf] * len(tracks)
-        self.columns = set(columns_of(goal.problem, goal.best))
+        self.bound, self.line_bounds = -math.inf, [-math.inf] * goal.problem.num_lines
         self._seconds_per_round = seconds_per_round(goal.problem)
-        self._width, self._with_entries = _FIRST_WIDTH, False
+        self._width, self._with_entries = FIRST_WIDTH, False
 
     def proved(self, bound: float | None = None) -> int:
         """A bound as a whole number of the goal's own, with room for rounding errors."""
@@ -63,17 +42,23 @@ class Generation:
     def rounding(self) -> float:
         return 1e-6 + 1e-10 * float(np.abs(self.duals * self.rows.demand).sum() + self.goal.value)
 
+    def keep(self, priced: Priced, duals: Floats) -> None:
+        """If its bound is the best."""
+        if priced.bound > self.bound:
+            self.bound, self.duals, self.line_bounds = priced.bound, duals, priced.line_bounds
+            self._tell(self.proved())
+
     def raise_relaxed(self, budget: Budget, enough: Callable[[], int]) -> None:
         has_rebates = bool(self.duals[self.rows.jobs : -1].any())
         master = self._master(has_rebates, self.columns)
-        self._converge(master, self._price_relaxed, 0.9, 2e-3, budget, enough)
+        self._converge(master, lambda duals: self.pricing.relaxed(duals, budget), 0.9, 2e-3, budget, enough)
 
     def raise_exact(self, budget: Budget, enough: Callable[[], int], known: Iterable[Column] = ()) -> None:
         """For the objective, this needs the goal's lateness to be the least."""
         self.columns.update(column for column in known if column.lateness <= self.goal.allowed_lateness)
         master = self._master(False, self.columns)
         while not self._converge(
-            master, lambda duals: self._price_exactly(duals, budget), 0.7, 0, budget, enough
+            master, lambda duals: self.pricing.exactly(duals, self._width, budget), 0.7, 0, budget, enough
         ):
             if self._width >= _LAST_WIDTH:
                 return
@@ -81,14 +66,11 @@ class Generation:
 
     def within(self, gap: float, width: int, budget: Budget) -> Iterator[Found]:
         """Each line's sequences that cost at most `gap` more than its bound."""
-        prices = self.rows.prices(self.duals)
-        for pricer, least in zip(self._pricers, self.line_bounds, strict=True):
-            pricer.relax(prices)
-            yield pricer.search(prices, least + gap, width, budget, cheapest_only=False)
+        return self.pricing.up_to(self.duals, [least + gap for least in self.line_bounds], width, budget)
 
     def excess(self, column: Column) -> float:
         """The least that a solution with this column costs above the bound."""
-        line, cost, use = self._as_vector(column)
+        line, cost, use = self.pricing.as_vector(column)
         return float(cost - use @ self.duals - self.line_bounds[line])
 
     def _master(self, with_entries: bool, columns: Iterable[Column]) -> Master:
@@ -96,18 +78,13 @@ class Generation:
         active[self.rows.jobs : -1] = self._with_entries = with_entries
         master = Master(self.goal, self.rows.demand, active)
         for column in sorted(columns):
-            master.offer(*self._as_vector(column))
+            master.offer(*self.pricing.as_vector(column))
         return master
-
-    def _as_vector(self, column: Column) -> tuple[int, float, Floats]:
-        visits = np.zeros(self.rows.jobs)
-        visits[[node for node in column.nodes if node < len(visits)]] = 1
-        return column.line, self.goal.cost(column), self.rows.use(visits, visits, column.lateness)
 
     def _converge(
         self,
         master: Master,
-        price: Callable[[Floats], _Priced],
+        price: Callable[[Floats], Priced],
         smoothing: float,
         tolerance: float,
         budget: Budget,
@@ -126,9 +103,7 @@ class Generation:
             budget.spend(self._seconds_per_round)
             if priced.estimate > best:
                 centre, best = duals, priced.estimate
-            if priced.bound > self.bound:
-                self.bound, self.duals, self.line_bounds = priced.bound, duals, priced.line_bounds
-                self._tell(self.proved())
+            self.keep(priced, duals)
             close = max(tolerance * master.value, 0.01)
             if master.value - self.bound <= close:
                 return True
@@ -148,33 +123,6 @@ class Generation:
         rebate = self.duals[self.rows.jobs : -1]
         shift: Floats = np.concatenate([-rebate, rebate, [0]])
         return master.duals + shift
-
-    def _price_relaxed(self, duals: Floats) -> _Priced:
-        prices, bounds, columns = self.rows.prices(duals), [], []
-        for line, pricer in enumerate(self._pricers):
-            bounds.append(pricer.relax(prices))
-            use = self.rows.use(*pricer.trace(prices))
-            columns.append((line, bounds[-1] + float(use @ duals), use))
-        bound = float(duals @ self.rows.demand) + sum(bounds)
-        return _Priced(bound, bound, bounds, columns)
-
-    def _price_exactly(self, duals: Floats, budget: Budget) -> _Priced:
-        prices, bounds, estimate = self.rows.prices(duals), [], 0.0
-        columns: list[tuple[int, float, Floats]] = []
-        for pricer in self._pricers:
-            relaxed = pricer.relax(prices)
-            found = pricer.search(prices, math.inf, _FIRST_WIDTH, budget)
-            cheapest = found.cheapest(_COLUMNS_PER_LINE)
-            least = found.least
-            if found.complete_below < least and self._width > _FIRST_WIDTH:
-                found = pricer.search(prices, least, self._width, budget)
-                cheapest += found.cheapest(_COLUMNS_PER_LINE)
-            bounds.append(max(relaxed, found.complete_below))
-            estimate += min(least, found.least)
-            self.columns.update(cheapest)
-            columns += map(self._as_vector, dict.fromkeys(cheapest))
-        paid = float(duals @ self.rows.demand)
-        return _Priced(paid + sum(bounds), paid + estimate, bounds, columns)
 
 
 def _first_duals(goal: Goal) -> Floats:

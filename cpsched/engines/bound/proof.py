@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 from cpsched.engines.bound.generation import Generation, seconds_per_round
 from cpsched.engines.bound.layout import Goal
+from cpsched.engines.bound.line_by_line import LineByLine
 from cpsched.engines.bound.partition import distinct, partition
 from cpsched.engines.bound.pool import Pool
 from cpsched.engines.incumbent import Incumbent
@@ -21,12 +22,17 @@ _MOST_JOBS = 3000
 """Above this it would take weeks, and even the estimate takes seconds."""
 
 
+def can_be_priced(problem: Problem) -> bool:
+    lines = range(problem.num_lines)
+    if not 0 < problem.num_jobs <= _MOST_JOBS or not problem.lines_are_independent:
+        return False
+    return all(has_fixed_order(problem, line) for line in lines)
+
+
 def seconds_to_bound(problem: Problem) -> float:
     """Roughly how long column generation takes on one core; for ever where it does not apply."""
-    if problem.num_jobs > _MOST_JOBS:
-        return float("inf")
-    if not problem.num_jobs or not all(has_fixed_order(problem, line) for line in range(problem.num_lines)):
-        return float("inf")
+    if not can_be_priced(problem):
+        return math.inf
     rounds = 1.5 * problem.num_jobs * max(1, problem.num_jobs / problem.num_lines / 12) ** 2
     return rounds * seconds_per_round(problem)
 
@@ -34,12 +40,12 @@ def seconds_to_bound(problem: Problem) -> float:
 class Proof:
     """Works on the incumbent's lateness, or on its objective."""
 
-    def __init__(self, problem: Problem, incumbent: Incumbent, run: Run) -> None:
+    def __init__(self, problem: Problem, incumbent: Incumbent, run: Run, fineness: float = 1) -> None:
         best, of_lateness = incumbent.outcome.solution, run.lateness_only
         assert best is not None
         self._incumbent, self._goal = incumbent, Goal(problem, best, of_lateness)
         self._ceiling = run.enough + 1 if of_lateness and run.yes_or_no else None
-        self._generation = Generation(self._goal, self._tell)
+        self._generation = Generation(self._goal, self._tell, fineness)
         self._listed, self._tried = _FIRST_LISTED, 0
         self._is_exact = of_lateness or incumbent.outcome.least_late
 
@@ -51,6 +57,16 @@ class Proof:
         assert best is not None
         value = self._goal.cost(best)
         return value if self._ceiling is None else min(value, self._ceiling)
+
+    def come_near(self, run: Run) -> None:
+        """For the objective: nearly the bound of `raise_bound`, and far sooner if there are many jobs."""
+        by_line = LineByLine(self._generation, self._to_beat)
+        by_line.raise_relaxed(run.budget)
+        if self._is_exact:
+            by_line.raise_exact(run.budget)
+
+    def is_within(self, gap: float) -> bool:
+        return self._generation.proved() >= (1 - gap) * self._to_beat()
 
     def raise_bound(self, run: Run, known: Callable[[], Iterable[Column]]) -> None:
         self._generation.raise_relaxed(run.budget.share(0.7 if self._is_exact else 1), self._to_beat)

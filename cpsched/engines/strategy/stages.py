@@ -15,11 +15,13 @@ from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.engines.search.rounds import Search
 from cpsched.engines.strategy.by_floor import bound_by_floor
+from cpsched.engines.strategy.near_bounds import SECONDS_IN_OUTLINE, bound_in_outline, come_near
 from cpsched.engines.strategy.warm_up import beam_ready, late_kernel_ready
 from cpsched.engines.timing import Column
 
 _COLUMNS_RECOMBINED, _SECONDS_TO_RECOMBINE = 2500, 5
-_SECONDS_IN_OUTLINE = 8
+_MOST_BY_SIMPLEX, _MOST_PROVED = 64, 250
+"""Jobs. With more than the first, line by line is quicker; with more than the second, no gap is closed."""
 
 
 class Stages:
@@ -55,7 +57,7 @@ class Stages:
             self._with_another_backend(run)
             return
         problem = self._problem
-        can_bound = problem.lines_are_independent and seconds_to_bound(problem) < 0.5 * run.budget.left()
+        can_bound = seconds_to_bound(problem) < 0.5 * run.budget.left()
         # A long round has nothing to show until it is cold, so a short one goes first.
         first = run.share(0.1 if can_bound or self._is_small else 0.06)
         self._search.improve(first, rounds=4 if run.lateness_only else 1)
@@ -77,15 +79,19 @@ class Stages:
         self._whole_model(run)
 
     def _least_objective(self, run: Run, can_bound: bool) -> None:
-        problem = self._problem
-        proof = self._bound(run) if can_bound and not run.budget.over() else None
+        problem, proof = self._problem, None
+        if can_bound and problem.num_jobs <= _MOST_BY_SIMPLEX and not run.budget.over():
+            proof = self._bound(run)
         if self._is_small:
             self._whole_model(run)
-        elif problem.lines_are_independent:
-            self._bound_in_outline(run)
+        elif proof is not None:
+            with self._search.alongside(run.share(0.25, SECONDS_IN_OUTLINE)) as alone:
+                bound_in_outline(problem, self._backend, self._incumbent, alone)
+        elif problem.lines_are_independent and not run.budget.over():
+            proof = self._search_and_come_near(run)
         if proof is not None:
             self._search_and_recombine(proof, run)
-        elif problem.tooling is not None and not problem.crews:
+        elif self._recombines_anyway:
             self._recombine_without_a_bound(run)
 
     def _whole_model(self, run: Run) -> None:
@@ -112,14 +118,29 @@ class Stages:
             proof.close_gap(alone.share(0.5))
         return proof
 
-    def _bound_in_outline(self, run: Run) -> None:
-        """The outline seldom comes nearer than a tenth, so it is left out once another bound has."""
-        best = self._incumbent.outcome.solution
-        if best is None or self._incumbent.bound_on(False) >= 0.9 * best.objective or run.budget.over():
-            return
-        with self._search.alongside(run.share(0.25, _SECONDS_IN_OUTLINE)) as alone:
-            if (bound := self._backend.bound_in_outline(self._problem, alone, best)) is not None:
-                self._incumbent.bound(bound, of_lateness=False, by=self._backend.name)
+    @property
+    def _recombines_anyway(self) -> bool:
+        return self._problem.tooling is not None and not self._problem.crews
+
+    def _search_and_come_near(self, run: Run) -> Proof | None:
+        """The proof, if it is worth going on with. On one core, all its time is taken from the search."""
+        share, hopeful_gap = (0.7, 0.02) if self._search.size > 1 else (0.25, 0.005)
+        seconds, is_large = share * run.budget.left(), self._problem.num_jobs > _MOST_PROVED
+
+        def bound(alone: Run) -> Proof | None:
+            return come_near(self._problem, self._backend, self._incumbent, alone.share(1, seconds))
+
+        if is_large and not self._recombines_anyway:
+            self._search.improve_after(bound, run.share(0.97))
+            return None
+        self._search.columns = self._columns
+        with self._search.alongside(run.share(share)) as alone:
+            proof = bound(alone)
+            if proof is None or is_large or not proof.is_within(hopeful_gap):
+                return None
+            proof.recombine(self._search.collected(), _COLUMNS_RECOMBINED, alone.share(0.2, 1))
+            proof.close_gap(alone.share(0.3))
+        return proof
 
     @property
     def _may_be_on_time(self) -> bool:

@@ -1,0 +1,101 @@
+"""Column generation for many jobs: each line's new sequence moves the prices before the next is priced."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from cpsched.engines.bound.bundle import Bundle
+from cpsched.engines.bound.generation import Generation
+from cpsched.engines.bound.pricing import FIRST_WIDTH, Vector, seconds_to_price
+from cpsched.engines.cores import at_present_pace
+from cpsched.engines.problem import Floats, Problem
+from cpsched.engines.run import Budget
+from cpsched.engines.timing import columns_of
+
+_PASSES, _FEWEST_PASSES, _PASSES_PER_BOUND = 45, 24, 15
+_RELAXED_STRIDES, _TRUE_STRIDES = (1, 0.07), (0.3, 0.01)
+"""At the first pass and the last, in units of the objective per job."""
+_WIDTHS = 800, 3200, 12_800
+
+
+def fineness_within(problem: Problem, budget: Budget) -> float | None:
+    """The finest grid, as a multiple of the usual, on which it comes near in time. None if too coarse."""
+    needed = _FEWEST_PASSES * seconds_to_price(problem)
+    times = budget.left() / (needed if budget.repeatable else at_present_pace(needed))
+    return 2 if times >= 6 else 1 if times >= 1 else 0.5 if times >= 0.5 else None
+
+
+class LineByLine:
+    """Raises the generation's bound on the objective, until that is `enough`."""
+
+    def __init__(self, generation: Generation, enough: Callable[[], int]) -> None:
+        self._generation, self._pricing, self._enough = generation, generation.pricing, enough
+        self._goal = generation.goal
+        self._seconds_per_line = seconds_to_price(self._goal.problem) / self._goal.problem.num_lines + 1e-3
+
+    def raise_relaxed(self, budget: Budget) -> None:
+        def cheapest(line: int, duals: Floats) -> list[Vector]:
+            return [self._pricing.relaxed_on(line, duals)[1]]
+
+        problem, centre = self._goal.problem, self._generation.duals.copy()
+        # A reference that some line has already may need no setup.
+        centre[problem.num_jobs : -1] *= ~np.isin(problem.state, [head.state for head in problem.heads])
+        for duals in self._centres(self._bundle(centre, 0.5), _RELAXED_STRIDES, cheapest, budget):
+            self._generation.keep(self._pricing.relaxed(duals, budget), duals)
+
+    def raise_exact(self, budget: Budget) -> None:
+        """For as long as it gains. This needs the goal's lateness to be the least."""
+
+        def cheapest(line: int, duals: Floats) -> list[Vector]:
+            return self._pricing.exactly_on(line, duals, FIRST_WIDTH, budget)[2]
+
+        generation = self._generation
+        if self._bound_exactly(generation.duals, budget) > _WIDTHS[0]:
+            return  # The prices would only learn which sequences a narrow search misses.
+        for duals in self._centres(self._bundle(generation.duals, 0), _TRUE_STRIDES, cheapest, budget):
+            before = generation.proved()
+            self._bound_exactly(duals, budget)
+            if generation.proved() - before < 0.02 * (self._enough() - before):
+                return
+
+    def _bundle(self, centre: Floats, rebate_scale: float) -> Bundle:
+        goal, jobs = self._goal, self._goal.problem.num_jobs
+        late_scale = jobs / goal.allowed_lateness**2 if goal.allowed_lateness else 0
+        least, scales = np.repeat([[-np.inf, 0, 0], [1, rebate_scale, late_scale]], [jobs, jobs, 1], axis=1)
+        solution = map(self._pricing.as_vector, columns_of(goal.problem, goal.best))
+        per_job = (goal.value - goal.fixed) / jobs
+        return Bundle(centre, self._pricing.rows.demand, least, per_job * scales, solution)
+
+    def _centres(
+        self,
+        bundle: Bundle,
+        strides: tuple[float, float],
+        cheapest: Callable[[int, Floats], list[Vector]],
+        budget: Budget,
+    ) -> Iterator[Floats]:
+        """After every few passes. If time is short, the stride falls sooner, and a tenth is kept."""
+        (first, last), allowed = strides, budget.left()
+        for number in range(1, _PASSES + 1):
+            if budget.over() or self._generation.proved() >= self._enough():
+                return
+            for line in bundle.shuffled_lines():
+                if (used := (1 - budget.left() / allowed) / 0.9) >= 1:
+                    yield bundle.centre
+                    return
+                bundle.stride = first * (last / first) ** max(number / _PASSES, used)
+                bundle.take(line, cheapest(line, bundle.duals))
+                budget.spend(self._seconds_per_line)
+            if number % _PASSES_PER_BOUND == 0:
+                yield bundle.centre
+
+    def _bound_exactly(self, duals: Floats, budget: Budget) -> float:
+        """The search widens while that may give a better bound. Returns the width that was enough."""
+        for width in _WIDTHS:
+            if budget.over():
+                break
+            priced = self._pricing.exactly(duals, width, budget)
+            self._generation.keep(priced, duals)
+            if priced.estimate - self._generation.bound <= 1e-4 * self._goal.value:
+                return width
+        return math.inf
