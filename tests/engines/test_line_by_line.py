@@ -112,7 +112,17 @@ def test_the_default_path_proves_seventy_jobs():
     assert outcome.bound_by in [("column generation",), ("set partition",)]
 
 
-def test_the_grid_is_as_fine_as_the_time_allows():
-    problem = make_problem(np.full((1000, 100), 60), state=[1] * 1000, family=[0, 0], family_setup=[[10]])
-    found = [line_by_line.fineness_within(problem, counted(seconds).budget) for seconds in (5, 15, 60, 600)]
-    assert found == [None, 0.5, 1, 2]
+@pytest.mark.parametrize(
+    ("jobs", "lines", "seconds", "fineness"),
+    [
+        (1000, 100, 5, None),
+        (1000, 100, 15, 0.5),
+        (1000, 100, 60, 1),
+        (1000, 100, 6000, 2),
+        (300, 3, 60, 16),  # Long lines need more ticks.
+        (1000, 2, 6000, None),  # These would need too much memory.
+    ],
+)
+def test_the_grid_is_as_fine_as_time_and_memory_allow(jobs, lines, seconds, fineness):
+    problem = make_problem(np.full((jobs, lines), 60), state=[1] * jobs, family=[0, 0], family_setup=[[10]])
+    assert line_by_line.fineness_within(problem, counted(seconds).budget) == fineness

@@ -7,7 +7,7 @@ import numpy as np
 
 from cpsched.engines.bound.bundle import Bundle
 from cpsched.engines.bound.generation import Generation
-from cpsched.engines.bound.pricing import FIRST_WIDTH, Vector, seconds_to_price
+from cpsched.engines.bound.pricing import FIRST_WIDTH, Vector, seconds_to_price, usual_ticks
 from cpsched.engines.cores import at_present_pace
 from cpsched.engines.problem import Floats, Problem
 from cpsched.engines.run import Budget
@@ -16,14 +16,21 @@ from cpsched.engines.timing import columns_of
 _PASSES, _FEWEST_PASSES, _PASSES_PER_BOUND = 45, 24, 15
 _RELAXED_STRIDES, _TRUE_STRIDES = (1, 0.07), (0.3, 0.01)
 """At the first pass and the last, in units of the objective per job."""
-_WIDTHS = 800, 3200, 12_800
+_WIDTHS = 800, 3200
+_FEWEST_TICKS_PER_JOB, _MOST_TICKS_PER_JOB, _MOST_CELLS = 20, 100, 4_000_000
 
 
 def fineness_within(problem: Problem, budget: Budget) -> float | None:
-    """The finest grid, as a multiple of the usual, on which it comes near in time. None if too coarse."""
+    """The finest useful grid, as a multiple of the usual, that time and memory allow. None if too coarse."""
     needed = _FEWEST_PASSES * seconds_to_price(problem)
     times = budget.left() / (needed if budget.repeatable else at_present_pace(needed))
-    return 2 if times >= 6 else 1 if times >= 1 else 0.5 if times >= 0.5 else None
+    ticks = usual_ticks(problem)
+    per_job = ticks * problem.num_lines / problem.num_jobs
+    most = min(max(2, _MOST_TICKS_PER_JOB / per_job), _MOST_CELLS / ticks / problem.num_jobs)
+    fineness = min(most, max(1, times / 3), times)
+    if fineness < max(0.5, _FEWEST_TICKS_PER_JOB / per_job):
+        return None
+    return math.ldexp(1, math.floor(math.log2(fineness)))  # A tick is a power of two minutes.
 
 
 class LineByLine:
@@ -32,7 +39,7 @@ class LineByLine:
     def __init__(self, generation: Generation, enough: Callable[[], int]) -> None:
         self._generation, self._pricing, self._enough = generation, generation.pricing, enough
         self._goal = generation.goal
-        self._seconds_per_line = seconds_to_price(self._goal.problem) / self._goal.problem.num_lines + 1e-3
+        self._seconds_per_line = self._pricing.seconds / self._goal.problem.num_lines + 1e-3
 
     def raise_relaxed(self, budget: Budget) -> None:
         def cheapest(line: int, duals: Floats) -> list[Vector]:

@@ -35,6 +35,10 @@ class Priced:
 _CANCELLED = Priced(-math.inf, -math.inf, [], [])
 
 
+def usual_ticks(problem: Problem) -> int:
+    return min(_GRID_TICKS, _TICKS_PER_JOB_ON_A_LINE * (1 + problem.num_jobs // problem.num_lines))
+
+
 def seconds_to_price(problem: Problem) -> float:
     """Roughly, on one core: every line's relaxation, on the usual grid."""
     able, family = (problem.duration > 0).T, problem.family[problem.state]
@@ -49,8 +53,8 @@ class Pricing:
 
     def __init__(self, goal: Goal, fineness: float = 1) -> None:
         problem, self._goal, self.rows = goal.problem, goal, Rows(goal)
-        ticks = min(_GRID_TICKS, _TICKS_PER_JOB_ON_A_LINE * (1 + problem.num_jobs // problem.num_lines))
-        tracks = lay_out_tracks(goal, math.ceil(fineness * ticks))
+        tracks = lay_out_tracks(goal, math.ceil(fineness * usual_ticks(problem)))
+        self.seconds = fineness * seconds_to_price(problem)
         self._pricers = Pricer.for_tracks(tracks, problem.num_jobs)
         self.columns = set(columns_of(problem, goal.best))
 
