@@ -10,6 +10,8 @@ from ortools.graph.python.linear_sum_assignment import SimpleLinearSumAssignment
 
 from cpsched.engines.bound import line_by_line, pricing
 from cpsched.engines.bound.bundle import Bundle
+from cpsched.engines.bound.generation import Generation
+from cpsched.engines.bound.layout import Goal
 from cpsched.engines.bound.proof import Proof, can_be_priced
 from cpsched.engines.construct import construct
 from cpsched.engines.cpsat import CpSat
@@ -68,7 +70,7 @@ def assert_holds_and_closes(problem, optimum, seed, monkeypatch):
     for start in construct(problem), construct(problem, least_late.sequences):
         incumbent, run = starting_from(start, optimum[0]), counted(100)
         proof = Proof(problem, incumbent, run, rng.choice([0.5, 1, 2]))
-        proof.come_near(run)
+        proof.come_near(run, 0.5)
         assert problem.fixed_objective <= incumbent.outcome.bound <= optimum[1]
         if start.lateness == optimum[0]:
             proof.close_gap(run)
@@ -93,7 +95,7 @@ def test_so_it_does_in_a_shop(seed, monkeypatch):
 def test_it_comes_near_the_optimum_from_a_poor_start():
     problem, optimum = unrelated_lines(40, 5)
     incumbent = starting_from(construct(problem, [list(range(line, 40, 5)) for line in range(5)]))
-    Proof(problem, incumbent, counted(100)).come_near(counted(100))
+    Proof(problem, incumbent, counted(100)).come_near(counted(100), 0.5)
     assert 0.99 * optimum <= incumbent.outcome.bound <= optimum < 0.5 * incumbent.outcome.solution.objective
 
 
@@ -101,8 +103,19 @@ def test_it_comes_near_the_optimum_from_a_poor_start():
 def test_a_bound_that_is_cut_short_holds(seconds):
     problem, optimum = unrelated_lines(40, 5)
     incumbent = starting_from(construct(problem))
-    Proof(problem, incumbent, counted(100)).come_near(counted(seconds))
+    Proof(problem, incumbent, counted(100)).come_near(counted(seconds), 1)
     assert incumbent.outcome.bound is None if seconds == 0 else incumbent.outcome.bound <= optimum
+
+
+def test_it_gives_up_far_below_a_known_bound(monkeypatch):
+    monkeypatch.setattr(line_by_line, "_PASSES_PER_BOUND", 1)
+    problem, optimum = unrelated_lines(40, 5)
+    poor = construct(problem, [list(range(line, 40, 5)) for line in range(5)])
+    generation = Generation(Goal(problem, poor, of_lateness=False), lambda bound: None)
+    assert not line_by_line.LineByLine(generation, lambda: optimum).raise_relaxed(
+        counted(100).budget, optimum
+    )
+    assert generation.proved() < 0.9 * optimum
 
 
 def test_the_default_path_proves_seventy_jobs():

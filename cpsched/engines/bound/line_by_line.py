@@ -41,15 +41,21 @@ class LineByLine:
         self._goal = generation.goal
         self._seconds_per_line = self._pricing.seconds / self._goal.problem.num_lines + 1e-3
 
-    def raise_relaxed(self, budget: Budget) -> None:
+    def raise_relaxed(self, budget: Budget, known: int) -> bool:
+        """False if it gives up, because it stays far below the bound that is `known`."""
+
         def cheapest(line: int, duals: Floats) -> list[Vector]:
             return [self._pricing.relaxed_on(line, duals)[1]]
 
         problem, centre = self._goal.problem, self._generation.duals.copy()
         # A reference that some line has already may need no setup.
         centre[problem.num_jobs : -1] *= ~np.isin(problem.state, [head.state for head in problem.heads])
-        for duals in self._centres(self._bundle(centre, 0.5), _RELAXED_STRIDES, cheapest, budget):
+        bundle, kept = self._bundle(centre, 0.5), 0.1 * budget.left()
+        for duals in self._centres(bundle, _RELAXED_STRIDES, cheapest, budget, kept):
             self._generation.keep(self._pricing.relaxed(duals, budget), duals)
+            if self._generation.proved() < 0.9 * known:
+                return False
+        return True
 
     def raise_exact(self, budget: Budget) -> None:
         """For as long as it gains. This needs the goal's lateness to be the least."""
@@ -57,10 +63,11 @@ class LineByLine:
         def cheapest(line: int, duals: Floats) -> list[Vector]:
             return self._pricing.exactly_on(line, duals, FIRST_WIDTH, budget)[2]
 
-        generation = self._generation
+        generation, allowed = self._generation, budget.left()
         if self._bound_exactly(generation.duals, budget) > _WIDTHS[0]:
             return  # The prices would only learn which sequences a narrow search misses.
-        for duals in self._centres(self._bundle(generation.duals, 0), _TRUE_STRIDES, cheapest, budget):
+        bundle, kept = self._bundle(generation.duals, 0), 3 * (allowed - budget.left())
+        for duals in self._centres(bundle, _TRUE_STRIDES, cheapest, budget, kept):
             before = generation.proved()
             self._bound_exactly(duals, budget)
             if generation.proved() - before < 0.02 * (self._enough() - before):
@@ -80,14 +87,15 @@ class LineByLine:
         strides: tuple[float, float],
         cheapest: Callable[[int, Floats], list[Vector]],
         budget: Budget,
+        kept: float,
     ) -> Iterator[Floats]:
-        """After every few passes. If time is short, the stride falls sooner, and a tenth is kept."""
-        (first, last), allowed = strides, budget.left()
+        """After every few passes. If time is short, the stride falls sooner; `kept` seconds are left over."""
+        (first, last), allowed = strides, budget.left() - kept
         for number in range(1, _PASSES + 1):
-            if budget.over() or self._generation.proved() >= self._enough():
+            if allowed <= 0 or budget.over() or self._generation.proved() >= self._enough():
                 return
             for line in bundle.shuffled_lines():
-                if (used := (1 - budget.left() / allowed) / 0.9) >= 1:
+                if (used := 1 - (budget.left() - kept) / allowed) >= 1:
                     yield bundle.centre
                     return
                 bundle.stride = first * (last / first) ** max(number / _PASSES, used)

@@ -15,6 +15,7 @@ from cpsched.engines.stretches import has_fixed_order
 from cpsched.engines.timing import Column
 from cpsched.model.engine_names import Engine
 
+COLUMNS_RECOMBINED = 2500
 _FIRST_LISTED, _MOST_LISTED = 6000, 400_000
 _WIDEST, _MOST_PARTITIONED = 80_000, 10_000
 
@@ -58,11 +59,14 @@ class Proof:
         value = self._goal.cost(best)
         return value if self._ceiling is None else min(value, self._ceiling)
 
-    def come_near(self, run: Run) -> None:
-        """For the objective: nearly the bound of `raise_bound`, and far sooner if there are many jobs."""
+    def come_near(self, run: Run, relaxed_share: float) -> None:
+        """For the objective: nearly the bound of `raise_bound`, and far sooner if there are many jobs.
+
+        Relaxed sequences get up to that share of the time, and true ones what is left.
+        """
         by_line = LineByLine(self._generation, self._to_beat)
-        by_line.raise_relaxed(run.budget)
-        if self._is_exact:
+        own = run.budget.share(relaxed_share) if self._is_exact and relaxed_share < 1 else run.budget
+        if by_line.raise_relaxed(own, self._proved()) and self._is_exact:
             by_line.raise_exact(run.budget)
 
     def is_within(self, gap: float) -> bool:
@@ -100,13 +104,13 @@ class Proof:
     def _proved(self) -> int:
         return self._incumbent.bound_on(self._goal.of_lateness)
 
-    def recombine(self, columns: Iterable[Column], count: int, run: Run) -> None:
-        """Look for a better solution among the `count` best of these and the generated sequences."""
+    def recombine(self, columns: Iterable[Column], run: Run) -> None:
+        """Look for a better solution among the best of these and the generated sequences."""
         generation = self._generation
         if run.budget.over() or generation.bound == -math.inf:
             return
         ranked = sorted(distinct({*columns, *generation.columns}), key=generation.excess)
-        self._partition(ranked[:count], self._to_beat() - 1, run, proves=False)
+        self._partition(ranked[:COLUMNS_RECOMBINED], self._to_beat() - 1, run, proves=False)
 
     def _partition(self, columns: list[Column], at_most: int, run: Run, proves: bool) -> None:
         solution, bound = partition(self._goal, distinct(columns), at_most, run)

@@ -6,7 +6,7 @@ from functools import partial
 from cpsched.engines.backend import Backend
 from cpsched.engines.bound.beam import search_ever_wider, suits_beam
 from cpsched.engines.bound.lateness import LatenessBound
-from cpsched.engines.bound.proof import Proof, seconds_to_bound
+from cpsched.engines.bound.proof import COLUMNS_RECOMBINED, Proof, seconds_to_bound
 from cpsched.engines.bound.recombination import recombined
 from cpsched.engines.cpsat.model import is_small
 from cpsched.engines.incumbent import Incumbent
@@ -15,13 +15,13 @@ from cpsched.engines.problem import Problem, Solution
 from cpsched.engines.run import Run
 from cpsched.engines.search.rounds import Search
 from cpsched.engines.strategy.by_floor import bound_by_floor
-from cpsched.engines.strategy.near_bounds import SECONDS_IN_OUTLINE, bound_in_outline, come_near
+from cpsched.engines.strategy.near_bounds import NearBounds
 from cpsched.engines.strategy.warm_up import beam_ready, late_kernel_ready
 from cpsched.engines.timing import Column
 
-_COLUMNS_RECOMBINED, _SECONDS_TO_RECOMBINE = 2500, 5
-_MOST_BY_SIMPLEX, _MOST_PROVED = 64, 250
-"""Jobs. With more than the first, line by line is quicker; with more than the second, no gap is closed."""
+_SECONDS_TO_RECOMBINE = 5
+_MOST_BY_SIMPLEX = 64
+"""Jobs. With more, column generation is quicker line by line."""
 
 
 class Stages:
@@ -41,6 +41,7 @@ class Stages:
         self._problem, self._backend, self._incumbent, self._run = problem, backend, incumbent, run
         self._search = Search(problem, start, incumbent, run)
         self._parts = Improver(problem, backend, incumbent, run, restarts=False)
+        self._near = NearBounds(problem, backend, incumbent, self._search)
         self._is_small = is_small(problem)
 
     def run(self) -> None:
@@ -80,18 +81,18 @@ class Stages:
 
     def _least_objective(self, run: Run, can_bound: bool) -> None:
         problem, proof = self._problem, None
-        if can_bound and problem.num_jobs <= _MOST_BY_SIMPLEX and not run.budget.over():
+        by_simplex = can_bound and problem.num_jobs <= _MOST_BY_SIMPLEX
+        if by_simplex and not run.budget.over():
             proof = self._bound(run)
         if self._is_small:
             self._whole_model(run)
-        elif proof is not None:
-            with self._search.alongside(run.share(0.25, SECONDS_IN_OUTLINE)) as alone:
-                bound_in_outline(problem, self._backend, self._incumbent, alone)
-        elif problem.lines_are_independent and not run.budget.over():
-            proof = self._search_and_come_near(run)
+        elif by_simplex:
+            self._near.in_outline(run)
+        elif problem.lines_are_independent:
+            proof = self._near.raise_within(run, self._columns)
         if proof is not None:
             self._search_and_recombine(proof, run)
-        elif self._recombines_anyway:
+        elif problem.tooling is not None and not problem.crews:
             self._recombine_without_a_bound(run)
 
     def _whole_model(self, run: Run) -> None:
@@ -114,32 +115,8 @@ class Stages:
         with self._search.alongside(run.share(0.3 if run.lateness_only else 0.6)) as alone:
             proof.raise_bound(alone, self._search.collected)
             if not run.lateness_only:
-                proof.recombine(self._search.collected(), _COLUMNS_RECOMBINED, alone.share(0.2, 1))
+                proof.recombine(self._search.collected(), alone.share(0.2, 1))
             proof.close_gap(alone.share(0.5))
-        return proof
-
-    @property
-    def _recombines_anyway(self) -> bool:
-        return self._problem.tooling is not None and not self._problem.crews
-
-    def _search_and_come_near(self, run: Run) -> Proof | None:
-        """The proof, if it is worth going on with. On one core, all its time is taken from the search."""
-        share, hopeful_gap = (0.7, 0.02) if self._search.size > 1 else (0.25, 0.005)
-        seconds, is_large = share * run.budget.left(), self._problem.num_jobs > _MOST_PROVED
-
-        def bound(alone: Run) -> Proof | None:
-            return come_near(self._problem, self._backend, self._incumbent, alone.share(1, seconds))
-
-        if is_large and not self._recombines_anyway:
-            self._search.improve_after(bound, run.share(0.97))
-            return None
-        self._search.columns = self._columns
-        with self._search.alongside(run.share(share)) as alone:
-            proof = bound(alone)
-            if proof is None or is_large or not proof.is_within(hopeful_gap):
-                return None
-            proof.recombine(self._search.collected(), _COLUMNS_RECOMBINED, alone.share(0.2, 1))
-            proof.close_gap(alone.share(0.3))
         return proof
 
     @property
@@ -173,7 +150,7 @@ class Stages:
             self._search.improve(run.share(share))
             if not run.budget.over():
                 with self._search.alongside(run.share(0.4)) as alone:
-                    proof.recombine(self._search.collected(), _COLUMNS_RECOMBINED, alone.share(0.5))
+                    proof.recombine(self._search.collected(), alone.share(0.5))
                     proof.close_gap(alone)
 
     def _recombine_without_a_bound(self, run: Run) -> None:
@@ -184,5 +161,5 @@ class Stages:
             if not run.budget.over() and (best := self._incumbent.outcome.solution) is not None:
                 with self._search.alongside(run.share(0.9, _SECONDS_TO_RECOMBINE)) as alone:
                     columns = self._search.collected()
-                    found = recombined(self._problem, best, columns, _COLUMNS_RECOMBINED, alone)
+                    found = recombined(self._problem, best, columns, COLUMNS_RECOMBINED, alone)
                     self._incumbent.offer(found, "set partition")
