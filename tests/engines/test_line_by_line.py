@@ -129,7 +129,7 @@ def test_the_default_path_proves_seventy_jobs():
     ("jobs", "lines", "seconds", "fineness"),
     [
         (1000, 100, 5, None),
-        (1000, 100, 15, 0.5),
+        (1000, 100, 20, 0.5),
         (1000, 100, 60, 1),
         (1000, 100, 6000, 2),
         (300, 3, 60, 16),  # Long lines need more ticks.

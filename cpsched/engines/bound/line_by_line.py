@@ -8,12 +8,11 @@ import numpy as np
 from cpsched.engines.bound.bundle import Bundle
 from cpsched.engines.bound.generation import Generation
 from cpsched.engines.bound.pricing import FIRST_WIDTH, Vector, seconds_to_price, usual_ticks
-from cpsched.engines.cores import at_present_pace
 from cpsched.engines.problem import Floats, Problem
 from cpsched.engines.run import Budget
 from cpsched.engines.timing import columns_of
 
-_PASSES, _FEWEST_PASSES, _PASSES_PER_BOUND = 45, 24, 15
+_PASSES, _FEWEST_PASSES, _PASSES_PER_BOUND = 45, 30, 15
 _RELAXED_STRIDES, _TRUE_STRIDES = (1, 0.07), (0.3, 0.01)
 """At the first pass and the last, in units of the objective per job."""
 _WIDTHS = 800, 3200
@@ -22,8 +21,7 @@ _FEWEST_TICKS_PER_JOB, _MOST_TICKS_PER_JOB, _MOST_CELLS = 20, 100, 4_000_000
 
 def fineness_within(problem: Problem, budget: Budget) -> float | None:
     """The finest useful grid, as a multiple of the usual, that time and memory allow. None if too coarse."""
-    needed = _FEWEST_PASSES * seconds_to_price(problem)
-    times = budget.left() / (needed if budget.repeatable else at_present_pace(needed))
+    times = budget.left() / (_FEWEST_PASSES * seconds_to_price(problem))
     ticks = usual_ticks(problem)
     per_job = ticks * problem.num_lines / problem.num_jobs
     most = min(max(2, _MOST_TICKS_PER_JOB / per_job), _MOST_CELLS / ticks / problem.num_jobs)

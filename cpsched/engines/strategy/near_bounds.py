@@ -21,7 +21,7 @@ class NearBounds:
         self._problem, self._backend, self._incumbent, self._search = problem, backend, incumbent, search
         self._has_moulds = problem.tooling is not None
         # On one core, all their time is taken from the search. With moulds, recombining needs its own.
-        self._share = 0.25 if search.size == 1 else 0.6 if self._has_moulds else 0.7
+        self._share = 0.25 if search.size == 1 else 0.5 if self._has_moulds else 0.7
         self._hopeful_gap = 0.005 if search.size == 1 else 0.02
 
     def raise_within(self, run: Run, columns: set[Column]) -> Proof | None:
@@ -29,8 +29,9 @@ class NearBounds:
         if self._problem.num_jobs > _MOST_PROVED:
             self.in_outline(run)
             if not self._has_moulds:  # With them, it would cost the plan more than it gains the bound.
-                task, own = self._line_by_line, run.share(0.97)
-                self._search.improve_after(lambda alone: task(alone.share(self._share), 1), own)
+                share = 0.9 if self._search.size > 1 else self._share  # A short round would be of no use.
+                own = run.share(0.97)
+                self._search.improve_after(lambda alone: self._line_by_line(alone.share(share), 1), own)
             return None
         self._search.columns = columns
         proof = self._towards_a_proof(run)
