@@ -10,7 +10,6 @@ import numpy as np
 
 from cpsched.engines.problem import NEVER, Fixture, Head, Problem
 from cpsched.engines.resources import Crews
-from cpsched.engines.stretches import has_fixed_order
 
 
 def make_problem(duration, **given):
@@ -73,19 +72,6 @@ def random_problem(seed, jobs=None, lines=None, moves=False):
         home_start=[rng.randint(0, 90) for _ in range(jobs)],
         move_price=rng.choice([10, 100]) if moves else 0,
     )
-
-
-def in_fixed_order(seed, **size):
-    """A random problem to which column generation applies; half of them with few rules, and many ties."""
-    problem = random_problem(seed, moves=seed % 5 == 0, **size)
-    kept = [
-        nodes if has_fixed_order(problem, line) else nodes[:1]
-        for line, nodes in enumerate(problem.line_fixtures)
-    ]
-    problem = replace(problem, fixtures=tuple(problem.fixture(node) for nodes in kept for node in nodes))
-    if seed % 2:
-        problem = replace(problem, release=0 * problem.release, duration=-(-problem.duration // 15) * 15)
-    return problem
 
 
 def setup_between(problem, source, target, line=0):

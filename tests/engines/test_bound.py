@@ -17,7 +17,8 @@ from cpsched.engines.incumbent import Incumbent
 from cpsched.engines.problem import NEVER, Fixture, Head
 from cpsched.engines.run import Budget, Run
 from cpsched.engines.timing import latest_ends
-from tests.oracle import brute_force, in_fixed_order, line_cost, make_problem, random_problem
+from tests.engines.support import in_fixed_order
+from tests.oracle import brute_force, line_cost, make_problem, random_problem
 
 SEEDS = range(int(os.environ.get("CPSCHED_TEST_SEEDS", 60)))
 

@@ -20,7 +20,8 @@ from cpsched.engines.run import Budget, Run
 from cpsched.engines.strategy.sequencer import Sequencer
 from cpsched.engines.subsets import solve_by_subsets
 from tests import shop_oracle
-from tests.oracle import brute_force, in_fixed_order, make_problem
+from tests.engines.support import in_fixed_order
+from tests.oracle import brute_force, make_problem
 
 SEEDS = range(int(os.environ.get("CPSCHED_TEST_SEEDS", "30")))
 

@@ -27,7 +27,6 @@ class Generation:
 
     def __init__(self, goal: Goal, tell: Callable[[int], None], fineness: float = 1) -> None:
         self.goal, self.pricing, self._tell = goal, Pricing(goal, fineness), tell
-        self.rows, self.columns = self.pricing.rows, self.pricing.columns
         self.duals = _first_duals(goal)
         self.bound, self.line_bounds = -math.inf, [-math.inf] * goal.problem.num_lines
         self._seconds_per_round = seconds_per_round(goal.problem)
@@ -40,7 +39,7 @@ class Generation:
 
     @property
     def rounding(self) -> float:
-        return 1e-6 + 1e-10 * float(np.abs(self.duals * self.rows.demand).sum() + self.goal.value)
+        return 1e-6 + 1e-10 * float(np.abs(self.duals * self.pricing.rows.demand).sum() + self.goal.value)
 
     def keep(self, priced: Priced, duals: Floats) -> None:
         """If its bound is the best."""
@@ -49,14 +48,16 @@ class Generation:
             self._tell(self.proved())
 
     def raise_relaxed(self, budget: Budget, enough: Callable[[], int]) -> None:
-        has_rebates = bool(self.duals[self.rows.jobs : -1].any())
-        master = self._master(has_rebates, self.columns)
+        has_rebates = bool(self.duals[self.pricing.rows.jobs : -1].any())
+        master = self._master(has_rebates, self.pricing.columns)
         self._converge(master, lambda duals: self.pricing.relaxed(duals, budget), 0.9, 2e-3, budget, enough)
 
     def raise_exact(self, budget: Budget, enough: Callable[[], int], known: Iterable[Column] = ()) -> None:
         """For the objective, this needs the goal's lateness to be the least."""
-        self.columns.update(column for column in known if column.lateness <= self.goal.allowed_lateness)
-        master = self._master(False, self.columns)
+        self.pricing.columns.update(
+            column for column in known if column.lateness <= self.goal.allowed_lateness
+        )
+        master = self._master(False, self.pricing.columns)
         while not self._converge(
             master, lambda duals: self.pricing.exactly(duals, self._width, budget), 0.7, 0, budget, enough
         ):
@@ -74,9 +75,9 @@ class Generation:
         return float(cost - use @ self.duals - self.line_bounds[line])
 
     def _master(self, with_entries: bool, columns: Iterable[Column]) -> Master:
-        active = self.rows.demand != 0
-        active[self.rows.jobs : -1] = self._with_entries = with_entries
-        master = Master(self.goal, self.rows.demand, active)
+        active = self.pricing.rows.demand != 0
+        active[self.pricing.rows.jobs : -1] = self._with_entries = with_entries
+        master = Master(self.goal, self.pricing.rows.demand, active)
         for column in sorted(columns):
             master.offer(*self.pricing.as_vector(column))
         return master
@@ -120,7 +121,7 @@ class Generation:
         assert master.duals is not None
         if self._with_entries:
             return master.duals
-        rebate = self.duals[self.rows.jobs : -1]
+        rebate = self.duals[self.pricing.rows.jobs : -1]
         shift: Floats = np.concatenate([-rebate, rebate, [0]])
         return master.duals + shift
 

@@ -28,7 +28,7 @@ def fineness_within(problem: Problem, budget: Budget) -> float | None:
     fineness = min(most, max(1, times / 3), times)
     if fineness < max(0.5, _FEWEST_TICKS_PER_JOB / per_job):
         return None
-    return math.ldexp(1, math.floor(math.log2(fineness)))  # A tick is a power of two minutes.
+    return 2.0 ** math.floor(math.log2(fineness))  # A tick is a power of two minutes.
 
 
 class LineByLine:

@@ -20,7 +20,7 @@ _FIRST_LISTED, _MOST_LISTED = 6000, 400_000
 _WIDEST, _MOST_PARTITIONED = 80_000, 10_000
 
 _MOST_JOBS = 3000
-"""Above this it would take weeks, and even the estimate takes seconds."""
+"""Above this, even the estimate of the time takes seconds."""
 
 
 def can_be_priced(problem: Problem) -> bool:
@@ -65,6 +65,7 @@ class Proof:
         Relaxed sequences get up to that share of the time, and true ones what is left.
         """
         by_line = LineByLine(self._generation, self._to_beat)
+        # A repeatable budget gets nothing back from a share, so none is made where all may be used.
         own = run.budget.share(relaxed_share) if self._is_exact and relaxed_share < 1 else run.budget
         if by_line.raise_relaxed(own, self._proved()) and self._is_exact:
             by_line.raise_exact(run.budget)
@@ -109,7 +110,7 @@ class Proof:
         generation = self._generation
         if run.budget.over() or generation.bound == -math.inf:
             return
-        ranked = sorted(distinct({*columns, *generation.columns}), key=generation.excess)
+        ranked = sorted(distinct({*columns, *generation.pricing.columns}), key=generation.excess)
         self._partition(ranked[:COLUMNS_RECOMBINED], self._to_beat() - 1, run, proves=False)
 
     def _partition(self, columns: list[Column], at_most: int, run: Run, proves: bool) -> None:
